@@ -1,0 +1,1 @@
+"""What electricity costs: the engine, and the catalogue that feeds it."""

@@ -1,0 +1,1 @@
+"""What people ask and see: comparisons, advice, the sales desk and the API."""
