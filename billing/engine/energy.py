@@ -1,0 +1,130 @@
+"""Energy charges (電力量料金) by tier and by season. Time bands are in `bands`."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple, Protocol
+
+from billing.engine.errors import InputError
+from billing.engine.lines import Line, per_kwh
+from billing.engine.periods import Period, Ratio
+from billing.engine.text import Text
+from billing.engine.usage import Usage
+
+ENERGY = Text("Energy charge")
+FLAT_RULE = Text("The kWh used, times the price per kWh.")
+TIER_RULE = Text("Only the kWh that fall within a tier are charged at that tier's price.")
+SUMMER = Text("Energy charge, summer")
+OTHER_SEASON = Text("Energy charge, other seasons")
+SEASON_RULE = Text(
+    "Summer is 1 July to 30 September. A period across the edge is split by days, "
+    "unless the meter shows the split."
+)
+
+
+class EnergyCharge(Protocol):
+    def lines(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> list[Line]:
+        """`block_kwh` is the month's use that a minimum charge already pays for."""
+
+
+class Tier(NamedTuple):
+    up_to: int | None  # the month's running total; None on the last tier
+    price: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Tiered:
+    tiers: tuple[Tier, ...]
+    label: Text = ENERGY
+
+    def __post_init__(self) -> None:
+        if not self.tiers:
+            raise InputError("tiers", Text("There is no energy price."))
+        *bounded, last = (tier.up_to for tier in self.tiers)
+        if last is not None:
+            raise InputError(
+                "tiers",
+                Text("Use above %(kwh)s kWh has no price. Leave the last tier open.", kwh=last),
+            )
+        if any(
+            lower is None or upper is None or lower >= upper
+            for lower, upper in pairwise([0, *bounded])
+        ):
+            raise InputError(
+                "tiers", Text("The tiers overlap. Each must end above the one before it.")
+            )
+
+    def lines(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> list[Line]:
+        if usage.by_band is not None:
+            raise InputError(
+                "kwh_by_band", Text("This plan has no time bands. Give the total kWh.")
+            )
+        return self.lines_for(usage.kwh, ratio, block_kwh)
+
+    def lines_for(self, kwh: int, ratio: Ratio, block_kwh: int = 0) -> list[Line]:
+        """Each tier's width is prorated and rounded on its own (RZ App. 5(1)ロ)."""
+        lines = []
+        monthly_floor, floor = block_kwh, ratio.width(block_kwh)
+        for up_to, price in self.tiers:
+            if kwh <= floor:
+                break
+            if up_to is None:
+                label = _tier_label(self.label, floor, None)
+                rule = TIER_RULE if floor else FLAT_RULE
+                lines.append(per_kwh("energy", label, rule, kwh - floor, price))
+                break
+            ceiling = floor + ratio.width(up_to - monthly_floor)
+            if ceiling > floor:
+                label = _tier_label(self.label, floor, ceiling)
+                lines.append(per_kwh("energy", label, TIER_RULE, min(kwh, ceiling) - floor, price))
+            monthly_floor, floor = up_to, ceiling
+        return lines
+
+
+@lru_cache(maxsize=512)
+def _tier_label(charge: Text, floor: int, ceiling: int | None) -> Text:
+    if ceiling is None:
+        return (
+            Text("%(charge)s, over %(floor)s kWh", charge=charge, floor=floor) if floor else charge
+        )
+    if floor == 0:
+        return Text("%(charge)s, first %(ceiling)s kWh", charge=charge, ceiling=ceiling)
+    return Text(
+        "%(charge)s, %(floor)s–%(ceiling)s kWh", charge=charge, floor=floor, ceiling=ceiling
+    )
+
+
+def summer_days(period: Period) -> int:
+    return sum(
+        max((min(period.end, date(year, 10, 1)) - max(period.start, date(year, 7, 1))).days, 0)
+        for year in range(period.start.year, period.end.year + 1)
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Seasonal:
+    summer: Decimal
+    other: Decimal
+
+    def lines(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> list[Line]:
+        """Split by days, unless a meter gave the kWh of each season (SE §25, RZ §6(5)ロ)."""
+        if usage.by_band is None:
+            days = summer_days(period)
+            summer_kwh = usage.split(days, period.days - days)[0].kwh
+        elif usage.by_band.keys() <= {"summer", "other"}:
+            summer_kwh = usage.by_band.get("summer", 0)
+        else:
+            raise InputError(
+                "kwh_by_band", Text("This plan's bands are: %(bands)s.", bands="summer, other")
+            )
+        seasons = (
+            (SUMMER, summer_kwh, self.summer),
+            (OTHER_SEASON, usage.kwh - summer_kwh, self.other),
+        )
+        return [
+            per_kwh("energy", label, SEASON_RULE, kwh, price)
+            for label, kwh, price in seasons
+            if kwh
+        ]

@@ -1,0 +1,103 @@
+"""Bill months, reading periods and the ratio that prorates them."""
+
+import calendar
+from collections.abc import Callable, Iterator, Set
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple, Self
+
+from billing.engine.errors import InputError
+from billing.engine.rounding import round_half_up, truncate_to_sen
+from billing.engine.text import Text
+
+# The national holidays of a year. The engine has no calendar of its own.
+Holidays = Callable[[int], Set[date]]
+
+
+class Month(NamedTuple):
+    year: int
+    number: int
+
+    @classmethod
+    def of(cls, day: date) -> Self:
+        return cls(day.year, day.month)
+
+    def plus(self, months: int) -> Self:
+        year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
+        return type(self)(year, index + 1)
+
+    def since(self, earlier: "Month") -> int:
+        return (self.year - earlier.year) * 12 + self.number - earlier.number
+
+    @property
+    def first_day(self) -> date:
+        return date(self.year, self.number, 1)
+
+    @property
+    def days(self) -> int:
+        return calendar.monthrange(self.year, self.number)[1]
+
+    def __str__(self) -> str:
+        return f"{self.year:04}-{self.number:02}"
+
+
+@dataclass(frozen=True, slots=True)
+class Period:
+    """From `start` up to the day before `end`, as between two reading days."""
+
+    start: date
+    end: date
+
+    def __post_init__(self) -> None:
+        if self.end <= self.start:
+            raise InputError(
+                "period",
+                Text(
+                    "The period must end after it starts, but runs from %(start)s to %(end)s.",
+                    start=self.start,
+                    end=self.end,
+                ),
+            )
+
+    @property
+    def days(self) -> int:
+        return (self.end - self.start).days
+
+    @property
+    def last_day(self) -> date:
+        return self.end - timedelta(1)
+
+    def __iter__(self) -> Iterator[date]:
+        return map(date.fromordinal, range(self.start.toordinal(), self.end.toordinal()))
+
+
+@lru_cache(maxsize=1024)
+def default_period(bill_month: Month) -> Period:
+    """With no reading days given, a bill covers the calendar month before it."""
+    return Period(bill_month.plus(-1).first_day, bill_month.first_day)
+
+
+class Ratio(NamedTuple):
+    """Days billed over the days that count as one month (SE App. 8, RZ App. 5)."""
+
+    days: int
+    of: int
+
+    @property
+    def is_whole(self) -> bool:
+        return self.days == self.of
+
+    def charge(self, monthly_yen: Decimal) -> Decimal:
+        if self.days == self.of:
+            return truncate_to_sen(monthly_yen)
+        return truncate_to_sen(monthly_yen * self.days / self.of)
+
+    def width(self, monthly_kwh: int) -> int:
+        if self.days == self.of:
+            return monthly_kwh
+        return round_half_up(Decimal(monthly_kwh * self.days) / self.of)
+
+    def __str__(self) -> str:
+        return f"{self.days}/{self.of}"

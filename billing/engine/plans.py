@@ -1,0 +1,154 @@
+"""A plan: who may take it, and its prices over time."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+from functools import cached_property
+
+from billing.engine.adjustments import Formula, FormulaKind
+from billing.engine.areas import Area
+from billing.engine.bands import Banded
+from billing.engine.contract import Contract, Unit
+from billing.engine.errors import InputError
+from billing.engine.periods import Month
+from billing.engine.tariff import Tariff
+from billing.engine.text import Name, Text
+
+SMALL_LOAD_KVA = 6  # below it, a home needs no kVA contract (RZ §5(1))
+LOW_VOLTAGE_LIMIT_KW = 50
+
+
+class Use(StrEnum):
+    LIGHTING = "lighting"
+    POWER = "power"
+    NIGHT_STORAGE = "night-storage"
+
+
+class Grade(StrEnum):
+    """How far a version's prices can be trusted, best first."""
+
+    OFFICIAL = "official"
+    CHECKED = "checked"
+    TWO_SOURCES = "two-sources"
+    ONE_SOURCE = "one-source"
+    INFERRED = "inferred"
+    GIVEN = "given"
+
+    @property
+    def label(self) -> Text:
+        return _GRADES[self][0]
+
+    @property
+    def meaning(self) -> Text:
+        return _GRADES[self][1]
+
+
+_GRADES = {
+    Grade.OFFICIAL: (Text("Official prices"), Text("The prices are from the retailer's terms.")),
+    Grade.CHECKED: (
+        Text("Checked prices"),
+        Text("Our staff checked the prices against the retailer's own page."),
+    ),
+    Grade.TWO_SOURCES: (
+        Text("Two sources"),
+        Text("The prices are from two third-party copies of the retailer's page."),
+    ),
+    Grade.ONE_SOURCE: (
+        Text("One source"),
+        Text("The prices are from one third-party copy of the retailer's page."),
+    ),
+    Grade.INFERRED: (
+        Text("Inferred prices"),
+        Text("The prices were worked out from a sister plan."),
+    ),
+    Grade.GIVEN: (Text("Prices as entered"), Text("The prices are the ones that were entered.")),
+}
+
+
+@dataclass(frozen=True)
+class Version:
+    first_month: Month
+    tariff: Tariff
+    grade: Grade
+    last_month: Month | None = None  # repriced after it, and the new prices are not known
+    unconfirmed: tuple[str, ...] = ()
+    checked_on: date | None = None
+    id: int | None = None
+
+    def is_outdated_in(self, month: Month) -> bool:
+        return self.last_month is not None and month > self.last_month
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    slug: str
+    retailer: Name
+    name: Name
+    area: Area | None
+    use: Use
+    unit: Unit | None  # None where no size is agreed
+    versions: tuple[Version, ...]  # in order of first month
+    formulas: tuple[Formula, ...] = ()
+    capped: bool = False
+    adjustments_assumed: bool = False
+    requires: str = ""
+    closed_to_new: bool = False
+    regulated: bool = False
+    own: bool = False  # sold by whoever runs this installation
+    official_url: str = ""
+
+    def version_for(self, month: Month) -> Version:
+        for version in reversed(self.versions):
+            if version.first_month <= month:
+                return version
+        problem = Text(
+            "No prices are known before the bill of %(month)s.", month=self.versions[0].first_month
+        )
+        raise InputError("month", problem)
+
+    @cached_property
+    def title(self) -> Text:
+        return Text("%(retailer)s %(plan)s", retailer=self.retailer, plan=self.name)
+
+    @cached_property
+    def by_time_of_day(self) -> bool:
+        return any(isinstance(version.tariff.energy, Banded) for version in self.versions)
+
+    @cached_property
+    def has_cap(self) -> bool:
+        fuel = [formula for formula in self.formulas if formula.kind is FormulaKind.FUEL]
+        return self.capped and any(formula.cap is not None for formula in fuel)
+
+    def check_contract(self, contract: Contract | None) -> None:
+        """Refuses a contract of another kind. The prices decide which sizes are on offer."""
+        if self.grade_is_given:
+            return
+        if self.unit is None:
+            if contract is None or contract.unit is Unit.AMPERES or self.by_time_of_day:
+                return
+            if contract.unit is Unit.KW or contract.size >= SMALL_LOAD_KVA:
+                raise InputError("contract", Text("Only for homes and shops under 6 kVA."))
+        elif contract is None or contract.unit is not self.unit:
+            raise InputError("contract", _NEEDS_UNIT[self.unit])
+        elif self.unit is Unit.KVA and not self.by_time_of_day and contract.size < SMALL_LOAD_KVA:
+            raise InputError("contract", _NEEDS_UNIT[Unit.KVA])
+
+    @cached_property
+    def grade_is_given(self) -> bool:
+        """Whether this stands for a price sheet, which is agreed for one contract."""
+        return self.versions[0].grade is Grade.GIVEN
+
+    def contract_for(self, contract: Contract | None) -> Contract | None:
+        """The contract that a customer would have on this plan, who has `contract` today."""
+        if self.by_time_of_day and self.unit is not None and self.use is Use.LIGHTING:
+            load = contract or Contract(Unit.KVA, Decimal(SMALL_LOAD_KVA))
+            return load.in_unit(self.unit)
+        return contract
+
+
+_NEEDS_UNIT = {
+    Unit.AMPERES: Text("Only for contracts in amperes."),
+    Unit.KVA: Text("Only for contracts in kVA, from 6 kVA."),
+    Unit.KW: Text("Only for contracts in kW."),
+}

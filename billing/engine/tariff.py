@@ -1,0 +1,40 @@
+"""One set of prices."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from billing.engine.basic import BasicCharge
+from billing.engine.discounts import Discount
+from billing.engine.energy import EnergyCharge, Tiered
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+
+
+class MinimumBlock(NamedTuple):
+    """The first kWh of a month, paid for whatever the use (最低料金)."""
+
+    kwh: int
+    yen: Decimal
+
+
+@dataclass(frozen=True, slots=True)
+class Tariff:
+    energy: EnergyCharge
+    basic: BasicCharge | None = None
+    half_basic_when_unused: bool = False
+    minimum_block: MinimumBlock | None = None
+    minimum_monthly: Decimal | None = None
+    discounts: tuple[Discount, ...] = ()
+    outage_discount: bool = True
+
+    def __post_init__(self) -> None:
+        if self.minimum_block is None:
+            return
+        if not isinstance(self.energy, Tiered):
+            raise InputError("minimum_block", Text("A minimum charge goes only with tiers."))
+        first_tier_end = self.energy.tiers[0].up_to
+        if first_tier_end is not None and first_tier_end <= self.minimum_block.kwh:
+            raise InputError(
+                "tiers", Text("The first tier must end above the kWh of the minimum charge.")
+            )

@@ -1,0 +1,46 @@
+"""What a meter recorded over one period, rounded as it is billed."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import NamedTuple, Self
+
+from billing.engine.errors import InputError
+from billing.engine.rounding import round_half_up
+from billing.engine.text import Text
+
+
+class Usage(NamedTuple):
+    kwh: int
+    by_band: Mapping[str, int] | None = None
+
+    @classmethod
+    def total(cls, kwh: Decimal | int) -> Self:
+        if kwh < 0:
+            raise InputError("kwh", Text("Use cannot be negative."))
+        return cls(round_half_up(kwh))
+
+    @classmethod
+    def banded(cls, kwh_by_band: Mapping[str, Decimal] | Mapping[str, int]) -> Self:
+        """Each band or season is rounded on its own, and the total is their sum (CH §10)."""
+        if any(kwh < 0 for kwh in kwh_by_band.values()):
+            raise InputError("kwh_by_band", Text("Use cannot be negative."))
+        rounded = {band: round_half_up(kwh) for band, kwh in kwh_by_band.items()}
+        return cls(sum(rounded.values()), rounded)
+
+    def split(self, first: Decimal | int, second: Decimal | int) -> tuple["Usage", "Usage"]:
+        """In proportion to two weights: the first part half-up, the rest to the second."""
+
+        def share(kwh: int) -> int:
+            return round_half_up(Decimal(kwh) * first / (first + second))
+
+        if self.by_band is None:
+            part = Usage(share(self.kwh))
+        else:
+            part = Usage.banded({band: share(kwh) for band, kwh in self.by_band.items()})
+        return part, self.minus(part)
+
+    def minus(self, part: "Usage") -> "Usage":
+        if self.by_band is None or part.by_band is None:
+            return Usage(self.kwh - part.kwh)
+        taken = part.by_band
+        return Usage.banded({band: kwh - taken.get(band, 0) for band, kwh in self.by_band.items()})
