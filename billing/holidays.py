@@ -1,0 +1,10 @@
+from datetime import date
+from functools import lru_cache
+
+import jpholiday
+
+
+@lru_cache(maxsize=128)
+def national_holidays(year: int) -> frozenset[date]:
+    """One set a year, because jpholiday is slow when asked day by day."""
+    return frozenset(day for day, _name in jpholiday.year_holidays(year))

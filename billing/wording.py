@@ -1,0 +1,63 @@
+"""Puts the engine's texts, names, dates and numbers into the active language."""
+
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+
+from django.utils.functional import lazy
+from django.utils.translation import get_language, gettext
+
+from billing.engine.periods import Month
+from billing.engine.text import Name, Text
+
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def say(value: object, language: str | None = None) -> str:
+    """Plain text, to be escaped like any other. `language` only saves looking up the active one."""
+    language = language or get_language() or "en"
+    japanese = language == "ja"
+    match value:
+        case Text():
+            template = _translated(value.template, language)
+            if not value.values:
+                return template
+            return template % {name: say(each, language) for name, each in value.values}
+        case Name():
+            return value.ja if japanese else str(value)
+        case Month():
+            name = month_name(value.number, language)
+            return f"{value.year}年{name}" if japanese else f"{name} {value.year}"
+        case date():
+            month = say(Month.of(value), language)
+            return f"{month}{value.day}日" if japanese else f"{value.day} {month}"
+        case Decimal():
+            return f"{value:,f}".replace("-", "−")
+        case int():
+            return f"{value:,}".replace("-", "−")
+        case _:
+            return str(value)
+
+
+say_lazily = lazy(say, str)
+
+
+@lru_cache(maxsize=4096)
+def _translated(template: str, language: str) -> str:
+    return gettext(template)
+
+
+def month_name(number: int, language: str | None = None) -> str:
+    return f"{number}月" if (language or get_language()) == "ja" else _MONTHS[number - 1]
+
+
+def yen(amount: Decimal | int, language: str | None = None) -> str:
+    """1,234円 or ¥1,234. Whole yen are int; a Decimal shows at least its sen."""
+    if isinstance(amount, int):
+        digits = f"{abs(amount):,}"
+    elif amount == round(amount, 2):
+        digits = f"{abs(amount):,.2f}"
+    else:
+        digits = f"{abs(amount).normalize():,f}"
+    sign = "−" if amount < 0 else ""
+    return f"{sign}{digits}円" if (language or get_language()) == "ja" else f"{sign}¥{digits}"
