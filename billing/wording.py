@@ -1,5 +1,6 @@
 """Puts the engine's texts, names, dates and numbers into the active language."""
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -13,6 +14,13 @@ from billing.engine.text import Name, Text
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
+@dataclass(frozen=True, slots=True)
+class Yen:
+    """Marks a value of a `Text` as money."""
+
+    amount: Decimal | int
+
+
 def say(value: object, language: str | None = None) -> str:
     """Plain text, to be escaped like any other. `language` only saves looking up the active one."""
     language = language or get_language() or "en"
@@ -23,6 +31,8 @@ def say(value: object, language: str | None = None) -> str:
             if not value.values:
                 return template
             return template % {name: say(each, language) for name, each in value.values}
+        case Yen():
+            return yen(value.amount, language)
         case Name():
             return value.ja if japanese else str(value)
         case Month():

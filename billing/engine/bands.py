@@ -83,7 +83,7 @@ class Band:
         return kind.month in self.months and self.days is not other_days
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # hashed by identity, which is quick
 class Banded:
     bands: tuple[Band, ...]
     extra_holidays: frozenset[tuple[int, int]] = frozenset()  # (month, day)

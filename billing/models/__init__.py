@@ -1,0 +1,24 @@
+from billing.models.base import CatalogueModel, Revision, ShippedRecord
+from billing.models.indexes import Formula, FuelPrice, Levy, Subsidy
+from billing.models.plans import Option, Plan, PublishedUnit, Retailer
+from billing.models.prices import AmperePrice, Band, BasicStep, Discount, PriceVersion, Tier
+
+__all__ = [
+    "AmperePrice",
+    "Band",
+    "BasicStep",
+    "CatalogueModel",
+    "Discount",
+    "Formula",
+    "FuelPrice",
+    "Levy",
+    "Option",
+    "Plan",
+    "PriceVersion",
+    "PublishedUnit",
+    "Retailer",
+    "Revision",
+    "ShippedRecord",
+    "Subsidy",
+    "Tier",
+]

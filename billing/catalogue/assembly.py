@@ -1,0 +1,99 @@
+"""Turns records into the engine's values."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from billing.catalogue.records import FormulaRecord, Records, VersionRecord
+from billing.engine.adjustments import Formula, FuelPrices
+from billing.engine.contract import Unit
+from billing.engine.plans import Grade, Plan, Version
+from billing.engine.price_book import PriceBook
+from billing.engine.rates import FuelMonth, Indexes, LevyYear, PublishedUnit
+from billing.engine.text import Name
+
+
+def assemble(records: Records) -> PriceBook:
+    options = {each.slug: Name(each.name, each.name_en) for each in records.options}
+    formulas = {each.slug: _formula(each) for each in records.formulas}
+    retailers = {each.name: each for each in records.retailers}
+    versions = defaultdict(list)
+    for version in sorted(records.versions, key=lambda each: each.first_month):
+        versions[version.plan].append(version)
+
+    plans = {
+        plan.slug: Plan(
+            slug=plan.slug,
+            retailer=Name(plan.retailer, retailers[plan.retailer].name_en),
+            name=Name(plan.name, plan.name_en),
+            area=plan.area,
+            use=plan.use,
+            unit=None if plan.contract == "none" else Unit(plan.contract),
+            versions=tuple(
+                _version(each, options, outage_discount=plan.outage_discount)
+                for each in versions[plan.slug]
+            ),
+            formulas=tuple(formulas[slug] for slug in plan.adjustments),
+            capped=plan.capped,
+            adjustments_assumed=plan.adjustments_assumed,
+            requires=plan.requires,
+            closed_to_new=plan.closed_to_new,
+            regulated=plan.regulated,
+            own=retailers[plan.retailer].own,
+            official_url=plan.official_url,
+        )
+        for plan in records.plans
+        if plan.slug in versions  # a plan with nothing published is still a draft
+    }
+    published_units = {
+        (each.plan, each.bill_month): PublishedUnit(
+            each.unit, each.includes_subsidy, each.block_yen
+        )
+        for each in records.published_units
+    }
+    return PriceBook(plans, formulas, _indexes(records), options, published_units)
+
+
+def _formula(record: FormulaRecord) -> Formula:
+    return Formula(
+        slug=record.slug,
+        kind=record.kind,
+        alpha=record.alpha,
+        beta=record.beta,
+        gamma=record.gamma,
+        base=record.base,
+        base_unit=record.base_unit,
+        cap=record.cap,
+        block_base_unit=record.block_base_unit,
+        name=Name(record.name, record.name_en),
+        unconfirmed=tuple(record.unconfirmed),
+        checked=record.checked,
+    )
+
+
+def _version(
+    record: VersionRecord, options: Mapping[str, Name], *, outage_discount: bool
+) -> Version:
+    grade = Grade(record.grade)
+    if record.checked_on and grade is not Grade.OFFICIAL:
+        grade = Grade.CHECKED
+    return Version(
+        first_month=record.first_month,
+        tariff=record.tariff(options, outage_discount=outage_discount),
+        grade=grade,
+        last_month=record.last_month,
+        unconfirmed=tuple(record.unconfirmed),
+        checked_on=record.checked_on,
+        id=record.id,
+    )
+
+
+def _indexes(records: Records) -> Indexes:
+    fuel = (
+        FuelMonth(
+            row.bill_month, FuelPrices(row.crude, row.lng, row.coal), row.status == "estimated"
+        )
+        for row in records.fuel_prices
+    )
+    levies = (LevyYear(row.first_month, row.last_month, row.yen_per_kwh) for row in records.levy)
+    subsidies = {row.bill_month: row.yen_per_kwh for row in records.subsidy}
+    return Indexes(sorted(fuel), sorted(levies), subsidies)

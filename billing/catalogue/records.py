@@ -1,0 +1,157 @@
+"""The catalogue as plain data, midway between its files, its models and the engine."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from billing import typed
+from billing.engine.adjustments import FormulaKind
+from billing.engine.areas import Area
+from billing.engine.plans import Use
+from billing.schema import AS_TEXT, BillMonth, Day, Price, SignedPrice, Strict, number, whole
+from billing.sheets import Prices
+
+Coefficient = Annotated[Decimal, number(high=999, places=4), AS_TEXT]
+FuelYen = Annotated[int, whole(typed.YEN, low=1, high=9_999_999)]
+Status = Literal["published", "one-source", "estimated"]
+
+
+class Record(Strict):
+    @property
+    def key(self) -> tuple[str, ...]:
+        """What tells this record from the others of its kind, in any installation."""
+        raise NotImplementedError
+
+    def as_data(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+
+class SlugRecord(Record):
+    slug: str
+    name: str
+    name_en: str = ""
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return (self.slug,)
+
+
+class RetailerRecord(Record):
+    name: str
+    name_en: str = ""
+    own: bool = False
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return (self.name,)
+
+
+class OptionRecord(SlugRecord):
+    pass
+
+
+class FormulaRecord(SlugRecord):
+    kind: FormulaKind
+    alpha: Coefficient
+    beta: Coefficient
+    gamma: Coefficient
+    base: FuelYen
+    cap: FuelYen | None = None
+    base_unit: Coefficient
+    block_base_unit: Coefficient | None = None
+    unconfirmed: list[str] = []
+    checked: str = ""
+
+
+class PlanRecord(SlugRecord):
+    retailer: str
+    area: Area
+    use: Use
+    contract: Literal["amperes", "kva", "kw", "none"]
+    adjustments: Annotated[list[str], Field(min_length=1, max_length=2)]
+    capped: bool
+    adjustments_assumed: bool = False
+    requires: str = ""
+    closed_to_new: bool = False
+    regulated: bool = False
+    outage_discount: bool = True
+    official_url: str = ""
+
+
+class VersionRecord(Record, Prices):
+    plan: str
+    first_month: BillMonth
+    last_month: BillMonth | None = None
+    grade: Literal["official", "two-sources", "one-source", "inferred"]
+    checked_on: Day | None = None
+    unconfirmed: list[str] = []
+    id: int | None = Field(None, exclude=True)  # its row in this installation
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return (self.plan, str(self.first_month))
+
+
+class MonthlyRecord(Record):
+    bill_month: BillMonth
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return (str(self.bill_month),)
+
+
+class FuelRecord(MonthlyRecord):
+    crude: FuelYen
+    lng: FuelYen
+    coal: FuelYen
+    status: Status = "published"
+    source: str = ""
+
+
+class LevyRecord(Record):
+    first_month: BillMonth
+    last_month: BillMonth
+    yen_per_kwh: Price
+    status: Status = "published"
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return (str(self.first_month),)
+
+
+class SubsidyRecord(MonthlyRecord):
+    yen_per_kwh: Price
+    programme: str = ""
+    status: Status = "published"
+
+
+class PublishedUnitRecord(MonthlyRecord):
+    plan: str
+    unit: SignedPrice
+    includes_subsidy: bool
+    block_yen: SignedPrice | None = None
+    source: str = ""
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return (self.plan, str(self.bill_month))
+
+
+@dataclass
+class Records:
+    """In an order in which they can be stored: each refers only to kinds above it."""
+
+    retailers: list[RetailerRecord] = field(default_factory=list)
+    options: list[OptionRecord] = field(default_factory=list)
+    formulas: list[FormulaRecord] = field(default_factory=list)
+    plans: list[PlanRecord] = field(default_factory=list)
+    versions: list[VersionRecord] = field(default_factory=list)
+    fuel_prices: list[FuelRecord] = field(default_factory=list)
+    levy: list[LevyRecord] = field(default_factory=list)
+    subsidy: list[SubsidyRecord] = field(default_factory=list)
+    published_units: list[PublishedUnitRecord] = field(default_factory=list)
+
+    def all(self) -> list[Record]:
+        return [record for records in vars(self).values() for record in records]

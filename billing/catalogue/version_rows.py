@@ -1,0 +1,142 @@
+"""A price version between its record and its rows."""
+
+from typing import Any
+
+from django.db.models import Model, QuerySet
+
+from billing import models, typed
+from billing.catalogue.records import VersionRecord
+from billing.engine.discounts import DiscountKind
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.models.fields import items_of
+from billing.schema import validated
+from billing.sheets import only_one
+
+
+def with_rows(versions: QuerySet[models.PriceVersion]) -> QuerySet[models.PriceVersion]:
+    return versions.select_related("plan").prefetch_related(
+        "ampere_prices", "basic_steps", "tiers", "bands", "discounts__option"
+    )
+
+
+def record_of(version: models.PriceVersion) -> VersionRecord:
+    """Raises `InputError` if the rows do not make a sound tariff, as a draft's may not."""
+    tiers: dict[str, list[dict[str, Any]]] = {}
+    for tier in version.tiers.all():
+        tiers.setdefault(tier.band, []).append({"up_to": tier.up_to, "price": tier.price})
+    bands = [
+        {
+            "name": band.name,
+            "price": band.price,
+            "tiers": tiers.get(band.name),
+            "hours": items_of(band.hours),
+            "days": band.days,
+            "months": items_of(band.months),
+        }
+        for band in version.bands.all()
+    ]
+    for name in tiers.keys() - {"", *(band["name"] for band in bands)}:
+        problem = Text("A tier names the band “%(band)s”, which is not there.", band=name)
+        raise InputError("tiers", problem)
+    by_amperes = "daily_basic_by_amperes" if version.basic_is_daily else "basic_by_amperes"
+    steps = [
+        {"up_to": step.up_to, "yen": step.yen, "per_unit": step.per_unit}
+        for step in version.basic_steps.all()
+    ]
+    data = {
+        "id": version.pk,
+        "plan": version.plan.slug,
+        "first_month": version.first_month,
+        "last_month": version.last_month or None,
+        "grade": version.grade,
+        "checked_on": version.checked_on,
+        "unconfirmed": items_of(version.unconfirmed),
+        "basic": version.basic,
+        by_amperes: {row.amperes: row.yen for row in version.ampere_prices.all()} or None,
+        "basic_steps": steps or None,
+        "half_basic_when_unused": version.half_basic_when_unused,
+        "minimum_block": _filled(kwh=version.block_kwh, yen=version.block_yen),
+        "tiers": tiers.get(""),
+        "seasons": _filled(summer=version.summer_price, other=version.other_price),
+        "bands": bands or None,
+        "extra_holidays": items_of(version.extra_holidays),
+        "minimum_monthly": version.minimum_monthly,
+        "discounts": [
+            {"option": discount.option.slug, discount.kind: discount.rate}
+            for discount in version.discounts.all()
+        ],
+    }
+    return validated(VersionRecord, data)
+
+
+def _filled(**values: object) -> dict[str, object] | None:
+    return {name: value for name, value in values.items() if value is not None} or None
+
+
+def create_version(record: VersionRecord, **fields: Any) -> models.PriceVersion:
+    """`fields` are the model's own, such as `state`."""
+    block, seasons = record.minimum_block, record.seasons
+    version = models.PriceVersion(
+        plan=named(models.Plan, "plan", slug=record.plan),
+        first_month=str(record.first_month),
+        last_month=str(record.last_month or ""),
+        grade=record.grade,
+        checked_on=record.checked_on,
+        unconfirmed=", ".join(record.unconfirmed),
+        basic=record.basic,
+        basic_is_daily=record.daily_basic_by_amperes is not None,
+        half_basic_when_unused=record.half_basic_when_unused,
+        block_kwh=block.kwh if block else None,
+        block_yen=block.yen if block else None,
+        minimum_monthly=record.minimum_monthly,
+        summer_price=seasons.summer if seasons else None,
+        other_price=seasons.other if seasons else None,
+        extra_holidays=", ".join(record.extra_holidays),
+        **fields,
+    )
+    version.full_clean()
+    version.save()
+    for row in _rows(record):
+        row.version = version
+        row.clean_fields(exclude=["version"])  # refuses a price that would be rounded
+        row.save()
+    return version
+
+
+_Row = models.AmperePrice | models.BasicStep | models.Tier | models.Band | models.Discount
+
+
+def _rows(record: VersionRecord) -> list[_Row]:
+    by_amperes = record.basic_by_amperes or record.daily_basic_by_amperes or {}
+    rows: list[_Row] = [
+        models.AmperePrice(amperes=size, yen=yen) for size, yen in by_amperes.items()
+    ]
+    rows += [models.BasicStep(**dict(step)) for step in record.basic_steps or []]
+    bands = record.bands or []
+    for name, tiers in {"": record.tiers, **{band.name: band.tiers for band in bands}}.items():
+        rows += [models.Tier(band=name, **dict(tier)) for tier in tiers or []]
+    rows += [
+        models.Band(
+            name=band.name,
+            price=band.price,
+            hours=", ".join(band.hours),
+            days=band.days.value,
+            months=", ".join(map(str, band.months)),
+        )
+        for band in bands
+    ]
+    for discount in record.discounts:
+        kind = str(only_one(discount, *DiscountKind))
+        option = named(models.Option, "discounts", slug=discount.option)
+        rows.append(models.Discount(option=option, kind=kind, rate=getattr(discount, kind)))
+    return rows
+
+
+def named(model: type[Model], field: str, **key: str) -> Any:
+    """The row that a record refers to."""
+    row = model._default_manager.filter(**key).first()
+    if row is None:
+        name = typed.shortened(next(iter(key.values())))
+        raise InputError(field, Text("“%(name)s” is not in the catalogue.", name=name))
+    return row

@@ -1,0 +1,70 @@
+"""What every catalogue model shares: a history, and a way to tell each process of a change."""
+
+import uuid
+from typing import Any
+
+from django.db import models
+from django.db.models.signals import class_prepared, post_delete, post_save
+from django.dispatch import receiver
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from billing.engine.text import Name
+from billing.wording import say
+
+
+class Revision(models.Model):
+    """One row, changed along with the catalogue. A process reloads when it sees a new token."""
+
+    # Random, not counted: after a rollback or a restore, a count would come round again.
+    token = models.CharField(max_length=32)
+
+    def __str__(self) -> str:
+        return self.token
+
+    @classmethod
+    def advance(cls) -> None:
+        """Saving or deleting a catalogue model calls this. Bulk writes must call it themselves."""
+        token = uuid.uuid4().hex
+        if not cls.objects.filter(pk=1).update(token=token):
+            cls.objects.update_or_create(pk=1, defaults={"token": token})
+
+
+class ShippedRecord(models.Model):
+    """Remembers a record that came with the product, so that an upgrade can tell staff's edits."""
+
+    key = models.CharField(max_length=200, unique=True)
+    shipped_digest = models.CharField(max_length=64)
+    stored_digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class CatalogueModel(models.Model):
+    history = HistoricalRecords(inherit=True)
+
+    class Meta:
+        abstract = True
+
+
+class NamedModel(CatalogueModel):
+    name = models.CharField(_("name"), max_length=100)
+    name_en = models.CharField(_("name in English"), max_length=100, blank=True)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return say(Name(self.name, self.name_en))
+
+
+def _advance_revision(**kwargs: Any) -> None:
+    Revision.advance()
+
+
+@receiver(class_prepared)
+def _watch(sender: type[models.Model], **kwargs: Any) -> None:
+    if issubclass(sender, CatalogueModel):
+        post_save.connect(_advance_revision, sender=sender)
+        post_delete.connect(_advance_revision, sender=sender)
