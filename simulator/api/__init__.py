@@ -1,0 +1,19 @@
+"""The JSON API. It stores nothing and needs no login."""
+
+from ninja import NinjaAPI
+
+from simulator.api import bills, comparison, plans
+from simulator.api.transport import ExactJSON, handle_errors
+
+api = NinjaAPI(
+    title="Denkidai",
+    version="1",
+    description="Japanese electricity bills, to the yen. Whole yen are integers; other decimals "
+    "go out as strings and come in as strings or numbers. Labels follow Accept-Language.",
+    urls_namespace="api",
+    parser=ExactJSON(),
+)
+handle_errors(api)
+api.add_router("", plans.router)
+api.add_router("", bills.router)
+api.add_router("", comparison.router)

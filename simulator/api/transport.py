@@ -1,0 +1,105 @@
+"""How requests are read, and how they are refused."""
+
+import json
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from django.core.exceptions import RequestDataTooBig
+from django.http import HttpRequest, HttpResponse
+from ninja import NinjaAPI
+from ninja.errors import HttpError, ValidationError
+from ninja.parser import Parser
+from pydantic import BaseModel
+
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.schema import explain
+from billing.wording import say
+
+MAX_JSON_BYTES = 256 * 1024
+
+
+class FieldProblem(BaseModel):
+    field: str
+    message: str
+
+
+class Refusal(BaseModel):
+    message: str
+    errors: list[FieldProblem]
+
+
+# Add to an endpoint's `response`, for OpenAPI.
+REFUSALS: dict[int, Any] = {400: Refusal, 413: Refusal, 422: Refusal, 429: Refusal}
+
+
+class ExactJSON(Parser):
+    """Numbers never pass through a float."""
+
+    def parse_body(self, request: HttpRequest) -> dict[str, Any]:
+        if len(request.body) > MAX_JSON_BYTES:
+            raise RequestDataTooBig
+        body: dict[str, Any] = json.loads(
+            request.body, parse_float=_exact, parse_constant=Decimal, object_pairs_hook=_no_repeats
+        )
+        return body
+
+
+def _exact(digits: str) -> Decimal:
+    try:
+        return Decimal(digits)
+    except InvalidOperation:  # an exponent beyond Decimal's own range
+        return Decimal("NaN")
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for name, value in pairs:
+        if name in members:
+            raise InputError(name, Text("This field is given twice."))
+        members[name] = value
+    return members
+
+
+def handle_errors(api: NinjaAPI) -> None:
+    def refuse(request: HttpRequest, status: int, *errors: InputError) -> HttpResponse:
+        problems = [{"field": error.field, "message": say(error.text)} for error in errors[:20]]
+        message = " ".join(": ".join(filter(None, each.values())) for each in problems)
+        return api.create_response(request, {"message": message, "errors": problems}, status=status)
+
+    @api.exception_handler(InputError)
+    def bad_input(request: HttpRequest, error: InputError) -> HttpResponse:
+        return refuse(request, 422, error)
+
+    @api.exception_handler(ValidationError)
+    def bad_shape(request: HttpRequest, error: ValidationError) -> HttpResponse:
+        return refuse(request, 422, *map(_explained, error.errors))
+
+    @api.exception_handler(RequestDataTooBig)
+    def too_large(request: HttpRequest, error: RequestDataTooBig) -> HttpResponse:
+        problem = Text("The request is over %(limit)s kB.", limit=MAX_JSON_BYTES // 1024)
+        return refuse(request, 413, InputError("", problem))
+
+    @api.exception_handler(HttpError)
+    def unreadable(request: HttpRequest, error: HttpError) -> HttpResponse:
+        """Ninja wraps whatever the parser raises."""
+        match error.__cause__:
+            case InputError() as cause:
+                return bad_input(request, cause)
+            case RequestDataTooBig() as cause:
+                return too_large(request, cause)
+            case json.JSONDecodeError(lineno=line, colno=column):
+                problem = Text(
+                    "The body is not JSON: see line %(line)s, column %(column)s.",
+                    line=line,
+                    column=column,
+                )
+            case _:
+                problem = Text("The body cannot be read. Send JSON in UTF-8, not nested deeply.")
+        return refuse(request, error.status_code, InputError("", problem))
+
+
+def _explained(problem: dict[str, Any]) -> InputError:
+    # Ninja puts "body" and the argument's name, or "query", before the field's own path.
+    source, *location = problem["loc"]
+    return explain(problem, location[1:] if source == "body" else location)

@@ -1,0 +1,79 @@
+"""A year of use, in the form in which any tariff can bill it."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import Protocol
+
+from billing.engine.bands import Banded
+from billing.engine.periods import Month, default_period
+from billing.engine.proration import ORDINARY, Circumstances
+from billing.engine.rounding import apportion
+from billing.engine.tariff import Tariff
+from billing.engine.text import Text
+from billing.engine.usage import Usage
+from billing.holidays import national_holidays
+from simulator.shapes import TYPICAL_DAY, DayShape, night_percent, with_night_percent
+
+
+class YearOfUse(Protocol):
+    @property
+    def monthly_kwh(self) -> tuple[Decimal, ...]:
+        """By bill month, January first."""
+
+    @property
+    def notes(self) -> tuple[Text, ...]:
+        """What was estimated, and how."""
+
+    def usage(self, tariff: Tariff, month: Month) -> Usage: ...
+
+    def circumstances(self, month: Month) -> Circumstances: ...
+
+
+@dataclass(frozen=True)
+class ShapedYear:
+    """Twelve totals. Time bands are estimated from the shape of a day in each bill month."""
+
+    monthly_kwh: tuple[Decimal, ...]
+    day_shapes: tuple[DayShape, ...] = (TYPICAL_DAY,) * 12
+    notes: tuple[Text, ...] = ()
+
+    @property
+    def night_percent(self) -> int:
+        return night_percent(self.day_shapes)
+
+    def with_night_percent(self, percent: Decimal | int) -> "ShapedYear":
+        shapes = {shape: with_night_percent(shape, percent) for shape in set(self.day_shapes)}
+        return replace(self, day_shapes=tuple(shapes[shape] for shape in self.day_shapes))
+
+    @cached_property
+    def _totals(self) -> list[Usage]:
+        return [Usage.total(kwh) for kwh in self.monthly_kwh]
+
+    def usage(self, tariff: Tariff, month: Month) -> Usage:
+        total = self._totals[month.number - 1]
+        if not isinstance(tariff.energy, Banded):
+            return total
+        shape = self.day_shapes[month.number - 1]
+        shape = shape if any(shape) else TYPICAL_DAY
+        half_hours = _half_hours_by_band(tariff.energy, month)
+        weights = [
+            sum([shape[hour] * count for hour, count in hours]) for hours in half_hours.values()
+        ]
+        # Apportioned, not rounded band by band, so that every plan bills the same kWh.
+        return Usage(total.kwh, dict(zip(half_hours, apportion(total.kwh, weights), strict=True)))
+
+    def circumstances(self, month: Month) -> Circumstances:
+        return ORDINARY
+
+
+@lru_cache(maxsize=1024)
+def _half_hours_by_band(bands: Banded, month: Month) -> dict[str, list[tuple[int, int]]]:
+    """For each band and hour of the day, how many of the period's half hours fall in both."""
+    counts: dict[str, Counter[int]] = {name: Counter() for name in bands.rates}
+    days = Counter(bands.kind_of(day, national_holidays) for day in default_period(month))
+    for kind, day_count in days.items():
+        for slot, name in enumerate(bands.schedule[kind]):
+            counts[name][slot // 2] += day_count
+    return {name: list(hours.items()) for name, hours in counts.items()}
