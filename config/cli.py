@@ -3,9 +3,19 @@
 import os
 import sys
 
-from django.core.management import execute_from_command_line
+import django
+from django.core.management import execute_from_command_line, get_commands
+from django.utils import translation
 
 
 def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
+    django.setup()
+    in_japanese = (os.environ.get("LC_ALL") or os.environ.get("LANG", "")).startswith("ja")
+    translation.activate("ja" if in_japanese else "en")
+    command = sys.argv[1] if len(sys.argv) > 1 else ""
+    if get_commands().get(command) in ("billing", "simulator") and "--help" not in sys.argv:
+        from config.installation import install_if_needed  # needs the apps to be loaded
+
+        install_if_needed(sys.stderr)
     execute_from_command_line(sys.argv)

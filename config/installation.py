@@ -1,0 +1,39 @@
+"""Brings a data folder and its database up to date. Safe to run any number of times."""
+
+import secrets
+from typing import TextIO
+
+from django.contrib.auth.models import User
+from django.core.management import call_command
+from django.core.management.base import OutputWrapper
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from billing.catalogue.shipping import load_shipped_catalogue
+
+Output = TextIO | OutputWrapper
+
+
+def install(out: Output) -> None:
+    call_command("migrate", interactive=False, verbosity=0)
+    if loaded := load_shipped_data():
+        out.write(f"Loaded {loaded} catalogue records.\n")
+    _create_first_admin(out)
+
+
+def install_if_needed(out: Output) -> None:
+    executor = MigrationExecutor(connection)
+    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        install(out)
+
+
+def load_shipped_data() -> int:
+    return load_shipped_catalogue()
+
+
+@transaction.atomic
+def _create_first_admin(out: Output) -> None:
+    if not User.objects.exists():
+        password = secrets.token_urlsafe(15)
+        User.objects.create_superuser("admin", password=password)
+        out.write(f"Log in at /admin/ as admin, password {password} (shown only this once).\n")

@@ -1,0 +1,81 @@
+"""What the benchmarks share. Every target is a ratio of two things measured in the same run."""
+
+import os
+import statistics
+import time
+from dataclasses import dataclass
+
+import django
+
+
+@dataclass(frozen=True)
+class Result:
+    name: str
+    value: float
+    limit: float
+    detail: str = ""
+    at_least: bool = False
+
+    @property
+    def holds(self):
+        return self.value >= self.limit if self.at_least else self.value <= self.limit
+
+    def __str__(self):
+        target = f"{'at least' if self.at_least else 'at most'} {self.limit:g}"
+        verdict = "ok  " if self.holds else "MISS"
+        return f"{verdict} {self.name}: {self.value:.4g} ({target}). {self.detail}".rstrip()
+
+
+def report(results):
+    """Prints the results, and exits with 1 if a target is missed."""
+    missed = False
+    for result in results:
+        print(result, flush=True)
+        missed |= not result.holds
+    raise SystemExit(missed)
+
+
+def set_up_django():
+    """With a throwaway data folder."""
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+    os.environ.pop("DATABASE_URL", None)
+    django.setup()
+
+
+def seconds(work):
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def medians(*works, rounds):
+    """The median seconds of each. They take turns, so that a busy moment slows all alike."""
+    timings = [[seconds(work) for work in works] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*timings, strict=True)]
+
+
+def get(connection, path, headers=None):
+    connection.request("GET", path, headers=headers or {})
+    response = connection.getresponse()
+    body = response.read()
+    assert response.status == 200, f"{path} answered {response.status}"
+    return body
+
+
+def against_bare_view(server, name, paths, *, limit, headers=None):
+    """Median latency of `paths`, each asked once, over that of a constant view.
+
+    One connection, the same middleware, in alternating runs of 25 after 50 to warm up.
+    """
+    connection = server.connect()
+    paths = list(paths)
+    for path in paths[:50]:
+        get(connection, path, headers)
+    bare, own = [], []
+    for start in range(50, len(paths), 25):
+        batch = paths[start : start + 25]
+        bare += [seconds(lambda: get(connection, "/livez", headers)) for _ in batch]
+        own += [seconds(lambda path=path: get(connection, path, headers)) for path in batch]
+    connection.close()
+    bare_ms, own_ms = statistics.median(bare) * 1000, statistics.median(own) * 1000
+    return Result(name, own_ms / bare_ms, limit, f"{own_ms:.2f} ms against {bare_ms:.2f} ms")

@@ -1,0 +1,87 @@
+"""A real `denkidai serve` on loopback, for browser tests and benchmarks."""
+
+import contextlib
+import http.client
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+MANAGE = [sys.executable, str(Path(__file__).resolve().parent.parent / "manage.py")]
+
+
+class Server:
+    """Use as a context manager. It runs on SQLite in `data_dir` unless `env` says otherwise."""
+
+    def __init__(self, data_dir, *, workers=2, **env):
+        inherited = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(("DENKIDAI_", "DJANGO_", "DATABASE_URL"))
+        }
+        own = {
+            "DENKIDAI_DATA_DIR": str(data_dir),
+            "DENKIDAI_RATE_LIMIT": "off",
+            "LC_ALL": "C.UTF-8",
+        }
+        self.env = inherited | own | env
+        self.data_dir = Path(data_dir)
+        self.workers = workers
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = self.data_dir / f"server-{self.port}.log"
+
+    def __enter__(self):
+        self.data_dir.mkdir(parents=True, exist_ok=True)
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(
+                [*MANAGE, "serve", "--port", str(self.port), "--workers", str(self.workers)],
+                env=self.env,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
+            )
+        deadline = time.monotonic() + 180
+        while not self._answers():
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                self.kill()
+                raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
+            time.sleep(0.2)
+        return self
+
+    def __exit__(self, *exception):
+        self.kill()
+
+    def kill(self):
+        """Ends the server and its workers at once, as a power cut would."""
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+
+    def _answers(self):
+        try:
+            with contextlib.closing(self.connect()) as connection:
+                connection.request("GET", "/healthz")
+                return connection.getresponse().status == 200
+        except OSError:
+            return False
+
+    def connect(self):
+        return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
+
+    @property
+    def admin_password(self):
+        return re.search(r"password (\S+)", self.log.read_text())[1]
+
+    def run(self, *arguments):
+        """Runs a `denkidai` command on this installation, and returns what it printed."""
+        done = subprocess.run(
+            [*MANAGE, *arguments], env=self.env, capture_output=True, text=True, check=False
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
