@@ -1,0 +1,6 @@
+"""Importing a module here registers its admins."""
+
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+admin.site.site_header = admin.site.site_title = _("Denkidai admin")

@@ -1,4 +1,4 @@
-from billing.models.base import CatalogueModel, Revision, ShippedRecord
+from billing.models.base import CatalogueModel, Revision, ShippedGroup, ShippedRecord
 from billing.models.indexes import Formula, FuelPrice, Levy, Subsidy
 from billing.models.plans import Option, Plan, PublishedUnit, Retailer
 from billing.models.prices import AmperePrice, Band, BasicStep, Discount, PriceVersion, Tier
@@ -18,6 +18,7 @@ __all__ = [
     "PublishedUnit",
     "Retailer",
     "Revision",
+    "ShippedGroup",
     "ShippedRecord",
     "Subsidy",
     "Tier",

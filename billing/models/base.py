@@ -41,6 +41,17 @@ class ShippedRecord(models.Model):
         return self.key
 
 
+class ShippedGroup(models.Model):
+    """Remembers a group that came with the product, and each permission that it was ever given."""
+
+    role = models.CharField(max_length=30, unique=True)
+    group = models.OneToOneField("auth.Group", models.SET_NULL, null=True, related_name="shipped")
+    granted = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return self.role
+
+
 class CatalogueModel(models.Model):
     history = HistoricalRecords(inherit=True)
 

@@ -1,0 +1,84 @@
+"""Reads django-simple-history's snapshots as changes: who, when, and old and new values."""
+
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.db.models import Field, Model, QuerySet
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+
+
+class Difference(NamedTuple):
+    label: str
+    old: str
+    new: str
+
+
+class Change(NamedTuple):
+    when: datetime
+    who: str
+    action: str
+    subject: str
+    reason: str
+    differences: list[Difference]
+    snapshot_id: int
+
+
+def history_of(model: type[Model]) -> QuerySet[Any] | None:
+    manager = getattr(model._meta, "simple_history_manager_attribute", None)
+    return getattr(model, manager).all() if manager else None
+
+
+def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[Change]:
+    """Newest first. `snapshots` must hold the whole history of each record that it touches."""
+    model = snapshots.model.instance_type
+    hidden = {model._meta.pk.name, *hide}
+    rows = list(snapshots.select_related("history_user").order_by("history_date", "history_id"))
+    shown = {
+        field: _display(field, rows)
+        for field in snapshots.model.tracked_fields
+        if field.name not in hidden
+    }
+    latest: dict[object, dict[Field, str]] = {}
+    changes = []
+    for row in rows:
+        key = getattr(row, model._meta.pk.attname)
+        values = {field: show(getattr(row, field.attname)) for field, show in shown.items()}
+        old, new = (values, {}) if row.history_type == "-" else (latest.get(key, {}), values)
+        latest[key] = new
+        differences = [
+            Difference(str(capfirst(field.verbose_name)), old.get(field, ""), new.get(field, ""))
+            for field in shown
+            if old.get(field, "") != new.get(field, "")
+        ]
+        if differences:
+            changes.append(
+                Change(
+                    when=row.history_date,
+                    who=row.history_user.get_username() if row.history_user else "",
+                    action=row.get_history_type_display(),
+                    subject=f"{capfirst(model._meta.verbose_name)} #{key}",
+                    reason=row.history_change_reason or "",
+                    differences=differences,
+                    snapshot_id=row.history_id,
+                )
+            )
+    return changes[::-1]
+
+
+def _display(field: Any, rows: list[Any]) -> Callable[[Any], str]:
+    names = dict(field.flatchoices)
+    if field.is_relation:
+        keys = {getattr(row, field.attname) for row in rows} - {None}
+        related = field.related_model._base_manager.select_related().in_bulk(keys)
+        names = {key: related.get(key, f"#{key}") for key in keys}
+    elif not names and field.get_internal_type() == "BooleanField":
+        names = {True: gettext("Yes"), False: gettext("No")}
+
+    def show(value: Any) -> str:
+        if isinstance(value, bytes | memoryview):
+            return f"{len(value):,} B"
+        return "" if value is None else str(names.get(value, value) if names else value)
+
+    return show

@@ -1,0 +1,51 @@
+"""Logs in as a role, and fills in the admin's forms as a browser would."""
+
+from html.parser import HTMLParser
+
+from django.contrib.auth.models import User
+from django.test import Client
+
+from billing.roles import group_of
+
+
+def client_of(role, username=None):
+    user = User.objects.create_user(username or role.value, is_staff=True)
+    user.groups.add(group_of(role))
+    client = Client(HTTP_ACCEPT_LANGUAGE="en")
+    client.force_login(user)
+    return client
+
+
+def form_data(response):
+    """What the page's main form would post if nothing were touched."""
+    fields = _Fields()
+    fields.feed(response.content.decode().partition('id="content"')[2])
+    return {name: value for name, value in fields.data.items() if "__prefix__" not in name}
+
+
+class _Fields(HTMLParser):
+    def __init__(self):
+        super().__init__()
+        self.data, self.select, self.textarea = {}, None, None
+
+    def handle_starttag(self, tag, attrs):
+        attrs = dict(attrs)
+        name, kind = attrs.get("name"), attrs.get("type")
+        if tag == "input" and name and kind not in ("submit", "file"):
+            if kind not in ("checkbox", "radio"):
+                self.data[name] = attrs.get("value", "")
+            elif "checked" in attrs:
+                self.data[name] = attrs.get("value", "on")
+        elif tag == "select":
+            self.select = name
+        elif tag == "option" and ("selected" in attrs or self.select not in self.data):
+            self.data[self.select] = attrs.get("value", "")
+        elif tag == "textarea":
+            self.textarea, self.data[name] = name, ""
+
+    def handle_data(self, data):
+        if self.textarea:
+            self.data[self.textarea] += data.removeprefix("\n")
+
+    def handle_endtag(self, tag):
+        self.textarea = None
