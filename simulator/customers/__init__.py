@@ -1,0 +1,1 @@
+"""Finding, importing, exporting and erasing customers. No HTTP."""

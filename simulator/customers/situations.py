@@ -1,0 +1,141 @@
+"""From stored supply points to what the engine and the comparison take."""
+
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from billing.engine.areas import Area
+from billing.engine.contract import Contract
+from billing.engine.errors import InputError
+from billing.engine.periods import Month
+from billing.engine.plans import Plan, Use
+from billing.engine.price_book import PriceBook
+from billing.engine.rounding import round_half_up
+from billing.engine.text import Text
+from simulator.compare import Situation, next_month
+from simulator.models import AgreedPrices, SupplyPoint
+from simulator.models.customers import contract_of
+from simulator.shapes import Profile, seasonal_shape
+from simulator.year import ShapedYear
+
+_CHUNK = 2000
+
+
+class MonthOfUse(NamedTuple):
+    """What one bill of a supply point needs."""
+
+    customer_id: int
+    plan: Plan
+    contract: Contract | None
+    options: frozenset[str]
+    kwh: int
+
+
+def situation_of(
+    book: PriceBook, point: SupplyPoint, first_month: Month | None = None
+) -> Situation:
+    """Raises `InputError` if there is no usage, or no contract where one is needed."""
+    return _situation(book, point, _plan_of(book, point), first_month or next_month())
+
+
+def situations(
+    book: PriceBook, points: QuerySet[SupplyPoint], first_month: Month | None = None
+) -> Iterator[tuple[SupplyPoint, Situation]]:
+    """Streams, in one query, the points of which enough is known to compare plans."""
+    first_month = first_month or next_month()
+    plans: dict[object, Plan | None] = {}
+    for point in points.select_related("customer", "plan", "agreed_prices").iterator(_CHUNK):
+        key = point.plan_id, point.agreed_prices_id, point.area, point.use
+        try:
+            if key not in plans:
+                plans[key] = _plan_of(book, point)
+            yield point, _situation(book, point, plans[key], first_month)
+        except InputError:
+            continue
+
+
+def months_of_use(book: PriceBook, month: Month) -> Iterator[MonthOfUse]:
+    """Streams, in two queries, every supply point that has prices and any usage.
+
+    Its kWh are those of `month`, else of that month in the latest year, else estimated.
+    """
+    sheets = AgreedPrices.objects.in_bulk()
+    contract = cache(contract_of)
+
+    @cache
+    def terms(
+        slug: str | None, sheet: int | None, area: str, use: str
+    ) -> tuple[Plan | None, frozenset[str]]:
+        try:
+            plan = _plan(book, slug, sheets.get(sheet), area, use)
+        except InputError:
+            return None, frozenset()
+        return plan, standing_discounts(book, plan)
+
+    rows = SupplyPoint.objects.order_by().values_list(
+        *("customer_id", "plan__slug", "agreed_prices_id", "area", "use"),
+        *("contract_unit", "contract_size", "options", "usage"),
+    )
+    this_month, a_year_before = str(month), str(month.plus(-12))
+    for customer, slug, sheet, area, use, unit, size, options, usage in rows.iterator(_CHUNK):
+        plan, standing = terms(slug, sheet, area, use)
+        if plan and usage:
+            kwh = usage.get(this_month, usage.get(a_year_before))
+            if kwh is None:
+                kwh = int(year_of(usage, Area(area), Use(use)).monthly_kwh[month.number - 1])
+            yield MonthOfUse(customer, plan, contract(unit, size), standing.union(options), kwh)
+
+
+def year_of(usage: Mapping[str, int], area: Area, use: Use) -> ShapedYear:
+    """The latest figure for each month of the year. The seasonal shape fills the gaps."""
+    known = {int(month[-2:]) - 1: usage[month] for month in sorted(usage)}
+    if not known:
+        raise InputError("usage", Text("No usage is recorded for this supply point."))
+    if len(known) == 12:
+        return ShapedYear(tuple(Decimal(known[index]) for index in range(12)))
+    shape = seasonal_shape(area, Profile.LIGHTING if use is Use.LIGHTING else Profile.POWER)
+    mean = sum(known.values()) / sum((shape[index] for index in known), Decimal(0))
+    kwh = (known[i] if i in known else round_half_up(mean * shape[i]) for i in range(12))
+    note = Text(
+        "Usage is recorded for %(count)s of the 12 months. "
+        "The rest is estimated from the area's seasonal pattern.",
+        count=len(known),
+    )
+    return ShapedYear(tuple(map(Decimal, kwh)), notes=(note,))
+
+
+def standing_discounts(book: PriceBook, plan: Plan | None) -> frozenset[str]:
+    """A price sheet's discounts that hang on no option of the catalogue, and so always apply."""
+    if plan is None or not plan.grade_is_given:
+        return frozenset()
+    return frozenset(each.option for each in plan.versions[0].tariff.discounts) - set(book.options)
+
+
+def _plan_of(book: PriceBook, point: SupplyPoint) -> Plan | None:
+    slug = point.plan.slug if point.plan else None
+    return _plan(book, slug, point.agreed_prices, point.area, point.use)
+
+
+def _plan(
+    book: PriceBook, slug: str | None, agreed: AgreedPrices | None, area: str, use: str
+) -> Plan | None:
+    """None also for a plan that has no published prices."""
+    return agreed.plan(book, Area(area), Use(use)) if agreed else book.plans.get(slug or "")
+
+
+def _situation(
+    book: PriceBook, point: SupplyPoint, plan: Plan | None, first_month: Month
+) -> Situation:
+    area, use = Area(point.area), Use(point.use)
+    return Situation(
+        area=area,
+        contract=point.contract,
+        year=year_of(point.usage, area, use),
+        first_month=first_month,
+        use=use,
+        current_plan=plan,
+        options=standing_discounts(book, plan).union(point.options),
+    )
