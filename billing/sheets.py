@@ -1,6 +1,7 @@
 """Prices as plain data. The catalogue files, the API and the models all share this one format."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from typing import Annotated, Any, Self
 
@@ -8,6 +9,7 @@ from pydantic import Field, StrictBool, model_validator
 
 from billing import typed
 from billing.engine import energy
+from billing.engine.adjustments import Formula
 from billing.engine.areas import Area
 from billing.engine.bands import ALL_MONTHS, Band, Banded, Days, band_label
 from billing.engine.basic import BasicByAmperes, BasicBySize, BasicCharge, FixedBasic, Step
@@ -16,6 +18,7 @@ from billing.engine.discounts import Discount, DiscountKind
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Grade, Plan, Use, Version
+from billing.engine.power_factor import PowerFactorRule
 from billing.engine.price_book import PriceBook
 from billing.engine.tariff import MinimumBlock, Tariff
 from billing.engine.text import Name, Text
@@ -185,6 +188,14 @@ def _month_and_day(text: str) -> tuple[int, int]:
     return day.month, day.day
 
 
+def formulas_named(book: PriceBook, slugs: list[str], field: str) -> tuple[Formula, ...]:
+    formulas = tuple(book.formula(slug, field) for slug in slugs)
+    if len({formula.kind for formula in formulas}) < len(formulas):
+        problem = Text("Name at most one fuel formula and one remote-island formula.")
+        raise InputError(field, problem)
+    return formulas
+
+
 class PriceSheet(Prices):
     """Prices given in place: a plan that is not listed, or prices agreed per contract."""
 
@@ -192,14 +203,13 @@ class PriceSheet(Prices):
     capped: StrictBool = False
     adjustments_assumed: StrictBool = False
     outage_discount: StrictBool = True
+    power_factor_rule: PowerFactorRule | None = None
 
     def plan(self, book: PriceBook, *, area: Area | None = None, use: Use = Use.LIGHTING) -> Plan:
         """The sheet as a plan whose prices hold in every month."""
         tariff = self.tariff(book.options, outage_discount=self.outage_discount)
-        formulas = tuple(book.formula(slug, "price_sheet.adjustments") for slug in self.adjustments)
-        if len({formula.kind for formula in formulas}) < len(formulas):
-            problem = Text("Name at most one fuel formula and one remote-island formula.")
-            raise InputError("price_sheet.adjustments", problem)
+        tariff = replace(tariff, power_factor_rule=self.power_factor_rule)
+        formulas = formulas_named(book, self.adjustments, "price_sheet.adjustments")
         return Plan(
             slug=SHEET_SLUG,
             retailer=Name("ご入力の", "Your"),

@@ -1,31 +1,61 @@
 """The order of steps in a monthly bill. docs/calculation.md gives it in words."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
+from dataclasses import replace
 from decimal import Decimal
 
-from billing.engine.contract import Contract
-from billing.engine.discounts import percent_off
+from billing.engine.bands import Banded
+from billing.engine.basic import FixedBasic
+from billing.engine.charges import (
+    BASIC,
+    BASIC_RULE,
+    BLOCK,
+    BLOCK_RULE,
+    HALF_BASIC_RULE,
+    MINIMUM,
+    MINIMUM_RULE,
+    SUBSIDY,
+    SUBSIDY_RULE,
+    Charges,
+    charges_for,
+    whole_month_fixed,
+)
+from billing.engine.contract import Contract, Unit
+from billing.engine.discounts import DiscountKind, percent_off
 from billing.engine.errors import InputError
-from billing.engine.lines import Bill, Line, per_kwh, per_month, shown_ratio, sum_of
-from billing.engine.periods import Period, Ratio
-from billing.engine.proration import ORDINARY, Circumstances, Part, parts_of
+from billing.engine.lines import Bill, Line, sum_of
+from billing.engine.periods import Month, Period
+from billing.engine.proration import ORDINARY, Circumstances, Part, billed_period, parts_of
 from billing.engine.rates import MonthRates
-from billing.engine.rounding import ZERO, floor_to_yen, truncate_to_sen
-from billing.engine.tariff import Tariff
+from billing.engine.rounding import ZERO, floor_to_yen
+from billing.engine.tariff import Tariff, WhenSuspended
 from billing.engine.text import Text
 from billing.engine.usage import Usage
 
-BASIC = Text("Basic charge")
-BASIC_RULE = Text("A fixed charge for the contract, whatever the use.")
-HALF_BASIC_RULE = Text("Half the basic charge, because nothing was used.")
-BLOCK = Text("Minimum charge")
-BLOCK_RULE = Text("Pays for the first kWh of the month, even if less was used.")
-SUBSIDY = Text("Government subsidy")
-SUBSIDY_RULE = Text("Taken off each kWh. Retailers often print it inside the fuel adjustment.")
-MINIMUM = Text("Top-up to the minimum monthly charge")
-MINIMUM_RULE = Text(
-    "The charges came to less than the minimum monthly charge, which replaces them."
-)
+__all__ = [
+    "BASIC",
+    "BASIC_RULE",
+    "BLOCK",
+    "BLOCK_RULE",
+    "HALF_BASIC_RULE",
+    "LEVY",
+    "LEVY_RULE",
+    "MINIMUM",
+    "MINIMUM_RULE",
+    "OUTAGE",
+    "OUTAGE_PERCENT_A_DAY",
+    "OUTAGE_RULE",
+    "RELIEF",
+    "RELIEF_RULE",
+    "ROUNDING",
+    "ROUNDING_RULE",
+    "SUBSIDY",
+    "SUBSIDY_RULE",
+    "calculate_bill",
+    "close_bill",
+    "outage_discounts",
+]
+
 OUTAGE = Text("Outage discount")
 OUTAGE_RULE = Text("Four percent of the month's fixed charge for each day with an outage.")
 ROUNDING = Text("Rounding")
@@ -48,50 +78,47 @@ def calculate_bill(
     circumstances: Circumstances = ORDINARY,
     notes: tuple[Text, ...] = (),
 ) -> Bill:
+    if circumstances is not ORDINARY:
+        circumstances, more_notes = _as_the_tariff_allows(tariff, contract, circumstances)
+        notes += more_notes
     parts = parts_of(rates.month, contract, usage, circumstances)
-    period = parts[0].period
-    if len(parts) > 1:
-        period = Period(period.start, parts[-1].period.end)
-    ratio = Ratio(period.days, parts[0].ratio.of)
-    block = tariff.minimum_block
-    block_kwh = ratio.width(block.kwh) if block else 0
-    # A minimum block bears adjustment, subsidy and levy in full, even if less was used.
-    charged_kwh = max(usage.kwh, block_kwh)
-    halved = usage.kwh == 0 and tariff.half_basic_when_unused
+    unused = usage.kwh == 0 and not circumstances.alarm_only  # judged on the whole period
+    change = circumstances.change
+    if change and change.prices:
+        by_plan = _across_two_plans((tariff, rates), change.prices, parts, unused, options)
+    else:
+        by_plan = [charges_for(tariff, rates, parts, unused, options, circumstances.alarm_only)]
 
-    lines = []
-    for part in parts:
-        lines += _fixed_lines(tariff, part, halved)
-        lines += tariff.energy.lines(part.usage, part.period, part.ratio, block.kwh if block else 0)
-    own_charges = len(lines)
-    lines += _adjustment_lines(rates, tariff, charged_kwh, block_kwh, ratio)
-    if rates.subsidy:
-        lines.append(per_kwh("subsidy", SUBSIDY, SUBSIDY_RULE, charged_kwh, -rates.subsidy))
-    charges = sum_of(lines)
-
-    topped_up = False
-    if tariff.minimum_monthly is not None:
-        minimum = ratio.charge(tariff.minimum_monthly)
-        if topped_up := charges < minimum:
-            line = per_month("minimum", MINIMUM, MINIMUM_RULE, tariff.minimum_monthly, ratio)
-            lines.append(line._replace(amount=minimum - charges))
-            charges = minimum
-
-    discounts = [
-        discount.line(usage.kwh, sum_of(lines[:own_charges]))
-        for discount in tariff.discounts
-        if discount.option in options
-    ]
+    lines, discounts, levy_kwh = [], [], 0
+    for charges in by_plan:
+        lines += charges.lines
+        discounts += charges.discounts
+        levy_kwh += charges.levy_kwh
     if circumstances.outage_days:
-        if circumstances.outage_days > period.days:
-            problem = Text("The period has only %(days)s days.", days=period.days)
-            raise InputError("outage_days", problem)
-        if tariff.outage_discount:
-            base = _outage_base(tariff, parts[0], halved, topped_up)
-            percent = min(circumstances.outage_days * OUTAGE_PERCENT_A_DAY, 100)
-            discounts.append(percent_off("outage", OUTAGE, OUTAGE_RULE, percent, base))
-        else:
+        plans = zip((by_plan[0], by_plan[-1]), parts, strict=False)
+        bases = [_outage_base(charges, part, unused, rates.levy) for charges, part in plans]
+        discounts += outage_discounts(parts, bases, circumstances)
+        if None in bases:
             notes += (Text("This plan gives no discount for outages."),)
+    levy = Line("levy", LEVY, LEVY_RULE, rates.levy * levy_kwh, levy_kwh, "kWh", rates.levy)
+    period = billed_period(parts)
+    notes += rates.notes
+    return close_bill(rates.month, period, usage.kwh, lines, discounts, levy, circumstances, notes)
+
+
+def close_bill(
+    month: Month,
+    period: Period,
+    kwh: int,
+    charge_lines: Sequence[Line],
+    discounts: Sequence[Line],
+    levy_line: Line,
+    circumstances: Circumstances,
+    notes: tuple[Text, ...],
+) -> Bill:
+    """The last steps of every kind of bill: discounts, rounding, levy and relief (SE §4(6))."""
+    lines = list(charge_lines)
+    charges = sum_of(lines)
     for line in discounts:
         amount = max(line.amount, min(-charges, ZERO))  # never below zero
         lines.append(line._replace(amount=amount))
@@ -101,57 +128,89 @@ def calculate_bill(
     if whole_yen != charges:
         lines.append(Line("rounding", ROUNDING, ROUNDING_RULE, whole_yen - charges))
 
-    levy = floor_to_yen(rates.levy * charged_kwh)
-    lines.append(Line("levy", LEVY, LEVY_RULE, Decimal(levy), charged_kwh, "kWh", rates.levy))
+    levy = floor_to_yen(levy_line.amount)
+    lines.append(levy_line._replace(amount=Decimal(levy)))
     if relief_percent := circumstances.levy_relief_percent:  # RZ App. 1(3)ロ
         relief = floor_to_yen(Decimal(levy) * relief_percent / 100)
         line = percent_off("levy-relief", RELIEF, RELIEF_RULE, relief_percent, Decimal(levy))
         lines.append(line._replace(amount=Decimal(-relief)))
         levy -= relief
-
-    return Bill(
-        rates.month, period, usage.kwh, tuple(lines), whole_yen + levy, levy, notes + rates.notes
-    )
-
-
-def _fixed_lines(tariff: Tariff, part: Part, halved: bool) -> list[Line]:
-    lines = []
-    if basic := tariff.basic:
-        price = basic.price(part.contract)
-        payable, rule = (price / 2, HALF_BASIC_RULE) if halved else (price, BASIC_RULE)
-        if basic.daily:
-            days = part.ratio.days
-            amount = truncate_to_sen(payable * days)
-            lines.append(Line("basic", BASIC, rule, amount, days, "day", price))
-        else:
-            amount = part.ratio.charge(payable)
-            ratio = shown_ratio(part.ratio)
-            lines.append(Line("basic", BASIC, rule, amount, 1, "month", price, ratio))
-    if block := tariff.minimum_block:
-        lines.append(per_month("minimum-block", BLOCK, BLOCK_RULE, block.yen, part.ratio))
-    return lines
+    if circumstances is not ORDINARY:
+        notes += circumstances.notes(month)
+    return Bill(month, period, kwh, tuple(lines), whole_yen + levy, levy, notes)
 
 
-def _adjustment_lines(
-    rates: MonthRates, tariff: Tariff, kwh: int, block_kwh: int, ratio: Ratio
+def outage_discounts(
+    parts: Sequence[Part], bases: Sequence[Decimal | None], circumstances: Circumstances
 ) -> list[Line]:
-    lines = []
-    for code, label, rule, unit, block_yen, derivation in rates.adjustments:
-        metered_kwh = kwh
-        if tariff.minimum_block and block_yen is not None:
-            block_label = Text("%(charge)s, minimum charge", charge=label)
-            line = per_month(f"{code}-block", block_label, rule, block_yen, ratio)
-            lines.append(line._replace(derivation=derivation))
-            metered_kwh -= block_kwh
-        lines.append(
-            Line(code, label, rule, unit * metered_kwh, metered_kwh, "kWh", unit, None, derivation)
-        )
+    """Each day takes 4% of a whole month under that day's contract (SE §42(1))."""
+    change = circumstances.change
+    total = circumstances.outage_days
+    if total > (days := billed_period(parts).days):
+        raise InputError("outage_days", Text("The period has only %(days)s days.", days=days))
+    days_by_part = [total]
+    if change and len(parts) > 1:
+        after = change.outage_days
+        if after is None:
+            after = max(total - parts[0].period.days, 0)
+        if not total - parts[0].period.days <= after <= min(total, parts[1].period.days):
+            problem = Text("The days of outage do not fit before and after the change.")
+            raise InputError("change.outage_days", problem)
+        days_by_part = [total - after, after]
+    lines, percent_left = [], 100
+    for outage_days, base in zip(days_by_part, bases, strict=True):
+        percent = min(outage_days * OUTAGE_PERCENT_A_DAY, percent_left)
+        if percent and base is not None:
+            lines.append(percent_off("outage", OUTAGE, OUTAGE_RULE, percent, base))
+            percent_left -= percent
     return lines
 
 
-def _outage_base(tariff: Tariff, part: Part, halved: bool, topped_up: bool) -> Decimal:
+def _outage_base(charges: Charges, part: Part, unused: bool, levy: Decimal) -> Decimal | None:
     """The whole month's amount, even in a prorated bill (SE §42(1)イ)."""
-    if topped_up and tariff.minimum_monthly is not None:
+    tariff = charges.tariff
+    if not tariff.outage_discount:
+        return None
+    if charges.topped_up:
         return tariff.minimum_monthly
-    whole_month = part._replace(ratio=Ratio(part.ratio.of, part.ratio.of))
-    return sum_of(_fixed_lines(tariff, whole_month, halved))
+    block_levy = tariff.minimum_block.kwh * levy if tariff.minimum_block else 0
+    return whole_month_fixed(tariff, part, unused) + block_levy
+
+
+def _across_two_plans(
+    old: tuple[Tariff, MonthRates],
+    new: tuple[Tariff, MonthRates],
+    parts: Sequence[Part],
+    unused: bool,
+    options: Set[str],
+) -> list[Charges]:
+    """Each plan prices its own days (SE §26(1)ロ). Only the new one's fixed discounts count."""
+    kept = tuple(each for each in old[0].discounts if each.kind is not DiscountKind.YEN)
+    plans = ((replace(old[0], discounts=kept), old[1]), new)
+    any_bands = any(isinstance(tariff.energy, Banded) for tariff, _rates in plans)
+    by_plan = []
+    for (tariff, rates), part in zip(plans, parts, strict=True):
+        if any_bands and not isinstance(tariff.energy, Banded):
+            part = part._replace(usage=Usage(part.usage.kwh))
+        by_plan.append(charges_for(tariff, rates, [part], unused, options, alarm_only=False))
+    return by_plan
+
+
+def _as_the_tariff_allows(
+    tariff: Tariff, contract: Contract | None, circumstances: Circumstances
+) -> tuple[Circumstances, tuple[Text, ...]]:
+    """Refuses what cannot be, and says what makes no difference under these prices."""
+    change = circumstances.change
+    new_plan = change is not None and change.prices is not None
+    if circumstances.alarm_only and (new_plan or not contract or contract.unit is not Unit.KW):
+        problem = Text("The rule for alarms and time signals is for one power contract in kW.")
+        raise InputError("alarm_only", problem)
+    notes = []
+    if circumstances.suspension and tariff.suspension_rule(contract) is WhenSuspended.EVERYTHING:
+        circumstances = replace(circumstances, suspension=None)
+        notes.append(Text("This plan reduces nothing while supply is suspended."))
+    if circumstances.power_factor is not None and not (tariff.power_factor_rule or new_plan):
+        notes.append(Text("These prices do not depend on the power factor."))
+    if change and change.contract and not new_plan and isinstance(tariff.basic, FixedBasic):
+        notes.append(Text("These prices have one basic charge, which is used for both sizes."))
+    return circumstances, tuple(notes)

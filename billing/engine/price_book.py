@@ -1,7 +1,7 @@
 """Everything that is known about prices at one moment, and the bills that follow from it."""
 
 from collections.abc import Callable, Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from billing.engine.adjustments import Formula
@@ -68,11 +68,21 @@ class PriceBook:
         options: Set[str] = frozenset(),
         given: Overrides = NO_OVERRIDES,
         circumstances: Circumstances = ORDINARY,
+        new_plan: Plan | None = None,
     ) -> Bill:
+        """`new_plan` takes over on the day of `circumstances.change`."""
         tariff, rates, notes = self._terms(plan, month, given)
         plan.check_contract(contract)
-        if circumstances.change:
-            plan.check_contract(circumstances.change.contract)
+        if change := circumstances.change:
+            try:
+                (new_plan or plan).check_contract(change.contract or contract)
+            except InputError as error:
+                raise InputError("change.contract", error.text) from error
+            if new_plan:
+                new_tariff, new_rates, new_notes = self._terms(new_plan, month, given)
+                notes += tuple(note for note in new_notes if note not in notes)
+                change = replace(change, prices=(new_tariff, new_rates))
+                circumstances = replace(circumstances, change=change)
         if contract and plan.unit != "amperes" and contract.load_kw >= LOW_VOLTAGE_LIMIT_KW:
             notes += (OVER_LOW_VOLTAGE,)
         return calculate_bill(

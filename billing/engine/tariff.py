@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import Enum, auto
 from typing import NamedTuple
 
 from billing.engine.basic import BasicCharge
+from billing.engine.contract import Contract, Unit
 from billing.engine.discounts import Discount
 from billing.engine.energy import EnergyCharge, Tiered
 from billing.engine.errors import InputError
+from billing.engine.power_factor import PowerFactorRule
 from billing.engine.text import Text
 
 
@@ -16,6 +19,14 @@ class MinimumBlock(NamedTuple):
 
     kwh: int
     yen: Decimal
+
+
+class WhenSuspended(Enum):
+    """What is paid for the days on which supply is suspended."""
+
+    NOTHING = auto()
+    NO_USE_CHARGE = auto()
+    EVERYTHING = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +38,18 @@ class Tariff:
     minimum_monthly: Decimal | None = None
     discounts: tuple[Discount, ...] = ()
     outage_discount: bool = True
+    power_factor_rule: PowerFactorRule | None = None
+    when_suspended: WhenSuspended | None = None  # None leaves it to the kind of contract
+
+    def suspension_rule(self, contract: Contract | None) -> WhenSuspended:
+        """SE §39 frees 従量電灯A and B. CH §13(3) reduces nothing, for outage or suspension."""
+        if self.when_suspended is not None:
+            return self.when_suspended
+        if not self.outage_discount:
+            return WhenSuspended.EVERYTHING
+        if self.minimum_block or contract is None or contract.unit is Unit.AMPERES:
+            return WhenSuspended.NOTHING
+        return WhenSuspended.NO_USE_CHARGE
 
     def __post_init__(self) -> None:
         if self.minimum_block is None:

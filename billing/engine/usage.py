@@ -44,3 +44,10 @@ class Usage(NamedTuple):
             return Usage(self.kwh - part.kwh)
         taken = part.by_band
         return Usage.banded({band: kwh - taken.get(band, 0) for band, kwh in self.by_band.items()})
+
+    def with_night_storage(self, kwh: Decimal | int) -> "Usage":
+        """All that a separately metered storage circuit uses is night use (CH §10(4)ハ)."""
+        if self.by_band is None or "night" not in self.by_band:
+            problem = Text("A night-storage meter needs kWh by band, with a band named night.")
+            raise InputError("night_storage_kwh", problem)
+        return Usage.banded({**self.by_band, "night": self.by_band["night"] + round_half_up(kwh)})

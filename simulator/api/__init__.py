@@ -2,7 +2,7 @@
 
 from ninja import NinjaAPI
 
-from simulator.api import bills, comparison, plans
+from simulator.api import bills, calculators, comparison, plans
 from simulator.api.transport import ExactJSON, handle_errors
 
 api = NinjaAPI(
@@ -17,3 +17,4 @@ handle_errors(api)
 api.add_router("", plans.router)
 api.add_router("", bills.router)
 api.add_router("", comparison.router)
+api.add_router("", calculators.router)

@@ -1,0 +1,1 @@
+"""When a bill is due, and what is owed beside it."""

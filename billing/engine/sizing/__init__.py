@@ -1,0 +1,1 @@
+"""Contract size, from a breaker, equipment or maximum demand."""

@@ -1,0 +1,37 @@
+"""A load as a contract size, and the contract types that it allows."""
+
+from decimal import Decimal
+
+from billing.engine.contract import HALF_KW, Contract, Unit
+from billing.engine.rounding import round_half_up
+from billing.engine.sizing.loads import Load
+from billing.engine.special.eligibility import limit_warning, size_refusal
+from billing.engine.special.types import AMPERAGES, ContractType
+from billing.engine.text import Text
+from billing.engine.working import Choice, Step, Working, plain
+
+
+def contract_size(
+    load: Load, unit: Unit, *, at_least: int = 0, alongside: Contract | None = None
+) -> Working:
+    """Whole kVA or kW, half-up, and 0.5 kW for any less (SE §4(2)-(3))."""
+    if unit is Unit.KW and load.size <= HALF_KW:
+        size = HALF_KW
+    else:
+        size = Decimal(max(round_half_up(load.size), at_least))
+    contracts = [Contract(unit, size)]
+    if unit is Unit.KVA:  # a small lighting load may go on any amperage that carries it
+        carried = [amperes for amperes in AMPERAGES if amperes >= load.size * 10]
+        contracts += [Contract(Unit.AMPERES, Decimal(amperes)) for amperes in carried]
+    allowed = tuple(
+        Choice(kind.value, kind.label)
+        for kind in ContractType
+        if any(size_refusal(kind, contract, load.total_va) is None for contract in contracts)
+    )
+    steps = (
+        *load.steps,
+        Step(Text("Before rounding"), plain(load.size), unit.symbol),
+        Step(Text("Size of the contract"), size, unit.symbol, "SE §4", "size"),
+        Step(Text("Contract types for this size"), allowed, "", "SE §15–21", "contract_types"),
+    )
+    return Working(steps, limit_warning(size + (alongside.load_kw if alongside else 0)))

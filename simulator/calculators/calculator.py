@@ -1,0 +1,47 @@
+"""What all calculators share, for the API and the pages alike."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Any
+
+from billing import typed
+from billing.engine.text import Text
+from billing.engine.working import Choice, Step, Working
+from billing.schema import AS_TEXT, Strict, number, whole
+from billing.wording import say, yen
+
+Size = Annotated[
+    Decimal, number((*typed.KVA, *typed.KW), low=Decimal("0.001"), high=100_000), AS_TEXT
+]
+DayCount = Annotated[int, whole(typed.DAYS, low=1, high=3660)]
+Count = Annotated[int, whole(typed.COUNT, low=1, high=10_000)]
+
+
+@dataclass(frozen=True)
+class Calculator:
+    slug: str
+    title: Text
+    request: type[Strict]
+    answer: Callable[[Any], Working]
+    results: Mapping[str, Any]  # each named step, and its type in JSON
+
+
+def say_value(step: Step) -> str:
+    """A step's value with its unit, in the active language."""
+    value = step.value
+    if isinstance(value, bool):
+        return say(Text("Yes") if value else Text("No"))
+    if type(value) is tuple:
+        each = (
+            say(one.label) if isinstance(one, Choice) else say_value(step._replace(value=one))
+            for one in value
+        )
+        return " / ".join(each) or "—"
+    if step.unit == "yen" and isinstance(value, int | Decimal):
+        return yen(value)
+    if step.unit == "day":
+        return say(Text("1 day") if value == 1 else Text("%(days)s days", days=value))
+    if step.unit == "min":
+        return say(Text("%(minutes)s min", minutes=value))
+    return f"{say(value)}{'' if step.unit in ('', '%') else ' '}{step.unit}"
