@@ -23,7 +23,7 @@ from billing.engine.charges import (
 from billing.engine.contract import Contract, Unit
 from billing.engine.discounts import DiscountKind, percent_off
 from billing.engine.errors import InputError
-from billing.engine.lines import Bill, Line, sum_of
+from billing.engine.lines import Bill, Line
 from billing.engine.periods import Month, Period
 from billing.engine.proration import ORDINARY, Circumstances, Part, billed_period, parts_of
 from billing.engine.rates import MonthRates
@@ -53,6 +53,7 @@ __all__ = [
     "SUBSIDY_RULE",
     "calculate_bill",
     "close_bill",
+    "levy_line",
     "outage_discounts",
 ]
 
@@ -89,21 +90,31 @@ def calculate_bill(
     else:
         by_plan = [charges_for(tariff, rates, parts, unused, options, circumstances.alarm_only)]
 
-    lines, discounts, levy_kwh = [], [], 0
-    for charges in by_plan:
-        lines += charges.lines
-        discounts += charges.discounts
-        levy_kwh += charges.levy_kwh
+    _tariff, lines, total, discounts, levy_kwh, _topped_up = by_plan[0]
+    for later in by_plan[1:]:
+        lines, total = lines + later.lines, total + later.total
+        discounts, levy_kwh = discounts + later.discounts, levy_kwh + later.levy_kwh
     if circumstances.outage_days:
         plans = zip((by_plan[0], by_plan[-1]), parts, strict=False)
         bases = [_outage_base(charges, part, unused, rates.levy) for charges, part in plans]
         discounts += outage_discounts(parts, bases, circumstances)
         if None in bases:
             notes += (Text("This plan gives no discount for outages."),)
-    levy = Line("levy", LEVY, LEVY_RULE, rates.levy * levy_kwh, levy_kwh, "kWh", rates.levy)
+    levy = levy_line(rates.levy * levy_kwh, LEVY_RULE, levy_kwh, rates.levy)
     period = billed_period(parts)
     notes += rates.notes
-    return close_bill(rates.month, period, usage.kwh, lines, discounts, levy, circumstances, notes)
+    return close_bill(
+        rates.month, period, usage.kwh, lines, total, discounts, levy, circumstances, notes
+    )
+
+
+def levy_line(
+    yen: Decimal, rule: Text, kwh: int | None = None, rate: Decimal | None = None
+) -> Line:
+    """The levy is floored on its own (SE App. 1(3)イ)."""
+    return Line(
+        "levy", LEVY, rule, Decimal(floor_to_yen(yen)), kwh, "kWh" if kwh is not None else "", rate
+    )
 
 
 def close_bill(
@@ -111,14 +122,14 @@ def close_bill(
     period: Period,
     kwh: int,
     charge_lines: Sequence[Line],
+    charges: Decimal,
     discounts: Sequence[Line],
-    levy_line: Line,
+    full_levy: Line,
     circumstances: Circumstances,
     notes: tuple[Text, ...],
 ) -> Bill:
     """The last steps of every kind of bill: discounts, rounding, levy and relief (SE §4(6))."""
     lines = list(charge_lines)
-    charges = sum_of(lines)
     for line in discounts:
         amount = max(line.amount, min(-charges, ZERO))  # never below zero
         lines.append(line._replace(amount=amount))
@@ -128,8 +139,8 @@ def close_bill(
     if whole_yen != charges:
         lines.append(Line("rounding", ROUNDING, ROUNDING_RULE, whole_yen - charges))
 
-    levy = floor_to_yen(levy_line.amount)
-    lines.append(levy_line._replace(amount=Decimal(levy)))
+    levy = int(full_levy.amount)
+    lines.append(full_levy)
     if relief_percent := circumstances.levy_relief_percent:  # RZ App. 1(3)ロ
         relief = floor_to_yen(Decimal(levy) * relief_percent / 100)
         line = percent_off("levy-relief", RELIEF, RELIEF_RULE, relief_percent, Decimal(levy))

@@ -35,6 +35,7 @@ SUSPENDED_RULE = Text("The charge for a month of no use, for the days of suspens
 class Charges(NamedTuple):
     tariff: Tariff
     lines: list[Line]
+    total: Decimal
     discounts: list[Line]
     levy_kwh: int
     topped_up: bool
@@ -56,11 +57,10 @@ def charges_for(
             usage = _by_live_days(tariff, part) if part.suspension else part.usage
             lines += tariff.energy.lines(usage, part.period, part.ratio, block.kwh if block else 0)
             kwh += usage.kwh
-    discounts = [
-        discount.line(kwh, sum_of(lines))
-        for discount in tariff.discounts
-        if discount.option in options
-    ]
+    discounts = []
+    for discount in tariff.discounts:
+        if discount.option in options:
+            discounts.append(discount.line(kwh, sum_of(lines)))
 
     ratio = parts[0].ratio
     if len(parts) > 1:
@@ -73,16 +73,18 @@ def charges_for(
         if rates.subsidy:
             lines.append(per_kwh("subsidy", SUBSIDY, SUBSIDY_RULE, charged_kwh, -rates.subsidy))
 
-    topped_up = False
+    total, topped_up = sum_of(lines), False
     if tariff.minimum_monthly is not None:
-        shortfall = ratio.charge(tariff.minimum_monthly) - sum_of(lines)
+        shortfall = ratio.charge(tariff.minimum_monthly) - total
         if topped_up := shortfall > 0:
             line = per_month("minimum", MINIMUM, MINIMUM_RULE, tariff.minimum_monthly, ratio)
             lines.append(line._replace(amount=shortfall))
+            total += shortfall
     for part in parts:
         if part.suspension:
             lines += _suspension_lines(tariff, part, part.suspension.days)
-    return Charges(tariff, lines, discounts, charged_kwh, topped_up)
+            total = sum_of(lines)
+    return Charges(tariff, lines, total, discounts, charged_kwh, topped_up)
 
 
 def whole_month_fixed(tariff: Tariff, part: Part, unused: bool) -> Decimal:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from billing.engine.adjustments import Derivation, FormulaKind
-from billing.engine.bill import LEVY, close_bill, outage_discounts
+from billing.engine.bill import LEVY, close_bill, levy_line, outage_discounts
 from billing.engine.contract import HALF_KW, Contract
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill, Line, shown_ratio, sum_of
@@ -142,9 +142,11 @@ def flat_rate_bill(
         charges, part_levy = _priced(items, fuel, whole_month, tariff.daily)
         outage_bases.append(sum_of(charges) + part_levy)  # SE §42(1)イ
     discounts = outage_discounts(parts, outage_bases, circumstances)
-    levy_line = Line("levy", LEVY, FLAT_LEVY_RULE, levy)
+    full_levy = levy_line(levy, FLAT_LEVY_RULE)
     period = billed_period(parts)
-    return close_bill(month, period, 0, lines, discounts, levy_line, circumstances, notes)
+    return close_bill(
+        month, period, 0, lines, sum_of(lines), discounts, full_levy, circumstances, notes
+    )
 
 
 def _priced(
