@@ -71,3 +71,7 @@ def yen(amount: Decimal | int, language: str | None = None) -> str:
         digits = f"{abs(amount).normalize():,f}"
     sign = "−" if amount < 0 else ""
     return f"{sign}{digits}円" if (language or get_language()) == "ja" else f"{sign}¥{digits}"
+
+
+def signed_yen(amount: Decimal | int, language: str | None = None) -> str:
+    return ("+" if amount > 0 else "") + yen(amount, language)

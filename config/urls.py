@@ -1,5 +1,5 @@
 from django.contrib import admin
-from django.urls import path
+from django.urls import include, path
 
 from config import health
 from simulator.api import api
@@ -9,4 +9,6 @@ urlpatterns = [
     path("api/v1/", api.urls),
     path("healthz", health.healthz, name="healthz"),
     path("livez", health.livez),
+    path("i18n/", include("django.conf.urls.i18n")),
+    path("", include("simulator.urls")),
 ]
