@@ -1,17 +1,31 @@
 """The one reader of tables, as people really save them: CSV, TSV, xlsx or pasted cells."""
 
-from billing.tables.files import MAX_BYTES, check_size, decode, read_table
-from billing.tables.headers import Table, find_table, heading, is_total
-from billing.tables.rows import Row
+from billing.tables.files import MAX_BYTES, check_size, decode, is_workbook, read_table
+from billing.tables.headers import (
+    COMMA_IN_A_NUMBER,
+    TITLE_ROWS,
+    Table,
+    find_table,
+    heading,
+    is_total,
+    is_total_label,
+)
+from billing.tables.rows import Row, check_extent, refusal
 
 __all__ = [
+    "COMMA_IN_A_NUMBER",
     "MAX_BYTES",
+    "TITLE_ROWS",
     "Row",
     "Table",
+    "check_extent",
     "check_size",
     "decode",
     "find_table",
     "heading",
     "is_total",
+    "is_total_label",
+    "is_workbook",
     "read_table",
+    "refusal",
 ]

@@ -31,10 +31,14 @@ def read_table(data: bytes) -> list[Row]:
     13:30, and its numbers with all the digits that Excel keeps, however they are formatted.
     """
     check_size(len(data))
-    rows = read_workbook(data) if data.startswith(_ZIP) else read_delimited(decode(data))
+    rows = read_workbook(data) if is_workbook(data) else read_delimited(decode(data))
     if not rows:
         raise refusal(Text("The file is empty."))
     return rows
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(_ZIP)
 
 
 def check_size(size: int) -> None:

@@ -10,6 +10,7 @@ from billing.tables.rows import Row, refusal
 from billing.typed import normalise
 
 TITLE_ROWS = 50  # how far down a sheet its header may be
+COMMA_IN_A_NUMBER = Text("There are more cells than headers. Is there a comma inside a number?")
 
 _REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|【[^【】]*】")
 _FILLER = re.compile(r"[\s_\-・*※:]")
@@ -27,7 +28,11 @@ def heading(cell: str) -> str:
 
 def is_total(row: Row) -> bool:
     """Whether the row sums up others, by its first cell that is not empty."""
-    return _TOTAL.fullmatch(heading(next(filter(None, row.cells), ""))) is not None
+    return is_total_label(next(filter(None, row.cells), ""))
+
+
+def is_total_label(cell: str) -> bool:
+    return _TOTAL.fullmatch(heading(cell)) is not None
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +73,5 @@ def _table(header: Row, found: list[str | None], below: list[Row]) -> Table:
     # A comma inside a number, not quoted, moves every later cell one column on.
     for row in rows:
         if any(row.cells[len(header.cells) :]):
-            raise row.error(
-                Text("There are more cells than headers. Is there a comma inside a number?")
-            )
+            raise row.error(COMMA_IN_A_NUMBER)
     return Table(header, columns, rows)

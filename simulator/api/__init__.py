@@ -2,7 +2,7 @@
 
 from ninja import NinjaAPI
 
-from simulator.api import bills, calculators, comparison, plans
+from simulator.api import bills, calculators, comparison, plans, usage
 from simulator.api.transport import ExactJSON, handle_errors
 
 api = NinjaAPI(
@@ -18,3 +18,4 @@ api.add_router("", plans.router)
 api.add_router("", bills.router)
 api.add_router("", comparison.router)
 api.add_router("", calculators.router)
+api.add_router("", usage.router)

@@ -1,0 +1,252 @@
+"""What a meter recorded, whatever file it came in. It holds nothing about whose meter it is."""
+
+import struct
+import sys
+import zlib
+from array import array
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from enum import Flag, StrEnum
+from functools import cached_property
+from itertools import groupby, repeat
+from typing import NamedTuple, Self
+
+from billing.engine.periods import Month
+from billing.engine.text import Text
+
+PLACES = 9
+UNITS_A_KWH: int = 10**PLACES  # readings are whole numbers of these, so sums are exact
+GAP = -1
+
+_FORMAT_VERSION = 1
+_HEADER = struct.Struct("<BHHq")  # version, intervals a day, remarks, first interval
+_YEAR_ZERO = Month(0, 1)
+
+
+def to_kwh(units: int) -> Decimal:
+    return Decimal(units) / UNITS_A_KWH
+
+
+def month_interval(month: Month) -> int:
+    return month.since(_YEAR_ZERO)
+
+
+class Resolution(StrEnum):
+    """Finest first."""
+
+    HALF_HOUR = "half-hour"
+    HOUR = "hour"
+    DAY = "day"
+    MONTH = "month"
+
+    @property
+    def per_day(self) -> int:
+        """Intervals in a day; 0 for months."""
+        return _RESOLUTIONS[self][0]
+
+    @property
+    def label(self) -> Text:
+        return _RESOLUTIONS[self][1]
+
+    @classmethod
+    def with_per_day(cls, count: int) -> "Resolution":
+        return {each.per_day: each for each in cls}[count]
+
+
+_RESOLUTIONS = {
+    Resolution.HALF_HOUR: (48, Text("half-hourly readings")),
+    Resolution.HOUR: (24, Text("hourly readings")),
+    Resolution.DAY: (1, Text("daily readings")),
+    Resolution.MONTH: (0, Text("monthly readings")),
+}
+
+
+class Remark(Flag):
+    """What the reader decided about a file. The values are stored: never renumber them."""
+
+    NONE = 0
+    END_STAMPS = 1
+    WATT_HOURS = 2
+    REPLACED = 4
+    ROUNDED = 8
+    SHEETS_LEFT_OUT = 16
+
+
+_REMARKS = {
+    Remark.END_STAMPS: Text("Each time in the file was read as the end of its interval."),
+    Remark.WATT_HOURS: Text("The file's Wh were converted to kWh."),
+    Remark.REPLACED: Text("Some intervals came twice. The later value was used."),
+    Remark.ROUNDED: Text("Figures were rounded at the ninth decimal place."),
+    Remark.SHEETS_LEFT_OUT: Text("Sheets with coarser readings, or with none, were left out."),
+}
+
+
+class Gap(NamedTuple):
+    """Missing intervals in a row, in Japan time. `end` is where the readings start again."""
+
+    start: datetime
+    end: datetime
+    intervals: int
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Use per interval in Japan time, from the first reading to the last.
+
+    Intervals are numbered: `day.toordinal() * per_day + place in the day`, or `month_interval`.
+    """
+
+    resolution: Resolution
+    first: int
+    packed: bytes = field(repr=False)  # a 64-bit number of units for each interval, or GAP
+    remarks: Remark = Remark.NONE
+
+    @classmethod
+    def of(
+        cls, resolution: Resolution, units: Mapping[int, int], remarks: Remark = Remark.NONE
+    ) -> Self:
+        intervals = range(min(units), max(units) + 1)
+        packed = array("q", list(map(units.get, intervals, repeat(GAP)))).tobytes()
+        return cls(resolution, intervals.start, packed, remarks)
+
+    def to_bytes(self) -> bytes:
+        head = _HEADER.pack(
+            _FORMAT_VERSION, self.resolution.per_day, self.remarks.value, self.first
+        )
+        return head + zlib.compress(_little_endian(self.packed), 1)
+
+    @classmethod
+    def from_bytes(cls, data: bytes | memoryview) -> Self:
+        """Raises ValueError for anything that `to_bytes` of this version did not write."""
+        try:
+            version, per_day, remarks, first = _HEADER.unpack_from(data)
+            if version != _FORMAT_VERSION:
+                raise ValueError(f"Readings in format {version} cannot be read.")
+            packed = _little_endian(zlib.decompress(data[_HEADER.size :]))
+            return cls(Resolution.with_per_day(per_day), first, packed, Remark(remarks))
+        except (struct.error, zlib.error, KeyError) as error:
+            raise ValueError("The stored readings are damaged.") from error
+
+    @property
+    def intervals(self) -> range:
+        return range(self.first, self.first + len(self.packed) // 8)
+
+    def between(self, start: int, stop: int) -> list[int]:
+        """The units of these intervals, with GAP for any that the file does not have."""
+        low, high = max(start, self.first), min(stop, self.intervals.stop)
+        if low >= high:
+            return [GAP] * (stop - start)
+        held = memoryview(self.packed).cast("q")[low - self.first : high - self.first]
+        return [GAP] * (low - start) + held.tolist() + [GAP] * (stop - high)
+
+    def on_days(self, start: date, end: date) -> list[int]:
+        """`between`, from one day up to the day before `end`. Not for monthly readings."""
+        per_day = self.resolution.per_day
+        return self.between(start.toordinal() * per_day, end.toordinal() * per_day)
+
+    def start_of(self, interval: int) -> datetime:
+        if self.resolution is Resolution.MONTH:
+            return datetime.combine(_YEAR_ZERO.plus(interval).first_day, time.min)
+        day, place = divmod(interval, self.resolution.per_day)
+        midnight = datetime.combine(date.fromordinal(day), time.min)
+        return midnight + timedelta(1) / self.resolution.per_day * place
+
+    @property
+    def first_day(self) -> date:
+        return self.start_of(self.first).date()
+
+    @property
+    def last_day(self) -> date:
+        return (self.start_of(self.intervals.stop) - timedelta(minutes=1)).date()
+
+    @property
+    def notes(self) -> tuple[Text, ...]:
+        return tuple(text for remark, text in _REMARKS.items() if remark in self.remarks)
+
+    @cached_property
+    def _by_month(self) -> Mapping[Month, Sequence[int]]:
+        """Each calendar month that has a reading: its total and its largest reading."""
+        first, found = Month.of(self.first_day), {}
+        for month in map(first.plus, range(Month.of(self.last_day).since(first) + 1)):
+            if self.resolution is Resolution.MONTH:
+                units = self.between(month_interval(month), month_interval(month) + 1)
+            else:
+                units = self.on_days(month.first_day, month.plus(1).first_day)
+            if (largest := max(units)) != GAP:
+                found[month] = measured_sum(units), largest
+        return found
+
+    @property
+    def months(self) -> dict[Month, Decimal]:
+        """kWh by calendar month, or as a monthly file labels them. Gaps are not filled."""
+        return {month: to_kwh(total) for month, (total, _peak) in self._by_month.items()}
+
+    @property
+    def total_kwh(self) -> Decimal:
+        return to_kwh(sum(total for total, _peak in self._by_month.values()))
+
+    @cached_property
+    def missing_intervals(self) -> int:
+        return array("q", self.packed).count(GAP)
+
+    @cached_property
+    def gaps(self) -> tuple[Gap, ...]:
+        gaps, interval = [], self.first
+        for missing, run in groupby(memoryview(self.packed).cast("q"), GAP.__eq__):
+            count = len(list(run))
+            if missing:
+                gaps.append(Gap(self.start_of(interval), self.start_of(interval + count), count))
+            interval += count
+        return tuple(gaps)
+
+    @property
+    def has_times(self) -> bool:
+        return self.resolution.per_day > 1
+
+    @property
+    def peak_kw_by_month(self) -> dict[Month, Decimal]:
+        """A half hour's kWh × 2. An hour's kWh is only a floor for it; days tell nothing."""
+        if not self.has_times:
+            return {}
+        an_hour = self.resolution.per_day // 24
+        return {month: to_kwh(peak * an_hour) for month, (_total, peak) in self._by_month.items()}
+
+    @property
+    def peak_kw(self) -> Decimal | None:
+        return max(self.peak_kw_by_month.values(), default=None)
+
+    def contract_kw(self, month: Month | None = None) -> Decimal | None:
+        """The peak of a month of use (the last, by default) and the 11 before, unrounded."""
+        last = month or Month.of(self.last_day)
+        peaks = self.peak_kw_by_month.items()
+        return max((kw for each, kw in peaks if 0 <= last.since(each) < 12), default=None)
+
+    def day_by_hour(self, days: int = 366) -> dict[date, tuple[Decimal | None, ...]]:
+        """The kWh of each hour of the last `days` days; None where any of the hour is missing."""
+        if not self.has_times:
+            return {}
+        end = self.last_day + timedelta(1)
+        start = max(self.first_day, end - timedelta(days))
+        units = self.on_days(start, end)
+        if self.resolution is Resolution.HALF_HOUR:
+            halves = zip(units[::2], units[1::2], strict=True)
+            units = [GAP if GAP in pair else sum(pair) for pair in halves]
+        kwh = {each: None if each == GAP else to_kwh(each) for each in set(units)}
+        return {
+            start + timedelta(hour // 24): tuple(map(kwh.get, units[hour : hour + 24]))
+            for hour in range(0, len(units), 24)
+        }
+
+
+def measured_sum(units: Sequence[int]) -> int:
+    return sum(units) - GAP * units.count(GAP)
+
+
+def _little_endian(packed: bytes) -> bytes:
+    """To the stored byte order, or back from it."""
+    numbers = array("q", packed)
+    if sys.byteorder == "big":
+        numbers.byteswap()
+    return numbers.tobytes()
