@@ -67,6 +67,7 @@ RELIEF = Text("Levy relief")
 RELIEF_RULE = Text("A certified business's share of the levy, rounded down to the yen.")
 
 OUTAGE_PERCENT_A_DAY = 4
+LONGEST_MONTH_DAYS = 31
 
 
 def calculate_bill(
@@ -157,7 +158,10 @@ def outage_discounts(
     """Each day takes 4% of a whole month under that day's contract (SE §42(1))."""
     change = circumstances.change
     total = circumstances.outage_days
-    if total > (days := billed_period(parts).days):
+    days = billed_period(parts).days
+    if circumstances.period is None and parts[0].ratio.is_whole:
+        days = LONGEST_MONTH_DAYS  # the real reading days are not known
+    if total > days:
         raise InputError("outage_days", Text("The period has only %(days)s days.", days=days))
     days_by_part = [total]
     if change and len(parts) > 1:

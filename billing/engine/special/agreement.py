@@ -1,7 +1,7 @@
 """A bill under prices that were agreed for one contract."""
 
 from collections.abc import Sequence, Set
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from billing.engine.adjustments import Formula
@@ -32,7 +32,7 @@ class Site:
     """What is contracted at one place."""
 
     contract: Contract | None = None
-    equipment: Sequence[Equipment] = field(default_factory=tuple)
+    equipment: Sequence[Equipment] = ()
     new_equipment: Sequence[Equipment] | None = None  # from the day of the change
     use_period: Period | None = None  # 契約使用期間
     by_anniversary: bool = False
@@ -76,6 +76,14 @@ class Agreement:
             )
         if usage is not None:
             raise InputError("kwh", Text("A flat-rate contract has no meter. Leave out the kWh."))
+        change = circumstances.change
+        if (
+            circumstances.alarm_only
+            or circumstances.power_factor
+            or (change and change.power_factor)
+        ):
+            field = "alarm_only" if circumstances.alarm_only else "power_factor"
+            raise InputError(field, Text("This is only for metered contracts."))
         if given._replace(crude=None, lng=None, coal=None) != NO_OVERRIDES:
             raise InputError("indexes", Text("A flat rate can use only the three fuel prices."))
         prices, notes = indexes.fuel_prices(month, given)

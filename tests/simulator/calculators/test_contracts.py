@@ -1,0 +1,141 @@
+import pytest
+
+KW = {"contract": {"kw": 4}}
+LAMPS = {"equipment": [{"kind": "input", "rating": 900}], "contract": {"kva": 1}}
+HOME = {"contract": {"kva": 8}, "load_can_shift": True}
+
+
+def until(end):
+    return {"use_period": {"start": "2026-04-01", "end": end}}
+
+
+SEEDLINGS = KW | {"purpose": "seedling-heat", "every_year": True}
+
+
+@pytest.mark.parametrize(
+    ("body", "types"),
+    [
+        (KW, "low-voltage-power"),
+        (KW | until("2027-03-31"), "low-voltage-power temporary-power"),
+        (KW | until("2027-04-01"), "low-voltage-power"),
+        (KW | {"purpose": "irrigation"}, "low-voltage-power farm-power-a"),
+        (SEEDLINGS | until("2026-05-01"), "low-voltage-power farm-power-b"),
+        (SEEDLINGS | until("2026-04-30"), "low-voltage-power"),
+        (LAMPS | {"purpose": "street-lighting"}, "street-lighting-a"),
+        (
+            LAMPS | {"purpose": "street-lighting", "lit_by_day": True},
+            "street-lighting-a street-lighting-b",
+        ),
+        (
+            {"contract": {"amperes": 40}} | until("2026-05-01"),
+            "metered-lighting-b temporary-lighting-b",
+        ),
+        (HOME, "metered-lighting-c"),
+        (HOME | {"on_time_of_day": True}, "metered-lighting-c time-of-day-lighting"),
+        (HOME | {"on_time_of_day": True, "load_can_shift": False}, "metered-lighting-c"),
+    ],
+)
+def test_a_demand_may_have_only_the_types_whose_conditions_it_meets(ask, body, types):
+    assert ask("eligibility", body)["contract_types"] == types.split()
+
+
+@pytest.mark.parametrize(
+    ("types", "allowed"),
+    [
+        ("flat-lighting low-voltage-power", True),
+        (
+            "metered-lighting-b low-voltage-power temporary-lighting-a farm-power-a",
+            True,
+        ),
+        ("street-lighting-a temporary-power", True),
+        ("flat-lighting metered-lighting-b", False),
+        ("street-lighting-a low-voltage-power", False),
+        ("temporary-lighting-a temporary-lighting-b", False),
+        ("low-voltage-power low-voltage-power", False),
+    ],
+)
+def test_only_some_types_share_a_site(ask, types, allowed):
+    contracts = [{"type": kind} for kind in types.split()]
+
+    assert ask("site", {"contracts": contracts})["allowed"] is allowed
+
+
+@pytest.mark.parametrize(
+    ("body", "last_day"),
+    [
+        ({"on": "2025-06-14"}, "2025-06-14"),
+        ({"on": "2025-06-15"}, "2026-06-14"),
+        ({"on": "2025-03-31", "fiscal_year": True}, "2025-03-31"),
+        ({"on": "2025-04-01", "fiscal_year": True}, "2026-03-31"),
+        ({"start": "2024-02-29", "on": "2024-02-29"}, "2025-02-28"),
+    ],
+)
+def test_a_contract_renews_every_year(ask, body, last_day):
+    assert ask("contract-term", {"start": "2024-06-15"} | body)["last_day"] == last_day
+
+
+@pytest.mark.parametrize(
+    ("body", "months"),
+    [
+        ({"applied_in": "2026-04"}, ("2026-05", "2027-04")),
+        ({"applied_in": "2026-05"}, ("2027-05", "2028-04")),
+        ({"applied_in": "2026-02", "revoked_in": "2026-09"}, ("2026-05", "2026-09")),
+    ],
+)
+def test_levy_relief_runs_from_the_next_may_bill(ask, body, months):
+    answer = ask("levy-relief-period", body)
+
+    assert (answer["first_month"], answer["last_month"]) == months
+
+
+def power(kind, per_kw, per_kwh):
+    prices = {"basic_steps": [{"per_unit": per_kw}], "tiers": [{"price": per_kwh}]}
+    return {"type": kind, "metered": prices}
+
+
+# Two months of 1,000 kWh at 10 kW. Each temporary kW costs 200 + 100 × 4 = 600 more a month.
+ENDED = {
+    "sheet": power("low-voltage-power", 1000, 20),
+    "temporary_sheet": power("temporary-power", 1200, 24),
+    "contract": {"kw": 10},
+    "set_on": "2024-06-10",
+    "ended_on": "2024-08-10",
+    "periods": [
+        {"start": "2024-06-10", "end": "2024-07-10", "kwh": 1000},
+        {"start": "2024-07-10", "end": "2024-08-10", "kwh": 1000},
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("body", "clause", "settlement"),
+    [
+        ({}, "SE §48(1)", 12_000),
+        ({"set_on": "2024-06-25"}, "SE §48(1)", 11_000),  # half of June's 2,000 of basic charge
+        ({"size_before": 6}, "SE §48(2)", 4800),
+        ({"size_after": 7}, "SE §48(3)", 3600),
+        ({"size_before": 6, "size_after": 8}, "SE §48(4)", 2400),
+        ({"size_before": 6, "size_after": 5}, "SE §48(4)", 4800),  # only the 4 kW that were added
+        ({"ended_on": "2025-06-10"}, "SE §48", 0),
+        ({"exempt": True}, "SE §48", 0),
+        ({"sheet": power("temporary-power", 1, 1)}, "SE §48", 0),
+    ],
+)
+def test_leaving_within_a_year_pays_the_temporary_price(ask, body, clause, settlement):
+    answer = ask("early-termination", ENDED | body)
+
+    assert (answer["working"][-1]["clause"], answer["settlement"]) == (clause, settlement)
+
+
+@pytest.mark.parametrize(
+    ("body", "field"),
+    [
+        ({"size_after": 10}, "size_after"),
+        ({"ended_on": "2024-06-10"}, "ended_on"),
+        ({"periods": ENDED["periods"][:1]}, "periods"),
+        ({"contract": {"kva": 10}}, "contract"),
+        ({"temporary_sheet": ENDED["sheet"]}, "temporary_sheet.type"),
+    ],
+)
+def test_an_impossible_termination_is_refused(refusal, body, field):
+    assert refusal("early-termination", ENDED | body).startswith(f"{field}: ")
