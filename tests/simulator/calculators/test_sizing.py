@@ -122,7 +122,7 @@ def test_fifty_kw_on_a_site_is_a_warning(ask, amperes, warnings):
         ({"equipment": [one("neon_lamp", 7000)]}, "lists only 3000, 6000"),
         ({"equipment": [one("xray_diagnostic_kvp", 90)]}, "tube current"),
         ({"equipment": [one("xray_diagnostic_kvp", 90, milliamperes=1001)]}, "1,000 mA"),
-        ({"equipment": [one("three_phase_motor_kw", "750W")]}, "equipment.0.rating"),
+        ({"equipment": [one("three_phase_motor_kw", "750W")]}, "“750W” is not a number"),
         ({"equipment": inputs(9), "breaker": {"amperes": 30, "supply": "1p3w"}}, "exactly one"),
         ({}, "exactly one"),
         (TEST_CIRCUIT, "test_circuits"),

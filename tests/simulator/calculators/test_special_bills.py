@@ -8,6 +8,8 @@ from decimal import Decimal
 import pytest
 
 from billing.contract_sheets import SHEET_TYPES, ContractSheet, example_sheets
+from billing.engine.errors import InputError
+from billing.schema import validated
 
 FUEL = {"crude": 0, "lng": 100_000, "coal": 57_456}
 HALF_PERIOD = {"period": {"start": "2024-07-10", "end": "2024-08-09"}}
@@ -137,17 +139,30 @@ def with_sheet(body, **fields):
         (metered("high-voltage", kva=100), "contract: Only for contracts in kW"),
         (request("farm-power-b", contract={"kw": 6}), "kwh: This contract is metered"),
         (with_sheet(SIGN, lamps=[{"yen": 1, "fuel_base_unit": 1}]), "sheet.lamps.0.levy: "),
-        (with_sheet(SIGN, lamps=SIGN["sheet"]["lamps"][::-1]), "sheet.lamps: Each step"),
         (with_sheet(SIGN, lamps=SIGN["sheet"]["lamps"][:2]), "equipment: The price sheet has no"),
-        (with_sheet(SIGN, devices=None), "sheet.devices: This field is needed"),
-        (with_sheet(SIGN, adjustments=[]), "sheet.adjustments: "),
-        (with_sheet(SIGN, type="metered-lighting-b"), "sheet.customer_charge: "),
-        (with_sheet(SIGN, type="other"), "sheet.type: Choose from: flat-lighting"),
-        (with_sheet(metered("high-voltage", kw=90), base_units={}), "sheet.base_units: "),
     ],
 )
 def test_what_the_type_does_not_allow_is_refused(refusal, body, message):
     assert refusal("special-bill", body).startswith(message)
+
+
+FLAT = sheet("flat-lighting")
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (FLAT | {"lamps": FLAT["lamps"][::-1]}, "lamps: Each step"),
+        (FLAT | {"devices": None}, "devices: This field is needed"),
+        (FLAT | {"adjustments": []}, "adjustments: A flat rate needs"),
+        (FLAT | {"type": "metered-lighting-b"}, "customer_charge: This contract type has no"),
+        (FLAT | {"type": "other"}, "type: Choose from: flat-lighting"),
+        (sheet("high-voltage") | {"base_units": {}}, "base_units: High voltage has"),
+    ],
+)
+def test_an_unsound_sheet_cannot_be_built(data, message):
+    with pytest.raises(InputError, match=f"^{message}"):
+        validated(ContractSheet, data)
 
 
 def test_there_is_a_plainly_fictional_example_of_every_type(client):
