@@ -5,3 +5,13 @@ from django.utils.translation import gettext_lazy as _
 class SimulatorConfig(AppConfig):
     name = "simulator"
     verbose_name = _("Customers and simulator")
+
+    def ready(self) -> None:
+        from billing.roles import Role, grant, permissions_on  # needs the models to be loaded
+
+        records = ("customer", "supplypoint", "agreedprices")
+        grant(
+            Role.SALES_REP,
+            *permissions_on("simulator", *records, actions=("view", "add", "change")),
+            *permissions_on("simulator", "donotcall", actions=("view", "add")),
+        )

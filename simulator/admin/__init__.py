@@ -1,0 +1,3 @@
+from simulator.admin import customers
+
+__all__ = ["customers"]

@@ -6,7 +6,8 @@ import unicodedata
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.typed import normalise, shortened
+from billing.schema import MAX_KWH
+from billing.typed import KWH, normalise, read_number, shortened
 from simulator.customers.keys import in_domestic_form, phone_digits
 
 SUPPLY_POINT_DIGITS = 22
@@ -63,3 +64,8 @@ def read_supply_point_number(text: str) -> str:
     if digits[:2] not in AREA_BY_CODE:
         raise InputError("number", Text("A supply point number begins with 01 to 10."))
     return digits
+
+
+def read_kwh(text: str) -> int:
+    """A month's use as it was billed, which is whole."""
+    return int(read_number(text, units=KWH, high=MAX_KWH, places=0))

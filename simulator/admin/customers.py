@@ -1,0 +1,115 @@
+"""Customers, their supply points, agreed prices and the do-not-call list in the admin."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from billing.admin.base import AuditedAdmin
+from simulator.admin.private_search import PrivateSearchAdmin
+from simulator.customers import keys
+from simulator.customers.privacy import erase
+from simulator.customers.search import matching_ids
+from simulator.forms.customers import AgreedPricesForm, SupplyPointForm, SupplyPointFormSet
+from simulator.models import AgreedPrices, Customer, DoNotCall, SupplyPoint
+
+MAX_FOUND = 5000
+_POINT_FIELDS = (
+    ("area", "use"),
+    "number",
+    ("contract_size", "contract_unit"),
+    *("plan", "agreed_prices", "options", "reading_day", "usage"),
+)
+
+
+class SupplyPointInline(admin.StackedInline):
+    model = SupplyPoint
+    form = SupplyPointForm
+    formset = SupplyPointFormSet
+    fields = _POINT_FIELDS
+
+    def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
+        return 0 if obj else 1
+
+
+@admin.register(Customer)
+class CustomerAdmin(PrivateSearchAdmin):
+    list_display = ("number", "name", "kana", "phone", "kind", "calls")
+    list_display_links = ("number", "name")
+    list_filter = ("kind", "do_not_call", "supply_points__area")
+    search_help_text = _("By name, kana, phone number or customer number.")
+    inlines = (SupplyPointInline,)
+
+    @admin.display(description=_("do not call"), ordering="do_not_call")
+    def calls(self, customer: Customer) -> str:
+        """In words, because a green tick would read as leave to call."""
+        return str(_("do not call")) if customer.do_not_call else ""
+
+    def matching(self, text: str) -> Q:
+        return Q(pk__in=matching_ids(text, MAX_FOUND))
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        """A refusal is lifted on the do-not-call list, or here if it has no number there."""
+        if obj and obj.do_not_call:
+            may_lift = request.user.has_perm("simulator.delete_donotcall")
+            return () if may_lift and not obj.phone else ("do_not_call",)
+        return ()
+
+    def delete_model(self, request: HttpRequest, obj: Customer) -> None:
+        erase(obj)
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Customer]) -> None:
+        for customer in queryset:
+            erase(customer)
+
+
+@admin.register(SupplyPoint)
+class SupplyPointAdmin(PrivateSearchAdmin):
+    form = SupplyPointForm
+    fields = ("customer", *_POINT_FIELDS)
+    raw_id_fields = ("customer",)
+    list_display = ("__str__", "customer", "number", "plan", "agreed_prices")
+    list_filter = ("area", "use", ("plan", admin.RelatedOnlyFieldListFilter), "agreed_prices")
+    list_select_related = ("customer", "plan", "agreed_prices")
+    ordering = ("-pk",)
+    search_help_text = _("By supply point number, or by the customer's name, phone or number.")
+
+    def matching(self, text: str) -> Q:
+        found = Q(customer__in=matching_ids(text, MAX_FOUND))
+        return found | Q(number__contains=digits) if (digits := keys.fold(text)) else found
+
+
+@admin.register(AgreedPrices)
+class AgreedPricesAdmin(AuditedAdmin):
+    form = AgreedPricesForm
+    list_display = ("name", "retailer", "in_use")
+    list_filter = ("retailer",)
+    search_fields = ("name", "retailer")
+
+    @admin.display(description=_("supply points"), ordering="point_count")
+    def in_use(self, prices: Any) -> int:
+        return int(prices.point_count)
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).annotate(point_count=Count("supply_points"))
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        if obj and not self.has_change_permission(request, obj):
+            return [(None, {"fields": ("name", "retailer", "sheet")})]
+        sections = [(None, ("name", "retailer")), *AgreedPricesForm.SECTIONS]
+        return [(title, {"fields": fields}) for title, fields in sections]
+
+
+@admin.register(DoNotCall)
+class DoNotCallAdmin(PrivateSearchAdmin):
+    list_display = ("phone", "since")
+    list_filter = ("since",)
+    search_help_text = _("By any part of the phone number.")
+
+    def matching(self, text: str) -> Q:
+        return Q(phone__contains=keys.fold(keys.in_domestic_form(text)))
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False  # changing a number would lift the old one's block unseen

@@ -1,0 +1,94 @@
+"""Keeps text from being taken for a number or a formula, and finds where that has happened."""
+
+import re
+from collections.abc import Iterable
+
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.typed import normalise
+from simulator.customers.details import AREA_BY_CODE, SUPPLY_POINT_DIGITS
+
+EXCEL_DIGITS = 15
+DAMAGED = Text(
+    "A spreadsheet has rounded this number, and its digits are lost. "
+    "Format the column as text and enter it again."
+)
+_MAY_BE_ROUNDED = Text(
+    "This number ends in zeros, as one does that a spreadsheet has rounded. "
+    "If it is right, write it with hyphens."
+)
+
+_FORMULA = re.compile(r"[=+\-@]")
+_VALUE = re.compile(
+    r"[0-9\s.,:/%()¥$年月日時分-]+|[0-9.]+e[+-]?[0-9]+|true|false|#[a-z/0]+[!?]?|[mtshr][0-9]+[./-].*"
+    r"|(?:[0-9]+[ /-]?)?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[0-9 ,/-]*",
+    re.I,
+)
+_STAYS_TEXT = re.compile(r"[0-9]{3}-[0-9]{4}|(?=(?:-?[0-9]){10})[0-9]+(?:-[0-9]+)+")
+_TEXT_FORMULA = re.compile(r'="([0-9A-Za-z -]*)"')
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?e\+[0-9]{2}", re.I)
+_WHOLE = re.compile(r"([0-9]+)(?:\.0+)?")
+
+
+def _needs_mark(text: str) -> bool:
+    plain = normalise(text).lstrip("'")
+    if _FORMULA.match(plain):
+        return True
+    return bool(_VALUE.fullmatch(plain)) and not _STAYS_TEXT.fullmatch(plain)
+
+
+def marked(text: str) -> str:
+    """With the apostrophe that tells a spreadsheet it is text, where it would not be otherwise."""
+    return f"'{text}" if _needs_mark(text) else text
+
+
+def unmarked(cell: str) -> str:
+    if cell.startswith("'") and _needs_mark(cell[1:]):
+        return cell[1:]
+    return match[1] if (match := _TEXT_FORMULA.fullmatch(cell)) else cell
+
+
+def digits_of(cell: str) -> str:
+    """The digits of a cell that a spreadsheet may have held as a number, else nothing."""
+    if _SCIENTIFIC.fullmatch(cell):
+        raise InputError("", DAMAGED)
+    return match[1] if (match := _WHOLE.fullmatch(cell)) else ""
+
+
+def looks_rounded(digits: str) -> bool:
+    return len(digits) > EXCEL_DIGITS and not digits[EXCEL_DIGITS:].strip("0")
+
+
+def was_kept_as_text(column: Iterable[str]) -> bool:
+    """Whether any cell has digits that a spreadsheet's number could not have kept."""
+    numbers = (cell for cell in map(unmarked, column) if cell.isdecimal())
+    return any(
+        n.startswith("0") or (len(n) > EXCEL_DIGITS and not looks_rounded(n)) for n in numbers
+    )
+
+
+def restored_phone(digits: str) -> str:
+    """Every number begins with 0. Of those with 11 digits, all begin with 0x0."""
+    if re.fullmatch(r"[1-9](?:[0-9]{8}|0[0-9]{8})", digits):
+        return f"0{digits}"
+    return f"0{digits[2:]}" if re.fullmatch(r"81[1-9][0-9]{8,9}", digits) else digits
+
+
+def restored_postal_code(digits: str, address: str) -> str:
+    """Codes begin with 0 only in the far north. Elsewhere six digits are a slip of the finger."""
+    if address.startswith("北海道") and len(digits) in (5, 6):
+        return digits.zfill(7)
+    north = address.startswith(("青森県", "岩手県", "秋田県"))
+    return digits.zfill(7) if north and len(digits) == 6 else digits
+
+
+def restored_supply_point(digits: str, area: str | None, *, in_text_column: bool) -> str:
+    """A 0 is put back only if the row's area bears it out. Else another digit may be missing."""
+    if len(digits) == SUPPLY_POINT_DIGITS - 1:
+        if looks_rounded(digits):
+            raise InputError("", DAMAGED)
+        if area and AREA_BY_CODE.get(f"0{digits[0]}") == area:
+            return f"0{digits}"
+    elif not (in_text_column or digits.startswith("0")) and looks_rounded(digits):
+        raise InputError("", _MAY_BE_ROUNDED)
+    return digits

@@ -1,0 +1,227 @@
+"""Reads each row of a customer file into clean values. It knows nothing of stored customers."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, TypeVar, cast
+
+from django.core.exceptions import ValidationError
+from django.db.models import Field, Model
+
+from billing import typed
+from billing.engine.contract import Contract, Unit
+from billing.engine.errors import InputError
+from billing.engine.text import Name, Text
+from billing.models import Option, Plan
+from billing.tables import Row, Table, find_table, heading, read_table
+from billing.tables.headers import TITLE_ROWS
+from billing.tables.rows import refusal
+from simulator.customers import cells, columns, details
+from simulator.customers.keys import fold
+from simulator.models import AgreedPrices, Customer, SupplyPoint
+
+MAX_ROWS = 50_000
+
+_Found = TypeVar("_Found")
+_ALIASES = {column: spellings.split("|") for column, spellings in columns.COLUMNS.items()}
+_NAME_IN_KANA = re.compile(r".{1,6}\((?:カナ|かな|フリガナ|ふりがな|kana)\)", re.I)
+_UNITS = {
+    Unit.KVA: (typed.KVA, re.compile("kva")),
+    Unit.KW: (typed.KW, re.compile("kw|キロワット|契約電力")),
+    Unit.AMPERES: (typed.AMPERES, re.compile(r"[0-9 (]a\b|アンペア|契約電流|amperes")),
+}
+_LIST_ITEM = re.compile(r"[^\s,;、，；]+")
+_FIELDS = {"customer_number": "number", "supply_point_number": "number"}
+_CHOICES = {column: columns.Choices(each) for column, each in columns.CHOICES.items()}
+
+
+@dataclass(slots=True)
+class Entry:
+    """One row's values by model field. An empty cell gives none."""
+
+    row: Row
+    customer: dict[str, Any] = field(default_factory=dict)
+    point: dict[str, Any] = field(default_factory=dict)
+    usage: dict[str, int] = field(default_factory=dict)
+    number_is_doubtful: bool = False  # a spreadsheet may have held it as a number
+    errors: list[Text] = field(default_factory=list)
+    notices: list[Text] = field(default_factory=list)
+
+
+def in_column(column: object, problem: object) -> Text:
+    return Text("%(column)s: %(problem)s", column=column, problem=problem)
+
+
+class EntryReader:
+    def __init__(self, data: bytes) -> None:
+        """Raises `InputError` if the file is not a table of customers."""
+        self.table = _customer_table(read_table(data))
+        self.months: dict[str, int] = {}
+        self.unused: list[str] = []
+        used = set(self.table.columns.values())
+        for place, cell in enumerate(self.table.header.cells):
+            if month := columns.month_in(cell):
+                if self.months.setdefault(str(month), place) != place:
+                    problem = Text("Two columns both mean “%(name)s”. Remove one.", name=month)
+                    raise self.table.header.error(problem)
+            elif cell and place not in used:
+                self.unused.append(typed.shortened(cell))
+        self._text_columns = {
+            column
+            for column, place in self.table.columns.items()
+            if column in _FIELDS
+            and cells.was_kept_as_text(row.cell(place) for row in self.table.rows)
+        }
+        self.plans = Plan.objects.select_related("retailer").in_bulk()
+        self._plans_by_name: dict[str, set[Plan]] = defaultdict(set)
+        for plan in self.plans.values():
+            seller = plan.retailer
+            titles = seller.name + plan.name, seller.name_en + plan.name_en
+            for name in (plan.slug, *map(fold, (plan.slug, plan.name, plan.name_en, *titles))):
+                self._plans_by_name[name].add(plan)
+        self.sheets = {name: pk for pk, name in AgreedPrices.objects.values_list("pk", "name")}
+        self._options = columns.Choices(
+            {o.slug: f"{o.slug}|{o.slug}|{o.name}" for o in Option.objects.all()}
+        )
+        self.entries = [self._entry(row, record) for row, record in self.table.records()]
+
+    def _entry(self, row: Row, record: dict[str, str]) -> Entry:
+        entry = Entry(row)
+
+        def read(column: object, reader: Callable[..., Any], *args: object) -> Any:
+            try:
+                return reader(*args)
+            except InputError as error:
+                entry.errors.append(in_column(column, error.text))
+            except ValidationError as error:
+                entry.errors.append(in_column(column, " ".join(error.messages)))
+
+        for column in sorted(record, key=_READING_ORDER.index):
+            if cells.unmarked(cell := record[column]):
+                value = read(_TITLES[column], self._value, column, cell, entry)
+                values = entry.point if column in columns.POINT_COLUMNS else entry.customer
+                if value is not None:
+                    values[_FIELDS.get(column, column)] = value
+        for month, place in self.months.items():
+            if (cell := row.cell(place)) and typed.normalise(cell) != "-":
+                entry.usage[month] = read(month, details.read_kwh, cell)
+        _infer_point(entry)
+        return entry
+
+    def _value(self, column: str, cell: str, entry: Entry) -> object:
+        text = cells.unmarked(cell)
+        match column:
+            case _ if column in _CHOICES:
+                return _CHOICES[column].read(text)
+            case "plan":
+                return self._plan(text, entry.point.get("area"))
+            case "agreed_prices":
+                return _known(self.sheets.get(details.read_line(text)), text)
+            case "options":
+                return sorted({self._options.read(each) for each in _LIST_ITEM.findall(text)})
+            case "contract":
+                return self._contract(text, entry.point.get("plan"))
+            case "reading_day":
+                return int(typed.read_number(text, units=typed.DAYS, low=1, high=31, places=0))
+            case "notes":
+                text = "\n".join(text.splitlines())
+            case "customer_number" | "phone" | "postal_code" | "supply_point_number":
+                text = self._undamaged(column, cell, entry) if text == cell else text
+        model: type[Model] = SupplyPoint if column in columns.POINT_COLUMNS else Customer
+        return cast(Field, model._meta.get_field(_FIELDS.get(column, column))).clean(text, None)
+
+    def _undamaged(self, column: str, cell: str, entry: Entry) -> str:
+        digits = cells.digits_of(typed.normalise(cell))
+        if not digits:
+            return cell
+        restored, as_text = digits, column in self._text_columns
+        if column == "phone":
+            restored = cells.restored_phone(digits)
+        elif column == "postal_code":
+            restored = cells.restored_postal_code(digits, entry.customer.get("address", ""))
+        elif column == "supply_point_number":
+            plan = entry.point.get("plan")
+            area = entry.point.get("area", plan and plan.area)
+            restored = cells.restored_supply_point(digits, area, in_text_column=as_text)
+        else:
+            entry.number_is_doubtful = not as_text
+        if restored != digits:
+            entry.notices.append(in_column(_TITLES[column], Text("A lost leading 0 was put back.")))
+        return restored
+
+    def _plan(self, text: str, area: str | None) -> Plan:
+        found = self._plans_by_name.get(text) or self._plans_by_name.get(fold(text), set())
+        if len(found) > 1:
+            found = {plan for plan in found if plan.area == area} or found
+        if len(found) > 1:
+            problem = Text(
+                "Several plans are called “%(name)s”. Write the identifier of one: %(slugs)s.",
+                name=typed.shortened(text),
+                slugs=", ".join(sorted(plan.slug for plan in found)),
+            )
+            raise InputError("", problem)
+        return _known(next(iter(found), None), text)
+
+    def _contract(self, text: str, plan: Plan | None) -> Contract:
+        """Its unit is in the cell, or else in the header, or else the plan's."""
+        header = self.table.header.cell(self.table.columns["contract"])
+        for place in (text, header):
+            plain = typed.normalise(place).lower()
+            if unit := next((u for u, (_, mark) in _UNITS.items() if mark.search(plain)), None):
+                break
+        else:
+            if plan is None or plan.contract not in set(Unit):
+                raise InputError("", Text("Write it with its unit, like 30A, 6kVA or 5kW."))
+            unit = Unit(plan.contract)
+        size = typed.read_number(
+            text, units=_UNITS[unit][0], low=Decimal("0.5"), high=999, places=1
+        )
+        return Contract(unit, size)
+
+
+_TITLES: dict[str, Name] = {name: columns.title(each) for name, each in columns.COLUMNS.items()}
+# A cell's reading may lean on those before it.
+_READING_ORDER = ["address", "area", "plan", *columns.COLUMNS]
+
+
+def _customer_table(rows: list[Row]) -> Table:
+    for index, row in enumerate(rows[:TITLE_ROWS]):
+        # Headers are compared without their brackets, which would make 氏名(カナ) a second 氏名.
+        if any(heading(cell) in _HEADINGS_OF_NAME for cell in row.cells):
+            kana = ("kana" if _NAME_IN_KANA.fullmatch(typed.normalise(c)) else c for c in row.cells)
+            rows[index] = row._replace(cells=tuple(kana))
+            required = "name"
+            break
+    else:
+        numbers = {heading(alias) for alias in _ALIASES["customer_number"]}
+        by_number = any(heading(cell) in numbers for row in rows[:TITLE_ROWS] for cell in row.cells)
+        required = "customer_number" if by_number else "name"
+    table = find_table(rows, _ALIASES, required=[required])
+    if len(table.rows) > MAX_ROWS:
+        raise refusal(Text("Import at most %(limit)s rows at a time.", limit=MAX_ROWS))
+    return table
+
+
+_HEADINGS_OF_NAME = {heading(alias) for alias in _ALIASES["name"]}
+
+
+def _known(found: _Found | None, name: str) -> _Found:
+    if found is None:
+        raise InputError("", Text("“%(name)s” is not registered.", name=typed.shortened(name)))
+    return found
+
+
+def _infer_point(entry: Entry) -> None:
+    point = entry.point
+    if "number" in point:
+        point.setdefault("area", details.AREA_BY_CODE[point["number"][:2]].value)
+    if plan := point.get("plan"):
+        point.setdefault("area", plan.area)
+        point.setdefault("use", plan.use)
+        if "agreed_prices" in point:
+            entry.errors.append(Text("Choose a plan or an agreed price sheet, not both."))
+        point["agreed_prices_id"] = None
+    elif "agreed_prices" in point:
+        point |= {"plan": None, "agreed_prices_id": point.pop("agreed_prices")}

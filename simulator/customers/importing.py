@@ -1,0 +1,254 @@
+"""Imports customers from CSV or xlsx: all rows or none. It adds and changes, and never removes."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from billing.audit import Difference
+from billing.engine.contract import Unit
+from billing.engine.errors import InputError
+from billing.engine.plans import Use
+from billing.engine.text import Text
+from billing.wording import say
+from simulator.customers import columns
+from simulator.customers.entries import Entry, EntryReader, in_column
+from simulator.customers.keys import phone_digits
+from simulator.customers.matching import Register, having
+from simulator.models import Customer, DoNotCall, SupplyPoint
+from simulator.models.customers import random_customer_number, validate_usage
+
+REASON = "import"  # in the history
+_BATCH = 1000
+
+
+class Status(StrEnum):
+    NEW = "new"
+    CHANGED = "changed"
+    UNCHANGED = "unchanged"
+
+
+@dataclass(slots=True)
+class Outcome:
+    """What the file does to one customer."""
+
+    customer: Customer
+    is_new: bool
+    rows: list[int] = field(default_factory=list)
+    differences: list[Difference] = field(default_factory=list)  # none for a new customer
+
+    @property
+    def status(self) -> Status:
+        if self.is_new:
+            return Status.NEW
+        return Status.CHANGED if self.differences else Status.UNCHANGED
+
+
+@dataclass(frozen=True)
+class Report:
+    outcomes: list[Outcome]
+    errors: list[Text]  # each names its row. With any, nothing is saved.
+    notices: list[Text]  # repairs, and what was not used
+
+    @property
+    def summary(self) -> Text:
+        counts = Counter(outcome.status for outcome in self.outcomes)
+        return Text(
+            "Customers: %(new)s new, %(changed)s changed, %(unchanged)s unchanged.",
+            **{status.value: counts[status] for status in Status},
+        )
+
+
+def preview_import(data: bytes) -> Report:
+    """Writes nothing. Raises `InputError` if the file is not a table of customers."""
+    return _Import(EntryReader(data)).report
+
+
+def apply_import(data: bytes, user: Any = None) -> Report:
+    """As `preview_import`, and saves all of it unless the report has errors."""
+    reader = EntryReader(data)  # before the lock is taken
+    with transaction.atomic():
+        work = _Import(reader)
+        if not work.report.errors:
+            work.save(user)
+    return work.report
+
+
+class _Import:
+    """Applies the rows to records in memory."""
+
+    def __init__(self, reader: EntryReader) -> None:
+        entries = reader.entries
+        self.plans = reader.plans
+        self.sheet_names = {pk: name for name, pk in reader.sheets.items()}
+        self.register = Register(entries)
+        # Unsaved records cannot be hashed, so these go by id().
+        self.outcomes: dict[int, Outcome] = {}
+        self.altered: dict[int, Customer | SupplyPoint] = {}
+        self.given: dict[int, dict[str, int]] = defaultdict(dict)  # the row that gave each value
+        seen = set()
+        # Rows that say exactly whom they mean go first, or vaguer ones could take their place.
+        for entry in sorted(
+            entries, key=lambda e: ("number" not in e.customer, "number" not in e.point)
+        ):
+            if not entry.errors:
+                try:
+                    self._take(entry, is_repeat=entry.row.cells in seen)
+                except InputError as error:
+                    entry.errors.append(error.text)
+                except ValidationError as error:
+                    entry.errors.append(in_column("kWh", " ".join(error.messages)))
+                seen.add(entry.row.cells)
+        self.to_block = self._spread_refusals()
+        notices = [e.row.locate(notice) for e in entries for notice in e.notices]
+        if reader.unused:
+            unused = ", ".join(reader.unused[:20])
+            notices.insert(0, Text("These columns were not used: %(names)s.", names=unused))
+        self.report = Report(
+            outcomes=sorted(self.outcomes.values(), key=lambda each: min(each.rows, default=10**9)),
+            errors=[entry.row.locate(error) for entry in entries for error in entry.errors],
+            notices=notices,
+        )
+
+    def _take(self, entry: Entry, *, is_repeat: bool) -> None:
+        values = dict(entry.customer)
+        customer = self.register.customer_for(entry)
+        if customer is None:
+            if "name" not in values:
+                raise InputError("", Text("No customer matches, and a new one needs a name."))
+            customer = Customer(number=values.get("number", ""))
+        if values.pop("number", customer.number) != customer.number:
+            entry.notices.append(Text("Taken as customer %(number)s.", number=customer.number))
+        if values.get("do_not_call") is False:
+            del values["do_not_call"]
+            if customer.do_not_call:
+                entry.notices.append(Text("The do-not-call flag stays. An import never lifts it."))
+        if phone_digits(values.get("phone", "")) == phone_digits(customer.phone) != "":
+            values["phone"] = customer.phone
+        if values.get("notes") == "\n".join(customer.notes.strip().splitlines()):
+            values["notes"] = customer.notes
+        outcome = self._outcome(customer)
+        outcome.rows.append(entry.row.number)
+        self._set(outcome, customer, values, entry)
+        self.register.note(customer)
+        has_point = entry.point or entry.usage
+        if has_point and (point := self.register.point_for(customer, entry, is_repeat=is_repeat)):
+            self._take_point(outcome, point, entry)
+
+    def _take_point(self, outcome: Outcome, point: SupplyPoint, entry: Entry) -> None:
+        values = dict(entry.point)
+        point.plan = self.plans.get(point.plan_id)
+        is_added = not point.area
+        if is_added:
+            if "area" not in values:
+                raise InputError("", Text("A new supply point needs its area, number or plan."))
+            if "contract" in values and values["contract"].unit is Unit.KW:
+                values.setdefault("use", Use.POWER.value)
+        if values.get("options") == sorted(point.options):
+            values["options"] = point.options
+        self._set(outcome, point, values, entry)
+        for month, kwh in entry.usage.items():
+            if self._accept(outcome, point, month, point.usage.get(month), kwh, entry):
+                point.usage[month] = kwh
+        point.check_consistency()
+        validate_usage(point.usage)
+        self.register.note_point(point)
+        if is_added and not outcome.is_new:
+            outcome.differences.append(Difference(str(point._meta.verbose_name), "", str(point)))
+
+    def _set(self, outcome: Outcome, record: Any, values: Mapping[str, Any], entry: Entry) -> None:
+        for name, value in values.items():
+            if self._accept(outcome, record, name, getattr(record, name), value, entry):
+                setattr(record, name, value)
+
+    def _accept(
+        self, outcome: Outcome, record: Any, name: str, old: object, new: object, entry: Entry
+    ) -> bool:
+        """Whether the value is a change. One that contradicts another row's is an error."""
+        first = self.given[id(record)].setdefault(name, entry.row.number)
+        if old == new:
+            return False
+        if first != entry.row.number:
+            problem = Text("Row %(row)s gives the same customer another value.", row=str(first))
+            raise InputError("", in_column(_label(name), problem))
+        self.altered[id(record)] = record
+        if record.pk:
+            shown = (self._shown(name, value) for value in (old, new))
+            outcome.differences.append(Difference(_label(name), *shown))
+        return True
+
+    def _shown(self, name: str, value: Any) -> str:
+        if value is not None and name in columns.CHOICES:
+            return say(columns.title(columns.CHOICES[name][value]))
+        if name == "agreed_prices_id":
+            return self.sheet_names.get(value, "")
+        return ", ".join(value) if isinstance(value, list) else say("" if value is None else value)
+
+    def _outcome(self, customer: Customer) -> Outcome:
+        return self.outcomes.setdefault(id(customer), Outcome(customer, is_new=not customer.pk))
+
+    def _spread_refusals(self) -> set[str]:
+        """Does for all at once what `Customer.save` does for one. Gives the numbers to block."""
+        customers = [outcome.customer for outcome in self.outcomes.values()]
+        phones = [phone_digits(customer.phone) for customer in customers]
+        listed = {each.phone for each in having(DoNotCall.objects.all(), "phone", phones)}
+        pairs = list(zip(customers, phones, strict=True))
+        to_block = {phone for each, phone in pairs if phone and each.do_not_call} - listed
+        in_file = {customer.pk for customer in customers}
+        sharing = having(Customer.objects.all(), "phone_key", to_block)
+        pairs += [(each, each.phone_key) for each in sharing if each.pk not in in_file]
+        for customer, phone in pairs:
+            if not customer.do_not_call and (phone in listed or phone in to_block):
+                customer.do_not_call = True
+                self.altered[id(customer)] = customer
+                if customer.pk:
+                    shown = (self._shown("do_not_call", value) for value in (False, True))
+                    change = Difference(_label("do_not_call"), *shown)
+                    self._outcome(customer).differences.append(change)
+        return to_block
+
+    def save(self, user: Any) -> None:
+        customers = [each for each in self.altered.values() if isinstance(each, Customer)]
+        _number(customers)
+        for customer in customers:
+            customer.set_search_keys()
+        _write(customers, user)
+        _write([each for each in self.altered.values() if isinstance(each, SupplyPoint)], user)
+        _write([DoNotCall(phone=phone) for phone in sorted(self.to_block)], user)
+
+
+def _label(name: str) -> str:
+    column = "supply_point_number" if name == "number" else name.removesuffix("_id")
+    spellings = columns.COLUMNS.get(column)
+    return say(columns.title(spellings)) if spellings else columns.month_heading(name)
+
+
+def _number(customers: Sequence[Customer]) -> None:
+    taken = {customer.number for customer in customers} | {""}
+    while waiting := [customer for customer in customers if not customer.number]:
+        free = {random_customer_number() for _ in waiting} - taken
+        free -= {each.number for each in having(Customer.objects.all(), "number", free)}
+        for customer, number in zip(waiting, free, strict=False):
+            customer.number = number
+        taken |= free
+
+
+def _write(records: Sequence[Any], user: Any) -> None:
+    """In bulk, with history. An upsert, because `bulk_update` takes many times as long."""
+    if not records:
+        return
+    model = type(records[0])
+    fields = [each.name for each in model._meta.concrete_fields if not each.primary_key]
+    stored = [record for record in records if record.pk]
+    new = [record for record in records if not record.pk]
+    upsert = {"update_conflicts": True, "update_fields": fields, "unique_fields": ["id"]}
+    for group, options in ((stored, upsert), (new, {})):
+        for start in range(0, len(group), _BATCH):
+            batch = model.objects.bulk_create(group[start : start + _BATCH], **options)
+            model.history.bulk_history_create(
+                batch, update=group is stored, default_user=user, default_change_reason=REASON
+            )

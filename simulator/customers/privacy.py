@@ -1,0 +1,114 @@
+"""All that is held on one customer: handing it over, and erasing it."""
+
+import json
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from django.contrib.admin.models import LogEntry
+from django.contrib.contenttypes.models import ContentType
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import transaction
+from django.db.models import Model, QuerySet
+
+from billing.audit import history_of
+from simulator.customers import keys
+from simulator.models import AgreedPrices, Customer, DoNotCall, SupplyPoint
+from simulator.models.customers import KEY_COLUMNS
+
+
+class Holding(NamedTuple):
+    """A model with rows on a customer. A test fails if one that points to Customer is missing."""
+
+    name: str  # its key in the export
+    model: type[Model]
+    link: str = "customer_id"
+    # Blanks the rows, their link included, where they must outlive the customer.
+    anonymise: Callable[[QuerySet[Any]], object] | None = None
+    withheld: tuple[str, ...] = ()  # fields that are not exported
+
+    def rows(self, customer_id: int) -> QuerySet[Any]:
+        return self.model._base_manager.filter(**{self.link: customer_id})
+
+    def snapshots(self, customer_id: int) -> QuerySet[Any]:
+        """Also of rows that have since been deleted, or moved to another customer."""
+        history = history_of(self.model)
+        if history is None:
+            return self.model._base_manager.none()
+        return history.filter(**{self.link: customer_id})
+
+
+# Erased in this order, so the customer is last.
+HOLDINGS = (
+    Holding("supply_points", SupplyPoint),
+    Holding("customer", Customer, link="id", withheld=KEY_COLUMNS),
+)
+
+
+def personal_data(customer: Customer) -> str:
+    """As JSON, with every earlier value. The staff who made the changes are not named."""
+    data: dict[str, object] = {}
+    for holding in reversed(HOLDINGS):
+        withheld = {*holding.withheld, "history_user_id", "history_id"}
+        data[holding.name] = {
+            "records": _values(holding.rows(customer.pk), withheld),
+            "history": _values(holding.snapshots(customer.pk), withheld),
+        }
+    points = SupplyPoint.objects.filter(customer=customer, plan__isnull=False)
+    data["plans"] = list(points.values("plan_id", "plan__slug", "plan__name"))
+    data["agreed_prices"] = list(_agreed_prices_of(customer).values())
+    phones = {keys.phone_digits(phone) for phone in _ever(customer, "phone")}
+    data["do_not_call"] = list(DoNotCall.objects.filter(phone__in=phones).values("phone", "since"))
+    return json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=2)
+
+
+@transaction.atomic
+def erase(customer: Customer) -> None:
+    """For good. A number on the do-not-call list stays there, with nothing to say whose it was."""
+    _anonymise_agreed_prices(customer)
+    for holding in HOLDINGS:
+        rows, snapshots = holding.rows(customer.pk), holding.snapshots(customer.pk)
+        ids = {*rows.values_list("id", flat=True), *snapshots.values_list("id", flat=True)}
+        _blank_log(holding.model, ids)
+        if holding.anonymise:
+            holding.anonymise(rows)
+        else:
+            rows.delete()
+        snapshots.delete()  # last, because deleting a row writes one more
+
+
+def _values(rows: QuerySet[Any], withheld: set[str]) -> list[dict[str, Any]]:
+    fields = (field.attname for field in rows.model._meta.fields)
+    return list(rows.order_by("pk").values(*(name for name in fields if name not in withheld)))
+
+
+def _ever(customer: Customer, field: str) -> set[str]:
+    return {getattr(customer, field), *customer.history.values_list(field, flat=True)}
+
+
+def _agreed_prices_of(customer: Customer) -> QuerySet[AgreedPrices]:
+    ids = {
+        sheet
+        for points in (SupplyPoint.objects, SupplyPoint.history)
+        for sheet in points.filter(customer_id=customer.pk).values_list("agreed_prices", flat=True)
+    }
+    return AgreedPrices.objects.filter(pk__in=ids - {None})
+
+
+def _anonymise_agreed_prices(customer: Customer) -> None:
+    """A sheet may serve others, so it stays. Its name goes if it ever named the customer."""
+    names = _ever(customer, "name") | _ever(customer, "kana")
+    marks = {word for name in names for word in keys.words(name)}
+    marks |= {keys.fold(number) for number in _ever(customer, "number")}
+    for sheet in _agreed_prices_of(customer):
+        for name in {sheet.name, *sheet.history.values_list("name", flat=True)}:
+            if any(mark in keys.fold(name) for mark in marks):
+                AgreedPrices.objects.filter(pk=sheet.pk, name=name).update(name=f"#{sheet.pk}")
+                sheet.history.filter(name=name).update(name=f"#{sheet.pk}")
+                _blank_log(AgreedPrices, [sheet.pk])
+
+
+def _blank_log(model: type[Model], ids: Iterable[int]) -> None:
+    """The admin's log keeps who acted and when, but not on whom."""
+    LogEntry.objects.filter(
+        content_type=ContentType.objects.get_for_model(model), object_id__in=map(str, ids)
+    ).update(object_repr="—", change_message="")

@@ -1,0 +1,1 @@
+"""Plainly fictional data for trying the product out."""

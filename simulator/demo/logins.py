@@ -1,0 +1,32 @@
+"""A login for each group."""
+
+import secrets
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+
+from billing.roles import Role, group_of
+
+USERNAMES = {
+    Role.EDITOR: "demo-editor",
+    Role.PUBLISHER: "demo-publisher",
+    Role.SALES_REP: "demo-rep",
+}
+
+
+class Login(NamedTuple):
+    username: str
+    password: str
+    group: str
+
+
+def create_logins() -> list[Login]:
+    """Those that were made now. A user who exists keeps their password and rights."""
+    logins = []
+    for role, username in USERNAMES.items():
+        group = group_of(role)
+        if group and not User.objects.filter(username=username).exists():
+            password = secrets.token_urlsafe(15)
+            User.objects.create_user(username, password=password, is_staff=True).groups.add(group)
+            logins.append(Login(username, password, group.name))
+    return logins

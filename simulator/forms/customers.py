@@ -1,0 +1,97 @@
+"""Forms for customers' records."""
+
+import re
+from typing import Any
+
+from django import forms
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from billing import typed
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.models import Option
+from simulator.customers.details import read_kwh
+from simulator.forms.price_sheet import PriceSheetForm
+from simulator.models import AgreedPrices, SupplyPoint
+from simulator.models.customers import MAX_USAGE_MONTHS
+from simulator.models.fields import as_validation_error
+
+_MONTH_AND_KWH = re.compile(r"(.+?)(?:[\s,:]+|(?<=[月分]))([0-9][0-9,.]*\s*[^\s0-9]*)")
+
+
+class UsageField(forms.Field):
+    """A bill month and its kWh on each line, so that two columns of a spreadsheet paste in."""
+
+    widget = forms.Textarea(attrs={"rows": 6, "cols": 24, "maxlength": 40 * MAX_USAGE_MONTHS})
+
+    def prepare_value(self, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        return "\n".join(f"{month} {value[month]}" for month in sorted(value, reverse=True))
+
+    def to_python(self, value: Any) -> dict[str, int]:
+        usage: dict[str, int] = {}
+        with as_validation_error():
+            for line in filter(None, map(typed.normalise, (value or "").splitlines())):
+                match = _MONTH_AND_KWH.fullmatch(line) if len(line) <= 60 else None
+                if match is None:
+                    problem = Text(
+                        "Write a month and its kWh like 2026-08 312, not “%(value)s”.",
+                        value=typed.shortened(line),
+                    )
+                    raise InputError("usage", problem)
+                month, kwh = typed.read_month(match[1]), read_kwh(match[2])
+                if usage.setdefault(str(month), kwh) != kwh:
+                    raise InputError("usage", Text("%(month)s has two figures.", month=month))
+        return usage
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        return super().has_changed(initial or {}, data)
+
+
+class SupplyPointForm(forms.ModelForm):
+    options = forms.MultipleChoiceField(
+        label=capfirst(_("options")),
+        choices=lambda: [(option.slug, str(option)) for option in Option.objects.all()],
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+    usage = UsageField(
+        label=capfirst(_("usage history")),
+        help_text=_("A bill month and its kWh on each line, like 2026-08 312."),
+        required=False,
+    )
+
+    class Meta:
+        model = SupplyPoint
+        fields = (
+            *("area", "number", "use", "contract_unit", "contract_size"),
+            *("plan", "agreed_prices", "options", "reading_day", "usage"),
+        )
+
+
+class SupplyPointFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        """Django compares a formset's rows only under constraints that have no condition."""
+        super().clean()
+        numbers = set()
+        for form in self.forms:
+            if form.is_valid() and not form.cleaned_data.get("DELETE") and form.instance.number:
+                if form.instance.number in numbers:
+                    form.add_error("number", _("Another supply point has this number."))
+                numbers.add(form.instance.number)
+
+
+class AgreedPricesForm(PriceSheetForm, forms.ModelForm):
+    class Meta:
+        model = AgreedPrices
+        fields = ("name", "retailer")
+
+    def __init__(self, *args: Any, instance: AgreedPrices | None = None, **kwargs: Any) -> None:
+        sheet = instance.price_sheet if instance and instance.pk else None
+        super().__init__(*args, instance=instance, sheet=sheet, **kwargs)
+
+    def save(self, commit: bool = True) -> Any:
+        self.instance.sheet = self.cleaned_sheet.as_data()
+        return super().save(commit)
