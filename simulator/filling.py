@@ -1,12 +1,13 @@
 """Fills the gaps in twelve bills' readings. docs/meter-files.md says how, in words."""
 
+from array import array
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import cycle
 from typing import NamedTuple, Self
 
 from billing.engine.rounding import round_half_up
-from simulator.readings import GAP, UNITS_A_KWH
+from simulator.readings import GAP, UNITS_A_KWH, count_gaps, measured_sum
 
 ENOUGH_TO_JUDGE = Decimal("0.25")  # of a period, for it to set its own level
 _WATT_HOUR = UNITS_A_KWH // 1000
@@ -15,14 +16,16 @@ _WATT_HOUR = UNITS_A_KWH // 1000
 class Sample(NamedTuple):
     """Some intervals' units, gaps and all."""
 
-    units: Sequence[int]
-    total: int
+    units: "array[int]"
     missing: int
 
     @classmethod
-    def of(cls, units: Sequence[int]) -> Self:
-        missing = units.count(GAP)
-        return cls(units, sum(units) - GAP * missing, missing)
+    def of(cls, units: "array[int]") -> Self:
+        return cls(units, count_gaps(units))
+
+    @property
+    def total(self) -> int:
+        return measured_sum(self.units)
 
     @property
     def share(self) -> Decimal:
@@ -32,7 +35,7 @@ class Sample(NamedTuple):
 
 def filled(
     bills: Sequence[Sample], day: Sequence[int], seasons: Sequence[Decimal]
-) -> list[Sequence[int]]:
+) -> "list[array[int]]":
     """A missing interval gets its usual share of the day, at its bill's level of use.
 
     A bill with too few readings to show a level takes the whole year's, bent by the season.
@@ -59,5 +62,6 @@ def filled(
         else:
             level = mean_month * season / whole
         usual = [round_half_up(level * weight / _WATT_HOUR) * _WATT_HOUR for weight in day]
-        results.append([fill if use == GAP else use for use, fill in zip(bill.units, cycle(usual))])
+        pairs = zip(bill.units, cycle(usual))
+        results.append(array("q", [fill if use == GAP else use for use, fill in pairs]))
     return results

@@ -1,12 +1,14 @@
 """A year of use from a meter's readings, with its gaps filled openly."""
 
+from array import array
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property, lru_cache
-from itertools import accumulate, chain, groupby
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from billing.engine.areas import Area
@@ -20,6 +22,7 @@ from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.usage import Usage
 from billing.holidays import national_holidays
+from simulator.day_sums import DaySums
 from simulator.filling import Sample, filled
 from simulator.readings import Readings, Resolution, month_interval, to_kwh
 from simulator.shapes import TYPICAL_DAY, DayShape, Profile, night_percent, seasonal_shape
@@ -27,6 +30,10 @@ from simulator.year import ShapedYear
 
 NEARLY_WHOLE = Decimal("0.9")  # a later period wins over a fuller one from this share on
 SUMMER_MONTHS = (7, 8, 9)
+
+
+Days = frozenset[int]  # of a period, from 0
+_Timetable = tuple[Days, list[tuple[str, int, int]]]  # a band, from one half hour up to another
 
 
 class Source(StrEnum):
@@ -53,6 +60,13 @@ class MeteredYear:
     reading_day: int | None = None  # without one, a calendar month is billed in the next
     profile: Profile = Profile.LIGHTING
     usual_day: DayShape = TYPICAL_DAY  # for a file that has no times of day
+
+    _timetables: dict[int, tuple[Banded, list[list[_Timetable]]]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+    _totals: dict[tuple[int, Days], list[int]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         if self.reading_day is not None and not 1 <= self.reading_day <= 31:
@@ -126,12 +140,12 @@ class MeteredYear:
 
     def kwh_by_band(self, bands: Banded, month: Month) -> dict[str, Decimal]:
         """Unrounded, by the holidays of the days that were measured. Not for monthly readings."""
-        index = month.number - 1
-        before = self._running_totals[index].__getitem__
-        return {
-            name: to_kwh(sum(map(before, stops)) - sum(map(before, starts)))
-            for name, (starts, stops) in _spans(bands, self.months[index].period).items()
-        }
+        index, units = month.number - 1, dict.fromkeys(bands.rates, 0)
+        for days, spans in self._timetables_of(bands)[index]:
+            before = self._running_totals(index, days)
+            for name, start, stop in spans:
+                units[name] += before[stop] - before[start]
+        return {name: to_kwh(use) for name, use in units.items()}
 
     def circumstances(self, month: Month) -> Circumstances:
         return Circumstances(self._period(month)) if self.reading_day else ORDINARY
@@ -171,7 +185,7 @@ class MeteredYear:
     def _own_day(self) -> list[int] | None:
         """The mean use in each interval of the day, if the file has every one of them."""
         per_day = self.readings.resolution.per_day or 1
-        units = list(chain.from_iterable(sample.units for _month, sample in self._chosen))
+        units = array("q", b"".join(sample.units for _month, sample in self._chosen))
         samples = [Sample.of(units[place::per_day]) for place in range(per_day)]
         if not all(sample.share for sample in samples):
             return None
@@ -186,7 +200,7 @@ class MeteredYear:
         return self._own_day or [use for use in TYPICAL_DAY for _ in range(an_hour)]
 
     @cached_property
-    def _filled(self) -> list[Sequence[int]]:
+    def _filled(self) -> "list[array[int]]":
         samples = [sample for _month, sample in self._chosen]
         if not any(sample.missing for sample in samples):
             return [sample.units for sample in samples]
@@ -197,28 +211,40 @@ class MeteredYear:
         return ShapedYear(self.monthly_kwh, (self.usual_day,) * 12)
 
     @cached_property
-    def _running_totals(self) -> list[list[int]]:
-        """For each bill, the use before each of its half hours: any span is one subtraction."""
-        return [list(accumulate(self._half_hours(units), initial=0)) for units in self._filled]
+    def _periods(self) -> tuple[Period, ...]:
+        return tuple(self._period(month) for month, _sample in self._chosen)
 
-    def _half_hours(self, units: Sequence[int]) -> Sequence[int]:
+    @cached_property
+    def _day_sums(self) -> list[DaySums]:
+        return [DaySums(units, self.readings.resolution.per_day) for units in self._filled]
+
+    def _timetables_of(self, bands: Banded) -> list[list[_Timetable]]:
+        """A plan asks twelve times in a row, and hashing its bands each time would be slow."""
+        if id(bands) not in self._timetables:  # kept with the answer, so that its id is not reused
+            self._timetables[id(bands)] = bands, _timetables(bands, self._periods)
+        return self._timetables[id(bands)][1]
+
+    def _running_totals(self, index: int, days: Days) -> list[int]:
+        """On these days of a bill, the use before each half hour. Most plans share their days."""
+        if (totals := self._totals.get((index, days))) is None:
+            half_hours = self._half_hours(self._day_sums[index].of(days))
+            totals = self._totals[index, days] = list(accumulate(half_hours, initial=0))
+        return totals
+
+    def _half_hours(self, day: Sequence[int]) -> Sequence[int]:
         match self.readings.resolution:
             case Resolution.HOUR:
-                return [half for use in units for half in (use // 2, use - use // 2)]
+                return [half for use in day for half in (use // 2, use - use // 2)]
             case Resolution.DAY:
-                weights = [use for use in self.usual_day for _ in range(2)]
-                return [share for use in units for share in apportion(use, weights)]
+                return apportion(day[0], [use for use in self.usual_day for _ in range(2)])
             case _:
-                return units
+                return day
 
     def _by_season(self, index: int) -> dict[str, Decimal]:
-        per_day, units = self.readings.resolution.per_day, self._filled[index]
-        summer = sum(
-            sum(units[place * per_day : (place + 1) * per_day])
-            for place, day in enumerate(self.months[index].period)
-            if day.month in SUMMER_MONTHS
-        )
-        return {"summer": to_kwh(summer), "other": to_kwh(sum(units) - summer)}
+        days = enumerate(self._periods[index])
+        summer = self._day_sums[index].of(at for at, day in days if day.month in SUMMER_MONTHS)
+        kwh = to_kwh(sum(summer))
+        return {"summer": kwh, "other": self.monthly_kwh[index] - kwh}
 
 
 def _source(sample: Sample) -> Source:
@@ -237,16 +263,22 @@ def _period(bill_month: Month, reading_day: int) -> Period:
     return Period(start, end)
 
 
-@lru_cache(maxsize=1024)
-def _spans(bands: Banded, period: Period) -> dict[str, tuple[list[int], list[int]]]:
-    """Where each band's unbroken spans start and stop, in half hours from the period's start."""
-    kinds = (bands.kind_of(day, national_holidays) for day in period)
-    names = chain.from_iterable(bands.schedule[kind] for kind in kinds)
-    spans: dict[str, tuple[list[int], list[int]]] = {name: ([], []) for name in bands.rates}
-    slot = 0
+@lru_cache(maxsize=256)
+def _timetables(bands: Banded, periods: tuple[Period, ...]) -> list[list[_Timetable]]:
+    """For each period, its days grouped by the bands that they have."""
+    timetables = []
+    for period in periods:
+        days: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for place, day in enumerate(period):
+            days[bands.schedule[bands.kind_of(day, national_holidays)]].append(place)
+        timetables.append([(frozenset(places), _spans(names)) for names, places in days.items()])
+    return timetables
+
+
+def _spans(names: Sequence[str]) -> list[tuple[str, int, int]]:
+    spans, start = [], 0
     for name, run in groupby(names):
-        starts, stops = spans[name]
-        starts.append(slot)
-        slot += len(list(run))
-        stops.append(slot)
+        stop = start + len(list(run))
+        spans.append((name, start, stop))
+        start = stop
     return spans

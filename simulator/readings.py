@@ -4,7 +4,7 @@ import struct
 import sys
 import zlib
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -22,6 +22,7 @@ GAP = -1
 
 _FORMAT_VERSION = 1
 _HEADER = struct.Struct("<BHHq")  # version, intervals a day, remarks, first interval
+_PACKED_GAP = struct.pack("q", GAP)
 _YEAR_ZERO = Month(0, 1)
 
 
@@ -133,15 +134,14 @@ class Readings:
     def intervals(self) -> range:
         return range(self.first, self.first + len(self.packed) // 8)
 
-    def between(self, start: int, stop: int) -> list[int]:
+    def between(self, start: int, stop: int) -> "array[int]":
         """The units of these intervals, with GAP for any that the file does not have."""
-        low, high = max(start, self.first), min(stop, self.intervals.stop)
-        if low >= high:
-            return [GAP] * (stop - start)
-        held = memoryview(self.packed).cast("q")[low - self.first : high - self.first]
-        return [GAP] * (low - start) + held.tolist() + [GAP] * (stop - high)
+        low = min(max(start, self.first), stop)
+        high = max(min(stop, self.intervals.stop), low)
+        held = self.packed[(low - self.first) * 8 : (high - self.first) * 8] if high > low else b""
+        return array("q", _PACKED_GAP * (low - start) + held + _PACKED_GAP * (stop - high))
 
-    def on_days(self, start: date, end: date) -> list[int]:
+    def on_days(self, start: date, end: date) -> "array[int]":
         """`between`, from one day up to the day before `end`. Not for monthly readings."""
         per_day = self.resolution.per_day
         return self.between(start.toordinal() * per_day, end.toordinal() * per_day)
@@ -166,7 +166,7 @@ class Readings:
         return tuple(text for remark, text in _REMARKS.items() if remark in self.remarks)
 
     @cached_property
-    def _by_month(self) -> Mapping[Month, Sequence[int]]:
+    def _by_month(self) -> Mapping[Month, tuple[int, int]]:
         """Each calendar month that has a reading: its total and its largest reading."""
         first, found = Month.of(self.first_day), {}
         for month in map(first.plus, range(Month.of(self.last_day).since(first) + 1)):
@@ -189,7 +189,7 @@ class Readings:
 
     @cached_property
     def missing_intervals(self) -> int:
-        return array("q", self.packed).count(GAP)
+        return count_gaps(array("q", self.packed))
 
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
@@ -232,7 +232,7 @@ class Readings:
         units = self.on_days(start, end)
         if self.resolution is Resolution.HALF_HOUR:
             halves = zip(units[::2], units[1::2], strict=True)
-            units = [GAP if GAP in pair else sum(pair) for pair in halves]
+            units = array("q", [GAP if GAP in pair else sum(pair) for pair in halves])
         kwh = {each: None if each == GAP else to_kwh(each) for each in set(units)}
         return {
             start + timedelta(hour // 24): tuple(map(kwh.get, units[hour : hour + 24]))
@@ -240,8 +240,13 @@ class Readings:
         }
 
 
-def measured_sum(units: Sequence[int]) -> int:
-    return sum(units) - GAP * units.count(GAP)
+def count_gaps(units: "array[int]") -> int:
+    """As bytes, for speed. No reading is large enough to have a gap's top byte."""
+    return units.tobytes().count(_PACKED_GAP)
+
+
+def measured_sum(units: "array[int]") -> int:
+    return sum(units) - GAP * count_gaps(units)
 
 
 def _little_endian(packed: bytes) -> bytes:

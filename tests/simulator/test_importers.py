@@ -45,7 +45,7 @@ def test_every_layout_gives_the_same_months(layout):
 
 def test_every_layout_puts_each_reading_at_its_own_time():
     assert CLEAN.start_of(CLEAN.first).isoformat() == "2025-12-30T00:00:00"
-    assert CLEAN.on_days(DAYS[0], DAYS[1])[:2] == [10_000_000, 20_000_000]
+    assert CLEAN.on_days(DAYS[0], DAYS[1])[:2].tolist() == [10_000_000, 20_000_000]
     for layout in ("tepco", "day-rows", "hokkaido", "octopus"):
         assert use(read(FILES[layout])) == use(CLEAN)
     assert use(read(FILES["kansai"])) == use(HOURLY)
