@@ -30,7 +30,7 @@ class Sample(NamedTuple):
     @property
     def share(self) -> Decimal:
         """Of the intervals, those that were measured."""
-        return 1 - Decimal(self.missing) / len(self.units)
+        return 1 - Decimal(self.missing) / len(self.units) if self.missing else Decimal(1)
 
 
 def filled(

@@ -1,14 +1,12 @@
 """A year of use from a meter's readings, with its gaps filled openly."""
 
 from array import array
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property, lru_cache
-from itertools import accumulate, groupby
 from typing import NamedTuple
 
 from billing.engine.areas import Area
@@ -17,23 +15,17 @@ from billing.engine.energy import Seasonal
 from billing.engine.errors import InputError
 from billing.engine.periods import Month, Period
 from billing.engine.proration import ORDINARY, Circumstances
-from billing.engine.rounding import apportion
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.usage import Usage
-from billing.holidays import national_holidays
-from simulator.day_sums import DaySums
+from simulator.band_totals import Days, band_totals
 from simulator.filling import Sample, filled
-from simulator.readings import Readings, Resolution, month_interval, to_kwh
+from simulator.readings import UNITS_A_KWH, Readings, Resolution, month_interval, to_kwh
 from simulator.shapes import TYPICAL_DAY, DayShape, Profile, night_percent, seasonal_shape
 from simulator.year import ShapedYear
 
 NEARLY_WHOLE = Decimal("0.9")  # a later period wins over a fuller one from this share on
 SUMMER_MONTHS = (7, 8, 9)
-
-
-Days = frozenset[int]  # of a period, from 0
-_Timetable = tuple[Days, list[tuple[str, int, int]]]  # a band, from one half hour up to another
 
 
 class Source(StrEnum):
@@ -61,10 +53,8 @@ class MeteredYear:
     profile: Profile = Profile.LIGHTING
     usual_day: DayShape = TYPICAL_DAY  # for a file that has no times of day
 
-    _timetables: dict[int, tuple[Banded, list[list[_Timetable]]]] = field(
-        default_factory=dict, init=False, compare=False, repr=False
-    )
-    _totals: dict[tuple[int, Days], list[int]] = field(
+    # By identity, because a plan asks twelve times in a row and bands are slow to hash.
+    _banded: dict[int, tuple[Banded, list[Usage]]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
 
@@ -130,22 +120,21 @@ class MeteredYear:
 
     def usage(self, tariff: Tariff, month: Month) -> Usage:
         index, energy = month.number - 1, tariff.energy
+        if known := self._banded.get(id(energy)):
+            return known[1][index]
         if self.readings.resolution is Resolution.MONTH:
             return self._shaped.usage(tariff, month)
         if isinstance(energy, Banded):
-            return Usage.banded(self.kwh_by_band(energy, month))
+            usages = list(map(_rounded, self.units_by_band(energy)))
+            self._banded[id(energy)] = energy, usages  # held, so that its id is not used again
+            return usages[index]
         if isinstance(energy, Seasonal):
-            return Usage.banded(self._by_season(index))
+            return _rounded(self._units_by_season(index))
         return Usage.total(self.monthly_kwh[index])
 
-    def kwh_by_band(self, bands: Banded, month: Month) -> dict[str, Decimal]:
-        """Unrounded, by the holidays of the days that were measured. Not for monthly readings."""
-        index, units = month.number - 1, dict.fromkeys(bands.rates, 0)
-        for days, spans in self._timetables_of(bands)[index]:
-            before = self._running_totals(index, days)
-            for name, start, stop in spans:
-                units[name] += before[stop] - before[start]
-        return {name: to_kwh(use) for name, use in units.items()}
+    def units_by_band(self, bands: Banded) -> list[dict[str, int]]:
+        """Unrounded, by bill month from January. Not for monthly readings."""
+        return band_totals(bands, self._periods, self._days)
 
     def circumstances(self, month: Month) -> Circumstances:
         return Circumstances(self._period(month)) if self.reading_day else ORDINARY
@@ -215,36 +204,20 @@ class MeteredYear:
         return tuple(self._period(month) for month, _sample in self._chosen)
 
     @cached_property
-    def _day_sums(self) -> list[DaySums]:
-        return [DaySums(units, self.readings.resolution.per_day) for units in self._filled]
+    def _days(self) -> list[Days]:
+        return [Days(units, self.readings.resolution, self.usual_day) for units in self._filled]
 
-    def _timetables_of(self, bands: Banded) -> list[list[_Timetable]]:
-        """A plan asks twelve times in a row, and hashing its bands each time would be slow."""
-        if id(bands) not in self._timetables:  # kept with the answer, so that its id is not reused
-            self._timetables[id(bands)] = bands, _timetables(bands, self._periods)
-        return self._timetables[id(bands)][1]
+    def _units_by_season(self, index: int) -> dict[str, int]:
+        days: dict[str, list[int]] = {"summer": [], "other": []}
+        for place, day in enumerate(self._periods[index]):
+            days["summer" if day.month in SUMMER_MONTHS else "other"].append(place)
+        return {season: sum(self._days[index].half_hours(days[season])) for season in days}
 
-    def _running_totals(self, index: int, days: Days) -> list[int]:
-        """On these days of a bill, the use before each half hour. Most plans share their days."""
-        if (totals := self._totals.get((index, days))) is None:
-            half_hours = self._half_hours(self._day_sums[index].of(days))
-            totals = self._totals[index, days] = list(accumulate(half_hours, initial=0))
-        return totals
 
-    def _half_hours(self, day: Sequence[int]) -> Sequence[int]:
-        match self.readings.resolution:
-            case Resolution.HOUR:
-                return [half for use in day for half in (use // 2, use - use // 2)]
-            case Resolution.DAY:
-                return apportion(day[0], [use for use in self.usual_day for _ in range(2)])
-            case _:
-                return day
-
-    def _by_season(self, index: int) -> dict[str, Decimal]:
-        days = enumerate(self._periods[index])
-        summer = self._day_sums[index].of(at for at, day in days if day.month in SUMMER_MONTHS)
-        kwh = to_kwh(sum(summer))
-        return {"summer": kwh, "other": self.monthly_kwh[index] - kwh}
+def _rounded(units: dict[str, int]) -> Usage:
+    """As `Usage.banded` rounds, without the time that a Decimal for each band would take."""
+    kwh = {name: (use + UNITS_A_KWH // 2) // UNITS_A_KWH for name, use in units.items()}
+    return Usage(sum(kwh.values()), kwh)
 
 
 def _source(sample: Sample) -> Source:
@@ -261,24 +234,3 @@ def _period(bill_month: Month, reading_day: int) -> Period:
         for month in (bill_month.plus(-1), bill_month)
     )
     return Period(start, end)
-
-
-@lru_cache(maxsize=256)
-def _timetables(bands: Banded, periods: tuple[Period, ...]) -> list[list[_Timetable]]:
-    """For each period, its days grouped by the bands that they have."""
-    timetables = []
-    for period in periods:
-        days: dict[tuple[str, ...], list[int]] = defaultdict(list)
-        for place, day in enumerate(period):
-            days[bands.schedule[bands.kind_of(day, national_holidays)]].append(place)
-        timetables.append([(frozenset(places), _spans(names)) for names, places in days.items()])
-    return timetables
-
-
-def _spans(names: Sequence[str]) -> list[tuple[str, int, int]]:
-    spans, start = [], 0
-    for name, run in groupby(names):
-        stop = start + len(list(run))
-        spans.append((name, start, stop))
-        start = stop
-    return spans

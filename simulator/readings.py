@@ -73,6 +73,7 @@ class Remark(Flag):
     REPLACED = 4
     ROUNDED = 8
     SHEETS_LEFT_OUT = 16
+    EMPTY_ENDS = 32
 
 
 _REMARKS = {
@@ -80,6 +81,9 @@ _REMARKS = {
     Remark.WATT_HOURS: Text("The file's Wh were converted to kWh."),
     Remark.REPLACED: Text("Some intervals came twice. The later value was used."),
     Remark.ROUNDED: Text("Figures were rounded at the ninth decimal place."),
+    Remark.EMPTY_ENDS: Text(
+        "Empty cells before the first reading or after the last were left out."
+    ),
     Remark.SHEETS_LEFT_OUT: Text("Sheets with coarser readings, or with none, were left out."),
 }
 

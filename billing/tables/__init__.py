@@ -1,6 +1,6 @@
 """The one reader of tables, as people really save them: CSV, TSV, xlsx or pasted cells."""
 
-from billing.tables.files import MAX_BYTES, check_size, decode, is_workbook, read_table
+from billing.tables.files import MAX_BYTES, check_size, decode, is_workbook, read_sheets, read_table
 from billing.tables.headers import (
     COMMA_IN_A_NUMBER,
     TITLE_ROWS,
@@ -10,13 +10,14 @@ from billing.tables.headers import (
     is_total,
     is_total_label,
 )
-from billing.tables.rows import Row, check_extent, refusal
+from billing.tables.rows import Row, Rows, check_extent, refusal
 
 __all__ = [
     "COMMA_IN_A_NUMBER",
     "MAX_BYTES",
     "TITLE_ROWS",
     "Row",
+    "Rows",
     "Table",
     "check_extent",
     "check_size",
@@ -26,6 +27,7 @@ __all__ = [
     "is_total",
     "is_total_label",
     "is_workbook",
+    "read_sheets",
     "read_table",
     "refusal",
 ]

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from billing.engine.text import Text
-from billing.tables.rows import Row, check_extent
+from billing.tables.rows import Row, Rows, check_extent
 
 # On a tie the comma loses, because it also turns up inside numbers.
 _SEPARATORS = "\t;|,，、"
@@ -17,30 +17,26 @@ _END = "\0"  # a last row, which only a quotation mark left open can swallow
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 60, 200_000
 
 
-def read_delimited(text: str) -> list[Row]:
+def read_delimited(text: str) -> Rows:
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda each: _regular_rows(text, each))
     lines = max(text.count("\n"), text.count("\r"))
-    check_extent(cells=lines + text.count(separator))
+    check_extent(rows=lines // 3, cells=lines + text.count(separator))  # some lines are empty
 
-    rows: list[Row] = []
-    number, record = 0, [""]
+    records: list[tuple[str, ...]] = []
     try:
-        for number, record in enumerate(_records(f"{text}\n{_END}", separator), 1):
-            if any(cells := tuple(map(str.strip, record))):
-                # A third of the time of Row(...), which counts over a year of half hours.
-                rows.append(tuple.__new__(Row, (number, cells, 0)))
-                if number % 4096 == 0:
-                    check_extent(rows=len(rows))
+        for record in _records(f"{text}\n{_END}", separator):
+            records.append(tuple(map(str.strip, record)))
     except csv.Error:
-        number += 1
-    else:
-        if record == [_END]:
-            check_extent(rows=len(rows) - 1)
-            return rows[:-1]
-    raise Row(number, ()).error(Text("A quotation mark is not closed, or a cell is far too long."))
+        records.append(())
+    if records.pop() != (_END,):
+        problem = Text("A quotation mark is not closed, or a cell is far too long.")
+        raise Row(len(records) + 1, ()).error(problem)
+    rows = Rows.numbered(records)
+    check_extent(rows=len(rows))
+    return rows
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:

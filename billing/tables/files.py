@@ -5,7 +5,7 @@ import re
 
 from billing.engine.text import Text
 from billing.tables.delimited import read_delimited
-from billing.tables.rows import Row, refusal
+from billing.tables.rows import Row, Rows, refusal
 from billing.tables.workbooks import read_workbook
 
 MAX_BYTES = 20 * 1024 * 1024
@@ -30,11 +30,16 @@ def read_table(data: bytes) -> list[Row]:
     Every cell is text. A workbook's dates come as 2026-08-09 or 2026-08-09 13:30, its times as
     13:30, and its numbers with all the digits that Excel keeps, however they are formatted.
     """
+    return [row for sheet in read_sheets(data) for row in sheet]
+
+
+def read_sheets(data: bytes) -> list[Rows]:
+    """`read_table`, sheet by sheet, for tables that may be long."""
     check_size(len(data))
-    rows = read_workbook(data) if is_workbook(data) else read_delimited(decode(data))
-    if not rows:
+    sheets = read_workbook(data) if is_workbook(data) else [read_delimited(decode(data))]
+    if not any(sheets):
         raise refusal(Text("The file is empty."))
-    return rows
+    return list(filter(None, sheets))
 
 
 def is_workbook(data: bytes) -> bool:
@@ -79,7 +84,7 @@ def _encodings(data: bytes) -> tuple[str, ...]:
         if data.startswith(mark):
             return (encoding,)
     start = data[:4096].rstrip(b"\0")
-    if b"\0" in start:
+    if start.count(0) * 10 > len(start):
         return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be",)
     return "utf-8", "cp932"
 

@@ -1,6 +1,9 @@
 """A row of any table, and the limits on a table's size."""
 
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import dataclass
+from itertools import compress, repeat
+from typing import NamedTuple, Self
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
@@ -32,6 +35,49 @@ class Row(NamedTuple):
 
     def error(self, problem: Text) -> InputError:
         return refusal(self.locate(problem))
+
+
+@dataclass(frozen=True, slots=True)
+class Rows:
+    """One sheet's rows, each made into a Row only when it is asked for.
+
+    A year of Row objects sets the garbage collector going, and takes four times as long to read.
+    """
+
+    numbers: Sequence[int]
+    cells: Sequence[tuple[str, ...]]
+    sheet: int = 0
+
+    @classmethod
+    def numbered(cls, cells: Iterable[tuple[str, ...]], sheet: int = 0) -> Self:
+        """Counted from 1, and then without the empty ones."""
+        every = list(cells)
+        filled = list(map(any, every))
+        numbers = compress(range(1, len(every) + 1), filled)
+        return cls(list(numbers), list(compress(every, filled)), sheet)
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(Row, self.numbers, self.cells, repeat(self.sheet))
+
+    def __getitem__(self, index: int) -> Row:
+        return Row(self.numbers[index], self.cells[index], self.sheet)
+
+    def part(self, start: int, stop: int | None = None) -> Self:
+        return type(self)(self.numbers[start:stop], self.cells[start:stop], self.sheet)
+
+    def without(self, indexes: Set[int]) -> Self:
+        kept = [index not in indexes for index in range(len(self))]
+        numbers, cells = compress(self.numbers, kept), compress(self.cells, kept)
+        return type(self)(list(numbers), list(cells), self.sheet)
+
+    def column(self, column: int) -> list[str]:
+        try:
+            return [cells[column] for cells in self.cells]
+        except IndexError:
+            return [cells[column] if column < len(cells) else "" for cells in self.cells]
 
 
 def refusal(problem: Text) -> InputError:

@@ -10,7 +10,7 @@ from typing import Any
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.tables.rows import Row, check_extent, refusal
+from billing.tables.rows import Rows, check_extent, refusal
 
 MAX_UNPACKED_BYTES = 200 * 1024 * 1024
 MAX_TAGS = 4_000_000  # what takes the time: four to a cell, and ten years of half hours fit
@@ -21,10 +21,10 @@ _EXCEL_EPOCH = datetime(1899, 12, 31)  # noqa: DTZ001 (Excel has no time zones)
 warnings.filterwarnings("ignore", module="openpyxl")
 
 
-def read_workbook(data: bytes) -> list[Row]:
+def read_workbook(data: bytes) -> list[Rows]:
     try:
         _check_package(data)
-        return _rows(data)
+        return _sheets(data)
     except InputError:
         raise
     except Exception:  # openpyxl fails on a damaged file with errors of any type
@@ -60,22 +60,24 @@ def _check_package(data: bytes) -> None:
             raise refusal(Text("The workbook has too many cells or sheets. Save the sheet as CSV."))
 
 
-def _rows(data: bytes) -> list[Row]:
+def _sheets(data: bytes) -> list[Rows]:
     from openpyxl import load_workbook  # slow to import, and seldom needed
 
-    rows: list[Row] = []
-    seen = 0
+    found = []
+    rows_seen = cells_seen = 0
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     with closing(book):
         sheets: list[Any] = [each for each in book.worksheets if each.sheet_state == "visible"]
         for place, sheet in enumerate(sheets, 1 if len(sheets) > 1 else 0):
             sheet.reset_dimensions()  # the declared size is often wrong, either way
-            for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-                seen += len(values) or 1
-                check_extent(rows=len(rows), cells=seen)
-                if values and any(cells := tuple(map(_text, values))):
-                    rows.append(Row(number, cells, place))
-    return rows
+            records = []
+            for values in sheet.iter_rows(values_only=True):
+                records.append(tuple(map(_text, values)))
+                rows_seen += any(records[-1])
+                cells_seen += len(values) or 1
+                check_extent(rows=rows_seen, cells=cells_seen)
+            found.append(Rows.numbered(records, place))
+    return found
 
 
 def _text(value: object) -> str:

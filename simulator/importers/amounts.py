@@ -36,7 +36,8 @@ class Amounts(NamedTuple):
 
 
 def is_number(cell: str) -> bool:
-    return _number(tidy(cell).replace(",", ""), _KWH) is not None
+    plain = len(cell) < 12 and cell.replace(".", "", 1).isdecimal()
+    return plain or _number(tidy(cell).replace(",", ""), _KWH) is not None
 
 
 def is_sum(total: str, cells: Iterable[str]) -> bool:
@@ -88,7 +89,7 @@ def rows_without_readings(
             any(is_number(cell) for cell in map(row.cell, columns) if cell)
             and not any(map(is_total_label, filter(None, row.cells[:60])))
             and not (sheet.header and row.cells == sheet.header.cells)
-            and not (row is sheet.rows[-1] and _sums_up(sheet, columns[0]))
+            and not (index == len(sheet.rows) - 1 and _sums_up(sheet, columns[0]))
         ):
             raise mistake(index)
         skipped.add(index)

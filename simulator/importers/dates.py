@@ -10,7 +10,7 @@ from typing import NamedTuple
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.text import Text
-from billing.tables import heading
+from billing.tables import heading, refusal
 from billing.typed import read_date
 from simulator.importers.sheet import Sheet
 from simulator.importers.spellings import (
@@ -22,6 +22,8 @@ from simulator.importers.spellings import (
     split_stamp,
     tidy,
 )
+
+MAX_DATES = 20_000
 
 NOT_A_DATE = Text("The date is missing or cannot be read. Write it like 2026-08-09 or 2026-08.")
 NO_YEAR = Text("The year of this date is not clear. Write it like 2026-08-09 or 2026-08.")
@@ -64,7 +66,7 @@ class DateColumns(NamedTuple):
             return sheet.column(self.last)
         cells, above = [], [""] * len(self.columns)
         for row in sheet.rows:
-            parts = [tidy(row.cell(column)) for column in self.columns]
+            parts = [tidy(row.cell(column)).removesuffix(".0") for column in self.columns]
             found = [each.fullmatch(part) for each, part in zip(_PART_CELLS, parts, strict=False)]
             if found[-1] and all(each or not part for each, part in zip(found, parts, strict=True)):
                 above = [each[1] if each else old for each, old in zip(found, above, strict=True)]
@@ -84,6 +86,14 @@ class DateColumns(NamedTuple):
             if step * direction < 0 and not sheet.rows[index].cell(self.columns[0]):
                 problem = Text("The dates turn back here. Write this one's year and month.")
                 raise sheet.error(index, self.last, problem)
+
+
+def different_dates(cells: Sequence[str]) -> set[str]:
+    """Each is slow to read, and a real file has few."""
+    different = set(cells)
+    if len(different) > MAX_DATES:
+        raise refusal(Text("The file has more than %(count)s different dates.", count=MAX_DATES))
+    return different
 
 
 def first_day(label: date | Month) -> date:
@@ -122,7 +132,8 @@ def find_dates(sheet: Sheet, taken: Collection[int]) -> DateColumns | None:
     parts: list[int] = []
     for name, cell, mark in zip(_PARTS, _PART_CELLS, "年月日", strict=True):
         for column in free:
-            sample = [text for text in map(tidy, sheet.sample(column)) if cell.fullmatch(text)]
+            sample = [tidy(text).removesuffix(".0") for text in sheet.sample(column)]
+            sample = list(filter(cell.fullmatch, sample))
             named = name.fullmatch(heading(sheet.head(column)))
             if sample and column not in parts and (named or mark in sample[0]):
                 parts.append(column)

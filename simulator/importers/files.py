@@ -2,15 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby
-from operator import attrgetter
+from dataclasses import replace
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.tables import Row, check_size, decode, is_workbook, read_table, refusal
-from simulator.importers.grids import read_day_rows, read_month_columns
+from billing.tables import check_size, decode, is_workbook, read_sheets, refusal
+from simulator.importers.grids import read_bare_day_rows, read_day_rows, read_month_columns
 from simulator.importers.json_tables import json_sheets, looks_like_json
-from simulator.importers.lists import read_list
+from simulator.importers.lists import read_bare_list, read_list
 from simulator.importers.series import Series
 from simulator.importers.sheet import Sheet
 from simulator.readings import Readings, Remark, Resolution
@@ -46,10 +45,13 @@ def read_meter_files(files: Sequence[bytes]) -> Readings:
     if not series.units:
         raise refusal(Text("The file has dates, but no use for any of them."))
     a_year = series.resolution.per_day * 366 or 12
-    if max(series.units) - min(series.units) >= MAX_YEARS * a_year:
-        problem = Text("The readings span more than %(years)s years.", years=MAX_YEARS)
-        raise refusal(problem)
-    return Readings.of(series.resolution, series.units, series.remarks)
+    first, last = min(series.units), max(series.units)
+    if last - first >= MAX_YEARS * a_year:
+        raise refusal(Text("The readings span more than %(years)s years.", years=MAX_YEARS))
+    remarks = series.remarks
+    if not all(first <= interval <= last for interval in series.empty):
+        remarks |= Remark.EMPTY_ENDS
+    return Readings.of(series.resolution, series.units, remarks)
 
 
 def _check_alike(earlier: Resolution, this: Resolution) -> None:
@@ -83,16 +85,18 @@ def _read_file(data: bytes) -> Series:
 def _sheets(data: bytes) -> list[Sheet]:
     if not is_workbook(data) and looks_like_json(text := decode(data)):
         return json_sheets(text)
-    rows = read_table(data)
-    if all(len(row.cells) == 1 for row in rows):  # typed, with spaces for separators
-        rows = [Row(row.number, tuple(_SPACES.split(row.cells[0])), row.sheet) for row in rows]
-    return [Sheet(list(group)) for _number, group in groupby(rows, attrgetter("sheet"))]
+    sheets = read_sheets(data)
+    if all(len(cells) == 1 for cells in sheets[0].cells):  # typed, with spaces for separators
+        cut = [tuple(_SPACES.split(line, 60)) for (line,) in sheets[0].cells]
+        sheets[0] = replace(sheets[0], cells=cut)
+    return list(map(Sheet, sheets))
 
 
 def _read_sheet(sheet: Sheet) -> Series | None:
-    """Every layout may also lie on its side, as Hokkaido Electric's does."""
+    """A layout may lie on its side, as Hokkaido Electric's does. With no header, it comes last."""
     turned = sheet.turned()
     for layout in _LAYOUTS:
         if series := layout(sheet) or (turned and layout(turned)):
             return series
-    return None
+    series = read_bare_day_rows(sheet) or read_bare_list(sheet)
+    return series or (read_bare_list(turned) if turned else None)

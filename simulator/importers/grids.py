@@ -16,6 +16,7 @@ from simulator.importers.amounts import (
 from simulator.importers.dates import (
     NOT_A_DATE,
     DateColumns,
+    different_dates,
     find_dates,
     settle,
     stated_period,
@@ -38,22 +39,38 @@ _YEAR = re.compile(r"(20[0-9]{2}|(?:令和|r)[0-9]{1,2})年?(度)?")
 
 
 def read_day_rows(sheet: Sheet) -> Series | None:
-    """はぴeみる電, Toho Gas, TEPCO's older pages and, on its side, Hokkaido Electric."""
+    """はぴeみる電, Toho Gas and, on its side, Hokkaido Electric."""
     for index, cells in sheet.top():
         if found := _times_across(cells):
+            resolution, places = found
             table = sheet.under(index)
-            dates = find_dates(table, found[1]) or _unnamed_parts(table, min(found[1]))
-            return _read_days(table, dates, *found) if dates else None
+            if any(is_stamp(row.cell(max(places))) for row in table.titles):
+                return None  # each time has a date of its own: one day's list, on its side
+            dates = find_dates(table, places) or _unnamed_parts(table, min(places))
+            return _read_days(table, dates, resolution, places) if dates else None
+    return None
+
+
+def read_bare_day_rows(sheet: Sheet) -> Series | None:
+    """With no header, as from TEPCO's older pages."""
     for index, cells in sheet.top():
         first = next((column for column, cell in enumerate(cells) if cell), 0)
         if len(cells) > 24 and is_stamp(cells[first]) and sum(map(is_number, cells)) >= 12:
+            # Under a header of something else, or beside a time, these may be a home's circuits.
+            headed = any(sum(map(bool, above)) >= 24 for above in sheet.rows.cells[:index])
+            if headed or split_stamp(cells[first])[1]:
+                return None
             return _read_without_header(sheet.starting_at(index), first)
     return None
 
 
 def _times_across(cells: Sequence[str]) -> tuple[Resolution, dict[int, int]] | None:
     """If this is a header of times: each column's place in the day."""
-    texts = {column: _UNIT.sub("", tidy(cell), 1) for column, cell in enumerate(cells) if cell}
+    texts = {
+        column: _UNIT.sub("", tidy(cell), 1)
+        for column, cell in enumerate(cells)
+        if cell and "." not in cell
+    }
     counted = {column: int(text) for column, text in texts.items() if text.isdecimal()}
     for count in (48, 24):
         for first in (0, 1):
@@ -112,12 +129,14 @@ def _read_days(
     columns = list(places)
     unit = stated_unit(table, columns)
     cells = dates.cells(table)
-    suspects = [index for index, cell in enumerate(cells) if not is_stamp(cell)]
+    odd = {cell for cell in different_dates(cells) if not is_stamp(cell)}
+    suspects = [index for index, cell in enumerate(cells) if cell in odd]
     skipped = rows_without_readings(
         table, suspects, columns, lambda index: table.error(index, dates.last, NOT_A_DATE)
     )
     table = table.without(skipped)
-    cells = [split_stamp(cell)[0] for index, cell in enumerate(cells) if index not in skipped]
+    days = {cell: split_stamp(cell)[0] for cell in set(cells)}
+    cells = [days[cell] for index, cell in enumerate(cells) if index not in skipped]
     labels = settle(table, dates.last, cells)
     dates.check_carried(table, labels)
     period = stated_period(table)

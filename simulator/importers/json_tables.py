@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from billing.engine.text import Text
-from billing.tables import Row, check_extent, refusal
+from billing.tables import Row, Rows, check_extent, refusal
 from simulator.importers.sheet import Sheet
 from simulator.importers.spellings import is_stamp
 
@@ -54,18 +54,14 @@ def _documents(text: str) -> Iterator[object]:
 def _tables(node: object) -> Iterator[Sheet]:
     if isinstance(node, dict):
         if node and is_stamp(next(iter(node))) and not _has_lists(node):  # {"2026-08": 300}
-            pairs = [Row(at, (key, _text(node[key]))) for at, key in enumerate(node, 1)]
-            yield Sheet(pairs, _locate)
+            yield Sheet(Rows.numbered((key, _text(node[key])) for key in node), _locate)
         else:
             yield from chain.from_iterable(map(_tables, node.values()))
     elif isinstance(node, list) and node:
         if isinstance(node[0], dict) and not _has_lists(node[0]):
             yield _records(node)
         elif all(isinstance(item, list) and not _has_lists(item) for item in node):
-            yield Sheet(
-                [Row(at, tuple(map(_text, item))) for at, item in enumerate(node, 1) if item],
-                _locate,
-            )
+            yield Sheet(Rows.numbered(tuple(map(_text, item)) for item in node), _locate)
         else:
             yield from chain.from_iterable(map(_tables, node))
 
@@ -92,8 +88,8 @@ def _records(items: list[object]) -> Sheet:
     columns = [
         each if set(map(type, each)) == {str} else list(map(_text, each)) for each in columns
     ]
-    rows = [Row(number, cells) for number, cells in enumerate(zip(*columns, strict=True), 1)]
-    return Sheet([Row(1, keys), *rows], _locate)
+    numbers = [1, *range(1, len(records) + 1)]  # the keys are those of the first item
+    return Sheet(Rows(numbers, [keys, *zip(*columns, strict=True)] if keys else []), _locate)
 
 
 def _text(value: object) -> str:

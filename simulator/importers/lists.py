@@ -39,9 +39,12 @@ def read_list(sheet: Sheet) -> Series | None:
             continue
         if candidates := _use_columns(cells):
             table = _nearest_header(sheet, index)
-            if dates := find_dates(table, candidates := _use_columns(_heads(table))):
+            candidates = _use_columns(_heads(table))
+            if any(is_stamp(cell) and not is_number(cell) for cell in table.sample(candidates[0])):
+                continue  # a title that stands above the dates
+            if dates := find_dates(table, candidates):
                 return _read(table, _one_of(table, candidates), dates)
-    return _read_without_header(sheet)
+    return None
 
 
 def _heads(table: Sheet) -> list[str]:
@@ -91,7 +94,7 @@ def _one_of(table: Sheet, candidates: list[int]) -> int:
     return candidates[0]
 
 
-def _read_without_header(sheet: Sheet) -> Series | None:
+def read_bare_list(sheet: Sheet) -> Series | None:
     """Pasted cells: a date, perhaps a time, and just one number."""
     for index, cells in sheet.top():
         if not (any(map(is_stamp, cells)) and any(map(is_number, cells))):

@@ -9,6 +9,7 @@ from simulator.readings import GAP, Remark, Resolution
 class Series(NamedTuple):
     resolution: Resolution
     units: dict[int, int]
+    empty: set[int]  # intervals that the file lists with no reading
     remarks: Remark
 
     @classmethod
@@ -16,22 +17,24 @@ class Series(NamedTuple):
         cls, resolution: Resolution, intervals: Sequence[int], units: Sequence[int], remarks: Remark
     ) -> Self:
         """A later reading replaces an earlier one. An empty cell replaces nothing."""
-        pairs = zip(intervals, units, strict=True)
-        gaps = units.count(GAP)
-        found = dict(pair for pair in pairs if pair[1] != GAP) if gaps else dict(pairs)
-        if len(found) < len(units) - gaps:
+        found, empty = dict(zip(intervals, units, strict=True)), []
+        if GAP in units:
+            pairs = list(zip(intervals, units, strict=True))
+            found = {interval: use for interval, use in pairs if use != GAP}
+            empty = [interval for interval, use in pairs if use == GAP]
+        if len(found) + len(empty) < len(units):
             remarks |= Remark.REPLACED
-        return cls(resolution, found, remarks)
+        return cls(resolution, found, set(empty), remarks)
 
     @classmethod
     def joined(cls, parts: Sequence[Self], remarks: Remark = Remark.NONE) -> Self:
-        """Parts of one resolution, in order. The first one's readings are added to."""
+        """Parts of one resolution, in order. The first one is added to."""
         count = sum(len(part.units) for part in parts)
-        resolution, units, _remarks = parts[0]
-        for part in parts:
+        resolution, units, empty, own_remarks = parts[0]
+        for part in parts[1:]:
+            units |= part.units
+            empty |= part.empty
             remarks |= part.remarks
-            if part.units is not units:
-                units |= part.units
         if len(units) < count:
             remarks |= Remark.REPLACED
-        return cls(resolution, units, remarks)
+        return cls(resolution, units, empty, remarks | own_remarks)

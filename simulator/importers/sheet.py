@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
-from operator import itemgetter
 from typing import Self
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.tables import COMMA_IN_A_NUMBER, TITLE_ROWS, Row, refusal
+from billing.tables import COMMA_IN_A_NUMBER, TITLE_ROWS, Row, Rows, refusal
 from billing.typed import normalise
 
 _TURNABLE_ROWS = 150  # a day's half hours, with titles and totals
@@ -20,7 +19,7 @@ _WIDEST_HEADER = 200
 
 @dataclass(frozen=True)
 class Sheet:
-    rows: Sequence[Row]
+    rows: Rows
     # Heads a problem with the place of a row's cell, as the user would find it.
     locate: Callable[[Row, int, Text], Text] = lambda row, _column, problem: row.locate(problem)
     titles: Sequence[Row] = ()
@@ -28,54 +27,50 @@ class Sheet:
 
     def top(self) -> Iterable[tuple[int, Sequence[str]]]:
         """The rows that could be a header, each with its index."""
-        return enumerate(row.cells[:_WIDEST_HEADER] for row in self.rows[:TITLE_ROWS])
+        return enumerate(cells[:_WIDEST_HEADER] for cells in self.rows.cells[:TITLE_ROWS])
 
     def under(self, index: int) -> Self:
         """The table whose header is this row."""
-        titles = [*self.titles, *self.rows[:index]]
-        return replace(self, rows=self.rows[index + 1 :], titles=titles, header=self.rows[index])
+        above = list(self.rows.part(0, index))
+        return replace(self, rows=self.rows.part(index + 1), titles=above, header=self.rows[index])
 
     def starting_at(self, index: int) -> Self:
         """A table with no header."""
-        return replace(self, rows=self.rows[index:], titles=[*self.titles, *self.rows[:index]])
+        return replace(self, rows=self.rows.part(index), titles=list(self.rows.part(0, index)))
 
     def first_rows(self) -> Self:
-        return replace(self, rows=self.rows[:_SAMPLE_ROWS])
+        return replace(self, rows=self.rows.part(0, _SAMPLE_ROWS))
 
     def without(self, indexes: set[int]) -> Self:
-        return replace(self, rows=[row for at, row in enumerate(self.rows) if at not in indexes])
+        return replace(self, rows=self.rows.without(indexes)) if indexes else self
 
     def turned(self) -> "Sheet | None":
         """Columns as rows, if the sheet is short enough to be lying on its side."""
         rows = self.rows
         if len(rows) > _TURNABLE_ROWS or len(rows) * self.width > _TURNABLE_CELLS:
             return None
-        columns = enumerate(zip_longest(*(row.cells for row in rows), fillvalue=""), 1)
 
         def locate(row: Row, column: int, problem: Text) -> Text:
             problem = Text("%(problem)s (column %(column)s)", problem=problem, column=row.number)
             return self.locate(rows[column], row.number - 1, problem)
 
-        return Sheet([Row(*column) for column in columns if any(column[1])], locate)
+        return Sheet(Rows.numbered(zip_longest(*rows.cells, fillvalue="")), locate)
 
     @cached_property
     def width(self) -> int:
-        return max(map(len, map(itemgetter(1), self.rows)), default=0)
+        return max(map(len, self.rows.cells), default=0)
 
     @property
     def sampled_columns(self) -> range:
-        rows = [*self.rows[:_SAMPLE_ROWS], *filter(None, [self.header])]
+        rows = [*self.rows.part(0, _SAMPLE_ROWS), *filter(None, [self.header])]
         return range(min(max((len(row.cells) for row in rows), default=0), _WIDEST_HEADER))
 
     def column(self, column: int) -> list[str]:
-        try:
-            return [row[1][column] for row in self.rows]
-        except IndexError:
-            return [row.cell(column) for row in self.rows]
+        return self.rows.column(column)
 
     def sample(self, column: int) -> list[str]:
         """The first cells of a column that are not empty."""
-        return [cell for row in self.rows[:_SAMPLE_ROWS] if (cell := row.cell(column))]
+        return list(filter(None, self.rows.part(0, _SAMPLE_ROWS).column(column)))
 
     def head(self, column: int) -> str:
         return self.header.cell(column) if self.header else ""

@@ -22,6 +22,8 @@ _NAMED_DAYS = (
     re.compile(rf"(?P<day>[0-9]{{1,2}})[- ]?{_NAME},?[- ]?(?P<year>[0-9]{{4}})"),
     re.compile(rf"{_NAME} ?(?P<day>[0-9]{{1,2}}), ?(?P<year>[0-9]{{4}})"),
 )
+# Sure to be a date, and so quick to read. Days from the 29th take the long way.
+_USUAL_DATE = re.compile(r"(20[0-5][0-9])[-/](0?[1-9]|1[0-2])[-/](0?[1-9]|1[0-9]|2[0-8])")
 _NAMED_MONTH = re.compile(rf"{_NAME}[- ]?(?:20)?(?P<year>[0-9]{{2}})")  # Excel writes Jan-26
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
 _NO_YEAR = re.compile(
@@ -84,6 +86,8 @@ def split_stamp(cell: str) -> tuple[str, str]:
 
 def read_label(cell: str) -> Label | None:
     """A day or a month, as far as this cell alone tells."""
+    if usual := _USUAL_DATE.fullmatch(cell):
+        return date(int(usual[1]), int(usual[2]), int(usual[3]))
     text = tidy(cell)
     if not any(map(str.isdigit, text)):
         return None

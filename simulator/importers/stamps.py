@@ -16,6 +16,7 @@ from simulator.importers.dates import (
     NOT_A_DATE,
     START,
     DateColumns,
+    different_dates,
     first_day,
     settle,
     stamp_columns,
@@ -76,7 +77,7 @@ def read_stamps(table: Sheet, dates: DateColumns, use: int) -> Stamps:
         days = _carried_down(days, times)
 
     clocks = {cell: read_clock(cell) for cell in set(times)}
-    odd_days = {cell for cell in set(days) if read_label(cell) is None}
+    odd_days = {cell for cell in different_dates(days) if read_label(cell) is None}
     # A spreadsheet writes midnight as a bare date, but an empty cell of times is no time.
     odd_times = {
         cell for cell, clock in clocks.items() if not clock and (cell or column != dates.last)
@@ -129,8 +130,11 @@ def _split(cells: list[str]) -> tuple[list[str], list[str]]:
     separator = plain[1]
     days, times = [], []
     for cell in cells:
-        at = cell.find(separator)
-        day, time = (cell[:at], cell[at:]) if at >= 8 else split_stamp(cell)
+        day, _separator, time = cell.partition(separator)
+        if not time or len(day) < 8:  # a total, a note or a bare date
+            day, time = split_stamp(cell)
+        elif separator == "T":
+            time = separator + time
         days.append(day)
         times.append(time)
     return days, times

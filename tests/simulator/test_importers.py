@@ -150,6 +150,7 @@ def test_a_days_columns_may_be_headed_by_starts_ends_or_numbers(labels):
         [["", 2025, "", 2026, ""], ["", 12, "", 1, ""], ["", 30, 31, 1, 2]],
         [["年", 2025, "", 2026], ["月", 12, "", 1], ["日", 30, 31, 1, 2], ["曜日", *"火水木金"]],
         [["時間帯", *DAYS]],
+        [["年", 2025.0, "", 2026.0], ["月", 12.0, "", 1.0], ["日", 30.0, 31.0, 1.0, 2.0]],
     ],
 )
 def test_hokkaidos_dates_may_be_labelled_in_several_ways(top):
@@ -270,6 +271,19 @@ def test_an_empty_cell_does_not_erase_a_reading():
     assert read("date,kwh\n2026-01-01,3\n2026-01-02,4\n2026-01-01,").total_kwh == 7
 
 
+def test_empty_cells_at_either_end_are_left_out_and_told():
+    readings = read("date,kwh\n2026-01-01,\n2026-01-02,4\n2026-01-03,5\n2026-01-04,")
+    assert (readings.first_day.day, readings.last_day.day) == (2, 3)
+    assert (readings.missing_intervals, readings.remarks) == (0, Remark.EMPTY_ENDS)
+
+
+@pytest.mark.parametrize("header", [[], [["日付", "時間帯", "使用量"]]])
+def test_the_date_of_a_download_is_not_taken_for_one_days_date(header):
+    day = [[t.date(), f"{clock(slot(t))}-{clock(slot(t) + 1)}", kwh] for t, kwh in stamped()[:48]]
+    readings = read([["出力日", "", "2026/02/01"], ["(速報値)"], *header, *day])
+    assert months(readings) == {"2025-12": Decimal("11.76")}
+
+
 def test_a_file_a_day_may_come_in_any_order():
     files = [as_csv(samples.tepco_rows([day])) for day in reversed(DAYS)]
     assert use(read_meter_files(files)) == use(CLEAN)
@@ -312,6 +326,7 @@ def every(minutes, count, kwh=lambda index: 1):
         (changed(samples.kansai_rows(), 8, 1, "2026/12/31"), "Row 8: The date is outside"),
         ([row[:40] for row in samples.day_rows()], "Row 1: With no header, a day needs"),
         ([*every(30, 48), ["2025-12-30 24:00", 1]], "could be starts or ends"),
+        ([["日付", *(f"回路{n}" for n in range(24))], *samples.toho_rows()[1:]], "No readings"),
         (every(15, 9), "Row 2: The readings must all"),
         (every(60, 30) + every(30, 200)[100:], "Row 1: The readings must all"),
         (every(7 * 24 * 60, 9), "Row 2: The readings must all"),
@@ -327,6 +342,7 @@ def every(minutes, count, kwh=lambda index: 1):
         ("date,kwh\n2026-01-01,\n2026-01-02,", "no use for any of them"),
         ('[{"date": "2026-01-01", "kwh": 1}, {"date": "2026-01-02", "kwh": true}]', "Item 2: The"),
         ('{"readings": [', "The JSON is broken at line 1, character 15"),
+        ("date,kwh\n2026-01-01,1\n" + "".join(f"{n},\n" for n in range(20_000)), "different dates"),
         ("[" * 100_000, "nested too deeply"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",

@@ -105,6 +105,16 @@ def test_noon_on_30_april_is_a_holiday_only_on_plans_that_list_it(resolution, no
     assert metered.usage(Tariff(listing), may).by_band == {"day": 0, "holiday": 111}
 
 
+@pytest.mark.parametrize(("each", "billed"), [("0.5", 1), ("0.499999999", 0), ("2.5", 3)])
+def test_each_band_is_rounded_half_up_on_its_own(each, billed):
+    metered = year(
+        "2026-04-01", "2026-05-01", lambda day, at: each if day.day == 1 and at % 24 == 0 else 0
+    )
+    usage = metered.usage(DAY_AND_NIGHT, Month(2027, 5))
+    assert usage == Usage.banded(dict.fromkeys(("day", "night"), Decimal(each)))
+    assert usage.kwh == 2 * billed
+
+
 def test_the_meter_decides_the_summer_split():
     metered = year(
         "2026-06-01", "2026-08-01", lambda day, _: 1 if day.month == 7 else "0.25", reading_day=16

@@ -1,0 +1,88 @@
+"""Each time band's use in twelve bills, from their readings, exactly and quickly."""
+
+import sys
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import accumulate, groupby
+from typing import NamedTuple
+
+from billing.engine.bands import Banded
+from billing.engine.periods import Period
+from billing.engine.rounding import apportion
+from billing.holidays import national_holidays
+from simulator.readings import Resolution
+from simulator.shapes import DayShape
+
+
+class _Timetable(NamedTuple):
+    days: frozenset[int]  # of a period, from 0, that have the same bands
+    spans: list[tuple[str, int, int]]  # a band, from one half hour up to another
+
+
+class Days:
+    """One bill's readings, with no gaps. A day is one long integer, with 64 bits an interval.
+
+    Adding two days then adds all their intervals at once, several times faster than a loop.
+    None carries into the next, because a year of the largest reading would fit.
+    """
+
+    def __init__(self, units: "array[int]", resolution: Resolution, usual_day: DayShape) -> None:
+        self._resolution, self._usual_day = resolution, usual_day
+        self._size = size = resolution.per_day * units.itemsize
+        packed, as_integer, order = units.tobytes(), int.from_bytes, sys.byteorder
+        self._days = [
+            as_integer(packed[at : at + size], order) for at in range(0, len(packed), size)
+        ]
+        self._running_totals: dict[frozenset[int], list[int]] = {}
+
+    def half_hours(self, days: Iterable[int]) -> Sequence[int]:
+        """The use in each of the day's 48 half hours, over these days."""
+        total = sum(map(self._days.__getitem__, days))
+        day = array("q", total.to_bytes(self._size, sys.byteorder))
+        match self._resolution:
+            case Resolution.HOUR:
+                return [half for use in day for half in (use // 2, use - use // 2)]
+            case Resolution.DAY:
+                return apportion(day[0], [use for use in self._usual_day for _ in range(2)])
+            case _:
+                return day
+
+    def by_band(self, names: Iterable[str], timetables: Iterable[_Timetable]) -> dict[str, int]:
+        units = dict.fromkeys(names, 0)
+        for days, spans in timetables:
+            if (before := self._running_totals.get(days)) is None:  # most plans share their days
+                before = list(accumulate(self.half_hours(days), initial=0))
+                self._running_totals[days] = before
+            for name, start, stop in spans:
+                units[name] += before[stop] - before[start]
+        return units
+
+
+def band_totals(
+    bands: Banded, periods: tuple[Period, ...], bills: Sequence[Days]
+) -> list[dict[str, int]]:
+    """By the plan's own holidays, on the days that were measured."""
+    pairs = zip(bills, _timetables(bands, periods), strict=True)
+    return [days.by_band(bands.rates, timetables) for days, timetables in pairs]
+
+
+@lru_cache(maxsize=256)
+def _timetables(bands: Banded, periods: tuple[Period, ...]) -> list[list[_Timetable]]:
+    found = []
+    for period in periods:
+        days: dict[tuple[str, ...], list[int]] = defaultdict(list)
+        for place, day in enumerate(period):
+            days[bands.schedule[bands.kind_of(day, national_holidays)]].append(place)
+        found.append([_Timetable(frozenset(days[names]), _spans(names)) for names in days])
+    return found
+
+
+def _spans(names: Sequence[str]) -> list[tuple[str, int, int]]:
+    spans, start = [], 0
+    for name, run in groupby(names):
+        stop = start + len(list(run))
+        spans.append((name, start, stop))
+        start = stop
+    return spans
