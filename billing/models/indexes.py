@@ -1,13 +1,17 @@
 """What changes month by month for every plan: fuel prices, levy, subsidy, and the formulas."""
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from billing import typed
-from billing.engine.adjustments import FormulaKind
+from billing.engine.adjustments import FormulaKind, FuelPrices
 from billing.models.base import CatalogueModel, NamedModel
 from billing.models.fields import ExactField, MonthField, WholeField
+
+# Anything less is in dollars or thousands of yen, or is a number cut at its comma.
+LOWEST_FUEL_PRICE = 1000
 
 
 class Status(models.TextChoices):
@@ -94,6 +98,13 @@ class FuelPrice(IndexModel):
 
     def __str__(self) -> str:
         return str(self.bill_month)
+
+    def clean(self) -> None:
+        problem = _("Too low to be in yen. Enter the whole price, like 68,000.")
+        prices = {name: getattr(self, name) for name in FuelPrices._fields}
+        low = [name for name, yen in prices.items() if yen is not None and yen < LOWEST_FUEL_PRICE]
+        if low:
+            raise ValidationError(dict.fromkeys(low, problem))
 
 
 class Levy(IndexModel):

@@ -1,0 +1,98 @@
+"""Levy, subsidy, formulas, and the unit prices that retailers publish."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from billing import models, typed
+from billing.admin.base import AuditedAdmin
+from billing.admin.indexes_upload import SeriesAdmin
+from billing.catalogue import price_book
+from billing.engine.price_book import PriceBook
+from billing.engine.rates import PublishedUnit
+from billing.monthly.forms import LevyForm, PublishedUnitForm, SubsidyForm
+from billing.monthly.series import LEVY, SUBSIDY
+from billing.monthly.units import check_published
+from billing.wording import say
+
+
+@admin.register(models.Levy)
+class LevyAdmin(SeriesAdmin):
+    series = LEVY
+    form = LevyForm
+    fields = [*LEVY.required, "status"]
+    list_display = [*LEVY.required, "status"]
+    list_filter = ["status"]
+    search_fields = LEVY.months
+
+
+@admin.register(models.Subsidy)
+class SubsidyAdmin(SeriesAdmin):
+    series = SUBSIDY
+    form = SubsidyForm
+    fields = [*SUBSIDY.required, "programme", "status"]
+    list_display = [*SUBSIDY.required, "programme", "status"]
+    list_filter = ["status", "programme"]
+    search_fields = ["bill_month", "programme"]
+
+
+@admin.register(models.Formula)
+class FormulaAdmin(AuditedAdmin):
+    list_display = ["__str__", "slug", "kind", "base", "cap", "base_unit", "unconfirmed"]
+    list_filter = ["kind"]
+    search_fields = ["slug", "name", "name_en"]
+    fieldsets = [
+        (
+            None,
+            {
+                "fields": ["slug", "kind", "name", "name_en"],
+                "description": _("A change applies to every month, past bills included."),
+            },
+        ),
+        (None, {"fields": ["alpha", "beta", "gamma", "base", "cap"]}),
+        (None, {"fields": ["base_unit", "block_base_unit", "unconfirmed", "checked"]}),
+    ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        """Plans and price sheets depend on both."""
+        return ["slug", "kind"] if obj else []
+
+
+@admin.register(models.PublishedUnit)
+class PublishedUnitAdmin(AuditedAdmin):
+    form = PublishedUnitForm
+    change_form_template = "admin/monthly/change_form.html"
+    fields = ["plan", "bill_month", "unit", "includes_subsidy", "block_yen", "source"]
+    radio_fields = {"includes_subsidy": admin.VERTICAL}
+    list_filter = ["plan__area", "includes_subsidy"]
+    list_select_related = ["plan"]
+    search_fields = ["bill_month", "plan__slug", "plan__name", "plan__name_en"]
+
+    Media = SeriesAdmin.Media
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        book = price_book()  # once, not for each row
+
+        @admin.display(description=_("Against the formula"))
+        def verdict(row: models.PublishedUnit) -> str:
+            return _verdict(book, row)
+
+        return ["plan", "bill_month", "unit", "includes_subsidy", verdict]
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> Any:
+        if context["original"] and not context["adminform"].form.is_bound:
+            context["verdict"] = _verdict(price_book(), context["original"])
+        return super().render_change_form(request, context, *args, **kwargs)
+
+
+def _verdict(book: PriceBook, row: models.PublishedUnit) -> str:
+    unit = PublishedUnit(row.unit, row.includes_subsidy, row.block_yen)
+    agrees, text = check_published(book, row.plan.slug, typed.read_month(row.bill_month), unit)
+    if agrees is False:
+        return format_html('<strong class="flagged">{}</strong>', say(text))
+    return say(text)

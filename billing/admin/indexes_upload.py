@@ -1,0 +1,123 @@
+"""The admin of a monthly series, with its upload: a preview, and then a confirmation."""
+
+import hashlib
+from typing import Any
+
+from django.contrib import admin, messages
+from django.core import signing
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from django.utils.translation import gettext as _
+
+from billing import typed
+from billing.admin.base import AuditedAdmin
+from billing.engine.text import Text
+from billing.monthly import importing
+from billing.monthly.forms import Doubts, UploadForm
+from billing.monthly.series import Series, wait_for_other_writers
+from billing.tables import MAX_BYTES
+from billing.wording import say
+
+PREVIEW_LASTS_SECONDS = 24 * 60 * 60
+
+
+class SeriesAdmin(AuditedAdmin):
+    """Between preview and confirmation the rows travel in a signed field: no server keeps them."""
+
+    series: Series
+    change_form_template = "admin/monthly/change_form.html"
+    change_list_template = "admin/monthly/change_list.html"
+    radio_fields = {"status": admin.HORIZONTAL}
+
+    class Media:
+        css = {"all": ["css/monthly.css"]}
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.upload_view)
+        name = f"billing_{self.opts.model_name}_upload"
+        return [path("upload/", view, name=name), *super().get_urls()]
+
+    def may_upload(self, request: HttpRequest) -> bool:
+        return self.has_add_permission(request) and self.has_change_permission(request)
+
+    def changelist_view(
+        self, request: HttpRequest, extra_context: dict[str, Any] | None = None
+    ) -> HttpResponse:
+        context = {"may_upload": self.may_upload(request), **(extra_context or {})}
+        return super().changelist_view(request, context)
+
+    def upload_view(self, request: HttpRequest) -> HttpResponse:
+        if not self.may_upload(request):
+            raise PermissionDenied
+        try:
+            if "rows" in request.POST:
+                return self._confirm(request)
+            posted = request.method == "POST"
+            form = UploadForm(request.POST, request.FILES) if posted else UploadForm()
+            if not form.is_valid():
+                return self._upload_page(request, form=form)
+            file = form.cleaned_data["file"]
+            entries = importing.read_entries(self.series, file.read(MAX_BYTES + 1))
+            batch = importing.examine(self.series, entries)
+            return self._preview(request, typed.shortened(file.name), batch)
+        except importing.Refused as refused:
+            return self._upload_page(request, form=UploadForm(), problems=refused.problems)
+
+    @transaction.atomic
+    def _confirm(self, request: HttpRequest) -> HttpResponse:
+        try:
+            name, rows, seen = signing.loads(
+                request.POST["rows"], salt=self.opts.label, max_age=PREVIEW_LASTS_SECONDS
+            )
+        except signing.BadSignature as error:
+            problem = Text("The preview is no longer valid. Choose the file again.")
+            raise importing.Refused([problem]) from error
+        entries = [importing.Entry(*row) for row in rows]
+        wait_for_other_writers()
+        batch = importing.examine(self.series, entries)
+        if seen != _digest(batch):
+            problem = Text("Someone changed these months after the preview. Read it again.")
+            return self._preview(request, name, batch, problem)
+        if not Doubts(batch.jumps).are_confirmed(request.POST):
+            return self._preview(
+                request, name, batch, Text("Check the figures, and confirm below.")
+            )
+        importing.store(batch, reason=f"Upload: {name}")
+        messages.success(request, f"{_('Saved.')} {say(batch.summary)}")
+        return redirect(f"admin:billing_{self.opts.model_name}_changelist")
+
+    def _preview(
+        self, request: HttpRequest, name: str, batch: importing.Batch, *problems: Text
+    ) -> HttpResponse:
+        carried = [name, [change.entry for change in batch.changes], _digest(batch)]
+        columns = self.series.required
+        return self._upload_page(
+            request,
+            problems=problems,
+            file_name=name,
+            batch=batch,
+            table=[
+                (change, [(change.before and change.before[c], change.after[c]) for c in columns])
+                for change in batch.changes
+            ],
+            doubts=Doubts(batch.jumps),
+            rows=signing.dumps(carried, salt=self.opts.label, compress=True),
+        )
+
+    def _upload_page(self, request: HttpRequest, **context: Any) -> HttpResponse:
+        return self.page(
+            request,
+            "admin/monthly/upload.html",
+            title=_("Upload a file"),
+            subtitle=None,
+            columns={name: self.series.label(name) for name in self.series.required},
+            **context,
+        )
+
+
+def _digest(batch: importing.Batch) -> str:
+    """Of what the rows would replace."""
+    return hashlib.sha256(repr([change.before for change in batch.changes]).encode()).hexdigest()

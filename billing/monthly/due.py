@@ -1,0 +1,180 @@
+"""What staff should see to, for the admin's front page and for monitoring."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
+
+from django.urls import reverse
+from django.utils.http import urlencode
+
+from billing import models, typed
+from billing.catalogue import price_book
+from billing.engine.periods import Month
+from billing.engine.price_book import PriceBook
+from billing.engine.text import Text
+from billing.monthly.units import check_published
+
+RECENT_MONTHS = 12  # bills older than these are seldom asked about
+LEVY_NOTICE_MONTHS = 2  # the levy for the May bill is announced in March
+
+
+class Fix(NamedTuple):
+    label: object  # anything that `say` takes
+    url: str
+
+
+class Due(NamedTuple):
+    code: str
+    text: Text
+    fixes: Sequence[Fix]
+    urgent: bool  # whether it should wake monitoring
+
+
+def what_is_due(today: date) -> list[Due]:
+    """The urgent first. An item with nothing to fix is left out."""
+    book = price_book()
+    # Its window closed two months ago, and the trade statistics came out at the end of last month.
+    next_month = Month.of(today).plus(1)
+    items = [
+        _missing_fuel(book, next_month),
+        *_estimated_fuel(next_month),
+        _missing_levy(book, next_month),
+        _disagreements(book, next_month),
+        *_plans(book, next_month),
+        _drafts(next_month),
+    ]
+    return sorted((item for item in items if item.fixes), key=lambda item: not item.urgent)
+
+
+def next_fuel_month(book: PriceBook, today: date) -> Month:
+    """The month to enter next: a recent gap, or else the one after the latest."""
+    stored = [row.month for row in book.indexes.fuel]
+    if not stored:
+        return Month.of(today).plus(1)
+    start = max(stored[0], stored[-1].plus(-RECENT_MONTHS))
+    return next(month for month in _months(start, stored[-1].plus(1)) if month not in stored)
+
+
+def _months(first: Month, last: Month) -> list[Month]:
+    return [first.plus(offset) for offset in range(last.since(first) + 1)]
+
+
+def _spans(months: Iterable[Month]) -> str:
+    """2026-01 – 2026-03, 2026-07"""
+    runs = groupby(enumerate(sorted(months)), lambda pair: pair[1].plus(-pair[0]))
+    spans = [[month for _, month in run] for _, run in runs]
+    return ", ".join(f"{s[0]} – {s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
+
+
+def _add(model: str, **initial: Month) -> str:
+    query = urlencode({name: str(month) for name, month in initial.items()})
+    return f"{reverse(f'admin:billing_{model}_add')}?{query}"
+
+
+def _change(model: str, pk: int | None) -> str:
+    return reverse(f"admin:billing_{model}_change", args=[pk])
+
+
+def _is_recent(month: Month, next_month: Month) -> bool:
+    return next_month.since(month) <= RECENT_MONTHS
+
+
+def _missing_fuel(book: PriceBook, next_month: Month) -> Due:
+    stored = {row.month for row in book.indexes.fuel}
+    months = [m for m in _months(min(stored, default=next_month), next_month) if m not in stored]
+    return Due(
+        "fuel-missing",
+        Text("No fuel prices for the bills of: %(months)s.", months=_spans(months)),
+        [Fix(month, _add("fuelprice", bill_month=month)) for month in months],
+        urgent=any(_is_recent(month, next_month) for month in months),
+    )
+
+
+def _estimated_fuel(next_month: Month) -> list[Due]:
+    rows = models.FuelPrice.objects.filter(status="estimated", bill_month__lte=str(next_month))
+    ids = {typed.read_month(month): pk for month, pk in rows.values_list("bill_month", "pk")}
+    recent = [month for month in ids if _is_recent(month, next_month)]
+    older = [month for month in ids if month not in recent]
+    return [
+        Due(
+            code,
+            Text("Only estimated fuel prices for the bills of: %(months)s.", months=_spans(months)),
+            [Fix(month, _change("fuelprice", ids[month])) for month in months],
+            urgent=months is recent,
+        )
+        for code, months in (("fuel-estimated", recent), ("fuel-estimated-earlier", older))
+    ]
+
+
+def _missing_levy(book: PriceBook, next_month: Month) -> Due:
+    levies = book.indexes.levies
+    months = _months(next_month.plus(-RECENT_MONTHS), next_month.plus(LEVY_NOTICE_MONTHS - 1))
+    gaps = [m for m in months if not any(y.first_month <= m <= y.last_month for y in levies)]
+    first = min(gaps, default=next_month)
+    return Due(
+        "levy",
+        Text("The levy runs out: there is no rate from the bill of %(month)s.", month=first),
+        [Fix(Text("Add the levy rate"), _add("levy", first_month=first))] if gaps else [],
+        urgent=True,
+    )
+
+
+def _disagreements(book: PriceBook, next_month: Month) -> Due:
+    """Never urgent: the published unit is the one billed, and may well be the right one."""
+    rows = models.PublishedUnit.objects.filter(bill_month__gte=str(next_month.plus(-RECENT_MONTHS)))
+    fixes = []
+    for pk, slug, text in rows.values_list("pk", "plan__slug", "bill_month"):
+        month = typed.read_month(text)
+        unit = book.published_units.get((slug, month))
+        if unit and check_published(book, slug, month, unit).agrees is False:
+            fixes.append(Fix(_dated(book.plans[slug].title, month), _change("publishedunit", pk)))
+    problem = Text("Published unit prices that differ from the formula: %(n)s.", n=len(fixes))
+    return Due("unit-disagrees", problem, fixes, urgent=False)
+
+
+def _dated(name: object, month: Month) -> Text:
+    return Text("%(name)s, %(month)s", name=name, month=month)
+
+
+def _plans(book: PriceBook, next_month: Month) -> list[Due]:
+    ids = dict(models.Plan.objects.values_list("slug", "pk"))
+    outdated, assumed = [], []
+    for plan in book.plans.values():
+        fix = Fix(
+            Text("%(plan)s (%(slug)s)", plan=plan.title, slug=plan.slug),
+            _change("plan", ids.get(plan.slug)),
+        )
+        started = plan.versions[0].first_month <= next_month
+        if started and plan.version_for(next_month).is_outdated_in(next_month):
+            outdated.append(fix)
+        if plan.adjustments_assumed:
+            assumed.append(fix)
+    return [
+        Due(
+            "plans-outdated",
+            Text("Plans that were repriced, whose new prices are missing: %(n)s.", n=len(outdated)),
+            outdated,
+            urgent=True,
+        ),
+        Due(
+            "plans-assumed",
+            Text("Plans that rest on an assumed fuel formula: %(n)s.", n=len(assumed)),
+            assumed,
+            urgent=False,
+        ),
+    ]
+
+
+def _drafts(next_month: Month) -> Due:
+    drafts = models.PriceVersion.objects.filter(state=models.PriceVersion.State.DRAFT)
+    starts = {draft: typed.read_month(draft.first_month) for draft in drafts.select_related("plan")}
+    return Due(
+        "drafts",
+        Text("Drafts waiting to be published: %(n)s.", n=len(starts)),
+        [
+            Fix(_dated(draft.plan, month), _change("priceversion", draft.pk))
+            for draft, month in starts.items()
+        ],
+        urgent=any(month <= next_month for month in starts.values()),
+    )

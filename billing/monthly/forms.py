@@ -1,0 +1,143 @@
+"""The forms of the monthly update. What may be a mistake has to be confirmed."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from billing import models, typed
+from billing.catalogue import price_book
+from billing.engine.adjustments import FuelPrices
+from billing.engine.periods import Month
+from billing.engine.rates import PublishedUnit
+from billing.engine.text import Text
+from billing.monthly.series import FUEL, LEVY, SUBSIDY, Series, wait_for_other_writers
+from billing.monthly.units import block_kwh, check_published
+from billing.wording import say
+
+PREVIEW = "_preview"  # the name of the button that shows the preview without JavaScript
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """Shown by admin/monthly/doubts.html, with a box to tick."""
+
+    texts: Sequence[Text] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.texts)
+
+    @property
+    def token(self) -> str:
+        """The box's value, so that a tick for one figure does not hold for another."""
+        return hashlib.sha256(repr(list(self.texts)).encode()).hexdigest()[:16]
+
+    def are_confirmed(self, data: Any) -> bool:
+        return not self.texts or data.get("confirmed") == self.token
+
+
+class ConfirmingForm(forms.ModelForm):
+    doubts = Doubts()
+
+    def find_doubts(self) -> list[Text]:
+        """Called once the fields are sound."""
+        raise NotImplementedError
+
+    def full_clean(self) -> None:
+        super().full_clean()
+        if self.is_bound and self.fields and self.errors.keys() <= {"__all__"}:
+            self.doubts = Doubts(self.find_doubts())
+            if not self.doubts.are_confirmed(self.data) and PREVIEW not in self.data:
+                problem = gettext("Nothing was saved yet. Check the figures, and confirm below.")
+                self.add_error(None, problem)
+
+    def is_valid(self) -> bool:
+        return super().is_valid() and PREVIEW not in self.data
+
+
+class SeriesForm(ConfirmingForm):
+    series: Series
+
+    def find_doubts(self) -> list[Text]:
+        row = self.cleaned_data
+        if self.series.same_figures(row, self.series.stored().get(row[self.series.key])):
+            return []
+        return self.series.jumps(row, self.series.stored(besides=self.instance.pk))
+
+
+class FuelPriceForm(SeriesForm):
+    series = FUEL
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # The window beside the month is read from the instance.
+        self.instance.bill_month = self.instance.bill_month or self.initial.get("bill_month", "")
+
+
+class ProposedFuelForm(SeriesForm):
+    """Figures to preview, for a month that may be stored already."""
+
+    series = FUEL
+
+    class Meta:
+        model = models.FuelPrice
+        fields = FUEL.required
+
+    def validate_unique(self) -> None:
+        pass
+
+    def proposal(self) -> tuple[Month, FuelPrices] | None:
+        """None until every field is sound."""
+        if self.errors.keys() - {"__all__"} or not self.is_bound:
+            return None
+        row = self.cleaned_data
+        return typed.read_month(row["bill_month"]), FuelPrices(
+            row["crude"], row["lng"], row["coal"]
+        )
+
+
+class LevyForm(SeriesForm):
+    series = LEVY
+
+    def clean(self) -> dict[str, Any] | None:
+        if not self.errors:
+            wait_for_other_writers()
+            others = LEVY.stored(besides=self.instance.pk).values()
+            if overlap := LEVY.overlap(self.cleaned_data, others):
+                self.add_error("first_month", say(overlap))
+        return super().clean()
+
+
+class SubsidyForm(SeriesForm):
+    series = SUBSIDY
+
+
+class PublishedUnitForm(ConfirmingForm):
+    def clean(self) -> dict[str, Any] | None:
+        row = self.cleaned_data
+        plan = None if self.errors else price_book().plans.get(row["plan"].slug)
+        given = row.get("block_yen") is not None
+        if plan and given and block_kwh(plan, typed.read_month(row["bill_month"])) is None:
+            self.add_error("block_yen", gettext("This plan has no minimum charge. Leave it empty."))
+        return super().clean()
+
+    def find_doubts(self) -> list[Text]:
+        if self.instance.pk and set(self.changed_data) <= {"source"}:
+            return []
+        row = self.cleaned_data
+        unit = PublishedUnit(row["unit"], row["includes_subsidy"], row["block_yen"])
+        month = typed.read_month(row["bill_month"])
+        verdict = check_published(price_book(), row["plan"].slug, month, unit)
+        return [verdict.text] if verdict.agrees is False else []
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(
+        label=_("CSV or Excel file"),
+        allow_empty_file=True,  # the reader words that better
+        widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"}),
+    )

@@ -1,0 +1,177 @@
+"""Reads a file of fuel prices, levy rates or subsidies, and stores all of its rows or none."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+
+from billing import typed
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.models.indexes import Status
+from billing.monthly.series import Series, Values
+from billing.tables import Row, find_table, read_table
+from billing.tables.rows import refusal
+
+MAX_ROWS = 12 * (typed.LAST_YEAR - typed.FIRST_YEAR + 1)  # every month that there can be
+MAX_PROBLEMS = 20
+MAX_CELL = 400  # more than any field takes, so a cell that is cut is still refused
+
+
+class Refused(Exception):
+    """Nothing was stored. Each problem names its row, where it has one."""
+
+    def __init__(self, problems: Sequence[Text]) -> None:
+        self.problems = list(problems[:MAX_PROBLEMS])
+        if (more := len(problems) - MAX_PROBLEMS) > 0:
+            self.problems.append(Text("Further problems: %(count)s.", count=more))
+
+
+class Entry(NamedTuple):
+    """A row as it stands in the file. It is plain JSON, to be carried from preview to confirm."""
+
+    number: int
+    sheet: int
+    cells: dict[str, str]
+
+    def locate(self, problem: Text) -> Text:
+        return Row(self.number, (), self.sheet).locate(problem)
+
+
+class Change(NamedTuple):
+    entry: Entry
+    before: Values | None
+    after: Values
+
+    @property
+    def outcome(self) -> Text:
+        if self.before is None:
+            return Text("Added")
+        return Text("Unchanged") if self.before == self.after else Text("Replaces what is stored")
+
+
+@dataclass
+class Batch:
+    """What a file would do."""
+
+    series: Series
+    changes: list[Change]
+    jumps: list[Text] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
+
+    @property
+    def summary(self) -> Text:
+        added = sum(change.before is None for change in self.changes)
+        same = sum(change.before == change.after for change in self.changes)
+        return Text(
+            "Rows: %(added)s new, %(replaced)s replaced, %(same)s unchanged.",
+            added=added,
+            replaced=len(self.changes) - added - same,
+            same=same,
+        )
+
+
+def read_entries(series: Series, data: bytes) -> list[Entry]:
+    try:
+        table = find_table(read_table(data), series.headers, required=series.required)
+        if not table.rows:
+            raise refusal(Text("There are no rows under the header."))
+        if len(table.rows) > MAX_ROWS:
+            raise refusal(Text("There are more than %(limit)s rows.", limit=MAX_ROWS))
+    except InputError as error:
+        raise Refused([error.text]) from error
+    return [
+        Entry(row.number, row.sheet, {name: cell[:MAX_CELL] for name, cell in cells.items()})
+        for row, cells in table.records()
+    ]
+
+
+def examine(series: Series, entries: Sequence[Entry]) -> Batch:
+    """Raises `Refused` with every problem found. Writes nothing."""
+    stored = series.stored()
+    changes: dict[str, Change] = {}
+    problems: list[Text] = []
+    for entry in entries:
+        values, faults = _clean(series, entry.cells)
+        key = values.get(series.key, "")
+        if key in changes:
+            faults.append(
+                Text(
+                    "%(month)s is in row %(row)s too. Keep one.",
+                    month=typed.read_month(key),
+                    row=str(changes[key].entry.number),
+                )
+            )
+        if not faults:
+            before = stored.get(key)
+            changes[key] = Change(entry, before, _completed(series, values, before))
+        problems += map(entry.locate, faults)
+
+    batch = Batch(series, [changes[key] for key in sorted(changes)])
+    merged = stored | {key: change.after for key, change in changes.items()}
+    for entry, before, after in batch.changes:
+        if overlap := series.overlap(after, merged.values()):
+            problems.append(entry.locate(overlap))
+        if not series.same_figures(after, before):
+            batch.jumps += map(entry.locate, series.jumps(after, merged))
+    if problems:
+        raise Refused(problems)
+    if any(entry.cells.get("status", "").lower() not in ("", "published") for entry in entries):
+        batch.notes.append(Text("The status column is not read: every row counts as published."))
+    return batch
+
+
+def _clean(series: Series, cells: dict[str, str]) -> tuple[dict[str, Any], list[Text]]:
+    """By the very fields and checks of the admin's form."""
+    values, faults = {}, []
+    for name in (*series.required, *series.remarks):
+        if name not in cells:
+            continue
+        if name in series.required and not cells[name]:
+            faults.append(Text("%(column)s is blank.", column=series.label(name)))
+            continue
+        form_field = series.field(name).formfield()
+        assert form_field is not None
+        try:
+            values[name] = form_field.clean(cells[name])
+        except ValidationError as error:
+            faults += _explain(series, ValidationError({name: error}))
+    if not faults:
+        try:
+            series.model(**values).full_clean(validate_unique=False)
+        except ValidationError as error:
+            faults += _explain(series, error)
+    return values, faults
+
+
+def _explain(series: Series, error: ValidationError) -> list[Text]:
+    return [
+        Text(message)
+        if name == NON_FIELD_ERRORS
+        else Text("%(column)s: %(problem)s", column=series.label(name), problem=message)
+        for name, messages in error.message_dict.items()
+        for message in messages
+    ]
+
+
+def _completed(series: Series, values: Values, before: Values | None) -> Values:
+    """A stored remark, such as the source, outlives the import only if it is still true."""
+    remarks = dict.fromkeys(series.remarks, "")
+    if before and before["status"] == Status.PUBLISHED and series.same_figures(values, before):
+        remarks = {name: before[name] for name in series.remarks}
+    return {**remarks, **values, "status": Status.PUBLISHED.value}
+
+
+def store(batch: Batch, *, reason: str) -> None:
+    """Call it in the transaction that examined the batch, after `wait_for_other_writers`.
+
+    Row by row, so that each has its history, which names the user of the request, if any.
+    """
+    model, key = batch.series.model, batch.series.key
+    for _entry, before, after in batch.changes:
+        if before != after:
+            row = model._default_manager.filter(**{key: after[key]}).first() or model()
+            for name, value in {**after, "_change_reason": reason[:100]}.items():
+                setattr(row, name, value)
+            row.save()

@@ -1,0 +1,89 @@
+"""A plan's unit prices by its formulas, and a retailer's published ones against them."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from billing.engine.areas import Area
+from billing.engine.periods import Month
+from billing.engine.plans import Plan
+from billing.engine.price_book import PriceBook
+from billing.engine.rates import FuelMonth, MonthRates, Overrides, PublishedUnit
+from billing.engine.rounding import ZERO
+from billing.engine.text import Text
+from billing.wording import Yen
+
+_WITHOUT_LEVY = Overrides(levy=ZERO)  # no unit price needs it, so none fails for want of it
+
+
+def stored_fuel(book: PriceBook, month: Month) -> FuelMonth | None:
+    """That month's own row, never an earlier one assumed in its place."""
+    return next((row for row in book.indexes.fuel if row.month == month), None)
+
+
+def standard_plans(book: PriceBook) -> dict[Area, Plan]:
+    return {area: plan for area in Area if (plan := book.standard_plan(area))}
+
+
+def formula_rates(book: PriceBook, plan: Plan, month: Month, *, capped: bool) -> MonthRates:
+    return book.indexes.rates(month, plan.formulas, capped=capped, given=_WITHOUT_LEVY)
+
+
+def before_subsidy(rates: MonthRates) -> Decimal:
+    return rates.net_unit + rates.subsidy
+
+
+class Verdict(NamedTuple):
+    """What the formulas say of a published unit."""
+
+    agrees: bool | None  # None where they cannot tell
+    text: Text
+
+
+def check_published(book: PriceBook, slug: str, month: Month, published: PublishedUnit) -> Verdict:
+    plan, fuel = book.plans.get(slug), stored_fuel(book, month)
+    if plan is None:
+        return Verdict(None, Text("Not compared: the plan has no published prices."))
+    if fuel is None:
+        return Verdict(None, Text("Not compared: the month has no fuel prices yet."))
+    rates = formula_rates(book, plan, month, capped=plan.capped)
+    included = rates.subsidy if published.includes_subsidy else ZERO
+    expected = before_subsidy(rates) - included
+    if published.unit != expected:
+        problem = Text(
+            "%(published)s was published, but the formula gives %(expected)s.",
+            published=Yen(published.unit),
+            expected=Yen(expected),
+        )
+        if published.unit in (rates.net_unit, before_subsidy(rates)):
+            problem = Text(
+                "%(problem)s The difference is exactly the subsidy. Check whether it is included.",
+                problem=problem,
+            )
+        return Verdict(False, problem)
+    block_yen = _block_yen(plan, rates, included)
+    if published.block_yen is not None and block_yen not in (None, published.block_yen):
+        problem = Text(
+            "%(published)s was published for the minimum charge, "
+            "but the formula gives %(expected)s.",
+            published=Yen(published.block_yen),
+            expected=Yen(block_yen or ZERO),
+        )
+        return Verdict(False, problem)
+    return Verdict(True, Text("Agrees with the formula."))
+
+
+def block_kwh(plan: Plan, month: Month) -> int | None:
+    """The kWh in the plan's minimum charge, if it has one."""
+    version = plan.version_for(max(month, plan.versions[0].first_month))
+    block = version.tariff.minimum_block
+    return block.kwh if block else None
+
+
+def _block_yen(plan: Plan, rates: MonthRates, subsidy: Decimal) -> Decimal | None:
+    kwh = block_kwh(plan, rates.month)
+    if kwh is None:
+        return None
+    parts = (
+        each.unit * kwh if each.block_yen is None else each.block_yen for each in rates.adjustments
+    )
+    return sum(parts, -subsidy * kwh)

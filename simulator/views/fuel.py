@@ -1,0 +1,75 @@
+"""The month's fuel adjustment: for anyone to read, to print, and for staff to try on customers."""
+
+from typing import Any
+
+from django.contrib.admin.views.decorators import staff_member_required
+from django.contrib.auth.decorators import permission_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from billing import typed
+from billing.catalogue import price_book
+from billing.engine.areas import Area
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.monthly.forms import ProposedFuelForm
+from simulator.fuel_notice import fuel_months, history_chart, notice_for
+from simulator.impact import impact_of
+
+
+@require_safe
+def fuel_page(request: HttpRequest) -> HttpResponse:
+    return _render(request, "fuel/page.html")
+
+
+@require_safe
+def fuel_notice(request: HttpRequest) -> HttpResponse:
+    return _render(request, "fuel/notice.html")
+
+
+def _render(request: HttpRequest, template: str) -> HttpResponse:
+    """The latest month, unless another is asked for. None stands in for an unknown one."""
+    book = price_book()
+    months = list(fuel_months(book))[::-1]
+    context: dict[str, Any] = {"months": months, "areas": Area}
+    try:
+        asked = request.GET.get("month")
+        if not (asked or months):
+            raise InputError("month", Text("No fuel prices have been entered yet."))
+        month = typed.read_month(asked) if asked else months[0]
+        if month not in months:
+            problem = Text("There are no unit prices for the bill of %(month)s.", month=month)
+            raise InputError("month", problem)
+    except InputError as error:
+        return render(request, "fuel/page.html", context | {"problem": error.text}, status=404)
+    notice = notice_for(book, month)
+    usual = notice.areas.get(Area.TOKYO) or next(iter(notice.areas.values()))
+    by_name = {area.value: units for area, units in notice.areas.items()}
+    chosen = by_name.get(request.GET.get("area", ""), usual)
+    context |= {
+        "month": month,
+        "notice": notice,
+        "areas": list(notice.areas),
+        "chosen": chosen,
+        "chart": history_chart(book, chosen.area, month),
+    }
+    return render(request, template, context)
+
+
+@require_safe
+@never_cache
+@staff_member_required
+@permission_required("billing.view_fuelprice", raise_exception=True)
+def fuel_impact(request: HttpRequest) -> HttpResponse:
+    """A part of the admin's preview, and a page of its own without JavaScript."""
+    form = ProposedFuelForm(request.GET)
+    proposal = form.proposal()
+    context = {
+        "form": form,
+        "month": proposal and proposal[0],
+        "impact": proposal and impact_of(price_book(), *proposal),
+    }
+    part = "#impact" if request.headers.get("HX-Request") else ""
+    return render(request, f"fuel/impact.html{part}", context, status=200 if proposal else 400)
