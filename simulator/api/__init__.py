@@ -1,11 +1,9 @@
 """The JSON API. It stores nothing and needs no login."""
 
-from ninja import NinjaAPI
-
 from simulator.api import bills, calculators, comparison, plans, usage
-from simulator.api.transport import ExactJSON, handle_errors
+from simulator.api.transport import API, ExactJSON, handle_errors
 
-api = NinjaAPI(
+api = API(
     title="Denkidai",
     version="1",
     description="Japanese electricity bills, to the yen. Whole yen are integers; other decimals "

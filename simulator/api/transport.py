@@ -7,7 +7,7 @@ from typing import Any
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI
-from ninja.errors import HttpError, ValidationError
+from ninja.errors import HttpError, ValidationError, ValidationErrorContext
 from ninja.parser import Parser
 from pydantic import BaseModel
 
@@ -61,6 +61,21 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return members
 
 
+class API(NinjaAPI):
+    def validation_error_from_error_contexts(
+        self, error_contexts: list[ValidationErrorContext]
+    ) -> ValidationError:
+        """Ninja would turn our own errors into strings, which could no longer be translated."""
+        problems = []
+        for context in error_contexts:
+            for problem in context.pydantic_validation_error.errors():
+                # The first step is the name of the view's argument.
+                in_body = context.model.__ninja_param_source__ == "body"
+                location = problem["loc"][1:] if in_body else problem["loc"]
+                problems.append({"error": explain(problem, location)})
+        return ValidationError(problems)
+
+
 def handle_errors(api: NinjaAPI) -> None:
     def refuse(request: HttpRequest, status: int, *errors: InputError) -> HttpResponse:
         problems = [{"field": error.field, "message": say(error.text)} for error in errors[:20]]
@@ -73,7 +88,7 @@ def handle_errors(api: NinjaAPI) -> None:
 
     @api.exception_handler(ValidationError)
     def bad_shape(request: HttpRequest, error: ValidationError) -> HttpResponse:
-        return refuse(request, 422, *map(_explained, error.errors))
+        return refuse(request, 422, *(problem["error"] for problem in error.errors))
 
     @api.exception_handler(RequestDataTooBig)
     def too_large(request: HttpRequest, error: RequestDataTooBig) -> HttpResponse:
@@ -97,9 +112,3 @@ def handle_errors(api: NinjaAPI) -> None:
             case _:
                 problem = Text("The body cannot be read. Send JSON in UTF-8, not nested deeply.")
         return refuse(request, error.status_code, InputError("", problem))
-
-
-def _explained(problem: dict[str, Any]) -> InputError:
-    # Ninja puts "body" and the argument's name, or "query", before the field's own path.
-    source, *location = problem["loc"]
-    return explain(problem, location[1:] if source == "body" else location)
