@@ -10,6 +10,7 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from billing.catalogue.shipping import load_shipped_catalogue
+from simulator.appliance_catalogue import load_shipped_appliances
 
 Output = TextIO | OutputWrapper
 
@@ -28,7 +29,7 @@ def install_if_needed(out: Output) -> None:
 
 
 def load_shipped_data() -> int:
-    return load_shipped_catalogue()
+    return load_shipped_catalogue() + load_shipped_appliances()
 
 
 @transaction.atomic

@@ -9,6 +9,8 @@ class SimulatorConfig(AppConfig):
     def ready(self) -> None:
         from billing.roles import Role, grant, permissions_on  # needs the models to be loaded
 
+        grant(Role.PUBLISHER, *permissions_on("simulator", "appliance"))
+        grant(Role.EDITOR, *permissions_on("simulator", "appliance", actions=("view",)))
         records = ("customer", "supplypoint", "agreedprices")
         grant(
             Role.SALES_REP,

@@ -114,14 +114,26 @@ class Comparison:
     def best_with_known_formula(self) -> PlanYear | None:
         return next((year for year in self.ranked if not year.plan.adjustments_assumed), None)
 
+    @property
+    def priced(self) -> list[PlanYear]:
+        return [year for year in self.ranked + self.unranked if year.annual is not None]
+
+    @cached_property
+    def contenders(self) -> list[PlanYear]:
+        """What the customer can choose between, cheapest first: the ranked plans, or staying."""
+        years = [y for y in self.priced if y.obstacle is None or y is self.current]
+        return sorted(years, key=lambda year: (year.total, year.plan.slug))
+
+    @property
+    def reference(self) -> PlanYear | None:
+        """The plan that advice is worked on: the customer's own if it is priced, else the best."""
+        return self.current if self.current and self.current.bills else self.best
+
     def saving(self, year: PlanYear) -> int | None:
         """Only ever against the current plan, and only if both can be priced."""
         if self.current is None or self.current.annual is None or year.annual is None:
             return None
         return self.current.annual - year.annual
-
-    def year_of(self, slug: str) -> PlanYear | None:
-        return next((y for y in self.ranked + self.unranked if y.plan.slug == slug), None)
 
 
 def plans_for(book: PriceBook, area: Area, use: Use) -> list[Plan]:

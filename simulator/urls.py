@@ -1,9 +1,16 @@
 from django.urls import path
 
-from simulator.views import fuel, plans
+from simulator.views import comparison, details, fuel, plans
 
 urlpatterns = [
-    path("", plans.plan_list, name="compare"),
+    path("", comparison.comparison, name="compare"),
+    path("compare/locate/", comparison.locate, name="locate"),
+    path("compare/upload/", comparison.upload, name="upload"),
+    path("compare/year/<slug:slug>/", details.plan_year, name="plan-year"),
+    path("compare/advice/", details.advice, name="advice"),
+    path("compare/fuel/", details.fuel_scenarios, name="fuel-scenarios"),
+    path("compare/side-by-side/", details.side_by_side, name="side-by-side"),
+    path("compare/readings/", details.readings, name="readings"),
     path("plans/", plans.plan_list, name="plans"),
     path("plans/<slug:slug>/", plans.plan_detail, name="plan"),
     path("fuel/", fuel.fuel_page, name="fuel"),

@@ -8,7 +8,8 @@ from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.compare import Comparison, PlanYear
-from simulator.year import ShapedYear
+from simulator.estimate.additions import YearWithAdditions
+from simulator.year import ShapedYear, YearOfUse, as_shaped
 
 
 @dataclass(frozen=True)
@@ -123,21 +124,27 @@ def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
         caveats.append(Grade.INFERRED.meaning)
     if current and current.plan.has_cap and not best.plan.has_cap:
         caveats.append(Text("Your plan's fuel adjustment has a cap. This one's has none."))
-    if best.plan.by_time_of_day and isinstance(comparison.situation.year, ShapedYear):
+    if best.plan.by_time_of_day and _bands_are_estimated(comparison.situation.year):
         caveats.append(Text("It is a time-of-day plan, so this rests on when you use power."))
     return caveats
+
+
+def _bands_are_estimated(year: YearOfUse) -> bool:
+    base = year.base if isinstance(year, YearWithAdditions) else year
+    return isinstance(base, ShapedYear) or base.night_percent is None
 
 
 def assumptions(book: PriceBook, comparison: Comparison) -> list[Text]:
     """Which prices were used, and everything that stands in for what is not known."""
     situation = comparison.situation
     notes = [*situation.year.notes, *_index_assumptions(book, comparison)]
-    priced = [year for year in comparison.ranked + comparison.unranked if year.bills]
-    if isinstance(situation.year, ShapedYear) and any(y.plan.by_time_of_day for y in priced):
+    if _bands_are_estimated(situation.year) and any(
+        y.plan.by_time_of_day for y in comparison.priced
+    ):
         notes.append(
             Text(
                 "Time-of-day plans assume that %(percent)s%% of your use is from 23:00 to 07:00.",
-                percent=situation.year.night_percent,
+                percent=as_shaped(situation.year).night_percent,
             )
         )
     notes.append(

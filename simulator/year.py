@@ -26,6 +26,10 @@ class YearOfUse(Protocol):
     def notes(self) -> tuple[Text, ...]:
         """What was estimated, and how."""
 
+    @property
+    def night_percent(self) -> int | None:
+        """The share used from 23:00 to 07:00, if anything says so."""
+
     def usage(self, tariff: Tariff, month: Month) -> Usage: ...
 
     def circumstances(self, month: Month) -> Circumstances: ...
@@ -66,6 +70,14 @@ class ShapedYear:
 
     def circumstances(self, month: Month) -> Circumstances:
         return ORDINARY
+
+
+def as_shaped(year: YearOfUse) -> ShapedYear:
+    """The same totals and night share, in a form that can be scaled and shifted."""
+    if isinstance(year, ShapedYear):
+        return year
+    shaped = ShapedYear(year.monthly_kwh)
+    return shaped if year.night_percent is None else shaped.with_night_percent(year.night_percent)
 
 
 @lru_cache(maxsize=1024)

@@ -10,6 +10,7 @@ from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 
 HALF_KW = Decimal("0.5")
+STANDARD_AMPERES = (10, 15, 20, 30, 40, 50, 60)
 
 
 class Unit(StrEnum):

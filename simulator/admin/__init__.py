@@ -1,3 +1,3 @@
-from simulator.admin import customers
+from simulator.admin import appliances, customers
 
-__all__ = ["customers"]
+__all__ = ["appliances", "customers"]

@@ -1,0 +1,1 @@
+"""Advice that follows from a comparison: each a sentence, and the working behind it."""

@@ -1,0 +1,1 @@
+"""From what people know to a year of use."""

@@ -1,0 +1,71 @@
+"""What the forms of the comparison share."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
+from typing import Any
+
+from django import forms
+from django.utils.choices import CallableChoiceIterator
+
+from billing import typed
+from billing.engine.errors import InputError
+from billing.wording import say
+
+
+class QuickChoiceField(forms.Field):
+    """Checked against a set, so that a keystroke doesn't translate and copy every label."""
+
+    widget = forms.Select
+    default_error_messages = forms.ChoiceField.default_error_messages
+
+    def __init__(
+        self,
+        *,
+        choices: Callable[[], Sequence[tuple[Any, Any]]],
+        values: Set[str],
+        units: Sequence[str] = (),
+        **kwargs: Any,
+    ) -> None:
+        super().__init__(**kwargs)
+        self.widget.choices = CallableChoiceIterator(choices)
+        self.values, self.units = values, units
+
+    def prepare_value(self, value: object) -> str:
+        text = typed.normalise(str(value or "")).lower()
+        for unit in self.units:
+            text = text.removesuffix(unit).rstrip()
+        return text
+
+    def to_python(self, value: object) -> str:
+        text = self.prepare_value(value)
+        if text and text not in self.values:
+            message = self.error_messages["invalid_choice"]
+            raise forms.ValidationError(message, params={"value": typed.shortened(value)})
+        return text
+
+
+class LiveForm(forms.Form):
+    """Bound to a page's query. What is missing from it takes its default."""
+
+    use_required_attribute = False  # the server's messages show instead of the browser's
+    defaults: Mapping[str, str] = {}
+
+    def __init__(self, data: Mapping[str, Any], prefix: str | None = None) -> None:
+        super().__init__({**self.defaults, **data} if self.defaults else data, prefix=prefix)
+
+    @contextmanager
+    def explaining(self, field: str | None) -> Iterator[None]:
+        """Shows the engine's refusal beside `field`."""
+        try:
+            yield
+        except InputError as error:
+            self.add_error(field, say(error.text))
+
+    def query(self) -> list[tuple[str, str]]:
+        """This form's part of the page's URL."""
+        pairs = []
+        for name in map(self.add_prefix, self.fields):
+            given = self.data.get(name, "")
+            values = given if isinstance(given, list) else [given]
+            pairs += [(name, value) for value in values if value or name in self.defaults]
+        return pairs

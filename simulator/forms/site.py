@@ -1,0 +1,224 @@
+"""Where the customer lives, and on what contract."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from django import forms
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing import typed
+from billing.engine.areas import Area
+from billing.engine.contract import HALF_KW, STANDARD_AMPERES, Contract, Unit
+from billing.engine.periods import Month
+from billing.engine.plans import SMALL_LOAD_KVA, Plan, Use
+from billing.engine.price_book import PriceBook
+from billing.fields import MonthField, NumberField
+from billing.models.plans import AREA_CHOICES
+from billing.sheets import SHEET_SLUG
+from billing.wording import say, say_lazily
+from simulator import sheet_links
+from simulator.compare import next_month, plans_for
+from simulator.estimate.bills import Climate
+from simulator.forms.base import LiveForm, QuickChoiceField
+from simulator.prefectures import PREFECTURES
+from simulator.shapes import Profile
+
+NO_PLAN = "none"
+ALL_ELECTRIC = "all-electric"
+
+
+class Supply(models.TextChoices):
+    HOME = "home", _("Home, small shop")
+    SHOP = "shop", _("Shop, large home")
+    POWER = "power", _("Three-phase power")
+
+
+class Offer(NamedTuple):
+    """What there is to ask about one kind of supply in one area."""
+
+    unit: Unit | None
+    use: Use
+    plans: list[Plan]  # that a customer with this kind of contract could be on
+    options: list[str]
+    by_time_of_day: bool
+
+
+@lru_cache(maxsize=64)
+def offer_for(book: PriceBook, area: Area, supply: str) -> Offer:
+    home_unit = Unit.AMPERES if area.has_amperage else None
+    unit = {Supply.SHOP.value: Unit.KVA, Supply.POWER.value: Unit.KW}.get(supply, home_unit)
+    use = Use.POWER if supply == Supply.POWER else Use.LIGHTING
+    units = {unit, None} if supply == Supply.HOME else {unit}
+    plans = [p for p in plans_for(book, area, use) if p.unit in units or p.by_time_of_day]
+    used = {plan.requires for plan in plans} | {
+        discount.option
+        for plan in plans
+        for version in plan.versions
+        for discount in version.tariff.discounts
+    }
+    options = [slug for slug in book.options if slug in used and slug != ALL_ELECTRIC]
+    return Offer(unit, use, plans, options, any(plan.by_time_of_day for plan in plans))
+
+
+class SiteForm(LiveForm):
+    defaults = {"prefecture": "13", "supply": "home", "amperes": "30", "kva": "10", "kw": "5"}
+
+    prefecture = QuickChoiceField(
+        label=_("Prefecture"),
+        choices=lambda: [(str(code), say(each.name)) for code, each in PREFECTURES.items()],
+        values=set(map(str, PREFECTURES)),
+    )
+    area = QuickChoiceField(
+        label=_("Supply area"),
+        choices=lambda: [("", _("By prefecture")), *AREA_CHOICES],
+        values=set(Area),
+        required=False,
+    )
+    supply = QuickChoiceField(
+        label=_("Kind of contract"),
+        choices=lambda: Supply.choices,
+        values=set(Supply.values),
+        widget=forms.RadioSelect,
+    )
+    amperes = QuickChoiceField(
+        label=_("Amperage"),
+        choices=lambda: [(str(size), f"{size}A") for size in STANDARD_AMPERES],
+        values=set(map(str, STANDARD_AMPERES)),
+        units=typed.AMPERES,
+        widget=forms.RadioSelect,
+    )
+    kva = NumberField(
+        label=_("Contract capacity"), units=typed.KVA, low=SMALL_LOAD_KVA, high=99, places=0
+    )
+    kw = NumberField(label=_("Contract power"), units=typed.KW, low=HALF_KW, high=99, places=1)
+    current = forms.CharField(label=_("Current plan"), widget=forms.Select, required=False)
+    sheet = forms.CharField(widget=forms.HiddenInput, required=False)
+    options = forms.MultipleChoiceField(
+        label=_("What you have, or would take"), widget=forms.CheckboxSelectMultiple, required=False
+    )
+    all_electric = forms.BooleanField(label=_("All-electric, with an EcoCute"), required=False)
+    night = NumberField(
+        label=_("Share used at night (23:00–07:00)"),
+        help_text=_("For time-of-day plans. Left empty, it is estimated."),
+        units=typed.PERCENT,
+        high=100,
+        places=1,
+        required=False,
+    )
+    start = MonthField(
+        label=_("First bill"),
+        help_text=_("Move it back to replay a past year at its own prices."),
+        widget=forms.Select,
+        required=False,
+    )
+
+    def __init__(self, book: PriceBook, given: Mapping[str, Any]) -> None:
+        super().__init__(given)
+        self.data = data = dict(self.data)
+        self.book = book
+        code = typed.normalise(data["prefecture"]).lstrip("0")
+        self.prefecture_row = next(
+            (each for each in PREFECTURES.values() if str(each.code) == code), PREFECTURES[13]
+        )
+        chosen = data.get("area")
+        self.supply_area = Area(chosen) if chosen in set(Area) else self.prefecture_row.area
+        self.offer = offer_for(book, self.supply_area, data["supply"])
+        data["prefecture"] = code
+        data["current"] = self._fitting_plan(data.get("current", ""))
+        # Options of another area have no effect here. Only unknown ones are an error.
+        data["options"] = [
+            slug
+            for slug in data.get("options", [])
+            if slug in self.offer.options or slug not in book.options
+        ]
+        self._fit_fields()
+
+    def _fitting_plan(self, slug: str) -> str:
+        """After a change of area or contract, the select moves on to that one's usual plan."""
+        if self.data.get("sheet") and slug in ("", SHEET_SLUG):
+            return SHEET_SLUG
+        if slug and (slug not in self.book.plans or self.book.plans[slug] in self.offer.plans):
+            return slug
+        return next((plan.slug for plan in self.offer.plans if plan.regulated), NO_PLAN)
+
+    def _fit_fields(self) -> None:
+        for unit in Unit:
+            if unit is not self.offer.unit:
+                del self.fields[unit]
+        if not self.offer.by_time_of_day:
+            del self.fields["night"]
+        if self.offer.use is Use.POWER:
+            del self.fields["all_electric"]
+        self.fields["options"].choices = lambda: [  # type: ignore[attr-defined]
+            (slug, say(self.book.options[slug])) for slug in self.offer.options
+        ]
+
+    def with_choices(self) -> "SiteForm":
+        """Fills the long selects, which only a page that shows them needs."""
+        own = [(SHEET_SLUG, _("The prices that I entered"))] if self.data.get("sheet") else []
+        plans = [(plan.slug, say_lazily(plan.title)) for plan in self.offer.plans]
+        self.fields["current"].widget.choices = [*own, *plans, (NO_PLAN, _("Other, or not sure"))]
+        fuel, upcoming = self.book.indexes.fuel, next_month()
+        earlier = upcoming.since(fuel[0].month) if fuel else 0
+        months: list[Month] = [upcoming.plus(-back) for back in range(1, earlier + 1)]
+        if self.is_valid() and (start := self.cleaned_data["start"]):
+            self.data = {**self.data, "start": str(start)}
+            months = sorted({*months, start}, reverse=True)
+        self.fields["start"].widget.choices = [
+            ("", _("Next month")),
+            *((str(month), say(month)) for month in months),
+        ]
+        return self
+
+    def clean_kw(self) -> Decimal:
+        size: Decimal = self.cleaned_data["kw"]
+        if size != HALF_KW and size != int(size):
+            raise forms.ValidationError(_("Contract power is 0.5 kW or a whole number."))
+        return size
+
+    def clean_current(self) -> Plan | None:
+        slug = self.cleaned_data["current"]
+        with self.explaining("current"):
+            if slug == SHEET_SLUG:
+                sheet = sheet_links.decode(self.data.get("sheet", ""))
+                return sheet.plan(self.book, area=self.supply_area, use=self.offer.use)
+            return None if slug == NO_PLAN else self.book.plan(slug)
+        return None
+
+    @property
+    def prefill(self) -> str:
+        """The place and size, as a query for the bill checker."""
+        return urlencode(
+            [pair for pair in self.query() if pair[0] in ("prefecture", "area", *Unit)]
+        )
+
+    @property
+    def contract(self) -> Contract | None:
+        unit = self.offer.unit
+        return Contract.of(unit, Decimal(self.cleaned_data[unit])) if unit else None
+
+    @property
+    def chosen_options(self) -> frozenset[str]:
+        chosen = set(self.cleaned_data["options"])
+        if self.cleaned_data.get("all_electric"):
+            chosen |= {ALL_ELECTRIC, "night-storage"}
+        if (current := self.cleaned_data["current"]) and current.grade_is_given:
+            # A discount typed in from a bill is one that the customer has.
+            chosen |= {each.option for each in current.versions[0].tariff.discounts} - set(
+                self.offer.options
+            )
+        return frozenset(chosen)
+
+    @property
+    def climate(self) -> Climate:
+        if self.offer.use is Use.POWER:
+            profile = Profile.POWER
+        else:
+            profile = (
+                Profile.ALL_ELECTRIC if self.cleaned_data["all_electric"] else Profile.LIGHTING
+            )
+        return Climate(self.supply_area, profile, self.cleaned_data.get("night"))

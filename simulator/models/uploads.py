@@ -1,0 +1,24 @@
+import secrets
+from datetime import datetime, timedelta
+
+from django.db import models
+from django.utils import timezone
+
+
+def new_key() -> str:
+    return secrets.token_urlsafe(24)
+
+
+def in_a_day() -> datetime:
+    return timezone.now() + timedelta(days=1)
+
+
+class Upload(models.Model):
+    """The readings of a meter file. The file itself, and all else that it says, is dropped."""
+
+    key = models.CharField(max_length=32, unique=True, default=new_key, editable=False)
+    readings = models.BinaryField()  # Readings.to_bytes()
+    expires_at = models.DateTimeField(null=True, default=in_a_day, db_index=True)  # None: kept
+
+    def __str__(self) -> str:
+        return f"Upload {self.pk}"

@@ -1,0 +1,116 @@
+"""The comparison page, and the two side forms that feed it."""
+
+from collections.abc import Set
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+from django.views.decorators.vary import vary_on_headers
+from django_htmx.http import push_url
+
+from billing.catalogue import price_book
+from billing.engine.areas import Area
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.tables import MAX_BYTES
+from simulator import places, uploads
+from simulator.compare import compare
+from simulator.examples import EXAMPLES, MAIN_PREFECTURE
+from simulator.forms.inputs import Inputs
+from simulator.forms.ways import Mode
+from simulator.importers import read_meter_files
+from simulator.prefectures import PREFECTURES
+from simulator.results import Results
+
+
+def is_fragment(request: HttpRequest) -> bool:
+    return request.headers.get("HX-Request") == "true"
+
+
+def comparison_context(inputs: Inputs, redraw: Set[str] = frozenset()) -> dict[str, Any]:
+    """For compare/inputs.html and results.html, and for live.html, which updates them."""
+    book, situation = inputs.book, inputs.situation
+    return {
+        "inputs": inputs,
+        "problems": inputs.problems,
+        "results": Results(book, compare(book, situation)) if situation else None,
+        "stale": inputs.stale_parts() | redraw,
+    }
+
+
+@require_safe
+@vary_on_headers("HX-Request")
+def comparison(request: HttpRequest) -> HttpResponse:
+    return _answer(request, Inputs(price_book(), request.GET))
+
+
+def _answer(
+    request: HttpRequest, inputs: Inputs, redraw: Set[str] = frozenset(), **extra: object
+) -> HttpResponse:
+    context = comparison_context(inputs, redraw) | extra
+    if not is_fragment(request):
+        return render(request, "compare/page.html", context | {"examples": EXAMPLES})
+    response = render(request, "compare/live.html", context)
+    url = f"{reverse('compare')}?{inputs.query}"
+    if inputs.situation and not request.headers.get("HX-Current-URL", "").endswith(url):
+        push_url(response, url)
+    return response
+
+
+def _inputs_so_far(request: HttpRequest) -> QueryDict:
+    """htmx posts them along. Without it, the form's action carries them."""
+    return (request.POST if "mode" in request.POST else request.GET).copy()
+
+
+@require_POST
+def locate(request: HttpRequest) -> HttpResponse:
+    """A POST, because a supply point number must stay out of URLs and logs."""
+    query, extra = located(request, _inputs_so_far(request))
+    return _answer(request, Inputs(price_book(), query), {"prefecture", "area", "place"}, **extra)
+
+
+def located(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str, object]]:
+    try:
+        place = places.locate(request.POST.get("place", ""))
+    except InputError as error:
+        return query, {"place_error": error.text}
+    chosen = request.POST.get("place-area")
+    area = Area(chosen) if chosen in place.areas else place.areas[0]
+    kept = [
+        each.code
+        for each in PREFECTURES.values()
+        if str(each.code) == query.get("prefecture") and area in (each.area, *each.other_areas)
+    ]
+    prefecture = PREFECTURES[place.prefecture or (kept[0] if kept else MAIN_PREFECTURE[area])]
+    query["prefecture"] = query["shown-area"] = str(prefecture.code)
+    query["area"] = "" if area is prefecture.area else area.value
+    return query, {
+        "place": place,
+        "place_area": area,
+        "place_asks": len(place.areas) > 1 and not chosen,
+    }
+
+
+@require_POST
+def upload(request: HttpRequest) -> HttpResponse:
+    query, extra = uploaded(request, _inputs_so_far(request))
+    inputs = Inputs(price_book(), query)
+    if not extra and not is_fragment(request):
+        return redirect(f"{reverse('compare')}?{inputs.query}")
+    return _answer(request, inputs, {"upload"}, **extra)
+
+
+def uploaded(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str, object]]:
+    query["mode"] = Mode.FILE.value
+    files = [file.read(MAX_BYTES + 1) for file in request.FILES.getlist("files")]
+    if pasted := request.POST.get("pasted", "").rstrip():
+        files.append(pasted.encode(errors="replace"))
+    try:
+        if not files:
+            raise InputError("file", Text("Choose a file, or paste its cells."))
+        query["upload"] = uploads.keep(read_meter_files(files))
+    except InputError as error:
+        return query, {"upload_error": error.text}
+    return query, {}

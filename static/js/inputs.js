@@ -1,0 +1,24 @@
+// The few things about the comparison's form that the server cannot do.
+
+document.addEventListener("input", ({ target }) => {
+  // Correcting an estimated month means that the twelve months are now the input.
+  if (target.closest("#part-months")) target.form.elements.mode.value = "months";
+  if (target.type === "range") {
+    const output = document.querySelector(`output[for="${target.id}"]`);
+    output.value = target.value < 0 ? target.value : `+${target.value}`;
+  }
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.id === "id_files" && target.files.length) target.form.requestSubmit();
+});
+
+// A file must not be sent again along with pasted cells, nor the other way round.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  if (detail.elt.id !== "upload") return;
+  detail.formData.delete(detail.triggeringEvent?.submitter ? "files" : "pasted");
+});
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  // So that choosing the same file again, once it is put right, counts as a change.
+  if (detail.elt.id === "upload" && detail.successful) document.getElementById("id_files").value = "";
+});
