@@ -34,6 +34,10 @@ class _Fields(HTMLParser):
         if tag == "input" and name and kind not in ("submit", "file"):
             if kind not in ("checkbox", "radio"):
                 self.data[name] = attrs.get("value", "")
+            elif "checked" in attrs and name in self.data:  # one of several boxes
+                earlier = self.data[name]
+                earlier = [earlier] if isinstance(earlier, str) else earlier
+                self.data[name] = [*earlier, attrs["value"]]
             elif "checked" in attrs:
                 self.data[name] = attrs.get("value", "on")
         elif tag == "select":

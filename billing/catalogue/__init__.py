@@ -9,18 +9,31 @@ from django.db import connection
 
 from billing.catalogue import store
 from billing.catalogue.assembly import assemble
+from billing.catalogue.records import Records
 from billing.engine.price_book import PriceBook
 
 
 def price_book() -> PriceBook:
     """The published catalogue. One query, unless somebody has changed it since the last call."""
+    return _book_at(_revision())
+
+
+def _revision() -> tuple[str] | None:
     # Every request asks this, and the ORM would take five times as long.
     with connection.cursor() as cursor:
         cursor.execute("SELECT token FROM billing_revision")
-        return _book_at(cursor.fetchone())
+        revision: tuple[str] | None = cursor.fetchone()
+        return revision
 
 
 @lru_cache(maxsize=1)
 def _book_at(revision: tuple[str] | None) -> PriceBook:
-    # A change committed during this read has a newer revision, so the next call reads again.
-    return assemble(store.read())
+    return assemble(published_records())
+
+
+def published_records() -> Records:
+    """As of one moment: a change committed during a read may be only half in it."""
+    while True:
+        revision, records = _revision(), store.read()
+        if _revision() == revision:
+            return records

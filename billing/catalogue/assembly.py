@@ -1,9 +1,15 @@
 """Turns records into the engine's values."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from billing.catalogue.records import FormulaRecord, Records, VersionRecord
+from billing.catalogue.records import (
+    FormulaRecord,
+    PlanRecord,
+    Records,
+    RetailerRecord,
+    VersionRecord,
+)
 from billing.engine.adjustments import Formula, FuelPrices
 from billing.engine.contract import Unit
 from billing.engine.plans import Grade, Plan, Version
@@ -21,26 +27,7 @@ def assemble(records: Records) -> PriceBook:
         versions[version.plan].append(version)
 
     plans = {
-        plan.slug: Plan(
-            slug=plan.slug,
-            retailer=Name(plan.retailer, retailers[plan.retailer].name_en),
-            name=Name(plan.name, plan.name_en),
-            area=plan.area,
-            use=plan.use,
-            unit=None if plan.contract == "none" else Unit(plan.contract),
-            versions=tuple(
-                _version(each, options, outage_discount=plan.outage_discount)
-                for each in versions[plan.slug]
-            ),
-            formulas=tuple(formulas[slug] for slug in plan.adjustments),
-            capped=plan.capped,
-            adjustments_assumed=plan.adjustments_assumed,
-            requires=plan.requires,
-            closed_to_new=plan.closed_to_new,
-            regulated=plan.regulated,
-            own=retailers[plan.retailer].own,
-            official_url=plan.official_url,
-        )
+        plan.slug: plan_of(plan, retailers[plan.retailer], versions[plan.slug], formulas, options)
         for plan in records.plans
         if plan.slug in versions  # a plan with nothing published is still a draft
     }
@@ -51,6 +38,34 @@ def assemble(records: Records) -> PriceBook:
         for each in records.published_units
     }
     return PriceBook(plans, formulas, _indexes(records), options, published_units)
+
+
+def plan_of(
+    plan: PlanRecord,
+    retailer: RetailerRecord,
+    versions: Sequence[VersionRecord],
+    formulas: Mapping[str, Formula],
+    options: Mapping[str, Name],
+) -> Plan:
+    return Plan(
+        slug=plan.slug,
+        retailer=Name(retailer.name, retailer.name_en),
+        name=Name(plan.name, plan.name_en),
+        area=plan.area,
+        use=plan.use,
+        unit=None if plan.contract == "none" else Unit(plan.contract),
+        versions=tuple(
+            _version(each, options, outage_discount=plan.outage_discount) for each in versions
+        ),
+        formulas=tuple(formulas[slug] for slug in plan.adjustments),
+        capped=plan.capped,
+        adjustments_assumed=plan.adjustments_assumed,
+        requires=plan.requires,
+        closed_to_new=plan.closed_to_new,
+        regulated=plan.regulated,
+        own=retailer.own,
+        official_url=plan.official_url,
+    )
 
 
 def _formula(record: FormulaRecord) -> Formula:

@@ -1,20 +1,24 @@
 """The catalogue as plain data, midway between its files, its models and the engine."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from billing import typed
 from billing.engine.adjustments import FormulaKind
 from billing.engine.areas import Area
+from billing.engine.errors import InputError
 from billing.engine.plans import Use
+from billing.engine.text import Text
 from billing.schema import AS_TEXT, BillMonth, Day, Price, SignedPrice, Strict, number, whole
 from billing.sheets import Prices
 
 Coefficient = Annotated[Decimal, number(high=999, places=4), AS_TEXT]
 FuelYen = Annotated[int, whole(typed.YEN, low=1, high=9_999_999)]
+FieldName = Annotated[str, Field(pattern=r"^[a-z_]+$")]
 Status = Literal["published", "one-source", "estimated"]
 
 
@@ -26,6 +30,11 @@ class Record(Strict):
 
     def as_data(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_defaults=True)
+
+    def same_as(self, other: "Record", *, ignoring: Collection[str] = ()) -> bool:
+        """By value, so that 7.00 is 7, and whichever row either came from."""
+        names = type(self).model_fields.keys() - {"id", *ignoring}
+        return all(getattr(self, name) == getattr(other, name) for name in names)
 
 
 class SlugRecord(Record):
@@ -61,7 +70,7 @@ class FormulaRecord(SlugRecord):
     cap: FuelYen | None = None
     base_unit: Coefficient
     block_base_unit: Coefficient | None = None
-    unconfirmed: list[str] = []
+    unconfirmed: list[FieldName] = []
     checked: str = ""
 
 
@@ -86,8 +95,14 @@ class VersionRecord(Record, Prices):
     last_month: BillMonth | None = None
     grade: Literal["official", "two-sources", "one-source", "inferred"]
     checked_on: Day | None = None
-    unconfirmed: list[str] = []
+    unconfirmed: list[FieldName] = []
     id: int | None = Field(None, exclude=True)  # its row in this installation
+
+    @model_validator(mode="after")
+    def _months_are_in_order(self) -> Self:
+        if self.last_month and self.last_month < self.first_month:
+            raise InputError("last_month", Text("The last month cannot be before the first."))
+        return self
 
     @property
     def key(self) -> tuple[str, ...]:

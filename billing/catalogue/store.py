@@ -2,20 +2,26 @@
 
 from typing import Any, TypeVar
 
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db import DataError, IntegrityError
 from django.db.models import Model, QuerySet
 
 from billing import models
-from billing.catalogue import records
+from billing.catalogue import publishing, records
 from billing.catalogue.version_rows import create_version, named, record_of, with_rows
+from billing.engine.adjustments import FormulaKind
+from billing.engine.errors import InputError
+from billing.engine.text import Text
 from billing.models.fields import items_of
+from billing.models.frozen import MARKS
 
 _Record = TypeVar("_Record", bound=records.Record)
 PUBLISHED = models.PriceVersion.State.PUBLISHED
+REFUSALS = (InputError, ValidationError, IntegrityError, DataError)  # of a record, by `write`
 
 
 def read() -> records.Records:
     """What is published."""
-    # Read before what they refer to, so that a row added meanwhile leaves nothing dangling.
     versions = with_rows(models.PriceVersion.objects.filter(state=PUBLISHED))
     version_records = [record_of(version) for version in versions]
     plans = models.Plan.objects.select_related(
@@ -24,7 +30,7 @@ def read() -> records.Records:
     units = models.PublishedUnit.objects.select_related("plan")
     return records.Records(
         versions=version_records,
-        plans=[_plan_record(plan) for plan in plans],
+        plans=[plan_record(plan) for plan in plans],
         retailers=read_rows(records.RetailerRecord, models.Retailer.objects.all()),
         options=read_rows(records.OptionRecord, models.Option.objects.all()),
         formulas=[
@@ -50,7 +56,7 @@ def _record(kind: type[_Record], row: Model, /, **special: object) -> _Record:
     return kind.model_validate(plain | special)
 
 
-def _plan_record(plan: models.Plan) -> records.PlanRecord:
+def plan_record(plan: models.Plan) -> records.PlanRecord:
     return _record(
         records.PlanRecord,
         plan,
@@ -68,7 +74,7 @@ def write(record: records.Record) -> None:
         case records.OptionRecord():
             write_row(models.Option, record, ["slug"])
         case records.FormulaRecord():
-            write_row(models.Formula, record, ["slug"], unconfirmed=", ".join(record.unconfirmed))
+            _write_formula(record)
         case records.PlanRecord():
             _write_plan(record)
         case records.VersionRecord():
@@ -86,6 +92,19 @@ def write(record: records.Record) -> None:
             raise TypeError(f"No model stores a {type(record).__name__}")
 
 
+def reason_for(refusal: Exception) -> Text:
+    """One of `REFUSALS` in words, after the name of its field."""
+    field, problem = "", Text("%(problem)s", problem=str(refusal))
+    if isinstance(refusal, InputError):
+        field, problem = refusal.field, refusal.text
+    elif isinstance(refusal, ValidationError):
+        field, messages = next(iter(refusal.message_dict.items()))
+        problem = Text("%(problem)s", problem=" ".join(messages))
+    if field in ("", NON_FIELD_ERRORS):
+        return problem
+    return Text("%(where)s: %(problem)s", where=field, problem=problem)
+
+
 def write_row(
     model: type[Model], record: records.Record, key: list[str], /, **special: object
 ) -> None:
@@ -97,13 +116,22 @@ def write_row(
     row.save()
 
 
+def _write_formula(record: records.FormulaRecord) -> None:
+    if models.Formula.objects.filter(slug=record.slug).exclude(kind=record.kind).exists():
+        raise InputError("kind", Text("A formula keeps its kind. Add another formula instead."))
+    write_row(models.Formula, record, ["slug"], unconfirmed=", ".join(record.unconfirmed))
+
+
 def _write_plan(record: records.PlanRecord) -> None:
     fuel, *island = (named(models.Formula, "adjustments", slug=each) for each in record.adjustments)
+    if fuel.kind != FormulaKind.FUEL or any(each.kind != FormulaKind.ISLAND for each in island):
+        problem = Text("Name a fuel formula first, and then a remote-island formula if any.")
+        raise InputError("adjustments", problem)
     write_row(
         models.Plan,
         record,
         ["slug"],
-        retailer=named(models.Retailer, "retailer", name=record.retailer),
+        retailer=_retailer(record.retailer),
         requires=named(models.Option, "requires", slug=record.requires)
         if record.requires
         else None,
@@ -112,12 +140,23 @@ def _write_plan(record: records.PlanRecord) -> None:
     )
 
 
+def _retailer(name: str) -> models.Retailer:
+    """A retailer has no identifier but its name, so one that was renamed answers to the old."""
+    once_named = models.Retailer.history.filter(name=name).values("id")
+    renamed = models.Retailer.objects.filter(pk__in=once_named).first()
+    if renamed and not models.Retailer.objects.filter(name=name).exists():
+        return renamed
+    retailer: models.Retailer = named(models.Retailer, "retailer", name=name)
+    return retailer
+
+
 def _write_version(record: records.VersionRecord) -> None:
-    """Published prices never change in place: the old version stays, marked as replaced."""
+    """By the rules that hold for staff: other prices for the same month are a correction."""
     old = models.PriceVersion.objects.filter(
         plan__slug=record.plan, first_month=str(record.first_month), state=PUBLISHED
     ).first()
-    if old:
-        old.state = models.PriceVersion.State.REPLACED
-        old.save()
-    create_version(record, state=PUBLISHED, corrects=old)
+    if old and record.same_as(record_of(old), ignoring=MARKS):
+        publishing.mark_outdated(old, record.last_month)
+        publishing.mark_checked(old, record.checked_on)
+    else:
+        publishing.publish(create_version(record, corrects=old))

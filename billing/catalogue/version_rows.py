@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Model, QuerySet
 
 from billing import models, typed
@@ -74,8 +75,10 @@ def _filled(**values: object) -> dict[str, object] | None:
     return {name: value for name, value in values.items() if value is not None} or None
 
 
+@transaction.atomic
 def create_version(record: VersionRecord, **fields: Any) -> models.PriceVersion:
-    """`fields` are the model's own, such as `state`."""
+    """A draft, unless `fields`, which are the model's own, give another `state`."""
+    state = fields.pop("state", None)
     block, seasons = record.minimum_block, record.seasons
     version = models.PriceVersion(
         plan=named(models.Plan, "plan", slug=record.plan),
@@ -95,12 +98,15 @@ def create_version(record: VersionRecord, **fields: Any) -> models.PriceVersion:
         extra_holidays=", ".join(record.extra_holidays),
         **fields,
     )
-    version.full_clean()
+    version.clean_fields()
     version.save()
     for row in _rows(record):
         row.version = version
         row.clean_fields(exclude=["version"])  # refuses a price that would be rounded
         row.save()
+    if state:  # last, because a published version takes no more rows
+        version.state = state
+        version.save()
     return version
 
 

@@ -55,13 +55,20 @@ class ExactField(models.DecimalField):
 
 class WholeField(models.PositiveIntegerField):
     def __init__(
-        self, *args: Any, units: tuple[str, ...] = (), high: int = 9_999_999, **kwargs: Any
+        self,
+        *args: Any,
+        units: tuple[str, ...] = (),
+        low: int = 0,
+        high: int = 9_999_999,
+        **kwargs: Any,
     ) -> None:
-        self.units, self.high = units, high
+        self.units, self.low, self.high = units, low, high
         super().__init__(*args, **kwargs)
 
     def formfield(self, *args: Any, **kwargs: Any) -> forms.Field:
-        return fields.NumberField(units=self.units, high=self.high, places=0, **_form_options(self))
+        return fields.NumberField(
+            units=self.units, low=self.low, high=self.high, places=0, **_form_options(self)
+        )
 
 
 def items_of(text: str) -> list[str]:

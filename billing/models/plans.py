@@ -1,5 +1,6 @@
 """Who sells what, and to whom."""
 
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -7,10 +8,11 @@ from billing.engine.adjustments import FormulaKind
 from billing.engine.areas import Area
 from billing.engine.contract import Unit
 from billing.engine.plans import Use
+from billing.engine.text import Text
 from billing.models.base import CatalogueModel, NamedModel
 from billing.models.fields import ExactField, MonthField
 from billing.models.indexes import Formula
-from billing.wording import say_lazily
+from billing.wording import say, say_lazily
 
 NO_SIZE = "none"
 AREA_CHOICES = [(area.value, say_lazily(area.label)) for area in Area]
@@ -99,6 +101,26 @@ class Plan(NamedModel):
 
     def __str__(self) -> str:
         return f"{super().__str__()} ({self.slug})"
+
+    def clean(self) -> None:
+        if self.pk and self.contract:
+            published = self.versions.filter(state="published")
+            if problem := self.misfit(
+                by_amperes=published.filter(ampere_prices__isnull=False).exists(),
+                by_size=published.filter(basic_steps__isnull=False).exists(),
+            ):
+                refusal = Text(
+                    "This would break the published prices. %(problem)s", problem=problem
+                )
+                raise ValidationError({"contract": say(refusal)})
+
+    def misfit(self, *, by_amperes: bool, by_size: bool) -> Text | None:
+        """Why no customer of this plan could be billed with such a basic charge."""
+        if by_amperes and self.contract != Unit.AMPERES:
+            return Text("A basic charge by amperes needs a plan whose contract is in amperes.")
+        if by_size and self.contract not in (Unit.KVA, Unit.KW):
+            return Text("A basic charge by kVA or kW needs a plan whose contract is in kVA or kW.")
+        return None
 
 
 class PublishedUnit(CatalogueModel):

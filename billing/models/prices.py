@@ -8,17 +8,28 @@ from billing import typed
 from billing.engine.bands import Days
 from billing.engine.discounts import DiscountKind
 from billing.engine.plans import Grade
-from billing.models.base import CatalogueModel
 from billing.models.fields import ExactField, MonthField, WholeField
+from billing.models.frozen import DRAFT, MARKS, PricesModel, PricesQuerySet, PublishedPricesError
 from billing.models.plans import Option, Plan
 from billing.wording import say_lazily
 
 SOURCE_GRADES = (Grade.OFFICIAL, Grade.TWO_SOURCES, Grade.ONE_SOURCE, Grade.INFERRED)
 
 
-class PriceVersion(CatalogueModel):
+def _not_negative(name: str, *prices: str) -> models.CheckConstraint:
+    return models.CheckConstraint(name=name, condition=Q(*((f"{each}__gte", 0) for each in prices)))
+
+
+def _both_or_neither(first: str, second: str) -> Q:
+    empty = (f"{first}__isnull", f"{second}__isnull")
+    return Q(**dict.fromkeys(empty, True)) | Q(**dict.fromkeys(empty, False))
+
+
+class PriceVersion(PricesModel):
+    state_path = "state"
+
     class State(models.TextChoices):
-        DRAFT = "draft", _("Draft")
+        DRAFT = DRAFT, _("Draft")
         PUBLISHED = "published", _("Published")
         REPLACED = "replaced", _("Replaced by a correction")
 
@@ -54,7 +65,9 @@ class PriceVersion(CatalogueModel):
     half_basic_when_unused = models.BooleanField(
         _("half the basic charge in a month of no use"), default=False
     )
-    block_kwh = WholeField(_("kWh in the minimum charge"), units=typed.KWH, null=True, blank=True)
+    block_kwh = WholeField(
+        _("kWh in the minimum charge"), units=typed.KWH, low=1, null=True, blank=True
+    )
     block_yen = ExactField(_("minimum charge"), null=True, blank=True)
     minimum_monthly = ExactField(_("minimum monthly charge"), null=True, blank=True)
     summer_price = ExactField(_("yen per kWh in summer"), null=True, blank=True)
@@ -83,15 +96,68 @@ class PriceVersion(CatalogueModel):
                 condition=Q(last_month="") | Q(last_month__gte=F("first_month")),
                 violation_error_message=_("The last month cannot be before the first."),
             ),
+            models.UniqueConstraint(
+                fields=["corrects"], condition=~Q(state=DRAFT), name="one_correction_a_version"
+            ),
+            models.CheckConstraint(
+                name="version_state_and_grade_known",
+                condition=Q(
+                    state__in=[DRAFT, "published", "replaced"],
+                    grade__in=[grade.value for grade in SOURCE_GRADES],
+                ),
+            ),
+            models.CheckConstraint(
+                name="minimum_charge_whole",
+                condition=_both_or_neither("block_kwh", "block_yen"),
+                violation_error_message=_("A minimum charge needs both its kWh and its yen."),
+            ),
+            models.CheckConstraint(
+                name="both_seasons_priced",
+                condition=_both_or_neither("summer_price", "other_price"),
+                violation_error_message=_("Give a price for both summer and the other seasons."),
+            ),
+            _not_negative(
+                "version_prices_not_negative",
+                "basic",
+                "block_yen",
+                "minimum_monthly",
+                "summer_price",
+                "other_price",
+            ),
         ]
 
     def __str__(self) -> str:
         return f"{self.plan} {self.first_month}"
 
+    @property
+    def is_draft(self) -> bool:
+        return self.state == DRAFT
 
-class AmperePrice(CatalogueModel):
+    def check_write(self) -> None:
+        stored = self.as_stored().exclude(state=DRAFT).values().first() if self.pk else None
+        if stored is None:
+            return
+        changed = {name for name, value in stored.items() if getattr(self, name) != value}
+        may_change = {"state", *MARKS} if stored["state"] == self.State.PUBLISHED else set()
+        if self.is_draft or changed - may_change:
+            raise PublishedPricesError
+
+
+class PriceRow(PricesModel):
+    version_id: int
+
+    class Meta:
+        abstract = True
+
+    def check_write(self) -> None:
+        PricesQuerySet(PriceVersion).filter(pk=self.version_id).refuse_published()
+        if self.pk:
+            self.as_stored().refuse_published()
+
+
+class AmperePrice(PriceRow):
     version = models.ForeignKey(PriceVersion, models.CASCADE, related_name="ampere_prices")
-    amperes = WholeField(_("amperes"), units=typed.AMPERES, high=500)
+    amperes = WholeField(_("amperes"), units=typed.AMPERES, low=1, high=500)
     yen = ExactField(_("basic charge"))
 
     class Meta:
@@ -99,16 +165,19 @@ class AmperePrice(CatalogueModel):
         verbose_name = _("basic charge by amperes")
         verbose_name_plural = _("basic charges by amperes")
         constraints = [
-            models.UniqueConstraint(fields=["version", "amperes"], name="one_price_an_amperage")
+            models.UniqueConstraint(fields=["version", "amperes"], name="one_price_an_amperage"),
+            _not_negative("ampere_price_not_negative", "yen"),
         ]
 
     def __str__(self) -> str:
         return f"{self.amperes} A"
 
 
-class BasicStep(CatalogueModel):
+class BasicStep(PriceRow):
     version = models.ForeignKey(PriceVersion, models.CASCADE, related_name="basic_steps")
-    up_to = WholeField(_("up to (kVA or kW)"), units=typed.KVA + typed.KW, null=True, blank=True)
+    up_to = WholeField(
+        _("up to (kVA or kW)"), units=typed.KVA + typed.KW, low=1, null=True, blank=True
+    )
     yen = ExactField(_("whole charge up to there"), null=True, blank=True)
     per_unit = ExactField(_("or: yen per kVA or kW above the last step"), null=True, blank=True)
 
@@ -116,12 +185,27 @@ class BasicStep(CatalogueModel):
         ordering = [F("up_to").asc(nulls_last=True)]
         verbose_name = _("basic charge by kVA or kW")
         verbose_name_plural = _("basic charges by kVA or kW")
+        constraints = [
+            models.UniqueConstraint(fields=["version", "up_to"], name="one_step_a_size"),
+            models.UniqueConstraint(
+                fields=["version"], condition=Q(up_to=None), name="one_open_step"
+            ),
+            models.CheckConstraint(
+                name="step_fixed_or_per_unit",
+                condition=Q(up_to__isnull=False, yen__isnull=False, per_unit__isnull=True)
+                | Q(up_to__isnull=True, yen__isnull=True, per_unit__isnull=False),
+                violation_error_message=_(
+                    "Give a size and its charge, or only a price per kVA or kW."
+                ),
+            ),
+            _not_negative("step_prices_not_negative", "yen", "per_unit"),
+        ]
 
     def __str__(self) -> str:
         return f"≤ {self.up_to}" if self.up_to else ""
 
 
-class Tier(CatalogueModel):
+class Tier(PriceRow):
     version = models.ForeignKey(PriceVersion, models.CASCADE, related_name="tiers")
     band = models.CharField(
         _("time band"), max_length=40, blank=True, help_text=_("Only for a band that has tiers.")
@@ -129,6 +213,7 @@ class Tier(CatalogueModel):
     up_to = WholeField(
         _("up to (kWh a month)"),
         units=typed.KWH,
+        low=1,
         null=True,
         blank=True,
         help_text=_("Leave it empty on the last tier."),
@@ -139,12 +224,19 @@ class Tier(CatalogueModel):
         ordering = ["band", F("up_to").asc(nulls_last=True)]
         verbose_name = _("tier")
         verbose_name_plural = _("tiers")
+        constraints = [
+            models.UniqueConstraint(fields=["version", "band", "up_to"], name="one_tier_a_limit"),
+            models.UniqueConstraint(
+                fields=["version", "band"], condition=Q(up_to=None), name="one_open_tier"
+            ),
+            _not_negative("tier_price_not_negative", "price"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.band} ≤ {self.up_to} kWh" if self.up_to else self.band
 
 
-class Band(CatalogueModel):
+class Band(PriceRow):
     version = models.ForeignKey(PriceVersion, models.CASCADE, related_name="bands")
     name = models.CharField(_("name"), max_length=40)
     price = ExactField(_("yen per kWh"), null=True, blank=True)
@@ -169,12 +261,13 @@ class Band(CatalogueModel):
         ordering = ["pk"]
         verbose_name = _("time band")
         verbose_name_plural = _("time bands")
+        constraints = [_not_negative("band_price_not_negative", "price")]
 
     def __str__(self) -> str:
         return self.name
 
 
-class Discount(CatalogueModel):
+class Discount(PriceRow):
     version = models.ForeignKey(PriceVersion, models.CASCADE, related_name="discounts")
     option = models.ForeignKey(Option, models.PROTECT, verbose_name=_("option"))
     kind = models.CharField(
@@ -192,6 +285,14 @@ class Discount(CatalogueModel):
         ordering = ["pk"]
         verbose_name = _("discount")
         verbose_name_plural = _("discounts")
+        constraints = [
+            _not_negative("discount_not_negative", "rate"),
+            models.CheckConstraint(
+                name="discount_within_the_whole",
+                condition=~Q(kind=DiscountKind.PERCENT.value) | Q(rate__lte=100),
+                violation_error_message=_("A discount cannot be more than 100 percent."),
+            ),
+        ]
 
     def __str__(self) -> str:
         return str(self.option)

@@ -1,0 +1,142 @@
+"""The forms for formulas and price versions."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.db.models import Model
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from billing import fields, typed
+from billing.catalogue.price_list import SECTIONS
+from billing.models import Formula, Plan, PriceVersion
+from billing.models.fields import items_of
+from billing.wording import say
+
+_COEFFICIENTS = ("alpha", "beta", "gamma", "base", "cap", "base_unit", "block_base_unit")
+
+
+class UnconfirmedForm(forms.ModelForm):
+    """The model keeps a list of field names as text. The clerk ticks their labels."""
+
+    unconfirmed = forms.MultipleChoiceField(
+        label=capfirst(_("fields seen in no source")),
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        names = self.initial["unconfirmed"] = items_of(self.instance.unconfirmed)
+        if isinstance(field := self.fields.get("unconfirmed"), forms.MultipleChoiceField):
+            # Those that are stored come first, so that saving does not reorder or lose any.
+            field.choices = list(({name: name for name in names} | dict(self.labels())).items())
+
+    def labels(self) -> Mapping[str, object]:
+        raise NotImplementedError
+
+    def clean_unconfirmed(self) -> str:
+        return ", ".join(self.cleaned_data["unconfirmed"])
+
+
+class FormulaForm(UnconfirmedForm):
+    base = fields.NumberField(
+        label=capfirst(_("base fuel price")), units=typed.YEN, low=1, high=9_999_999, places=0
+    )
+
+    def labels(self) -> Mapping[str, object]:
+        labels = {field.name: field.verbose_name for field in Formula._meta.fields}
+        return {name: capfirst(labels[name]) for name in _COEFFICIENTS}
+
+
+class DraftForm(UnconfirmedForm):
+    per_10_amperes = fields.NumberField(
+        label=_("Fill from the 10 A price"),
+        help_text=_(
+            "On saving, this prices every size in the table (10 to 60 A, if it is empty) "
+            "in proportion, rounded to the sen."
+        ),
+        units=typed.YEN,
+        high=100_000,
+        required=False,
+    )
+
+    def labels(self) -> Mapping[str, object]:
+        return {name: say(label) for name, label in SECTIONS.items()}
+
+
+class DistinctRows(forms.BaseInlineFormSet):
+    """Rows that the database keeps unique by `key`.
+
+    Django's own check passes over empty values, and over rows that someone else has added.
+    """
+
+    key: tuple[str, ...]
+
+    def _key_of(self, row: Model) -> tuple[object, ...]:
+        return tuple(getattr(row, name) for name in self.key)
+
+    def _stored(self) -> Any:
+        return self.model._default_manager.filter(version=self.instance)
+
+    def validate_unique(self) -> None:
+        unseen = self._stored().exclude(pk__in=[form.instance.pk or 0 for form in self.forms])
+        taken = set(map(self._key_of, unseen))
+        for form in self.forms:
+            filled = form.instance.pk or form.has_changed()
+            if filled and form.is_valid() and not form.cleaned_data.get("DELETE"):
+                if self._key_of(form.instance) in taken:
+                    form.add_error(self.key[-1], _("Another row has the same value here."))
+                taken.add(self._key_of(form.instance))
+
+    def save_existing(self, form: Any, obj: Model, commit: bool = True) -> Any:
+        # A row that still holds this key is about to be deleted, or saved under another.
+        key = dict(zip(self.key, self._key_of(obj), strict=True))
+        self._stored().filter(**key).exclude(pk=obj.pk).delete()
+        return super().save_existing(form, obj, commit)
+
+
+class StartForm(forms.Form):
+    plan = forms.ModelChoiceField(Plan.objects.all(), label=capfirst(_("plan")))
+    first_month = fields.MonthField(
+        label=capfirst(_("first bill month")),
+        help_text=_("The month of the first bill at the new prices."),
+    )
+    grade = PriceVersion._meta.get_field("grade").formfield(
+        help_text=_("Where the new prices come from. “Official prices” means the supply terms.")
+    )
+    source = forms.ModelChoiceField(
+        Plan.objects.filter(versions__state=PriceVersion.State.PUBLISHED).distinct(),
+        label=_("Copy the prices of"),
+        empty_label=_("This plan, if it has any"),
+        required=False,
+    )
+
+
+class PublishForm(forms.Form):
+    confirmed = forms.BooleanField(label=_("I have read the warnings, and the prices are right."))
+
+
+class CheckedForm(forms.Form):
+    value = fields.DateField(
+        label=capfirst(_("checked against the retailer's page on")),
+        help_text=_("Empty it to take the mark away."),
+        required=False,
+    )
+
+    def clean_value(self) -> date | None:
+        day: date | None = self.cleaned_data["value"]
+        if day and day > timezone.localdate():
+            raise forms.ValidationError(_("The day of the check cannot be in the future."))
+        return day
+
+
+class OutdatedForm(forms.Form):
+    value = fields.MonthField(
+        label=capfirst(_("last bill month")),
+        help_text=_("Empty it to take the mark away."),
+        required=False,
+    )

@@ -1,0 +1,42 @@
+"""Brings the records of a folder into the catalogue: all of them, or none."""
+
+from typing import NamedTuple
+
+from django.db import transaction
+
+from billing.catalogue import store
+from billing.catalogue.files import FILE_OF
+from billing.catalogue.records import Record, Records
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+
+
+class Outcome(NamedTuple):
+    added: list[Record]
+    changed: list[Record]
+    absent: list[Record]  # in the catalogue but not in the files, and left as they are
+
+
+def place_of(record: Record) -> str:
+    return f"{FILE_OF[type(record)]}: {' '.join(record.key)}"
+
+
+@transaction.atomic
+def merge(incoming: Records, *, dry_run: bool = False) -> Outcome:
+    """A dry run writes too, and rolls back, so that it meets every refusal of the real one."""
+    stored = {(type(record), record.key): record for record in store.read().all()}
+    added: list[Record] = []
+    changed: list[Record] = []
+    for record in incoming.all():
+        old = stored.pop((type(record), record.key), None)
+        if old and record.same_as(old):
+            continue
+        try:
+            store.write(record)
+        except store.REFUSALS as refusal:
+            problem = store.reason_for(refusal)
+            located = Text("%(where)s: %(problem)s", where=place_of(record), problem=problem)
+            raise InputError("", located) from refusal
+        (changed if old else added).append(record)
+    transaction.set_rollback(dry_run)
+    return Outcome(added, changed, list(stored.values()))

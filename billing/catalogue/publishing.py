@@ -1,0 +1,167 @@
+"""The life of a price version: drafted, published, marked, and perhaps replaced by a correction."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from billing.catalogue.price_list import SECTIONS
+from billing.catalogue.version_rows import create_version, record_of
+from billing.engine.errors import InputError
+from billing.engine.periods import Month
+from billing.engine.rounding import round_to_sen
+from billing.engine.text import Text
+from billing.models import Plan, PriceVersion
+
+State = PriceVersion.State
+USUAL_AMPERES = (10, 15, 20, 30, 40, 50, 60)
+
+
+def version_in_force(plan: Plan, month: Month | str) -> PriceVersion | None:
+    """The published version that prices that bill month or, before them all, the first."""
+    versions = _published(plan)
+    return versions.filter(first_month__lte=str(month)).last() or versions.first()
+
+
+def revise(plan: Plan, first_month: Month, grade: str, source: Plan | None = None) -> PriceVersion:
+    """A draft with a copy of the prices of `source`, or else of the plan itself, if it has any.
+
+    The grade is asked for afresh, because the new prices come from a new source.
+    """
+    original = version_in_force(source or plan, first_month)
+    if original is None:
+        return PriceVersion.objects.create(plan=plan, first_month=str(first_month), grade=grade)
+    fresh = {"first_month": first_month, "last_month": None, "checked_on": None, "grade": grade}
+    return create_version(record_of(original).model_copy(update={"plan": plan.slug, **fresh}))
+
+
+@transaction.atomic
+def correct(version: PriceVersion) -> PriceVersion:
+    """The draft that will replace a published version. If one is under way, it is that one."""
+    lock(version, State.PUBLISHED)
+    if under_way := version.corrections.first():
+        return under_way
+    unchecked = record_of(version).model_copy(update={"checked_on": None})
+    return create_version(unchecked, corrects=version)
+
+
+@transaction.atomic
+def fill_amperes(draft: PriceVersion, yen_per_10_amperes: Decimal) -> None:
+    """Prices the draft's sizes, or else the usual ones, in proportion and half-up to the sen."""
+    for size in [row.amperes for row in draft.ampere_prices.all()] or USUAL_AMPERES:
+        yen = round_to_sen(yen_per_10_amperes * size / 10)
+        draft.ampere_prices.update_or_create(amperes=size, defaults={"yen": yen})
+
+
+def problems(draft: PriceVersion) -> list[Text]:
+    """Why the draft cannot be published. Empty if it can."""
+    found = [
+        _unsound(draft),
+        draft.plan.misfit(
+            by_amperes=draft.ampere_prices.exists(), by_size=draft.basic_steps.exists()
+        ),
+        _clash(draft),
+    ]
+    if draft.corrects and draft.corrects.state != State.PUBLISHED:
+        found.append(Text("The version that this corrects has already been replaced."))
+    return [problem for problem in found if problem]
+
+
+@transaction.atomic
+def publish(draft: PriceVersion) -> None:
+    """Raises the first of its `problems` as an `InputError`."""
+    lock(draft, State.DRAFT)
+    if found := problems(draft):
+        raise InputError("", found[0])
+    if draft.corrects:
+        draft.corrects.state = State.REPLACED
+        draft.corrects.save()
+    draft.state = State.PUBLISHED
+    draft.save()
+
+
+@transaction.atomic
+def mark_checked(version: PriceVersion, day: date | None) -> None:
+    """Raises its grade. None takes the mark away."""
+    lock(version, State.PUBLISHED)
+    if version.checked_on != day:
+        version.checked_on = day
+        version.save()
+
+
+@transaction.atomic
+def mark_outdated(version: PriceVersion, last_month: Month | None) -> None:
+    """After that month the plan is priced with a warning, and not ranked. None undoes it."""
+    lock(version, State.PUBLISHED)
+    if version.last_month != str(last_month or ""):
+        version.last_month = str(last_month or "")
+        if problem := _clash(version):
+            raise InputError("last_month", problem)
+        version.save()
+
+
+def _published(plan: Plan) -> QuerySet[PriceVersion]:
+    return plan.versions.filter(state=State.PUBLISHED).order_by("first_month")
+
+
+def lock(version: PriceVersion, expected: str) -> None:
+    """Holds off others who would change the plan or this version, and reads it afresh."""
+    Plan.objects.select_for_update().get(pk=version.plan_id)
+    version.refresh_from_db(from_queryset=PriceVersion.objects.select_for_update().order_by())
+    if version.state != expected:
+        problem = Text(
+            "That cannot be done, because this version is now “%(state)s”.",
+            state=version.get_state_display(),
+        )
+        raise InputError("", problem)
+
+
+def _unsound(draft: PriceVersion) -> Text | None:
+    """The engine judges. Only a mixture of kinds is put here, in the words of the admin's form."""
+    energy = (
+        draft.tiers.filter(band="").exists(),
+        draft.summer_price is not None,
+        draft.bands.exists(),
+    )
+    if sum(energy) > 1:
+        return Text("Price the energy in only one way: by tiers, by season or by time band.")
+    if sum((draft.basic is not None, draft.ampere_prices.exists(), draft.basic_steps.exists())) > 1:
+        return Text("Give only one basic charge: one amount, by amperes, or by kVA or kW.")
+    tiered = {tier.band for tier in draft.tiers.all()}
+    for band in draft.bands.all():
+        if (band.price is not None) == (band.name in tiered):
+            return Text("The band “%(band)s” needs a price or tiers, but not both.", band=band.name)
+    try:
+        record_of(draft)
+    except InputError as error:
+        section = SECTIONS.get(error.field.partition(".")[0])
+        if section is None:
+            return error.text
+        return Text("%(where)s: %(problem)s", where=section, problem=error.text)
+    return None
+
+
+def _clash(version: PriceVersion) -> Text | None:
+    first, last = version.first_month, version.last_month
+    if last and last < first:
+        return Text("The last month cannot be before the first.")
+    for other in _published(version.plan):
+        if other.pk in (version.pk, version.corrects_id):
+            continue
+        if other.first_month == first:
+            return Text(
+                "Published prices already start in %(month)s. "
+                "Choose another month, or correct that version.",
+                month=first,
+            )
+        earlier, later = (other, version) if other.first_month < first else (version, other)
+        if earlier.last_month >= later.first_month:
+            return Text(
+                "The dates clash: the prices from %(first)s are marked as holding until "
+                "%(last)s, but others start in %(month)s.",
+                first=earlier.first_month,
+                last=earlier.last_month,
+                month=later.first_month,
+            )
+    return None

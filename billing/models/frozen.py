@@ -1,0 +1,67 @@
+"""Keeps published prices from being changed or deleted, whichever way the ORM is asked."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.db import models
+
+from billing.models.base import CatalogueModel
+
+DRAFT = "draft"
+MARKS = frozenset({"checked_on", "last_month"})  # may be learnt about prices after publication
+
+
+class PublishedPricesError(Exception):
+    def __init__(self) -> None:
+        super().__init__("Published prices are never changed or deleted. Publish a correction.")
+
+
+class PricesQuerySet(models.QuerySet):
+    """Bulk writes go round `save`, so they are guarded here."""
+
+    def refuse_published(self) -> None:
+        if self.exclude(**{self.model.state_path: DRAFT}).exists():
+            raise PublishedPricesError
+
+    def update(self, **values: Any) -> int:
+        if values.keys() & {"state", "version", "version_id"}:
+            raise PublishedPricesError
+        if values.keys() - MARKS:
+            self.refuse_published()
+        return super().update(**values)
+
+    def delete(self) -> tuple[int, dict[str, int]]:
+        self.refuse_published()
+        return super().delete()
+
+    def bulk_create(self, objs: Iterable[Any], *args: Any, **kwargs: Any) -> list[Any]:
+        rows = list(objs)
+        for row in rows:
+            row.check_write()
+        return super().bulk_create(rows, *args, **kwargs)
+
+
+class PricesModel(CatalogueModel):
+    """A price version, or one of its rows."""
+
+    state_path = "version__state"
+
+    objects = PricesQuerySet.as_manager()
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.check_write()
+        super().save(*args, **kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
+        self.as_stored().refuse_published()
+        return super().delete(*args, **kwargs)
+
+    def as_stored(self) -> PricesQuerySet:
+        """The database is asked, because this object may be older than the publication."""
+        return PricesQuerySet(type(self)).filter(pk=self.pk)
+
+    def check_write(self) -> None:
+        raise NotImplementedError
