@@ -8,6 +8,7 @@ class BillingConfig(AppConfig):
     verbose_name = _("Tariffs")
 
     def ready(self) -> None:
+        from billing import checks  # noqa: F401 (registers them)
         from billing.roles import create_groups  # needs the models to be loaded
 
         post_migrate.connect(create_groups, sender=self)

@@ -105,6 +105,6 @@ def history_chart(book: PriceBook, area: Area, last: Month) -> Chart:
         [f"{row.month}{'*' if row.estimated else ''}" for row in rows],
         {say(name): values for name, values in series.items()},
         x_title=say(Text("Bill month (* estimated)")),
-        y_title=say(Text("yen per kWh")),
+        y_title=say(Text("yen/kWh")),
         most_ticks=4,
     )

@@ -1,4 +1,4 @@
-"""Levy, subsidy, formulas, and the unit prices that retailers publish."""
+"""Levy, subsidy, and the unit prices that retailers publish."""
 
 from typing import Any
 
@@ -39,33 +39,12 @@ class SubsidyAdmin(SeriesAdmin):
     search_fields = ["bill_month", "programme"]
 
 
-@admin.register(models.Formula)
-class FormulaAdmin(AuditedAdmin):
-    list_display = ["__str__", "slug", "kind", "base", "cap", "base_unit", "unconfirmed"]
-    list_filter = ["kind"]
-    search_fields = ["slug", "name", "name_en"]
-    fieldsets = [
-        (
-            None,
-            {
-                "fields": ["slug", "kind", "name", "name_en"],
-                "description": _("A change applies to every month, past bills included."),
-            },
-        ),
-        (None, {"fields": ["alpha", "beta", "gamma", "base", "cap"]}),
-        (None, {"fields": ["base_unit", "block_base_unit", "unconfirmed", "checked"]}),
-    ]
-
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
-        """Plans and price sheets depend on both."""
-        return ["slug", "kind"] if obj else []
-
-
 @admin.register(models.PublishedUnit)
 class PublishedUnitAdmin(AuditedAdmin):
     form = PublishedUnitForm
     change_form_template = "admin/monthly/change_form.html"
     fields = ["plan", "bill_month", "unit", "includes_subsidy", "block_yen", "source"]
+    autocomplete_fields = ["plan"]
     radio_fields = {"includes_subsidy": admin.VERTICAL}
     list_filter = ["plan__area", "includes_subsidy"]
     list_select_related = ["plan"]

@@ -1,0 +1,21 @@
+// When the preview cannot follow the typing, the old one must not pass for that of the new figures.
+
+const preview = document.getElementById("fuel-preview");
+
+function showFailure({ detail }) {
+  if (detail.requestConfig.elt !== preview) return; // the customers' part falls back to its link
+  const message = Object.assign(document.createElement("p"), { className: "errornote", role: "alert" });
+  message.textContent = preview.dataset.failed;
+  preview.replaceChildren(message);
+}
+preview.addEventListener("htmx:sendError", showFailure);
+preview.addEventListener("htmx:responseError", showFailure);
+
+// After a session has ended, the answer is the login page.
+preview.addEventListener("htmx:beforeSwap", (event) => {
+  const { xhr, requestConfig } = event.detail;
+  if (new URL(xhr.responseURL).pathname !== new URL(requestConfig.path, location).pathname) {
+    event.preventDefault();
+    showFailure(event);
+  }
+});
