@@ -26,6 +26,7 @@ from simulator.year import ShapedYear
 
 NEARLY_WHOLE = Decimal("0.9")  # a later period wins over a fuller one from this share on
 SUMMER_MONTHS = (7, 8, 9)
+_HALF_A_KWH = UNITS_A_KWH // 2
 
 
 class Source(StrEnum):
@@ -216,8 +217,11 @@ class MeteredYear:
 
 def _rounded(units: dict[str, int]) -> Usage:
     """As `Usage.banded` rounds, without the time that a Decimal for each band would take."""
-    kwh = {name: (use + UNITS_A_KWH // 2) // UNITS_A_KWH for name, use in units.items()}
-    return Usage(sum(kwh.values()), kwh)
+    total, by_band = 0, {}
+    for name, use in units.items():
+        by_band[name] = kwh = (use + _HALF_A_KWH) // UNITS_A_KWH
+        total += kwh
+    return Usage(total, by_band)
 
 
 def _source(sample: Sample) -> Source:

@@ -23,6 +23,7 @@ GAP = -1
 _FORMAT_VERSION = 1
 _HEADER = struct.Struct("<BHHq")  # version, intervals a day, remarks, first interval
 _PACKED_GAP = struct.pack("q", GAP)
+_SIGN_BYTE = 7 if sys.byteorder == "little" else 0
 _YEAR_ZERO = Month(0, 1)
 
 
@@ -245,8 +246,8 @@ class Readings:
 
 
 def count_gaps(units: "array[int]") -> int:
-    """As bytes, for speed. No reading is large enough to have a gap's top byte."""
-    return units.tobytes().count(_PACKED_GAP)
+    """By the byte that holds each one's sign, for speed."""
+    return units.tobytes()[_SIGN_BYTE::8].count(0xFF)
 
 
 def measured_sum(units: "array[int]") -> int:

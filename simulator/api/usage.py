@@ -63,7 +63,9 @@ def _body(request: HttpRequest) -> bytes:
     declared = request.headers.get("Content-Length", "")
     if declared.isdecimal():
         check_size(int(declared[:20]))
-    data = request.read(MAX_BYTES + 1)
+    # Django takes a body sent in chunks, with no length, for an empty one.
+    in_chunks = not declared and request.META.get("wsgi.input_terminated")
+    data: bytes = (request.META["wsgi.input"] if in_chunks else request).read(MAX_BYTES + 1)
     check_size(len(data))
     return data
 

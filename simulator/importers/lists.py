@@ -40,11 +40,19 @@ def read_list(sheet: Sheet) -> Series | None:
         if candidates := _use_columns(cells):
             table = _nearest_header(sheet, index)
             candidates = _use_columns(_heads(table))
-            if any(is_stamp(cell) and not is_number(cell) for cell in table.sample(candidates[0])):
-                continue  # a title that stands above the dates
+            if _is_title(table, candidates[0]):
+                continue
             if dates := find_dates(table, candidates):
                 return _read(table, _one_of(table, candidates), dates)
     return None
+
+
+def _is_title(table: Sheet, use: int) -> bool:
+    """It names the use, but stands above the dates, or above a whole day's readings."""
+    if any(is_stamp(cell) and not is_number(cell) for cell in table.sample(use)):
+        return True
+    unnamed = (table.sample(column) for column in table.sampled_columns if not table.head(column))
+    return sum(any(map(is_number, sample)) for sample in unnamed) >= 20
 
 
 def _heads(table: Sheet) -> list[str]:

@@ -1,3 +1,5 @@
+import io
+
 import pytest
 
 from billing.tables import MAX_BYTES
@@ -43,6 +45,11 @@ def test_the_answer_says_what_was_read(send):
         ],
         "notes": [],
     }
+
+
+def test_a_body_sent_in_chunks_is_read(send):
+    chunked = {"wsgi.input": io.BytesIO(FILES["plain"]), "wsgi.input_terminated": True}
+    assert send(b"", **chunked).json()["total_kwh"] == "75.84"
 
 
 def test_a_bad_file_gets_its_row_in_the_readers_language(send):

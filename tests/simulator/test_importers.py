@@ -284,6 +284,12 @@ def test_the_date_of_a_download_is_not_taken_for_one_days_date(header):
     assert months(readings) == {"2025-12": Decimal("11.76")}
 
 
+def test_a_title_above_the_first_hour_does_not_make_it_the_days_use():
+    rows = samples.kansai_rows()
+    del rows[4]  # the header
+    assert refusal(rows).startswith("No readings were found")
+
+
 def test_a_file_a_day_may_come_in_any_order():
     files = [as_csv(samples.tepco_rows([day])) for day in reversed(DAYS)]
     assert use(read_meter_files(files)) == use(CLEAN)
