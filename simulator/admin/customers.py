@@ -70,11 +70,19 @@ class SupplyPointAdmin(PrivateSearchAdmin):
     form = SupplyPointForm
     fields = ("customer", *_POINT_FIELDS)
     raw_id_fields = ("customer",)
-    list_display = ("__str__", "customer", "number", "plan", "agreed_prices")
+    list_display = ("customer", "area", "size", "prices")
     list_filter = ("area", "use", ("plan", admin.RelatedOnlyFieldListFilter), "agreed_prices")
     list_select_related = ("customer", "plan", "agreed_prices")
     ordering = ("-pk",)
     search_help_text = _("By supply point number, or by the customer's name, phone or number.")
+
+    @admin.display(description=_("size of the contract"))
+    def size(self, point: SupplyPoint) -> str:
+        return str(point.contract or "")
+
+    @admin.display(description=_("plan"))
+    def prices(self, point: SupplyPoint) -> str:
+        return str(point.plan or point.agreed_prices or "")
 
     def matching(self, text: str) -> Q:
         found = Q(customer__in=matching_ids(text, MAX_FOUND))

@@ -20,6 +20,9 @@ class PrivateSearchAdmin(AuditedAdmin):
     change_list_template = "admin/simulator/private_search.html"
     show_full_result_count = False
 
+    class Media:
+        css = {"all": ("css/admin-customers.css",)}
+
     def matching(self, text: str) -> Q:
         raise NotImplementedError
 

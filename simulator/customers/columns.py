@@ -36,7 +36,7 @@ POINT_COLUMNS = {
     "contract": "契約|Contract|契約容量|契約アンペア|契約電流|契約電力|Contract size",
     "plan": "プラン|Plan|料金プラン|現在のプラン|契約種別|Current plan",
     "agreed_prices": "個別契約単価|Agreed price sheet",
-    "options": "オプション|Options",
+    "options": "オプション|Options|適用条件",
     "reading_day": "検針日|Reading day",
 }
 COLUMNS = CUSTOMER_COLUMNS | POINT_COLUMNS

@@ -22,8 +22,6 @@ from simulator.customers import cells, columns, details
 from simulator.customers.keys import fold
 from simulator.models import AgreedPrices, Customer, SupplyPoint
 
-MAX_ROWS = 50_000
-
 _Found = TypeVar("_Found")
 _ALIASES = {column: spellings.split("|") for column, spellings in columns.COLUMNS.items()}
 _NAME_IN_KANA = re.compile(r".{1,6}\((?:カナ|かな|フリガナ|ふりがな|kana)\)", re.I)
@@ -33,6 +31,7 @@ _UNITS = {
     Unit.AMPERES: (typed.AMPERES, re.compile(r"[0-9 (]a\b|アンペア|契約電流|amperes")),
 }
 _LIST_ITEM = re.compile(r"[^\s,;、，；]+")
+_FREE_TEXT = ("name", "kana", "address", "notes")
 _FIELDS = {"customer_number": "number", "supply_point_number": "number"}
 _CHOICES = {column: columns.Choices(each) for column, each in columns.CHOICES.items()}
 
@@ -55,9 +54,11 @@ def in_column(column: object, problem: object) -> Text:
 
 
 class EntryReader:
-    def __init__(self, data: bytes) -> None:
+    def __init__(self, data: bytes, max_rows: int) -> None:
         """Raises `InputError` if the file is not a table of customers."""
         self.table = _customer_table(read_table(data))
+        if len(self.table.rows) > max_rows:
+            raise refusal(Text("Import at most %(limit)s rows at a time.", limit=max_rows))
         self.months: dict[str, int] = {}
         self.unused: list[str] = []
         used = set(self.table.columns.values())
@@ -99,13 +100,14 @@ class EntryReader:
                 entry.errors.append(in_column(column, " ".join(error.messages)))
 
         for column in sorted(record, key=_READING_ORDER.index):
-            if cells.unmarked(cell := record[column]):
+            cell = record[column]
+            if cells.unmarked(cell) and (column in _FREE_TEXT or not _is_dash(cell)):
                 value = read(_TITLES[column], self._value, column, cell, entry)
                 values = entry.point if column in columns.POINT_COLUMNS else entry.customer
                 if value is not None:
                     values[_FIELDS.get(column, column)] = value
         for month, place in self.months.items():
-            if (cell := row.cell(place)) and typed.normalise(cell) != "-":
+            if (cell := row.cell(place)) and not _is_dash(cell):
                 entry.usage[month] = read(month, details.read_kwh, cell)
         _infer_point(entry)
         return entry
@@ -198,13 +200,15 @@ def _customer_table(rows: list[Row]) -> Table:
         numbers = {heading(alias) for alias in _ALIASES["customer_number"]}
         by_number = any(heading(cell) in numbers for row in rows[:TITLE_ROWS] for cell in row.cells)
         required = "customer_number" if by_number else "name"
-    table = find_table(rows, _ALIASES, required=[required])
-    if len(table.rows) > MAX_ROWS:
-        raise refusal(Text("Import at most %(limit)s rows at a time.", limit=MAX_ROWS))
-    return table
+    return find_table(rows, _ALIASES, required=[required])
 
 
 _HEADINGS_OF_NAME = {heading(alias) for alias in _ALIASES["name"]}
+
+
+def _is_dash(cell: str) -> bool:
+    """How people write that a cell has no value."""
+    return len(cell) == 1 and typed.normalise(cell) == "-"
 
 
 def _known(found: _Found | None, name: str) -> _Found:

@@ -22,6 +22,7 @@ from simulator.customers.matching import Register, having
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from simulator.models.customers import random_customer_number, validate_usage
 
+MAX_ROWS = 10_000  # what a web request has the time and memory for
 REASON = "import"  # in the history
 _BATCH = 1000
 
@@ -63,14 +64,14 @@ class Report:
         )
 
 
-def preview_import(data: bytes) -> Report:
+def preview_import(data: bytes, *, max_rows: int = MAX_ROWS) -> Report:
     """Writes nothing. Raises `InputError` if the file is not a table of customers."""
-    return _Import(EntryReader(data)).report
+    return _Import(EntryReader(data, max_rows)).report
 
 
-def apply_import(data: bytes, user: Any = None) -> Report:
+def apply_import(data: bytes, user: Any = None, *, max_rows: int = MAX_ROWS) -> Report:
     """As `preview_import`, and saves all of it unless the report has errors."""
-    reader = EntryReader(data)  # before the lock is taken
+    reader = EntryReader(data, max_rows)  # before the lock is taken
     with transaction.atomic():
         work = _Import(reader)
         if not work.report.errors:

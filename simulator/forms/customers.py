@@ -70,6 +70,11 @@ class SupplyPointForm(forms.ModelForm):
             *("plan", "agreed_prices", "options", "reading_day", "usage"),
         )
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if contract := self.instance.contract:
+            self.initial["contract_size"] = contract.size  # 30, where the column has 30.0
+
 
 class SupplyPointFormSet(forms.BaseInlineFormSet):
     def clean(self) -> None:

@@ -10,6 +10,8 @@ from billing.tables import MAX_BYTES
 from billing.wording import say
 from simulator.customers.importing import apply_import, preview_import
 
+MAX_ROWS = 100_000
+
 
 class Command(BaseCommand):
     help = "Adds and updates customers from a CSV or xlsx file: all rows or none."
@@ -22,7 +24,7 @@ class Command(BaseCommand):
         try:
             with file.open("rb") as stream:
                 data = stream.read(MAX_BYTES + 1)
-            report = preview_import(data) if dry_run else apply_import(data)
+            report = (preview_import if dry_run else apply_import)(data, max_rows=MAX_ROWS)
         except OSError as error:
             raise CommandError(f"{file}: {error.strerror}") from error
         except InputError as error:

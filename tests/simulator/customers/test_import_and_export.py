@@ -22,7 +22,7 @@ FILE = f"""顧客一覧
 山田 太郎,ﾔﾏﾀﾞ ﾀﾛｳ,090-1234-5678,東京,{TOKYO_POINT},３０Ａ,tepco-juryo-b,"1,250",,佐藤
 見本商店,,03-1111-2222,中国,,10,energia-juryo-b,700,710,
 見本商店,,03-1111-2222,中国,,5kW,,900,0,
-名前 だけ,,,,,,,,,
+名前 だけ,,－,,,-,,ー,,
 """
 AWKWARD = [
     "=1+1",
@@ -133,6 +133,11 @@ def test_every_bad_row_is_named_and_nothing_is_saved():
 def test_a_file_of_something_else_is_refused():
     with pytest.raises(InputError, match="No header row"):
         preview_import(b"month,crude\n2026-08,1")
+
+
+def test_too_many_rows_are_refused_before_any_is_read():
+    with pytest.raises(InputError, match="at most 10000 rows"):
+        preview_import(b"name,phone\n" + b"A,1\n" * 10_001)
 
 
 def test_lost_zeros_are_put_back_where_that_is_certain():
