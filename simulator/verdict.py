@@ -147,6 +147,16 @@ def assumptions(book: PriceBook, comparison: Comparison) -> list[Text]:
                 percent=as_shaped(situation.year).night_percent,
             )
         )
+    for year in dict.fromkeys(filter(None, (comparison.best, comparison.current))):
+        notes += [
+            Text(
+                "%(plan)s is repriced from the bill of %(month)s. "
+                "Earlier bills use the old prices.",
+                plan=year.plan.title,
+                month=version.first_month,
+            )
+            for version in year.versions[1:]
+        ]
     notes.append(
         Text(
             "Each bill uses the prices that hold in its month, as far as they are known today. "

@@ -66,7 +66,7 @@ class BillForm(WayForm):
     kwh = _kwh_field(_("Use"))
     month = QuickChoiceField(
         label=_("On the bill of"),
-        choices=lambda: [("mean", gettext("An average month")), *_month_choices()],
+        choices=lambda: [("mean", gettext("Average")), *_month_choices()],
         values={"mean", *map(str, MONTH_NUMBERS)},
     )
 

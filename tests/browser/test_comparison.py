@@ -1,0 +1,210 @@
+"""A customer's journeys through the comparison."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+START = "/?start=2027-01"
+METER_FILE = "timestamp,kwh\n" + "".join(
+    f"2026-01-{day:02} {slot // 2:02}:{slot % 2 * 30:02},0.{slot % 5 + 1}\n"
+    for day in range(1, 32)
+    for slot in range(48)
+    if day != 9
+)
+
+
+def my_total(page):
+    return page.locator(".plan:has(.badge.accent) .annual")
+
+
+def changes_total(page, action):
+    before = my_total(page).inner_text()
+    action()
+    expect(my_total(page)).not_to_have_text(before)
+
+
+def choose(page, name):
+    page.get_by_role("radio", name=name, exact=True).check()
+
+
+def test_amperage_use_and_appliances_change_the_totals_live(open_page, assert_accessible):
+    page = open_page(START)
+    page.evaluate("window.sameDocument = true")
+
+    changes_total(page, lambda: choose(page, "40A"))
+    expect(page.get_by_role("radio", name="40A")).to_be_focused()
+
+    kwh = page.get_by_label("Use", exact=True)
+    kwh.fill("")
+    changes_total(page, lambda: kwh.press_sequentially("３７4", delay=250))
+    page.get_by_label("On the bill of").first.select_option("8")
+    expect(page.get_by_label("Aug", exact=True)).to_have_value("374")
+    kwh.focus()
+    kwh.press("Home")
+    changes_total(page, lambda: kwh.press("1"))
+    expect(kwh).to_be_focused()
+    assert kwh.evaluate("input => [input.value, input.selectionStart]") == ["1３７4", 1]
+
+    changes_total(page, lambda: choose(page, "Appliances"))
+    count = page.get_by_role("group", name="Fridge").get_by_label("How many")
+    changes_total(page, lambda: count.fill("2"))
+    expect(count).to_be_focused()
+    page.locator("#id_a-pick").select_option("ev")
+    changes_total(page, page.locator("#a-add").click)
+    changes_total(page, page.get_by_role("button", name="Remove EV charging").click)
+    expect(page.locator("#part-estimate")).to_contain_text("The smallest contract")
+
+    page.locator("#plan-tepco-juryo-b summary").click()
+    page.locator("#bill-tepco-juryo-b-2027-08").click()
+    expect(page.locator(".bill-title")).to_have_text("Electricity bill for Aug 2027")
+    page.locator(".bill-line summary", has_text="Fuel cost adjustment").click()
+    expect(page.locator(".bill-line[open]")).to_contain_text("Crude oil")
+
+    assert page.evaluate("window.sameDocument")
+    assert_accessible(page)
+    total = my_total(page).inner_text()
+    page.reload()
+    expect(my_total(page)).to_have_text(total)
+
+
+def test_back_returns_to_the_earlier_inputs(open_page):
+    page = open_page(START)
+    first = my_total(page).inner_text()
+    changes_total(page, lambda: choose(page, "60A"))
+    page.go_back()
+
+    expect(my_total(page)).to_have_text(first)
+    expect(page.get_by_role("radio", name="30A")).to_be_checked()
+
+
+def test_a_wrong_value_is_named_beside_its_field_and_the_last_result_stays(open_page):
+    page = open_page(START)
+    total = my_total(page).inner_text()
+    page.fill("#id_kwh", "abc")
+
+    expect(page.locator("#id_kwh_error")).to_have_text("“abc” is not a number.")
+    expect(my_total(page)).to_have_text(total)
+    expect(page.locator("#results")).to_have_css("opacity", "0.4")
+    page.fill("#id_kwh", "100")
+    expect(page.locator("#id_kwh_error")).to_be_hidden()
+
+
+def test_nothing_is_sent_while_an_ime_is_composing(open_page):
+    page = open_page(START)
+    page.locator("#id_kwh").select_text()
+    sent = []
+    page.on("request", lambda request: request.is_navigation_request() or sent.append(request.url))
+    ime = page.context.new_cdp_session(page)
+    ime.send("Input.imeSetComposition", {"text": "５０", "selectionStart": 2, "selectionEnd": 2})
+    page.wait_for_timeout(600)
+
+    assert [url for url in sent if "/compare/" not in url] == []
+    changes_total(page, lambda: ime.send("Input.insertText", {"text": "５００"}))
+    expect(page.locator("#id_kwh")).to_have_value("５００")
+
+
+def test_an_older_answer_never_replaces_a_newer_one(open_page):
+    page = open_page(f"{START}&month=1")
+    held = []
+    page.route(re.compile("kwh=111"), lambda route: held.append(route))
+    with page.expect_request(re.compile("kwh=111")):
+        page.fill("#id_kwh", "111")
+    page.fill("#id_kwh", "222")
+    expect(page.locator("#id_m1")).to_have_value("222")
+    held[0].continue_()
+    page.wait_for_timeout(600)
+
+    expect(page.locator("#id_m1")).to_have_value("222")
+
+
+def test_a_failed_request_is_shown_and_can_be_tried_again(open_page):
+    page = open_page(START)
+    page.context.set_offline(True)
+    choose(page, "50A")
+    expect(page.locator("#request-failed")).to_contain_text("could not be reached")
+    page.context.set_offline(False)
+    changes_total(page, page.get_by_role("button", name="Try again").click)
+    expect(page.locator("#request-failed")).to_be_hidden()
+
+
+def test_every_way_in_ends_in_a_ranking(open_page, assert_accessible):
+    page = open_page(START)
+    expect(page.locator(".plan").first).to_be_visible()
+
+    changes_total(page, lambda: choose(page, "One bill's yen"))
+    changes_total(page, lambda: page.fill("#id_yen", "１５，０００円"))
+    changes_total(page, lambda: choose(page, "Household"))
+    changes_total(page, lambda: choose(page, "4"))
+    changes_total(page, lambda: page.fill("#id_m3", "900"))
+    expect(page.get_by_role("radio", name="12 months")).to_be_checked()
+    page.click("#additions summary")
+    changes_total(page, page.locator("#x-add").click)
+    changes_total(page, page.locator("#x0-remove").click)
+    changes_total(page, lambda: choose(page, "Appliances"))
+    changes_total(page, page.locator("#preset-single").click)
+
+    choose(page, "Meter file")
+    file = {"name": "meter.csv", "mimeType": "text/csv", "buffer": METER_FILE.encode()}
+    changes_total(page, lambda: page.set_input_files("#id_files", file))
+    expect(page.locator("#part-upload")).to_contain_text("48 missing")
+    page.locator(".later").first.scroll_into_view_if_needed()
+    expect(page.get_by_role("img", name="Use by day and hour")).to_be_visible()
+    assert_accessible(page)
+    page.click("#paste summary")
+    page.fill("#id_pasted", "年月\t使用量\n2026/1\t500\n2026/2\t480")
+    changes_total(page, page.get_by_role("button", name="Read these cells").click)
+
+    page.click("#by-number summary")
+    page.fill("#id_place", "416-0913")
+    page.press("#id_place", "Enter")
+    changes_total(page, page.get_by_role("button", name="Chubu area").click)
+    expect(page.locator("#id_prefecture")).to_have_value("22")
+    expect(page.locator("#id_current")).to_have_value("chubu-juryo-b")
+
+
+def test_advice_unfolds_into_its_working(open_page, assert_accessible):
+    page = open_page(f"{START}&mode=appliances")
+    page.locator("#advice").scroll_into_view_if_needed()
+    for name in ("fuel", "amperage", "appliances", "break-even", "shifting"):
+        page.click(f"#advice-{name} > summary")
+
+    page.locator("#id_rise").fill("200")
+    expect(page.locator("#fuel-table")).to_contain_text("Fuel +200%")
+    page.select_option("#id_plan_3", "eneos-tokyo")
+    expect(page.locator("#side-by-side .wide thead")).to_contain_text("ENEOS")
+    assert_accessible(page)
+
+
+def test_it_works_without_javascript(open_page):
+    page = open_page(START, java_script_enabled=False)
+    page.fill("#id_kwh", "500")
+    changes_total(page, lambda: page.press("#id_kwh", "Enter"))
+    page.locator("#plan-tepco-juryo-b summary").click()
+    page.locator("#plan-tepco-juryo-b a").click()
+    expect(page.locator(".bill-title")).to_have_text("Electricity bill for Jan 2027")
+
+
+def test_the_language_follows_the_browser_and_the_switch_keeps_the_inputs(open_page):
+    page = open_page(START, locale="ja")
+    changes_total(page, lambda: choose(page, "60A"))
+    expect(page.locator(".headline")).to_contain_text("円")
+    page.get_by_role("button", name="English").click()
+
+    expect(page.locator(".headline")).to_contain_text("¥")
+    expect(page.get_by_role("radio", name="60A")).to_be_checked()
+
+
+def test_on_a_phone_the_headline_stays_in_view(open_page):
+    page = open_page(START, width=375)
+    page.locator("#id_m12").scroll_into_view_if_needed()
+    expect(page.locator(".headline")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize(("locale", "scheme"), [("ja", "light"), ("en", "dark")])
+@pytest.mark.parametrize(
+    "path",
+    ["/?mode=appliances", "/plans/", "/plans/energia-denka-style/", "/compare/side-by-side/"],
+)
+def test_pages_are_accessible_on_a_phone(open_page, assert_accessible, path, locale, scheme):
+    assert_accessible(open_page(path, width=375, locale=locale, color_scheme=scheme))
