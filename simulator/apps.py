@@ -11,9 +11,15 @@ class SimulatorConfig(AppConfig):
 
         grant(Role.PUBLISHER, *permissions_on("simulator", "appliance"))
         grant(Role.EDITOR, *permissions_on("simulator", "appliance", actions=("view",)))
+        grant(
+            Role.PUBLISHER,
+            *permissions_on("simulator", "company", actions=("view", "add", "change")),
+        )
         records = ("customer", "supplypoint", "agreedprices")
         grant(
             Role.SALES_REP,
             *permissions_on("simulator", *records, actions=("view", "add", "change")),
             *permissions_on("simulator", "donotcall", actions=("view", "add")),
+            *permissions_on("simulator", "call", "quote", actions=("view", "add", "change")),
+            "simulator.erase_customer",
         )

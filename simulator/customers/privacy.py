@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.contrib.admin.models import LogEntry
@@ -12,8 +13,18 @@ from django.db.models import Model, QuerySet
 
 from billing.audit import history_of
 from simulator.customers import keys
-from simulator.models import AgreedPrices, Customer, DoNotCall, SupplyPoint
+from simulator.models import (
+    AgreedPrices,
+    Call,
+    Customer,
+    DoNotCall,
+    Quote,
+    Saving,
+    SupplyPoint,
+    Upload,
+)
 from simulator.models.customers import KEY_COLUMNS
+from simulator.readings import GAP, Readings, to_kwh
 
 
 class Holding(NamedTuple):
@@ -37,8 +48,16 @@ class Holding(NamedTuple):
         return history.filter(**{self.link: customer_id})
 
 
+def _anonymise_quotes(quotes: QuerySet[Quote]) -> None:
+    quotes.update(customer=None, call=None, addressee="", share_key="")
+
+
 # Erased in this order, so the customer is last.
 HOLDINGS = (
+    Holding("quotes", Quote, anonymise=_anonymise_quotes, withheld=("share_key", "digest")),
+    Holding("calls", Call, withheld=("rep_id", "revision", "points_digest")),
+    Holding("meter_files", Upload, withheld=("key", "readings")),
+    Holding("savings", Saving),
     Holding("supply_points", SupplyPoint),
     Holding("customer", Customer, link="id", withheld=KEY_COLUMNS),
 )
@@ -53,6 +72,7 @@ def personal_data(customer: Customer) -> str:
             "records": _values(holding.rows(customer.pk), withheld),
             "history": _values(holding.snapshots(customer.pk), withheld),
         }
+    data["meter_readings"] = [_readings_of(upload) for upload in customer.uploads.order_by("pk")]
     points = SupplyPoint.objects.filter(customer=customer, plan__isnull=False)
     data["plans"] = list(points.values("plan_id", "plan__slug", "plan__name"))
     data["agreed_prices"] = list(_agreed_prices_of(customer).values())
@@ -79,6 +99,18 @@ def erase(customer: Customer) -> None:
 def _values(rows: QuerySet[Any], withheld: set[str]) -> list[dict[str, Any]]:
     fields = (field.attname for field in rows.model._meta.fields)
     return list(rows.order_by("pk").values(*(name for name in fields if name not in withheld)))
+
+
+def _readings_of(upload: Upload) -> dict[str, Decimal]:
+    """kWh by the start of each interval that has a reading."""
+    readings = Readings.from_bytes(upload.readings)
+    intervals = readings.intervals
+    units = readings.between(intervals.start, intervals.stop)
+    return {
+        readings.start_of(interval).isoformat(): to_kwh(amount)
+        for interval, amount in zip(intervals, units, strict=True)
+        if amount != GAP
+    }
 
 
 def _ever(customer: Customer, field: str) -> set[str]:

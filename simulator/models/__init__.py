@@ -1,6 +1,22 @@
 from simulator.models.agreed import AgreedPrices
 from simulator.models.appliances import Appliance
+from simulator.models.calls import Call
+from simulator.models.company import Company
 from simulator.models.customers import Customer, DoNotCall, SupplyPoint
+from simulator.models.quotes import Quote
+from simulator.models.savings import Saving, SavingsCheck
 from simulator.models.uploads import Upload
 
-__all__ = ["AgreedPrices", "Appliance", "Customer", "DoNotCall", "SupplyPoint", "Upload"]
+__all__ = [
+    "AgreedPrices",
+    "Appliance",
+    "Call",
+    "Company",
+    "Customer",
+    "DoNotCall",
+    "Quote",
+    "Saving",
+    "SavingsCheck",
+    "SupplyPoint",
+    "Upload",
+]

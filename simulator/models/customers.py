@@ -103,6 +103,7 @@ class Customer(models.Model):
         verbose_name = _("customer")
         verbose_name_plural = _("customers")
         indexes = [models.Index(fields=[key], name=f"customer_{key}") for key in KEY_COLUMNS]
+        permissions = [("erase_customer", "Can erase a customer at the desk")]
 
     def __str__(self) -> str:
         return f"{self.name} ({self.number})"

@@ -19,6 +19,7 @@ class Upload(models.Model):
     key = models.CharField(max_length=32, unique=True, default=new_key, editable=False)
     readings = models.BinaryField()  # Readings.to_bytes()
     expires_at = models.DateTimeField(null=True, default=in_a_day, db_index=True)  # None: kept
+    customer = models.ForeignKey("Customer", models.CASCADE, null=True, related_name="uploads")
 
     def __str__(self) -> str:
         return f"Upload {self.pk}"

@@ -1,0 +1,50 @@
+"""A quote, as it was on the day."""
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.models import PriceVersion
+from simulator.models.calls import Call
+from simulator.models.customers import Customer
+
+
+class Quote(models.Model):
+    """Shown from `frozen` alone. That holds nothing that names the customer, so it can stay."""
+
+    number = models.CharField(max_length=20, db_index=True)
+    call = models.ForeignKey(Call, models.SET_NULL, null=True, related_name="quotes")
+    customer = models.ForeignKey(Customer, models.SET_NULL, null=True, related_name="quotes")
+    addressee = models.CharField(max_length=100, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_on = models.DateField()  # its last valid day
+
+    frozen = models.JSONField(editable=False)  # see simulator.desk.freezing
+    digest = models.CharField(max_length=64)
+    # For lists, which never load `frozen`.
+    annual_yen = models.BigIntegerField()
+    saving_yen = models.BigIntegerField(null=True)
+    versions = models.ManyToManyField(PriceVersion, related_name="quotes")
+
+    share_key = models.CharField(max_length=32, blank=True)
+    emailed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name = _("quote")
+        verbose_name_plural = _("quotes")
+        constraints = [
+            models.UniqueConstraint(fields=["call", "digest"], name="one_quote_for_a_double_click"),
+            models.UniqueConstraint(
+                fields=["share_key"], condition=~Q(share_key=""), name="share_key_unique"
+            ),
+        ]
+        indexes = [models.Index(fields=["share_key"], name="quote_share_key")]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_on < timezone.localdate()

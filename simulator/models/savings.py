@@ -1,0 +1,37 @@
+"""Who would save on another plan. Stored, because pricing everybody takes minutes."""
+
+from django.db import models
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+
+from billing.models import Plan
+from simulator.models.customers import Customer, SupplyPoint
+
+
+class Saving(models.Model):
+    customer = models.ForeignKey(Customer, models.CASCADE, related_name="+")
+    point = models.OneToOneField(SupplyPoint, models.CASCADE, related_name="+")
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="+")
+    annual_yen = models.BigIntegerField(db_index=True)
+    has_caveats = models.BooleanField()
+
+    def __str__(self) -> str:
+        return f"Saving {self.pk}"
+
+
+class SavingsCheck(models.Model):
+    """One row: how far the round of all supply points has come, and when the last one ended."""
+
+    last_point = models.BigIntegerField(default=0)  # 0 between rounds
+    basis = models.CharField(max_length=50, blank=True)  # the prices and month of the round
+    finished_basis = models.CharField(max_length=50, blank=True)
+    finished_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.basis
+
+
+@receiver(post_save, sender=SupplyPoint)
+def _forget_saving(instance: SupplyPoint, created: bool, **kwargs: object) -> None:
+    if not created:
+        Saving.objects.filter(point=instance).delete()
