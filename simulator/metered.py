@@ -54,8 +54,8 @@ class MeteredYear:
     profile: Profile = Profile.LIGHTING
     usual_day: DayShape = TYPICAL_DAY  # for a file that has no times of day
 
-    # By identity, because a plan asks twelve times in a row and bands are slow to hash.
-    _banded: dict[int, tuple[Banded, list[Usage]]] = field(
+    # A plan asks twelve times in a row.
+    _banded: dict[Banded, list[Usage]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
 
@@ -121,14 +121,13 @@ class MeteredYear:
 
     def usage(self, tariff: Tariff, month: Month) -> Usage:
         index, energy = month.number - 1, tariff.energy
-        if known := self._banded.get(id(energy)):
-            return known[1][index]
+        if isinstance(energy, Banded) and (known := self._banded.get(energy)):
+            return known[index]
         if self.readings.resolution is Resolution.MONTH:
             return self._shaped.usage(tariff, month)
         if isinstance(energy, Banded):
-            usages = list(map(_rounded, self.units_by_band(energy)))
-            self._banded[id(energy)] = energy, usages  # held, so that its id is not used again
-            return usages[index]
+            self._banded[energy] = list(map(_rounded, self.units_by_band(energy)))
+            return self._banded[energy][index]
         if isinstance(energy, Seasonal):
             return _rounded(self._units_by_season(index))
         return Usage.total(self.monthly_kwh[index])

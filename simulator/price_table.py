@@ -6,7 +6,7 @@ from typing import NamedTuple
 from billing.engine.adjustments import Formula
 from billing.engine.bands import ALL_MONTHS, Band, Banded, Days, band_name
 from billing.engine.basic import BasicByAmperes, BasicBySize, BasicCharge, FixedBasic
-from billing.engine.bill import BASIC, BLOCK
+from billing.engine.charges import BASIC, BLOCK
 from billing.engine.contract import Contract, Unit
 from billing.engine.discounts import Discount, DiscountKind
 from billing.engine.energy import OTHER_SEASON, SUMMER, Seasonal, Tiered

@@ -137,19 +137,18 @@ class Banded:
     def lines(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> list[Line]:
         """A band's tiers count that band's kWh only (CH §8(2))."""
         by_band = usage.by_band
-        if by_band is None or not self._is_complete(by_band):
+        if by_band is None or not (by_band.keys() == self.rates.keys() or self._is_enough(by_band)):
             problem = Text(
                 "This plan is priced by time of day. Give the kWh of each band: %(bands)s.",
                 bands=", ".join(self.rates),
             )
             raise InputError("kwh_by_band", problem)
-        return [
-            line
-            for name, rates in self.rates.items()
-            for line in rates.lines_for(by_band.get(name, 0), ratio)
-        ]
+        lines = []
+        for name, rates in self.rates.items():
+            lines += rates.lines_for(by_band.get(name, 0), ratio)
+        return lines
 
-    def _is_complete(self, by_band: Mapping[str, int]) -> bool:
+    def _is_enough(self, by_band: Mapping[str, int]) -> bool:
         """A band out of season may be left out; any other would silently count as no use."""
         given = by_band.keys()
         return given <= self.rates.keys() and any(given >= names for names in self._names_by_month)

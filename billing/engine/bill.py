@@ -2,20 +2,11 @@
 
 from collections.abc import Sequence, Set
 from dataclasses import replace
-from decimal import Decimal
+from decimal import ROUND_FLOOR, Decimal
 
 from billing.engine.bands import Banded
 from billing.engine.basic import FixedBasic
 from billing.engine.charges import (
-    BASIC,
-    BASIC_RULE,
-    BLOCK,
-    BLOCK_RULE,
-    HALF_BASIC_RULE,
-    MINIMUM,
-    MINIMUM_RULE,
-    SUBSIDY,
-    SUBSIDY_RULE,
     Charges,
     charges_for,
     whole_month_fixed,
@@ -23,7 +14,7 @@ from billing.engine.charges import (
 from billing.engine.contract import Contract, Unit
 from billing.engine.discounts import DiscountKind, percent_off
 from billing.engine.errors import InputError
-from billing.engine.lines import Bill, Line
+from billing.engine.lines import Bill, Line, make_line
 from billing.engine.periods import Month, Period
 from billing.engine.proration import ORDINARY, Circumstances, Part, billed_period, parts_of
 from billing.engine.rates import MonthRates
@@ -31,31 +22,6 @@ from billing.engine.rounding import ZERO, floor_to_yen
 from billing.engine.tariff import Tariff, WhenSuspended
 from billing.engine.text import Text
 from billing.engine.usage import Usage
-
-__all__ = [
-    "BASIC",
-    "BASIC_RULE",
-    "BLOCK",
-    "BLOCK_RULE",
-    "HALF_BASIC_RULE",
-    "LEVY",
-    "LEVY_RULE",
-    "MINIMUM",
-    "MINIMUM_RULE",
-    "OUTAGE",
-    "OUTAGE_PERCENT_A_DAY",
-    "OUTAGE_RULE",
-    "RELIEF",
-    "RELIEF_RULE",
-    "ROUNDING",
-    "ROUNDING_RULE",
-    "SUBSIDY",
-    "SUBSIDY_RULE",
-    "calculate_bill",
-    "close_bill",
-    "levy_line",
-    "outage_discounts",
-]
 
 OUTAGE = Text("Outage discount")
 OUTAGE_RULE = Text("Four percent of the month's fixed charge for each day with an outage.")
@@ -87,16 +53,15 @@ def calculate_bill(
     unused = usage.kwh == 0 and not circumstances.alarm_only  # judged on the whole period
     change = circumstances.change
     if change and change.prices:
-        by_plan = _across_two_plans((tariff, rates), change.prices, parts, unused, options)
+        old, new = _across_two_plans((tariff, rates), change.prices, parts, unused, options)
+        lines, total = old.lines + new.lines, old.total + new.total
+        discounts, levy_kwh = old.discounts + new.discounts, old.levy_kwh + new.levy_kwh
     else:
-        by_plan = [charges_for(tariff, rates, parts, unused, options, circumstances.alarm_only)]
+        old = new = charges_for(tariff, rates, parts, unused, options, circumstances.alarm_only)
+        lines, total, discounts, levy_kwh = new.lines, new.total, new.discounts, new.levy_kwh
 
-    _tariff, lines, total, discounts, levy_kwh, _topped_up = by_plan[0]
-    for later in by_plan[1:]:
-        lines, total = lines + later.lines, total + later.total
-        discounts, levy_kwh = discounts + later.discounts, levy_kwh + later.levy_kwh
     if circumstances.outage_days:
-        plans = zip((by_plan[0], by_plan[-1]), parts, strict=False)
+        plans = zip((old, new), parts, strict=False)
         bases = [_outage_base(charges, part, unused, rates.levy) for charges, part in plans]
         discounts += outage_discounts(parts, bases, circumstances)
         if None in bases:
@@ -113,9 +78,8 @@ def levy_line(
     yen: Decimal, rule: Text, kwh: int | None = None, rate: Decimal | None = None
 ) -> Line:
     """The levy is floored on its own (SE App. 1(3)イ)."""
-    return Line(
-        "levy", LEVY, rule, Decimal(floor_to_yen(yen)), kwh, "kWh" if kwh is not None else "", rate
-    )
+    amount, unit = yen.to_integral_value(ROUND_FLOOR), "" if kwh is None else "kWh"
+    return make_line(("levy", LEVY, rule, amount, kwh, unit, rate, None, None))
 
 
 def close_bill(
@@ -137,8 +101,10 @@ def close_bill(
         charges += amount
 
     whole_yen = floor_to_yen(charges)
-    if whole_yen != charges:
-        lines.append(Line("rounding", ROUNDING, ROUNDING_RULE, whole_yen - charges))
+    if dropped := whole_yen - charges:
+        lines.append(
+            make_line(("rounding", ROUNDING, ROUNDING_RULE, dropped, None, "", None, None, None))
+        )
 
     levy = int(full_levy.amount)
     lines.append(full_levy)

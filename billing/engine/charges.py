@@ -1,13 +1,14 @@
 """What one tariff charges for its days of a period, before discounts, rounding and levy."""
 
 from collections.abc import Sequence, Set
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from functools import lru_cache
 
 from billing.engine.basic import BasicCharge
 from billing.engine.energy import Seasonal, summer_days
 from billing.engine.errors import InputError
-from billing.engine.lines import Line, per_kwh, per_month, shown_ratio, sum_of
+from billing.engine.lines import Line, make_line, per_kwh, per_month, shown_ratio, sum_of
 from billing.engine.periods import Ratio
 from billing.engine.proration import Part
 from billing.engine.rates import MonthRates
@@ -32,7 +33,8 @@ SUSPENDED = Text("Charge while suspended")
 SUSPENDED_RULE = Text("The charge for a month of no use, for the days of suspension.")
 
 
-class Charges(NamedTuple):
+@dataclass(slots=True)
+class Charges:
     tariff: Tariff
     lines: list[Line]
     total: Decimal
@@ -67,7 +69,7 @@ def charges_for(
         ratio = Ratio(sum(part.ratio.days for part in parts), ratio.of)
     block_kwh = ratio.width(block.kwh) if block else 0
     # A minimum block bears adjustment, subsidy and levy in full, even if less was used.
-    charged_kwh = max(kwh, block_kwh)
+    charged_kwh = kwh if kwh > block_kwh else block_kwh
     if not alarm_only:
         lines += _adjustment_lines(rates, tariff, charged_kwh, block_kwh, ratio)
         if rates.subsidy:
@@ -103,7 +105,7 @@ def _fixed_lines(tariff: Tariff, part: Part, unused: bool) -> list[Line]:
             lines.append(Line("basic", BASIC, rule, amount, part.ratio.days, "day", price))
         else:
             ratio = shown_ratio(part.ratio)
-            lines.append(Line("basic", BASIC, rule, amount, 1, "month", price, ratio))
+            lines.append(make_line(("basic", BASIC, rule, amount, 1, "month", price, ratio, None)))
         if tariff.power_factor_rule and not unused:  # a month of no use counts as 85%
             if part.power_factor is None:
                 raise InputError("power_factor", Text("These prices need the power factor."))
@@ -128,14 +130,16 @@ def _adjustment_lines(
     for code, label, rule, unit, block_yen, derivation in rates.adjustments:
         metered_kwh = kwh
         if tariff.minimum_block and block_yen is not None:
-            block_label = Text("%(charge)s, minimum charge", charge=label)
-            line = per_month(f"{code}-block", block_label, rule, block_yen, ratio)
+            line = per_month(f"{code}-block", _block_label(label), rule, block_yen, ratio)
             lines.append(line._replace(derivation=derivation))
             metered_kwh -= block_kwh
-        lines.append(
-            Line(code, label, rule, unit * metered_kwh, metered_kwh, "kWh", unit, None, derivation)
-        )
+        lines.append(per_kwh(code, label, rule, metered_kwh, unit, derivation))
     return lines
+
+
+@lru_cache(maxsize=8)
+def _block_label(charge: Text) -> Text:
+    return Text("%(charge)s, minimum charge", charge=charge)
 
 
 def _suspension_lines(tariff: Tariff, part: Part, days: int) -> list[Line]:

@@ -1,9 +1,8 @@
 """Energy charges (電力量料金) by tier and by season. Time bands are in `bands`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple, Protocol
 
@@ -34,10 +33,25 @@ class Tier(NamedTuple):
     price: Decimal
 
 
+class _Span(NamedTuple):
+    """A tier as it falls in one period."""
+
+    floor: int
+    ceiling: int | None
+    label: Text
+    rule: Text
+    price: Decimal
+    when_full: Line | None
+
+
 @dataclass(frozen=True, slots=True)
 class Tiered:
     tiers: tuple[Tier, ...]
     label: Text = ENERGY
+    # An unprorated month's tiers are the same for every bill. By the kWh of the minimum block.
+    _monthly_spans: dict[int, tuple[_Span, ...]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def __post_init__(self) -> None:
         if not self.tiers:
@@ -64,26 +78,39 @@ class Tiered:
         return self.lines_for(usage.kwh, ratio, block_kwh)
 
     def lines_for(self, kwh: int, ratio: Ratio, block_kwh: int = 0) -> list[Line]:
-        """Each tier's width is prorated and rounded on its own (RZ App. 5(1)ロ)."""
+        if ratio.days != ratio.of:
+            spans = self._spans(ratio, block_kwh)
+        elif not (spans := self._monthly_spans.get(block_kwh, ())):
+            spans = self._monthly_spans[block_kwh] = self._spans(ratio, block_kwh)
         lines = []
+        for floor, ceiling, label, rule, price, when_full in spans:
+            if when_full and ceiling and kwh >= ceiling:
+                lines.append(when_full)
+            elif kwh > floor:
+                lines.append(per_kwh("energy", label, rule, kwh - floor, price))
+        return lines
+
+    def _spans(self, ratio: Ratio, block_kwh: int) -> tuple[_Span, ...]:
+        """Each tier's width is prorated and rounded on its own (RZ App. 5(1)ロ)."""
+        spans = []
         monthly_floor, floor = block_kwh, ratio.width(block_kwh)
         for up_to, price in self.tiers:
-            if kwh <= floor:
-                break
             if up_to is None:
-                label = _tier_label(self.label, floor, None)
-                rule = TIER_RULE if floor else FLAT_RULE
-                lines.append(per_kwh("energy", label, rule, kwh - floor, price))
+                label, rule = (
+                    _tier_label(self.label, floor, None),
+                    TIER_RULE if floor else FLAT_RULE,
+                )
+                spans.append(_Span(floor, None, label, rule, price, None))
                 break
             ceiling = floor + ratio.width(up_to - monthly_floor)
             if ceiling > floor:
                 label = _tier_label(self.label, floor, ceiling)
-                lines.append(per_kwh("energy", label, TIER_RULE, min(kwh, ceiling) - floor, price))
+                when_full = per_kwh("energy", label, TIER_RULE, ceiling - floor, price)
+                spans.append(_Span(floor, ceiling, label, TIER_RULE, price, when_full))
             monthly_floor, floor = up_to, ceiling
-        return lines
+        return tuple(spans)
 
 
-@lru_cache(maxsize=512)
 def _tier_label(charge: Text, floor: int, ceiling: int | None) -> Text:
     if ceiling is None:
         return (

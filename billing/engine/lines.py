@@ -1,11 +1,15 @@
 """A bill: lines that add up to its total."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
+from operator import itemgetter
 from typing import NamedTuple
 
 from billing.engine.adjustments import Derivation
 from billing.engine.periods import Month, Period, Ratio
+from billing.engine.rounding import ZERO
 from billing.engine.text import Text
 
 
@@ -21,12 +25,26 @@ class Line(NamedTuple):
     derivation: Derivation | None = None
 
 
-def per_kwh(code: str, label: Text, rule: Text, kwh: int, price: Decimal) -> Line:
-    return Line(code, label, rule, price * kwh, kwh, "kWh", price)
+# A keystroke builds over a thousand lines. Given all the fields, this takes half the time.
+make_line: Callable[[tuple[object, ...]], Line] = partial(tuple.__new__, Line)
+_amount_of = itemgetter(Line._fields.index("amount"))
+
+
+def per_kwh(
+    code: str,
+    label: Text,
+    rule: Text,
+    kwh: int,
+    price: Decimal,
+    derivation: Derivation | None = None,
+) -> Line:
+    return make_line((code, label, rule, price * kwh, kwh, "kWh", price, None, derivation))
 
 
 def per_month(code: str, label: Text, rule: Text, yen: Decimal, ratio: Ratio) -> Line:
-    return Line(code, label, rule, ratio.charge(yen), 1, "month", yen, shown_ratio(ratio))
+    return make_line(
+        (code, label, rule, ratio.charge(yen), 1, "month", yen, shown_ratio(ratio), None)
+    )
 
 
 def shown_ratio(ratio: Ratio) -> Ratio | None:
@@ -34,7 +52,7 @@ def shown_ratio(ratio: Ratio) -> Ratio | None:
 
 
 def sum_of(lines: list[Line] | tuple[Line, ...]) -> Decimal:
-    return sum([line.amount for line in lines], Decimal(0))
+    return sum(map(_amount_of, lines), ZERO)
 
 
 @dataclass(frozen=True, slots=True)

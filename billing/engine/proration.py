@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from billing.engine.contract import Contract
@@ -77,10 +78,10 @@ class Part(NamedTuple):
 def parts_of(
     month: Month, contract: Contract | None, usage: Usage, circumstances: Circumstances
 ) -> list[Part]:
-    period = circumstances.period or default_period(month)
     if circumstances is ORDINARY:
-        days = period.days
-        return [Part(period, Ratio(days, days), contract, usage)]
+        period, whole = _ordinary_period(month)
+        return [Part(period, whole, contract, usage)]
+    period = circumstances.period or default_period(month)
     month_days = days_of_a_month(period, circumstances.scheduled_start)
     supplied = _supplied(period, circumstances)
     suspension = circumstances.suspension
@@ -111,6 +112,12 @@ def parts_of(
     after = part(Period(change.on, supplied.end), change.contract or contract, new_factor)
     first, second = _split(usage, before, after, change.usage_before)
     return _checked([before._replace(usage=first), after._replace(usage=second)])
+
+
+@lru_cache(maxsize=1024)
+def _ordinary_period(month: Month) -> tuple[Period, Ratio]:
+    period = default_period(month)
+    return period, Ratio(period.days, period.days)
 
 
 def billed_period(parts: Sequence[Part]) -> Period:

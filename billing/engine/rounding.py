@@ -1,7 +1,8 @@
 """Every rounding rule, by name (SE §4)."""
 
+import math
 from collections.abc import Sequence
-from decimal import ROUND_DOWN, ROUND_FLOOR, ROUND_HALF_UP, Decimal
+from decimal import ROUND_DOWN, ROUND_HALF_UP, Decimal
 
 ZERO = Decimal(0)
 SEN = Decimal("0.01")
@@ -29,7 +30,7 @@ def truncate_to_sen(yen: Decimal) -> Decimal:
 
 
 def floor_to_yen(yen: Decimal) -> int:
-    return int(yen.to_integral_value(ROUND_FLOOR))
+    return math.floor(yen)
 
 
 def apportion(total: int, weights: Sequence[int]) -> list[int]:
