@@ -1,12 +1,19 @@
 """Reads django-simple-history's snapshots as changes: who, when, and old and new values."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Field, Model, QuerySet
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
+
+_ACTIONS = {
+    "+": pgettext_lazy("history", "Added"),
+    "~": pgettext_lazy("history", "Changed"),
+    "-": pgettext_lazy("history", "Deleted"),
+}
 
 
 class Difference(NamedTuple):
@@ -35,8 +42,15 @@ def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[Ch
     model = snapshots.model.instance_type
     hidden = {model._meta.pk.name, *hide}
     rows = list(snapshots.select_related("history_user").order_by("history_date", "history_id"))
+    related = {
+        field: field.related_model._base_manager.select_related().in_bulk(
+            {getattr(row, field.attname) for row in rows} - {None}
+        )
+        for field in snapshots.model.tracked_fields
+        if field.is_relation
+    }
     shown = {
-        field: _display(field, rows)
+        field: _display(field, related.get(field, {}))
         for field in snapshots.model.tracked_fields
         if field.name not in hidden
     }
@@ -57,8 +71,8 @@ def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[Ch
                 Change(
                     when=row.history_date,
                     who=row.history_user.get_username() if row.history_user else "",
-                    action=row.get_history_type_display(),
-                    subject=f"{capfirst(model._meta.verbose_name)} #{key}",
+                    action=str(_ACTIONS[row.history_type]),
+                    subject=f"{capfirst(model._meta.verbose_name)} {_name(row, related) or f'#{key}'}",
                     reason=row.history_change_reason or "",
                     differences=differences,
                     snapshot_id=row.history_id,
@@ -67,13 +81,21 @@ def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[Ch
     return changes[::-1]
 
 
-def _display(field: Any, rows: list[Any]) -> Callable[[Any], str]:
-    names = dict(field.flatchoices)
-    if field.is_relation:
-        keys = {getattr(row, field.attname) for row in rows} - {None}
-        related = field.related_model._base_manager.select_related().in_bulk(keys)
-        names = {key: related.get(key, f"#{key}") for key in keys}
-    elif not names and field.get_internal_type() == "BooleanField":
+def _name(row: Any, related: Mapping[Any, Mapping[object, Model]]) -> str:
+    """What the record was called at the time. Empty if that rests on one that is gone."""
+    values = {field.attname: getattr(row, field.attname) for field in row.tracked_fields}
+    record = row.instance_type(**values)
+    for field, objects in related.items():
+        field.set_cached_value(record, objects.get(values[field.attname]))
+    try:
+        return str(record)
+    except ObjectDoesNotExist:
+        return ""
+
+
+def _display(field: Any, related: Mapping[object, Model]) -> Callable[[Any], str]:
+    names = dict(field.flatchoices) | dict(related)
+    if not names and field.get_internal_type() == "BooleanField":
         names = {True: gettext("Yes"), False: gettext("No")}
 
     def show(value: Any) -> str:

@@ -73,12 +73,15 @@ class AuditedAdmin(admin.ModelAdmin):
                 ]
             return super().changeform_view(request, object_id, form_url, context)
 
+    def watched_rows(self, record: Model) -> list[QuerySet[Any]]:
+        """A change to any of these makes an open page stale."""
+        links = [(self.model, "pk"), *self._parts()]
+        return [model._base_manager.filter(**{link: record.pk}) for model, link in links]
+
     def stamp(self, record: Model) -> str:
-        parts = [self.model._base_manager.filter(pk=record.pk)]
-        parts += [model._base_manager.filter(**{link: record.pk}) for model, link in self._parts()]
         state = [
             [bytes(value) if isinstance(value, memoryview) else value for value in row]
-            for rows in parts
+            for rows in self.watched_rows(record)
             for row in rows.order_by("pk").values_list()
         ]
         return f"{hashlib.sha256(repr(state).encode()).hexdigest()}@{_moment(timezone.now())}"

@@ -13,8 +13,10 @@ from django.utils.translation import gettext_lazy as _
 from billing import typed
 from billing.admin.base import AuditedAdmin
 from billing.admin.catalogue_forms import FormulaForm
+from billing.engine.text import Name
 from billing.models import Formula, Option, Plan, PriceVersion, Retailer
 from billing.roles import PUBLISH
+from billing.wording import say
 
 PUBLISHED_VERSIONS = PriceVersion.objects.filter(state=PriceVersion.State.PUBLISHED)
 
@@ -93,6 +95,10 @@ class FormulaAdmin(CatalogueAdmin):
         (_("Evidence"), {"fields": ["checked", "unconfirmed"]}),
     ]
 
+    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
+        """Price sheets name a formula by its identifier, so no foreign key protects it."""
+        return False
+
 
 class StandingFilter(admin.SimpleListFilter):
     title = _("state")
@@ -119,7 +125,7 @@ class StandingFilter(admin.SimpleListFilter):
 @admin.register(Plan)
 class PlanAdmin(CatalogueAdmin):
     change_form_template = "admin/billing/plan/change_form.html"
-    list_display = ["name", "retailer", "area", "contract", "newest", "holds_until", "has_draft"]
+    list_display = ["title", "retailer", "area", "newest", "holds_until", "has_draft"]
     list_filter = [StandingFilter, "area", "use", "contract", "adjustments_assumed", "retailer"]
     formfield_overrides = {URLField: {"assume_scheme": "https"}}
     search_fields = ["name", "name_en", "slug", "retailer__name", "retailer__name_en"]
@@ -149,6 +155,10 @@ class PlanAdmin(CatalogueAdmin):
             holds_until=Subquery(newest.values("last_month")),
             has_draft=Exists(drafts),
         )
+
+    @admin.display(description=_("name"), ordering="name")
+    def title(self, plan: Plan) -> str:
+        return say(Name(plan.name, plan.name_en))
 
     @admin.display(description=_("newest prices from"), ordering="newest")
     def newest(self, plan: Any) -> object:

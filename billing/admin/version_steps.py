@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
@@ -20,7 +21,7 @@ from billing.catalogue import publishing
 from billing.catalogue.review import Review, review
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
-from billing.models import PriceVersion
+from billing.models import Plan, PriceVersion
 from billing.roles import PUBLISH
 from billing.wording import say
 
@@ -52,6 +53,10 @@ class VersionSteps(CatalogueAdmin):
             for step, view in steps.items()
         ]
         return [*own, *super().get_urls()]
+
+    def watched_rows(self, record: Any) -> list[QuerySet[Any]]:
+        """A plan goes live with its first prices, and must not change unseen before then."""
+        return [*super().watched_rows(record), Plan.objects.filter(pk=record.plan_id)]
 
     def _version(self, request: HttpRequest, key: str, permission: str) -> PriceVersion:
         if not request.user.has_perm(permission):

@@ -87,7 +87,7 @@ def review(draft: models.PriceVersion, this_month: Month) -> Review:
 def _sample_bills(
     book: PriceBook, plan: models.Plan, old: VersionRecord | None, new: VersionRecord
 ) -> Iterator[Comparison]:
-    """All for the draft's first month, so that only the prices differ."""
+    """Both versions price the same months, so that only the prices differ."""
     month = new.first_month
     [retailer] = store.read_rows(RetailerRecord, models.Retailer.objects.filter(plan=plan))
 
@@ -96,16 +96,22 @@ def _sample_bills(
         return plan_of(store.plan_record(plan), retailer, versions, book.formulas, book.options)
 
     live, draft = priced_by(old) if old else None, priced_by(new)
-    for index, kwh in enumerate(_SAMPLE_KWH):
-        contract = (
-            _offered(new, draft.unit, _SAMPLE_SIZES[draft.unit][index]) if draft.unit else None
-        )
+    samples = [(month, index) for index in range(len(_SAMPLE_KWH))]
+    if _has_seasons(new) or (old and _has_seasons(old)):
+        samples += [(month.plus(ahead), 2) for ahead in (3, 6, 9)]  # or a price would go untried
+    for bill_month, index in samples:
+        kwh, unit = _SAMPLE_KWH[index], draft.unit
+        contract = _offered(new, unit, _SAMPLE_SIZES[unit][index]) if unit else None
         use = f"{contract}, {kwh} kWh" if contract else f"{kwh} kWh"
         yield Comparison(
-            Text("%(name)s", name=use),
-            _total(book, live, month, contract, kwh) if live else None,
-            _total(book, draft, month, contract, kwh),
+            Text("%(month)s, %(use)s", month=bill_month, use=use),
+            _total(book, live, bill_month, contract, kwh) if live else None,
+            _total(book, draft, bill_month, contract, kwh),
         )
+
+
+def _has_seasons(prices: Prices) -> bool:
+    return bool(prices.seasons) or any(band.months for band in prices.bands or [])
 
 
 def _offered(prices: Prices, unit: Unit, size: int) -> Contract:

@@ -82,7 +82,7 @@ def write(record: records.Record) -> None:
         case records.FuelRecord():
             write_row(models.FuelPrice, record, ["bill_month"])
         case records.LevyRecord():
-            write_row(models.Levy, record, ["first_month"])
+            _write_levy(record)
         case records.SubsidyRecord():
             write_row(models.Subsidy, record, ["bill_month"])
         case records.PublishedUnitRecord():
@@ -114,6 +114,19 @@ def write_row(
         setattr(row, name, values[name])
     row.full_clean()  # refuses a price that would be rounded
     row.save()
+
+
+def _write_levy(record: records.LevyRecord) -> None:
+    first, last = str(record.first_month), str(record.last_month)
+    overlapping = models.Levy.objects.filter(first_month__lte=last, last_month__gte=first)
+    if other := overlapping.exclude(first_month=first).first():
+        problem = Text(
+            "These months overlap the rate for %(first)s to %(last)s.",
+            first=other.first_month,
+            last=other.last_month,
+        )
+        raise InputError("", problem)
+    write_row(models.Levy, record, ["first_month"])
 
 
 def _write_formula(record: records.FormulaRecord) -> None:

@@ -179,6 +179,7 @@ class TestExportAndImport:
             ("formulas.toml", "cap = 121200", "cap = 1200", "hokkaido: The cap cannot be below"),
             ("fuel_prices.csv", ",29788,", ",,", "fuel_prices.csv: row 2: crude: "),
             ("fuel_prices.csv", "status", "staus", "fuel_prices.csv: No header row has"),
+            ("levy.csv", ",2013-04,", ",2013-05,", "levy.csv: 2012-08: These months overlap"),
             ("subsidy.csv", "7.00", "7.005", "subsidy.csv: 2023-02: yen_per_kwh: "),
         ],
     )

@@ -69,7 +69,7 @@ def test_every_shipped_plan_can_be_revised_and_reviewed_with_no_difference():
         found = review(draft, Month(2027, 5))
         assert found.problems == []
         assert list(map(say, found.warnings)) == ["No price differs from the live version."]
-        assert [bill.change for bill in found.bills] == [0] * 4, draft
+        assert {bill.change for bill in found.bills} == {0}, draft
 
 
 def test_a_correction_replaces_the_version_and_keeps_it(live):
@@ -264,6 +264,13 @@ def test_a_review_sets_prices_and_bills_beside_the_live_ones(draft):
     # One yen on each kWh between 120 and 300, at 100, 260, 400 and 700 kWh.
     assert [bill.change for bill in found.bills] == [0, 140, 180, 180]
     assert found.warnings == found.problems == []
+
+
+def test_a_price_that_is_out_of_season_is_tried_too(plan):
+    published(plan, tiers=None, seasons={"summer": "20", "other": "18"})
+    draft = draft_of(plan, "2026-02", tiers=None, seasons={"summer": "21", "other": "18"})
+    changes = {say(bill.label): bill.change for bill in review(draft, JULY).bills if bill.change}
+    assert changes == {"Aug 2026, 40 A, 400 kWh": 400}
 
 
 def test_a_slipped_decimal_point_is_warned_of(draft):

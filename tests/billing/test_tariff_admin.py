@@ -161,6 +161,13 @@ class TestPublishing:
         assert "has changed since" in publisher.post(url(draft, "review"), read, follow=True).text
         assert PriceVersion.objects.get(pk=draft.pk).is_draft
 
+    def test_a_new_plan_is_published_only_as_it_was_read(self, publisher, editor):
+        draft = draft_of(new_plan())
+        read = form_data(publisher.get(url(draft, "review")))
+        submit(editor, url(draft.plan), area="kyushu")
+        publisher.post(url(draft, "review"), read)
+        assert "test-plan" not in price_book().plans
+
     def test_a_double_click_publishes_once(self, publisher, draft):
         read = form_data(publisher.get(url(draft, "review")))
         answers = [publisher.post(url(draft, "review"), read).url for _click in range(2)]
@@ -255,6 +262,14 @@ class TestHistory:
         assert (newest.who, newest.differences[0].old) == ("tariff-publisher", "<b>太陽光</b>")
         assert "<b>太陽光" not in page.text
 
+    def test_it_names_a_draft_whose_plan_is_deleted_too(self, editor):
+        draft = draft_of(new_plan())
+        plan, key = draft.plan, draft.pk
+        draft.delete()
+        plan.delete()
+        changes = editor.get("/admin/billing/priceversion/history/").context["changes"]
+        assert (changes[0].subject, changes[0].action) == (f"Price version #{key}", "Deleted")
+
     def test_there_is_no_reverting(self, publisher, live):
         first = live.plan.history.first().history_id
         live.plan.name = "新名称"
@@ -300,6 +315,12 @@ class TestPermissions:
         assert admin_client.post(url(live, "delete"), {"post": "yes"}).status_code == 403
         action = {"action": "delete_selected", "_selected_action": live.pk, "post": "yes"}
         assert admin_client.post("/admin/billing/priceversion/", action).status_code == 403
+
+    def test_a_formula_is_never_deleted(self, admin_client):
+        unused = Formula.objects.get(slug="tokyo")
+        unused.pk, unused.slug = None, "unused"
+        unused.save()
+        assert admin_client.post(url(unused, "delete"), {"post": "yes"}).status_code == 403
 
     def test_someone_who_may_only_view_can_read_a_draft(self, editor, draft):
         group_of(Role.EDITOR).permissions.set(

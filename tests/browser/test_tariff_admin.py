@@ -40,7 +40,7 @@ def test_a_clerk_revises_a_plan_and_customers_see_it_once_it_is_published(log_in
     before = total(visitor)
 
     page = log_in("tariff-editor", "/admin/billing/plan/?q=tepco-juryo-b")
-    page.get_by_role("link", name="従量電灯B").click()
+    page.get_by_role("link", name="Metered Lighting B").click()
     page.get_by_role("link", name="Revise").click()
     page.get_by_label("First bill month").fill("2027年3月")
     page.get_by_label("Grade").select_option("one-source")
