@@ -67,12 +67,13 @@ def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[Ch
             if old.get(field, "") != new.get(field, "")
         ]
         if differences:
+            name = _name(row, related) or f"#{key}"
             changes.append(
                 Change(
                     when=row.history_date,
                     who=row.history_user.get_username() if row.history_user else "",
                     action=str(_ACTIONS[row.history_type]),
-                    subject=f"{capfirst(model._meta.verbose_name)} {_name(row, related) or f'#{key}'}",
+                    subject=f"{capfirst(model._meta.verbose_name)} {name}",
                     reason=row.history_change_reason or "",
                     differences=differences,
                     snapshot_id=row.history_id,

@@ -83,6 +83,8 @@ def _value(name: str, cell: str) -> str:
     if name.endswith("_month"):
         with suppress(ValueError):  # Excel saves 2026-01 as Jan-26
             return time.strftime("%Y-%m", time.strptime(cell, "%b-%y"))
+    if name == "status":
+        return typed.normalise(cell).lower()
     return cell.removeprefix(TEXT_MARK)
 
 

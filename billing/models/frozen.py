@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.db import models
+from django.db import models, transaction
 
 from billing.models.base import CatalogueModel
 
@@ -30,9 +30,17 @@ class PricesQuerySet(models.QuerySet):
             self.refuse_published()
         return super().update(**values)
 
-    def delete(self) -> tuple[int, dict[str, int]]:
+    def hold_drafts(self) -> None:
+        """Waits for a publication that is under way, and keeps any other from starting."""
+        list(self.select_for_update().values_list("pk"))
         self.refuse_published()
+
+    @transaction.atomic
+    def delete(self) -> tuple[int, dict[str, int]]:
+        self.hold_drafts()
         return super().delete()
+
+    delete.queryset_only = True  # type: ignore[attr-defined]  # as Django's: no `objects.delete()`
 
     def bulk_create(self, objs: Iterable[Any], *args: Any, **kwargs: Any) -> list[Any]:
         rows = list(objs)
@@ -55,8 +63,9 @@ class PricesModel(CatalogueModel):
         self.check_write()
         super().save(*args, **kwargs)
 
+    @transaction.atomic
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
-        self.as_stored().refuse_published()
+        self.as_stored().hold_drafts()
         return super().delete(*args, **kwargs)
 
     def as_stored(self) -> PricesQuerySet:

@@ -119,6 +119,7 @@ class TestExportAndImport:
     def test_files_saved_again_on_windows_read_the_same(self, folder, encoding):
         edit(folder / "subsidy.csv", "2023-02,7.00", "Feb-23,7")
         edit(folder / "fuel_prices.csv", "2021-01,29788", '2021/1/1,"29,788"')
+        edit(folder / "subsidy.csv", "published", "Published")
         for name in ("subsidy.csv", "fuel_prices.csv", "retailers.toml"):
             text = (folder / name).read_text(encoding="utf-8")
             (folder / name).write_text(text, encoding=encoding, newline="\r\n")

@@ -1,4 +1,5 @@
 import json
+import re
 from decimal import Decimal
 
 import pytest
@@ -35,9 +36,15 @@ def total(page):
     return page.request.post("/api/v1/bill", data=json.dumps(BILL), headers=headers).json()["total"]
 
 
+def annual(page):
+    page.goto("/?start=2027-03&prefecture=13")
+    return int(re.sub(r"\D", "", page.locator("#plan-tepco-juryo-b .annual").inner_text()))
+
+
 def test_a_clerk_revises_a_plan_and_customers_see_it_once_it_is_published(log_in, open_page):
     visitor = open_page("/plans/tepco-juryo-b/")
-    before = total(visitor)
+    shopper = open_page()
+    before, year_before = total(visitor), annual(shopper)
 
     page = log_in("tariff-editor", "/admin/billing/plan/?q=tepco-juryo-b")
     page.get_by_role("link", name="Metered Lighting B").click()
@@ -52,7 +59,7 @@ def test_a_clerk_revises_a_plan_and_customers_see_it_once_it_is_published(log_in
     expect(page.locator("#prices .differs")).to_contain_text(["tier 1"])
     expect(page.locator("#sample-bills tr", has_text="260 kWh")).to_contain_text("+120")
     expect(page.get_by_role("button", name="Publish")).to_have_count(0)
-    assert total(visitor) == before
+    assert (total(visitor), annual(shopper)) == (before, year_before)
     visitor.reload()
     expect(visitor.locator("main")).not_to_contain_text(new_price)
 
@@ -62,7 +69,8 @@ def test_a_clerk_revises_a_plan_and_customers_see_it_once_it_is_published(log_in
         box.check()
     page.get_by_role("button", name="Publish").click()
     expect(page.get_by_text("The prices are published.")).to_be_visible()
-    assert total(visitor) == before + 120
+    # One yen more on each of the first 120 kWh of a month.
+    assert (total(visitor), annual(shopper)) == (before + 120, year_before + 12 * 120)
     visitor.reload()
     expect(visitor.locator("main")).to_contain_text(new_price)
 
