@@ -15,7 +15,7 @@ class SimulatorConfig(AppConfig):
             Role.PUBLISHER,
             *permissions_on("simulator", "company", actions=("view", "add", "change")),
         )
-        records = ("customer", "supplypoint", "agreedprices")
+        records = ("customer", "supplypoint", "agreedprices", "contractprices")
         grant(
             Role.SALES_REP,
             *permissions_on("simulator", *records, actions=("view", "add", "change")),

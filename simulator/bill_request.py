@@ -220,8 +220,9 @@ def known_options(
     return frozenset(names)
 
 
-def bill_for(book: PriceBook, request: BillRequest) -> Bill:
-    plan = request.plan_in(book)
+def bill_for(book: PriceBook, request: BillRequest, instead: Plan | None = None) -> Bill:
+    """Under the request's own plan, or under `instead`."""
+    plan = instead or request.plan_in(book)
     new_plan = request.change.plan_in(book) if request.change else None
     return book.bill(
         plan,

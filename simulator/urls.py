@@ -1,6 +1,6 @@
 from django.urls import path
 
-from simulator.views import comparison, details, fuel, plans
+from simulator.views import comparison, details, fuel, plans, tools
 
 urlpatterns = [
     path("", comparison.comparison, name="compare"),
@@ -11,6 +11,10 @@ urlpatterns = [
     path("compare/fuel/", details.fuel_scenarios, name="fuel-scenarios"),
     path("compare/side-by-side/", details.side_by_side, name="side-by-side"),
     path("compare/readings/", details.readings, name="readings"),
+    path("check/", tools.check, name="check"),
+    path("tools/", tools.index, name="tools"),
+    path("tools/<slug:section>/", tools.section, name="tool-section"),
+    path("tools/<slug:section>/<slug:slug>/", tools.tool, name="tool"),
     path("plans/", plans.plan_list, name="plans"),
     path("plans/<slug:slug>/", plans.plan_detail, name="plan"),
     path("fuel/", fuel.fuel_page, name="fuel"),

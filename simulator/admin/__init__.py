@@ -1,3 +1,3 @@
-from simulator.admin import appliances, customers
+from simulator.admin import appliances, contracts, customers
 
-__all__ = ["appliances", "customers"]
+__all__ = ["appliances", "contracts", "customers"]

@@ -2,6 +2,7 @@ from simulator.models.agreed import AgreedPrices
 from simulator.models.appliances import Appliance
 from simulator.models.calls import Call
 from simulator.models.company import Company
+from simulator.models.contracts import ContractPrices
 from simulator.models.customers import Customer, DoNotCall, SupplyPoint
 from simulator.models.quotes import Quote
 from simulator.models.savings import Saving, SavingsCheck
@@ -12,6 +13,7 @@ __all__ = [
     "Appliance",
     "Call",
     "Company",
+    "ContractPrices",
     "Customer",
     "DoNotCall",
     "Quote",

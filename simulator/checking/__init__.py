@@ -1,0 +1,1 @@
+"""Checks a paper bill against ours. No HTTP."""

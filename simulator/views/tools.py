@@ -1,0 +1,144 @@
+"""The calculators' pages, and the bill checker."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_safe
+from django.views.decorators.vary import vary_on_headers
+from django_htmx.http import push_url
+
+from billing.catalogue import price_book
+from billing.contract_sheets import SHEET_TYPES
+from billing.engine.lines import Bill
+from billing.engine.working import Choice, Step
+from billing.schema import WholeYen
+from simulator.bill_request import BillRequest
+from simulator.calculators.calculator import say_value
+from simulator.checking.carrying import carry
+from simulator.checking.diagnosis import diagnose
+from simulator.forms.laid_out import LaidOutForm
+from simulator.forms.problems import problems_of
+from simulator.models import ContractPrices
+from simulator.tools import SECTIONS
+from simulator.tools.listed_bill import BillForm
+from simulator.tools.parts import yen
+from simulator.tools.sheets import EXAMPLE
+from simulator.tools.tool import Setting, StoredSheet
+from simulator.views.comparison import is_fragment
+
+# A household's bill, as its owner published it.
+PUBLISHED_BILL = {
+    "plan": "tepco-juryo-b",
+    "amperes": "40",
+    "month": "2026-08",
+    "kwh": "374",
+    "total": "12093",
+}
+TOTAL = yen("total", _("Total on the bill"), needed=True)
+
+
+class PaperBill(BillRequest):
+    total: WholeYen
+
+
+@require_safe
+@vary_on_headers("HX-Request")
+def check(request: HttpRequest) -> HttpResponse:
+    book, inputs = price_book(), _inputs(request)
+    is_example = not inputs.keys() & {"prefecture", "area", "plan", "kva", "kw", *PUBLISHED_BILL}
+    form = BillForm(book, PUBLISHED_BILL if is_example else inputs, TOTAL)
+    answer: dict[str, Any] = {}
+    if paper := form.request(PaperBill):
+        with form.explaining():
+            rivals = list(form.plans.values()) if paper.plan else []
+            diagnosis = diagnose(book, paper, paper.total, rivals)
+            answer = {
+                "diagnosis": diagnosis,
+                "bill": diagnosis.bill,
+                "plan": paper.plan_in(book),
+                "contract": paper.size(),
+                "carried": carry(book, paper, diagnosis.bill, form.prefecture, form.area),
+                "is_example": is_example,
+            }
+    # Someone who is copying a bill has made no mistake by not having reached a field yet.
+    waiting = [form[name] for name in form.fields if form.has_error(name, "required")]
+    for field in waiting:
+        del form.errors[field.name]
+    return _live(request, "check", form, answer, waiting=waiting)
+
+
+@require_safe
+def index(request: HttpRequest) -> HttpResponse:
+    return render(request, "tools/index.html", {"sections": SECTIONS.values()})
+
+
+@require_safe
+def section(request: HttpRequest, section: str) -> HttpResponse:
+    if section not in SECTIONS:
+        raise Http404
+    return redirect("tool", section, SECTIONS[section].tools[0].slug)
+
+
+@require_safe
+@vary_on_headers("HX-Request")
+def tool(request: HttpRequest, section: str, slug: str) -> HttpResponse:
+    tools = {each.slug: each for each in SECTIONS[section].tools} if section in SECTIONS else {}
+    if slug not in tools:
+        raise Http404
+    tool, book = tools[slug], price_book()
+    form = tool.form(Setting(book, _inputs(request), partial(_stored_sheets, request)))
+    answer: dict[str, Any] = {}
+    if asked := form.request(tool.request):
+        with form.explaining():
+            found = tool.answer(book, asked)
+            if isinstance(found, Bill):
+                answer = {"bill": found}
+            else:
+                answer = {"steps": [_shown(step) for step in found.steps], "notes": found.notes}
+            answer["made_up"] = EXAMPLE in form.picked["source"]
+    frame = {"tool": tool, "section": SECTIONS[section], "sections": SECTIONS.values()}
+    return _live(request, "tools", form, answer, **frame)
+
+
+def _inputs(request: HttpRequest) -> dict[str, str]:
+    return {name: str(value) for name, value in request.GET.items()}
+
+
+def _stored_sheets(request: HttpRequest, types: Sequence[str]) -> Mapping[str, StoredSheet]:
+    if not request.user.has_perm("simulator.view_contractprices"):
+        return {}
+    return {
+        f"stored-{each.pk}": StoredSheet(each.name, each.contract_sheet)
+        for each in ContractPrices.objects.filter(sheet__type__in=[str(kind) for kind in types])
+    }
+
+
+def _shown(step: Step) -> dict[str, object]:
+    """A contract type among the results links to its bill."""
+    values = step.value if type(step.value) is tuple else ()
+    types = [(v.label, v.code in SHEET_TYPES and v.code) for v in values if isinstance(v, Choice)]
+    return {**step._asdict(), "value": say_value(step), "types": types}
+
+
+def _live(
+    request: HttpRequest, folder: str, form: LaidOutForm, answer: dict[str, Any], **more: object
+) -> HttpResponse:
+    context = {
+        "form": form,
+        "problems": problems_of(form),
+        "answered": bool(answer),
+        "results_template": f"{folder}/results.html",
+        **answer,
+        **more,
+    }
+    if not is_fragment(request):
+        return render(request, f"{folder}/page.html", context)
+    response = render(request, "tools/live.html", context)
+    url = f"{request.path}?{form.query}"
+    if answer and not request.headers.get("HX-Current-URL", "").endswith(url):
+        push_url(response, url)
+    return response

@@ -1,0 +1,97 @@
+import pytest
+
+from simulator.examples import MAIN_PREFECTURE
+
+pytestmark = pytest.mark.django_db
+
+# A published bill on a plan that is not listed.
+TYPED = {
+    "prefecture": "34",
+    "plan": "own",
+    "month": "２０２６年４月分",
+    "kwh": "348",
+    "total": "10,515円",
+    "price_sheet.fixed": "minimum_block",
+    "price_sheet.minimum_block.kwh": "15",
+    "price_sheet.minimum_block.yen": "669.92",
+    "price_sheet.tiers.0.price": "31.79",
+    "price_sheet.tiers.1.price": "39.43",
+    "price_sheet.tiers.2.price": "41.44",
+    "indexes.unit": "▲11.39",
+    "indexes.block_adjustment": "▲171.12",
+}
+
+
+def compared(client, page):
+    comparison = client.get(f"/?{page.context['carried'].query}")
+    assert comparison.context["problems"] == []
+    return comparison.context["inputs"].situation
+
+
+@pytest.mark.parametrize(
+    ("language", "words"), [("en", "matches to the yen"), ("ja", "一致しました")]
+)
+def test_it_opens_with_a_bill_that_matches(client, language, words):
+    assert words in client.get("/check/", headers={"accept-language": language}).text
+
+
+def test_typed_prices_match_and_become_the_current_plan(client):
+    page = client.get("/check/", TYPED)
+    assert "matches to the yen" in page.text
+    plan = compared(client, page).current_plan
+    assert plan.versions[0].tariff.minimum_block.kwh == 15
+    assert [formula.slug for formula in plan.formulas] == ["chugoku", "chugoku-island"]
+    assert not plan.adjustments_assumed
+
+
+def test_a_typed_discount_applies_and_its_name_stays_text(client):
+    discount = {"n": "1", "0.option": "<b>セット割</b>", "0.yen": "100"}
+    page = client.get(
+        "/check/", TYPED | {f"price_sheet.discounts.{k}": v for k, v in discount.items()}
+    )
+    assert page.context["bill"].total == 10415
+    assert "<b>セット割" not in page.text
+    assert "<b>セット割</b>" in compared(client, page).options
+
+
+def test_typed_time_bands_are_asked_for_and_priced(client):
+    inputs = {
+        "plan": "own",
+        "month": "2026-07",
+        "total": "7000",
+        "price_sheet.basic": "1000",
+        "price_sheet.energy": "bands",
+        "price_sheet.bands.0.price": "40",
+        "price_sheet.bands.1.price": "20",
+        "kwh_by_band.day": "100",
+        "kwh_by_band.night": "100",
+        "indexes.unit": "0",
+        "indexes.levy": "0",
+    }
+    page = client.get("/check/", inputs)
+    assert "matches to the yen" in page.text
+    assert compared(client, page).current_plan.by_time_of_day
+
+
+def test_a_link_from_the_comparison_asks_for_the_rest_without_blame(client):
+    page = client.get("/check/", {"prefecture": "40", "kva": "12", "plan": "own"})
+    assert page.context["problems"] == []
+    assert {"month", "kwh", "total"} <= {field.name for field in page.context["waiting"]}
+    assert 'name="kva" value="12"' in page.text
+
+
+def test_another_prefecture_moves_on_to_its_usual_plan(client):
+    sent = {"prefecture": "27", "area": "tokyo", "area-of": "13", "plan": "tepco-juryo-b"}
+    form = client.get("/check/", sent).context["form"]
+    assert (form["plan"].value(), "amperes" in form.fields) == ("kepco-juryo-a", False)
+
+
+def test_every_listed_plan_can_be_checked_and_carried(client, book):
+    for plan in book.plans.values():
+        inputs = {"prefecture": MAIN_PREFECTURE[plan.area], "plan": plan.slug, "total": 9000}
+        inputs |= {"month": "2026-12", "kva": 8, "kw": 4, "kwh": 300}
+        bands = getattr(plan.versions[-1].tariff.energy, "rates", ())
+        page = client.get("/check/", inputs | {f"kwh_by_band.{band}": 90 for band in bands})
+        assert (page.context["problems"], page.context["waiting"]) == ([], []), plan.slug
+        if plan.use != "night-storage":
+            assert compared(client, page).current_plan.slug == plan.slug
