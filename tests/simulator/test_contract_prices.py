@@ -35,6 +35,7 @@ def test_a_stored_sheet_prices_a_bill_for_staff_only(admin_client, client):
 
 
 def test_an_unsound_sheet_is_refused_with_nothing_lost(admin_client):
+    admin_client.defaults["HTTP_ACCEPT_LANGUAGE"] = "en"
     page = admin_client.post(ADD, TYPED | {"metered.tiers.0.price": "cheap"})
     assert "“cheap” is not a number" in page.text
     assert 'value="250"' in page.text

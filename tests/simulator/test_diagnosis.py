@@ -64,8 +64,10 @@ def test_the_cause_that_gives_the_total_comes_first(check, total, changes, words
 
 
 def test_a_discount_that_was_not_ticked_is_found(book, check):
-    with_gas = validated(BillRequest, BILL | {"plan": "tokyogas-basic", "options": ["gas-bundle"]})
-    found = check(bill_for(book, with_gas).total, plan="tokyogas-basic")
+    with_gas = validated(
+        BillRequest, BILL | {"plan": "cdenergy-basic-b", "options": ["gas-bundle"]}
+    )
+    found = check(bill_for(book, with_gas).total, plan="cdenergy-basic-b")
     assert "has this discount: Gas" in str(found.causes[0].text)
 
 
