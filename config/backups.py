@@ -1,0 +1,119 @@
+"""A backup is one SQLite file. It can be restored into SQLite, or moved into PostgreSQL."""
+
+import os
+import sqlite3
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+
+from django.apps import apps
+from django.conf import settings
+from django.core.management import CommandError, call_command
+from django.core.management.color import no_style
+from django.db import connection, connections, transaction
+from django.db.migrations.loader import MigrationLoader
+from django.db.models import Model
+
+SOURCE = "backup"
+
+
+def back_up(target: Path) -> None:
+    """A consistent copy, also while the server writes. `target` appears only once it is whole."""
+    handle, name = tempfile.mkstemp(dir=target.parent, suffix=".part")  # for its owner's eyes only
+    os.close(handle)
+    try:
+        connection.ensure_connection()
+        with closing(sqlite3.connect(name)) as copy:
+            connection.connection.backup(copy)
+            copy.execute("PRAGMA journal_mode=DELETE")
+        Path(name).replace(target)
+    finally:
+        Path(name).unlink(missing_ok=True)
+
+
+@contextmanager
+def upgraded_copy(backup: Path) -> Iterator[Path]:
+    """The backup, checked and brought to this release, so that the live tables never lag."""
+    with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
+        path = Path(folder) / "denkidai.sqlite3"
+        try:
+            with (
+                closing(
+                    sqlite3.connect(f"{backup.resolve().as_uri()}?mode=ro", uri=True)
+                ) as source,
+                closing(sqlite3.connect(path)) as copy,
+            ):
+                source.backup(copy)
+                copy.execute("SELECT token FROM billing_revision")
+                verdict = copy.execute("PRAGMA integrity_check(1)").fetchone()[0]
+                applied = set(copy.execute("SELECT app, name FROM django_migrations"))
+        except sqlite3.Error as error:
+            raise CommandError(f"{backup} is not a Denkidai backup: {error}.") from error
+        if verdict != "ok":
+            raise CommandError(f"{backup} is damaged: {verdict}")
+        known = MigrationLoader(None).disk_migrations
+        if any(name[0] in ("billing", "simulator") for name in applied - known.keys()):
+            raise CommandError(f"{backup} is from a later release. Upgrade Denkidai first.")
+        if known.keys() - applied:
+            _migrate(Path(folder))
+        yield path
+
+
+def _migrate(data_dir: Path) -> None:
+    """In a process of its own, because migrations' signals work on the default database."""
+    env = {**os.environ, "DENKIDAI_DATA_DIR": str(data_dir), "DATABASE_URL": ""}
+    env["PYTHONPATH"] = os.pathsep.join(sys.path)
+    command = [sys.executable, "-m", "django", "migrate", "--no-input", "--verbosity=0"]
+    if subprocess.run(command, env=env, check=False).returncode:
+        raise CommandError("The backup could not be upgraded. Nothing was changed.")
+
+
+def replace_database_with(path: Path) -> None:
+    """In one transaction. A running server answers from the new data at its next request."""
+    if connection.vendor == "sqlite":
+        connection.ensure_connection()
+        with closing(sqlite3.connect(path)) as source:
+            source.backup(connection.connection)
+        return
+    call_command("migrate", interactive=False, verbosity=0)
+    sqlite = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": path}}
+    connections.settings[SOURCE] = connections.configure_settings(sqlite)["default"]
+    models = apps.get_models(include_auto_created=True)
+    models = [model for model in models if not model._meta.proxy]
+    tables = [model._meta.db_table for model in models]
+    try:
+        with transaction.atomic(), connection.cursor() as cursor:
+            for statement in connection.ops.sql_flush(no_style(), tables):
+                cursor.execute(statement)
+            for model in models:
+                _copy_rows(model)
+            for statement in connection.ops.sequence_reset_sql(no_style(), models):
+                cursor.execute(statement)
+        with connection.cursor() as cursor:
+            cursor.execute("ANALYZE")
+    finally:
+        connections[SOURCE].close()
+
+
+def _copy_rows(model: type[Model]) -> None:
+    """Below the ORM, so that no signal fires and no timestamp is renewed."""
+    fields = model._meta.local_concrete_fields
+    quote = connection.ops.quote_name
+    columns = ", ".join(quote(str(field.column)) for field in fields)
+    places = ", ".join(["%s"] * len(fields))
+    insert = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({places})"
+    stored = model._base_manager.using(SOURCE).order_by("pk")
+    rows = stored.values_list(*(field.attname for field in fields)).iterator()
+    with connection.cursor() as cursor:
+        while batch := list(islice(rows, 1000)):
+            cursor.executemany(
+                insert,
+                [
+                    [f.get_db_prep_save(v, connection) for f, v in zip(fields, row, strict=True)]
+                    for row in batch
+                ],
+            )
