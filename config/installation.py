@@ -1,6 +1,8 @@
 """Brings a data folder and its database up to date. Safe to run any number of times."""
 
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TextIO
 
 from django.contrib.auth.models import User
@@ -10,16 +12,36 @@ from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
 from billing.catalogue.shipping import load_shipped_catalogue
+from billing.models import Revision
 from simulator.appliance_catalogue import load_shipped_appliances
 
 Output = TextIO | OutputWrapper
 
 
 def install(out: Output) -> None:
-    call_command("migrate", interactive=False, verbosity=0)
-    if loaded := load_shipped_data():
-        out.write(f"Loaded {loaded} catalogue records.\n")
-    _create_first_admin(out)
+    with _alone():
+        call_command("migrate", interactive=False, verbosity=0)
+        if loaded := load_shipped_data():
+            out.write(f"Loaded {loaded} catalogue records.\n")
+        _create_first_admin(out)
+
+
+@contextmanager
+def _alone() -> Iterator[None]:
+    """Instances that start together on one PostgreSQL database take turns."""
+    if connection.vendor != "postgresql":
+        yield
+        return
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_lock(hashtext('denkidai setup'))")
+        try:
+            yield
+        finally:
+            cursor.execute("SELECT pg_advisory_unlock(hashtext('denkidai setup'))")
+
+
+def is_installed() -> bool:
+    return Revision._meta.db_table in connection.introspection.table_names()
 
 
 def install_if_needed(out: Output) -> None:

@@ -1,5 +1,7 @@
 """Every setting that differs between installations comes from the environment."""
 
+from datetime import timedelta
+
 import environ
 from csp.constants import NONE, SELF
 from django.utils.translation import gettext_lazy as _
@@ -13,6 +15,23 @@ DATA_DIR = prepare_data_dir()
 DEBUG = env.bool("DENKIDAI_DEBUG", default=False)
 SECRET_KEY = env.str("DENKIDAI_SECRET_KEY", default="") or stored_secret_key(DATA_DIR)
 ALLOWED_HOSTS = env.list("DENKIDAI_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+
+# Behind a TLS proxy that sets X-Forwarded-Proto and X-Forwarded-For.
+if env.bool("DENKIDAI_HTTPS", default=False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$", "^livez$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+PROXY_COUNT = env.int(
+    "DENKIDAI_PROXY_COUNT", default=int(env.bool("DENKIDAI_HTTPS", default=False))
+)
+
+# Anonymous requests a minute, from one address to one worker.
+_rate_limit = env.str("DENKIDAI_RATE_LIMIT", default="1200").strip().lower()
+if not (_rate_limit == "off" or _rate_limit.isdecimal()):
+    raise SystemExit("DENKIDAI_RATE_LIMIT must be a number of requests a minute, or off.")
+RATE_LIMIT = 0 if _rate_limit == "off" else int(_rate_limit)
 
 INSTALLED_APPS = [
     "simulator",
@@ -43,6 +62,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "config.limits.LimitsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -77,8 +97,9 @@ if DATABASES["default"]["ENGINE"] == "django.db.backends.sqlite3":
     # Writers queue for the lock up front instead of failing when a read turns into a write.
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        "timeout": 100,
+        # FULL: a commit survives a power cut. secure_delete: an erased row leaves no bytes.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
     }
 else:
     DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
@@ -92,9 +113,12 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+CSRF_FAILURE_VIEW = "config.refusals.stale_form"
 LOGIN_URL = "/desk/login/"
 AXES_FAILURE_LIMIT = 5
-AXES_COOLOFF_TIME = 0.25  # hours
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_CLIENT_IP_CALLABLE = "config.limits.client_address"
+AXES_LOCKOUT_CALLABLE = "config.refusals.locked_out"
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
 
@@ -109,6 +133,9 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
+# A meter file names its customer, so it never touches the disk. 20 MB, and room for the form.
+FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler"]
+FILE_UPLOAD_MAX_MEMORY_SIZE = DATA_UPLOAD_MAX_MEMORY_SIZE = 21 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 400  # some portals give one meter file a day
 
 LANGUAGE_CODE = "ja"
@@ -137,7 +164,11 @@ DEFAULT_FROM_EMAIL = env.str("DENKIDAI_FROM_EMAIL", default="denkidai@localhost"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "formatters": {"impersonal": {"()": "config.logs.ImpersonalFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "impersonal"}},
     "root": {"handlers": ["stderr"], "level": "ERROR"},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "axes": {"level": "CRITICAL"},  # it names users and addresses; the admin lists lockouts
+    },
 }

@@ -2,6 +2,7 @@
 
 import contextlib
 import http.client
+import json
 import os
 import re
 import signal
@@ -11,13 +12,15 @@ import sys
 import time
 from pathlib import Path
 
+import requests
+
 MANAGE = [sys.executable, str(Path(__file__).resolve().parent.parent / "manage.py")]
 
 
 class Server:
     """Use as a context manager. It runs on SQLite in `data_dir` unless `env` says otherwise."""
 
-    def __init__(self, data_dir, *, workers=2, **env):
+    def __init__(self, data_dir, *, workers=2, command=MANAGE, **env):
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -30,7 +33,7 @@ class Server:
         }
         self.env = inherited | own | env
         self.data_dir = Path(data_dir)
-        self.workers = workers
+        self.workers, self.command = workers, command
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
@@ -40,8 +43,9 @@ class Server:
         self.data_dir.mkdir(parents=True, exist_ok=True)
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [*MANAGE, "serve", "--port", str(self.port), "--workers", str(self.workers)],
+                [*self.command, "serve", "--port", str(self.port), "--workers", str(self.workers)],
                 env=self.env,
+                cwd=self.data_dir,
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
@@ -71,6 +75,16 @@ class Server:
         except OSError:
             return False
 
+    def post(self, path, body):
+        """Posts JSON to the API, and returns the answer."""
+        with contextlib.closing(self.connect()) as connection:
+            connection.request("POST", f"/api/v1/{path}", json.dumps(body))
+            return json.load(connection.getresponse())
+
+    def shell(self, code):
+        """Runs Python on this installation, with the models imported."""
+        return self.run("shell", "--verbosity=0", "--command", code).strip()
+
     def connect(self):
         return http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)
 
@@ -81,7 +95,26 @@ class Server:
     def run(self, *arguments):
         """Runs a `denkidai` command on this installation, and returns what it printed."""
         done = subprocess.run(
-            [*MANAGE, *arguments], env=self.env, capture_output=True, text=True, check=False
+            [*self.command, *arguments], env=self.env, capture_output=True, text=True, check=False
         )
         assert done.returncode == 0, done.stderr
         return done.stdout
+
+
+class Visitor(requests.Session):
+    """Somebody with cookies, who may be sent to any of several servers."""
+
+    def __init__(self):
+        super().__init__()
+        self.trust_env = False  # never through a proxy
+        self.headers["Accept-Language"] = "en"
+
+    def submit(self, server, path, data=None, **options):
+        if "csrftoken" not in self.cookies:
+            self.get(f"{server.url}/admin/login/")
+        token = {"X-CSRFToken": self.cookies["csrftoken"]}
+        return self.post(server.url + path, data, headers=token, timeout=120, **options)
+
+    def log_in(self, server, password, username="admin"):
+        login = {"username": username, "password": password, "next": "/admin/"}
+        return self.submit(server, "/admin/login/", login)

@@ -7,6 +7,7 @@ import tempfile
 
 os.environ["DENKIDAI_DATA_DIR"] = tempfile.mkdtemp(prefix="denkidai-tests-")
 atexit.register(shutil.rmtree, os.environ["DENKIDAI_DATA_DIR"], ignore_errors=True)
+os.environ["DENKIDAI_RATE_LIMIT"] = "off"
 
 from config.settings import *  # noqa: E402, F403
 from config.settings import STORAGES  # noqa: E402

@@ -25,8 +25,8 @@ class YearWithAdditions:
 
     @property
     def night_percent(self) -> int:
-        parts = [(sum(y.monthly_kwh), y.night_percent) for y in (as_shaped(self.base), self.added)]
-        night = sum((kwh * percent for kwh, percent in parts), Decimal(0))
+        years = (as_shaped(self.base), self.added)
+        night = sum((kwh * y.night_percent for y in years for kwh in y.monthly_kwh), Decimal(0))
         return round_half_up(night / (sum(self.monthly_kwh, Decimal(0)) or 1))
 
     @property

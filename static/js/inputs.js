@@ -1,5 +1,12 @@
 // The few things about the comparison's form that the server cannot do.
 
+const MAX_BYTES = 20 * 2 ** 20;
+
+function forget(fileInput) {
+  fileInput.value = "";
+  fileInput.setCustomValidity("");
+}
+
 document.addEventListener("input", ({ target }) => {
   // Correcting an estimated month means that the twelve months are now the input.
   if (target.closest("#part-months")) target.form.elements.mode.value = "months";
@@ -10,7 +17,12 @@ document.addEventListener("input", ({ target }) => {
 });
 
 document.addEventListener("change", ({ target }) => {
-  if (target.id === "id_files" && target.files.length) target.form.requestSubmit();
+  if (target.id !== "id_files" || !target.files.length) return;
+  // The server refuses these too, but a browser that is still sending does not show its answer.
+  const bytes = [...target.files].reduce((sum, file) => sum + file.size, 0);
+  target.setCustomValidity(bytes > MAX_BYTES ? target.dataset.tooLarge : "");
+  target.form.requestSubmit();
+  if (bytes > MAX_BYTES) target.addEventListener("blur", () => forget(target), { once: true });
 });
 
 // A file must not be sent again along with pasted cells, nor the other way round.
@@ -20,5 +32,5 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
 });
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   // So that choosing the same file again, once it is put right, counts as a change.
-  if (detail.elt.id === "upload" && detail.successful) document.getElementById("id_files").value = "";
+  if (detail.elt.id === "upload" && detail.successful) forget(document.getElementById("id_files"));
 });

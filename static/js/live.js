@@ -54,9 +54,10 @@ const toast = document.getElementById("request-failed");
 let retry = () => {};
 
 function showFailure({ detail }) {
-  const status = detail.xhr.status;
-  const kind = status === 0 ? "offline" : status === 429 ? "busy" : "failed";
-  toast.querySelector("span").textContent = toast.dataset[kind];
+  const { xhr } = detail;
+  // Our own refusals come as one sentence. Anything else is from a proxy, or never arrived.
+  const said = xhr.getResponseHeader("Content-Type")?.startsWith("text/plain") && xhr.responseText;
+  toast.querySelector("span").textContent = said || toast.dataset[xhr.status ? "failed" : "offline"];
   toast.hidden = false;
   const { verb, path, elt } = detail.requestConfig;
   retry = () => (elt.isConnected ? htmx.ajax(verb, path, { source: elt }) : location.reload());

@@ -61,7 +61,7 @@ class Command(BaseCommand):
             preload_app=True,
             limit_request_line=8190,  # a comparison's URL holds all its inputs
             control_socket_disable=True,
-            loglevel="warning",
+            loglevel="error",  # its warnings name clients' addresses
         ).run()
 
 

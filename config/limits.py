@@ -1,0 +1,63 @@
+"""Quick refusals of requests that are too many or too large."""
+
+import ipaddress
+import time
+from collections import Counter
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+
+from config import refusals
+
+# A request that stores or parses a file counts as this many.
+FILE_WEIGHT = 20
+FILE_PATHS = ("/compare/upload/", "/api/v1/usage")
+PROBES = ("/healthz", "/livez")
+
+
+def client_address(request: HttpRequest) -> str:
+    """Only the entries that our own proxies added to X-Forwarded-For can be believed."""
+    address: str = request.META.get("REMOTE_ADDR", "")
+    if proxies := settings.PROXY_COUNT:
+        hops = request.META.get("HTTP_X_FORWARDED_FOR", "").split(",")
+        try:
+            return str(ipaddress.ip_address(hops[-proxies].strip()))
+        except (IndexError, ValueError):
+            pass
+    return address
+
+
+def _network(address: str) -> str:
+    """One IPv6 subscriber has a whole /64."""
+    if ":" not in address:
+        return address
+    mapped = ipaddress.IPv6Address(address).ipv4_mapped
+    return str(mapped or ipaddress.ip_network((address, 64), strict=False))
+
+
+class LimitsMiddleware:
+    """Each process counts for itself, in memory, a minute at a time."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+        self.minute = 0
+        self.counts: Counter[str] = Counter()
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        length = request.META.get("CONTENT_LENGTH") or ""
+        if length.isdecimal() and int(length[:20]) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+            return refusals.too_large(request)
+        # Who is asking takes a query, so it is looked up only beyond the limit.
+        over = settings.RATE_LIMIT and self._count(request) > settings.RATE_LIMIT
+        if over and request.path not in PROBES and not request.user.is_authenticated:
+            return refusals.too_many(request, wait_seconds=60 - int(time.time()) % 60)
+        return self.get_response(request)
+
+    def _count(self, request: HttpRequest) -> int:
+        minute = int(time.time()) // 60
+        if minute != self.minute:
+            self.minute, self.counts = minute, Counter()
+        counts, client = self.counts, _network(client_address(request))
+        counts[client] += FILE_WEIGHT if request.path in FILE_PATHS else 1
+        return counts[client]
