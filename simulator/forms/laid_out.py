@@ -44,12 +44,11 @@ class Part:
 
     @property
     def is_filled(self) -> bool:
-        """A choice that is still at its default doesn't count."""
+        """A choice that cannot be left blank says nothing by itself."""
         return any(
-            leaf.field.data != leaf.node.choices[0][0]
-            if isinstance(leaf.node, Pick)
-            else str(leaf.field.data or "").strip()
+            str(leaf.field.data or "").strip()
             for leaf in self.leaves()
+            if not (isinstance(leaf.node, Pick) and leaf.node.choices[0][0])
         )
 
     @property

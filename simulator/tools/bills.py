@@ -1,6 +1,6 @@
 """What every form for a bill asks, whoever's prices it has."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from django.utils.text import capfirst
@@ -10,6 +10,7 @@ from billing.engine.bands import band_name
 from billing.wording import say
 from simulator.forms.layout import Condition, Entry, Group, Node, Tick, among, only_if
 from simulator.tools.parts import (
+    BANDS,
     DAYS,
     PREVIOUS_READING_DAY,
     READING_DAY,
@@ -41,14 +42,13 @@ _SEASONS = (kwh("summer", _("July to September")), kwh("other", _("Other months"
 Bands = Mapping[str, Condition]  # each time band, and when to ask for it
 
 
-def reading_days(when: Condition = only_if(True)) -> Group:  # noqa: B008 (a function)
-    days = (
-        day("start", PREVIOUS_READING_DAY),
-        day("end", READING_DAY),
+def reading_days(*, may_be_moved: bool, **more: Any) -> Group:
+    days = (day("start", PREVIOUS_READING_DAY), day("end", READING_DAY))
+    moved = (
         Tick("moved", _("The previous reading was not on its scheduled day"), steers=True),
         day("scheduled_start", _("Scheduled reading day"), when=among("moved", "on"), needed=True),
     )
-    return Group("period", of=days, blame="end", when=when)
+    return Group("period", of=days + moved if may_be_moved else days, blame="end", **more)
 
 
 def block_adjustment(when: Condition) -> Entry:
@@ -61,7 +61,10 @@ def _in_bands(bands: Bands) -> Condition:
 
 
 def _by_band(bands: Bands) -> list[Node]:
-    return [kwh(name, capfirst(say(band_name(name))), when=when) for name, when in bands.items()]
+    return [
+        kwh(name, capfirst(say(band_name(name))), when=when, needed=name in BANDS)
+        for name, when in bands.items()
+    ]
 
 
 def use(bands: Bands, *, seasonal: Condition, **more: Any) -> tuple[Node, ...]:
@@ -79,9 +82,7 @@ def use(bands: Bands, *, seasonal: Condition, **more: Any) -> tuple[Node, ...]:
     )
 
 
-def unusual(
-    *changes: Node, bands: Bands | None, power: bool, figures: Sequence[Node] = ()
-) -> tuple[Node, ...]:
+def unusual(*changes: Node, bands: Bands | None, power: bool) -> tuple[Node, ...]:
     """All that makes a bill other than an ordinary month's. `bands` is None with no meter."""
     banded, by_season = _in_bands(bands or {}), among("by_season", "on")
     before = _("Use before that day, if it was read")
@@ -114,5 +115,4 @@ def unusual(
             span("suspension", _("Day supply stopped"), _("Day it came back")),
             Tick("alarm_only", _("Only for an alarm or a time signal"), when=only_if(power)),
         ),
-        *figures,
     )

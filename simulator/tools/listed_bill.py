@@ -34,7 +34,7 @@ from simulator.forms.layout import (
 from simulator.forms.site import Supply
 from simulator.prefectures import PREFECTURES
 from simulator.tools import bills, sheets
-from simulator.tools.parts import folded, method, size
+from simulator.tools.parts import BANDS, folded, method, size
 from simulator.tools.tool import Setting, Tool
 
 OWN = "own"
@@ -52,9 +52,11 @@ _DEFAULTS = flattened(
 
 
 class BillForm(LaidOutForm):
-    """`closing` are further fields for the section about the bill."""
+    """With a field for the `total`, it is the bill checker's."""
 
-    def __init__(self, book: PriceBook, given: Mapping[str, str], *closing: Node) -> None:
+    def __init__(
+        self, book: PriceBook, given: Mapping[str, str], total: Node | None = None
+    ) -> None:
         self.book, inputs = book, dict(given)
         code = typed.normalise(inputs.get("prefecture") or str(TOKYO)).lstrip("0")
         self.prefecture = next(
@@ -76,7 +78,8 @@ class BillForm(LaidOutForm):
         self.plan = self.plans.get(inputs["plan"])
         self.new_plan = self.plans.get(inputs.get("change.plan", ""))
         self.supply = inputs["supply"]
-        super().__init__(self._layout(closing), inputs, _DEFAULTS)
+        fixed = "basic" if self._unit else "minimum_block"
+        super().__init__(self._layout(total), inputs, _DEFAULTS | {"price_sheet.fixed": fixed})
         self.hidden["area-of"] = code
         self._drawn.append(code)
 
@@ -105,7 +108,7 @@ class BillForm(LaidOutForm):
         energies = [version.tariff.energy for plan in self._listed for version in plan.versions]
         listed = [name for each in energies if isinstance(each, Banded) for name in each.rates]
         asked = dict.fromkeys(listed, only_if(True))
-        return asked | {name: is_typed(name) for name in sheets.BANDS if name not in asked}
+        return asked | {name: is_typed(name) for name in BANDS if name not in asked}
 
     def _contract(self) -> tuple[Node, ...]:
         unit, amperages = self._unit, [(str(each), f"{each}A") for each in AMPERAGES[1:]]
@@ -152,7 +155,7 @@ class BillForm(LaidOutForm):
             needed=True,
         )
 
-    def _layout(self, closing: tuple[Node, ...]) -> Group:
+    def _layout(self, total: Node | None) -> Group:
         plans: Choices = [
             *((slug, say(plan.title)) for slug, plan in self.plans.items()),
             (OWN, _("Not listed: I will type its prices")),
@@ -181,9 +184,9 @@ class BillForm(LaidOutForm):
         bill = (
             bills.BILL_MONTH,
             *bills.use(bands, seasonal=seasonal or among("energy", "seasons"), needed=True),
-            *closing,
-            *([bills.POWER_FACTOR] * (power and not (tariff and not tariff.power_factor_rule))),
-            bills.reading_days(),
+            *([total] if total else []),
+            *([bills.POWER_FACTOR] * (power and tariff is None)),
+            bills.reading_days(may_be_moved=total is None),
             Group("indexes", of=printed),
         )
         in_units = sorted(Unit, key=lambda unit: unit is not self._unit)

@@ -18,6 +18,7 @@ YEN = pgettext_lazy("unit", "yen")
 YEN_PER_KWH = pgettext_lazy("unit", "yen/kWh")
 DAYS = pgettext_lazy("unit", "days")
 MONTHS = pgettext_lazy("unit", "months")
+BANDS = ("day", "night", "living", "home", "holiday")  # those that last all year
 TEXT: dict[str, str] = {}  # the whole keyboard: a phone's keypad has no letters and no minus sign
 
 
@@ -106,10 +107,7 @@ def equipment(*extra: Node, label: Words = _EQUIPMENT, lamps: bool = False, **mo
         Kind.MERCURY_LAMP,
         Kind.SINGLE_PHASE_MOTOR_W,
     )
-    row = (
-        *_nameplate(Kind),
-        Entry("count", _("How many"), width="narrow", attrs={"inputmode": "numeric"}),
-        *extra,
+    ticks = (
         Tick(
             "power_factor",
             _("High power factor"),
@@ -119,6 +117,12 @@ def equipment(*extra: Node, label: Words = _EQUIPMENT, lamps: bool = False, **mo
         ),
         *([Tick("lamp", _("It is a lamp"), when=among("kind", Kind.INPUT), width="")] * lamps),
         Tick("spare", _("Kept as a spare"), width=""),
+    )
+    row = (
+        *_nameplate(Kind),
+        Entry("count", _("How many"), width="narrow", attrs={"inputmode": "numeric"}),
+        *extra,
+        Group("", of=ticks),
         Rows(
             "doubles_as",
             _("The same set also serves as"),

@@ -32,16 +32,16 @@ from simulator.forms.layout import (
     among,
     only_if,
 )
-from simulator.tools.parts import TEXT, YEN_PER_KWH, folded, kwh, method, yen
+from simulator.tools.parts import BANDS, TEXT, YEN_PER_KWH, folded, kwh, method, yen
 from simulator.tools.tool import Setting
 
 EXAMPLE, TYPED = "example", "typed"
-BANDS = ("day", "night", "living", "home", "holiday")
 
 _FIXED = {
     "basic": _("A basic charge, as on the bill"),
     "minimum_block": _("A minimum charge for the first kWh"),
-    "basic_steps": _("A basic charge per kVA or kW"),
+    "per_unit": _("A basic charge per kVA or kW"),
+    "basic_steps": _("A basic charge in steps of kVA or kW"),
     "basic_by_amperes": _("A basic charge by amperage"),
     "daily_basic_by_amperes": _("A daily basic charge by amperage"),
 }
@@ -65,7 +65,7 @@ def _fixed_charge() -> tuple[Node, ...]:
 
     by_amperes = [yen(str(amperes), f"{amperes} A") for amperes in AMPERAGES[1:]]
     step = (
-        Entry("up_to", _("Up to this size"), unit="kVA/kW"),
+        Entry("up_to", _("Up to this size"), unit="kVA/kW", width="wide"),
         yen("yen", _("Charge")),
         yen("per_unit", _("Or: per kVA or kW")),
     )
@@ -74,6 +74,12 @@ def _fixed_charge() -> tuple[Node, ...]:
         method(_("Fixed charge"), *_FIXED.items(), name="fixed"),
         yen("basic", _("Basic charge"), **if_chosen("basic")),
         Group("minimum_block", of=block, **if_chosen("minimum_block")),
+        Group(
+            "basic_steps",
+            of=(yen("per_unit", _("Basic charge per kVA or kW")),),
+            read=lambda only_step: [only_step],
+            **if_chosen("per_unit"),
+        ),
         Rows("basic_steps", of=step, add=_A_STEP, limit=6, **if_chosen("basic_steps")),
         *(Group(name, of=by_amperes, **if_chosen(name)) for name in _FIXED if "amperes" in name),
         Tick(
@@ -189,15 +195,17 @@ def sheet_fields(book: PriceBook, types: Sequence[str]) -> tuple[Node, ...]:
     def is_chosen(slug: str) -> Condition:
         return lambda picked: slug in (picked.last("fuel"), picked.last("island"))
 
-    none = ("", _("None"))
     formulas = (
         Pick(
-            "fuel", _("Fuel cost adjustment"), choices=_formulas(book, FormulaKind.FUEL) or [none]
+            "fuel",
+            _("Fuel cost adjustment"),
+            choices=[("", "—"), *_formulas(book, FormulaKind.FUEL)],
+            needed=True,
         ),
         Pick(
             "island",
             _("Remote-island adjustment"),
-            choices=[none, *_formulas(book, FormulaKind.ISLAND)],
+            choices=[("", _("None")), *_formulas(book, FormulaKind.ISLAND)],
             when=where(lambda kind: price_fields(kind) == ("metered",)),
         ),
     )
@@ -261,9 +269,12 @@ def chosen_sheet(name: str, label: Words, types: Sequence[str], setting: Setting
 def sheet_inputs(book: PriceBook, sheet: ContractSheet) -> dict[str, Any]:
     """A sheet as `sheet_fields` shows it."""
     data = sheet.as_data()
-    data["adjustments"] = {book.formula(slug).kind.value: slug for slug in sheet.adjustments}
+    known = [book.formulas[slug] for slug in sheet.adjustments if slug in book.formulas]
+    data["adjustments"] = {formula.kind.value: formula.slug for formula in known}
     if metered := data.get("metered"):
         metered["fixed"] = next((kind for kind in _FIXED if kind in metered), "basic")
+        if metered.get("basic_steps") and "per_unit" in metered["basic_steps"][0]:
+            metered |= {"fixed": "per_unit", "basic_steps": metered["basic_steps"][0]}
         metered["energy"] = next(kind for kind in _ENERGY if kind in metered)
         for discount in metered.get("discounts", ()):
             discount["off"] = next(kind for kind in _DISCOUNTS if kind in discount)
@@ -271,6 +282,4 @@ def sheet_inputs(book: PriceBook, sheet: ContractSheet) -> dict[str, Any]:
 
 
 def example_inputs(book: PriceBook, kind: str) -> dict[str, Any]:
-    sheet = example_sheets()[kind]
-    known = [slug for slug in sheet.adjustments if slug in book.formulas]  # staff may delete one
-    return sheet_inputs(book, sheet.model_copy(update={"adjustments": known}))
+    return sheet_inputs(book, example_sheets()[kind])

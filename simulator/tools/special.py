@@ -132,7 +132,10 @@ def _form(sheet_type: str, setting: Setting) -> LaidOutForm:
         Group(
             "",
             _("The bill"),
-            of=(bills.BILL_MONTH, bills.reading_days(when=among("by_anniversary", ""))),
+            of=(
+                bills.BILL_MONTH,
+                bills.reading_days(may_be_moved=True, when=among("by_anniversary", "")),
+            ),
         ),
         *bills.unusual(*changes, bands={} if metered else None, power=power),
         folded(_("Other figures than the month's"), *figures, name="indexes"),

@@ -65,9 +65,10 @@ def check(request: HttpRequest) -> HttpResponse:
                 "is_example": is_example,
             }
     # Someone who is copying a bill has made no mistake by not having reached a field yet.
-    waiting = [form[name] for name in form.fields if form.has_error(name, "required")]
-    for field in waiting:
-        del form.errors[field.name]
+    missing = [name for name in form.fields if form.has_error(name, "required")]
+    for name in missing:
+        del form.errors[name]
+    waiting = list(dict.fromkeys(str(form[name].label) for name in missing))
     return _live(request, "check", form, answer, waiting=waiting)
 
 

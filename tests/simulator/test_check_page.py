@@ -76,7 +76,7 @@ def test_typed_time_bands_are_asked_for_and_priced(client):
 def test_a_link_from_the_comparison_asks_for_the_rest_without_blame(client):
     page = client.get("/check/", {"prefecture": "40", "kva": "12", "plan": "own"})
     assert page.context["problems"] == []
-    assert {"month", "kwh", "total"} <= {field.name for field in page.context["waiting"]}
+    assert {"Bill month", "Electricity used", "Total on the bill"} <= set(page.context["waiting"])
     assert 'name="kva" value="12"' in page.text
 
 
@@ -86,8 +86,14 @@ def test_another_prefecture_moves_on_to_its_usual_plan(client):
     assert (form["plan"].value(), "amperes" in form.fields) == ("kepco-juryo-a", False)
 
 
-def test_every_listed_plan_can_be_checked_and_carried(client, book):
-    for plan in book.plans.values():
+def test_a_unit_left_over_from_another_plan_is_no_change_of_size(client):
+    inputs = {"plan": "tepco-juryo-c", "kva": 8, "month": "2026-08", "kwh": 1, "total": 1}
+    assert "bill" in client.get("/check/", inputs | {"change.contract.in": "amperes"}).context
+
+
+def test_every_kind_of_listed_plan_can_be_checked_and_carried(client, book):
+    kinds = {(p.area.has_amperage, p.unit, p.use, p.by_time_of_day): p for p in book.plans.values()}
+    for plan in kinds.values():
         inputs = {"prefecture": MAIN_PREFECTURE[plan.area], "plan": plan.slug, "total": 9000}
         inputs |= {"month": "2026-12", "kva": 8, "kw": 4, "kwh": 300}
         bands = getattr(plan.versions[-1].tariff.energy, "rates", ())

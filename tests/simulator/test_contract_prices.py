@@ -11,8 +11,8 @@ PAGE = "/tools/special-contracts/metered-lighting-c/"
 TYPED = {
     "name": "Harbour Bakery",
     "type": "metered-lighting-c",
-    "metered.fixed": "basic_steps",
-    "metered.basic_steps.0.per_unit": "250",
+    "metered.fixed": "per_unit",
+    "metered.basic_steps.per_unit": "250",
     "metered.tiers.0.price": "28.5円",
     "adjustments.fuel": "tokyo",
 }

@@ -64,10 +64,9 @@ def test_the_cause_that_gives_the_total_comes_first(check, total, changes, words
 
 
 def test_a_discount_that_was_not_ticked_is_found(book, check):
-    with_gas = validated(
-        BillRequest, BILL | {"plan": "cdenergy-basic-b", "options": ["gas-bundle"]}
-    )
-    found = check(bill_for(book, with_gas).total, plan="cdenergy-basic-b")
+    facts = {"plan": "tokyogas-basic", "month": "2027-01"}
+    with_gas = validated(BillRequest, BILL | facts | {"options": ["gas-bundle"]})
+    found = check(bill_for(book, with_gas).total, **facts)
     assert "has this discount: Gas" in str(found.causes[0].text)
 
 
