@@ -33,6 +33,8 @@ _MONTH = re.compile(_YEAR + r"[-/.年](?P<month>[0-9]{1,2})(?:月(?:分|度)?)?"
 _DATE = re.compile(
     _YEAR + r"[-/.年](?P<month>[0-9]{1,2})[-/.月](?P<day>[0-9]{1,2})日?(?:\([^()]{1,3}\))?"
 )
+MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(rf"({'|'.join(MONTH_NAMES)})[a-z]{{0,6}}\.?-?(?:20)?([0-9]{{2}})")
 _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})?")
 
 
@@ -95,7 +97,7 @@ def _decimal(value: object, units: Sequence[str]) -> Decimal | None:
 
 
 def read_month(value: object, *, field: str = "") -> Month:
-    """2026-08, 2026/8, 202608, 2026年8月分, 令和8年8月, or a spreadsheet's first of the month."""
+    """2026-08, 2026/8, 202608, 2026年8月分, 令和8年8月, Aug-26 or the first of a month."""
     parts = _date_parts(value, _MONTH) or _date_parts(value, _DATE)
     if parts is None or parts[2] not in (None, 1) or not 1 <= parts[1] <= 12:
         problem = Text("“%(value)s” is not a month. Write it like 2026-08.", value=shortened(value))
@@ -130,8 +132,10 @@ def _date_parts(value: object, pattern: re.Pattern[str]) -> tuple[int, int, int 
     text = normalise(str(value)).lower().replace(" ", "").replace("・", "/")
     if compact := _COMPACT.fullmatch(text):
         return int(compact[1]), int(compact[2]), int(compact[3]) if compact[3] else None
+    if named := _NAMED_MONTH.fullmatch(text):  # Excel saves 2026-01 as Jan-26
+        return 2000 + int(named[2]), MONTH_NAMES.index(named[1]) + 1, None
     match = pattern.fullmatch(text)
-    if match is None:
+    if match is None or re.fullmatch(r"[0-9]{4}\.1", text):  # or is it 2026.10 without its zero?
         return None
     if match["era"]:
         year = _ERAS[match["era"]] + int(match["era_year"].replace("元", "1"))

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,12 @@ from typing import Any
 import tomli_w
 
 from billing.catalogue import records
-from billing.catalogue.files import FILE_OF, TEXT_MARK
+from billing.catalogue.files import FILE_OF
+from billing.tables import marked
 
 _LINE_WIDTH = 140  # a longer list of tables is written one to a line, to keep diffs readable
 _VERSION_HEAD = ("first_month", "last_month", "grade", "checked_on")
 _TEXT_COLUMNS = ("plan", "source", "programme")
-_NOT_TEXT_TO_A_SPREADSHEET = re.compile(
-    r"['=+\-@＝＋－＠]|[\d\s.,:/%eE+\-年月日]+\Z|(?i:true|false)\Z"
-)
 
 
 def write(catalogue: records.Records, folder: Path) -> None:
@@ -83,6 +80,4 @@ def _csv(kind: type[records.Record], rows: Sequence[records.Record]) -> str:
 def _cell(name: str, value: Any) -> object:
     if isinstance(value, bool):
         return str(value).lower()
-    if name in _TEXT_COLUMNS and _NOT_TEXT_TO_A_SPREADSHEET.match(value):
-        return TEXT_MARK + value
-    return value
+    return marked(value) if name in _TEXT_COLUMNS else value

@@ -1,10 +1,9 @@
 """Reads the catalogue from a folder of TOML and CSV files. `export` writes them."""
 
 import re
-import time
 import tomllib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
@@ -27,7 +26,6 @@ FILE_OF: dict[type[records.Record], str] = {
     records.SubsidyRecord: "subsidy.csv",
     records.PublishedUnitRecord: "published_units.csv",
 }
-TEXT_MARK = "'"  # put before a cell that a spreadsheet would take for a formula or a number
 MAX_RECORDS = 20_000
 
 _Record = TypeVar("_Record", bound=records.Record)
@@ -80,12 +78,9 @@ def read_csv(kind: type[_Record], path: Path) -> list[_Record]:
 
 
 def _value(name: str, cell: str) -> str:
-    if name.endswith("_month"):
-        with suppress(ValueError):  # Excel saves 2026-01 as Jan-26
-            return time.strftime("%Y-%m", time.strptime(cell, "%b-%y"))
     if name == "status":
         return typed.normalise(cell).lower()
-    return cell.removeprefix(TEXT_MARK)
+    return tables.unmarked(cell)
 
 
 @contextmanager

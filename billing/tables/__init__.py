@@ -11,6 +11,7 @@ from billing.tables.headers import (
     is_total_label,
 )
 from billing.tables.rows import Row, Rows, check_extent, refusal
+from billing.tables.text_cells import marked, unmarked
 
 __all__ = [
     "COMMA_IN_A_NUMBER",
@@ -27,7 +28,9 @@ __all__ = [
     "is_total",
     "is_total_label",
     "is_workbook",
+    "marked",
     "read_sheets",
     "read_table",
     "refusal",
+    "unmarked",
 ]

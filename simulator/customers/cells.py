@@ -1,11 +1,11 @@
-"""Keeps text from being taken for a number or a formula, and finds where that has happened."""
+"""Finds where a spreadsheet has taken digits for a number, and repairs what is certain."""
 
 import re
 from collections.abc import Iterable
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.typed import normalise
+from billing.tables import unmarked
 from simulator.customers.details import AREA_BY_CODE, SUPPLY_POINT_DIGITS
 
 EXCEL_DIGITS = 15
@@ -18,34 +18,8 @@ _MAY_BE_ROUNDED = Text(
     "If it is right, write it with hyphens."
 )
 
-_FORMULA = re.compile(r"[=+\-@]")
-_VALUE = re.compile(
-    r"[0-9\s.,:/%()¥$年月日時分-]+|[0-9.]+e[+-]?[0-9]+|true|false|#[a-z/0]+[!?]?|[mtshr][0-9]+[./-].*"
-    r"|(?:[0-9]+[ /-]?)?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[0-9 ,/-]*",
-    re.I,
-)
-_STAYS_TEXT = re.compile(r"[0-9]{3}-[0-9]{4}|(?=(?:-?[0-9]){10})[0-9]+(?:-[0-9]+)+")
-_TEXT_FORMULA = re.compile(r'="([0-9A-Za-z -]*)"')
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?e\+[0-9]{2}", re.I)
 _WHOLE = re.compile(r"([0-9]+)(?:\.0+)?")
-
-
-def _needs_mark(text: str) -> bool:
-    plain = normalise(text).lstrip("'")
-    if _FORMULA.match(plain):
-        return True
-    return bool(_VALUE.fullmatch(plain)) and not _STAYS_TEXT.fullmatch(plain)
-
-
-def marked(text: str) -> str:
-    """With the apostrophe that tells a spreadsheet it is text, where it would not be otherwise."""
-    return f"'{text}" if _needs_mark(text) else text
-
-
-def unmarked(cell: str) -> str:
-    if cell.startswith("'") and _needs_mark(cell[1:]):
-        return cell[1:]
-    return match[1] if (match := _TEXT_FORMULA.fullmatch(cell)) else cell
 
 
 def digits_of(cell: str) -> str:

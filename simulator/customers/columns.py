@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from datetime import datetime
 from typing import Any, TypeVar
 
 from billing.engine.areas import Area
@@ -82,9 +81,6 @@ def month_heading(month: str) -> str:
 
 def month_in(heading: str) -> Month | None:
     text = _AROUND_MONTH.sub("", normalise(heading[:60]).lower())
-    with suppress(ValueError):  # 2026-08 as Excel saves it
-        day = datetime.strptime(text, "%b-%y")  # noqa: DTZ007
-        return Month.of(day)
     with suppress(InputError):
         return read_month(text)
     return None

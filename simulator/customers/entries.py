@@ -15,7 +15,7 @@ from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.text import Name, Text
 from billing.models import Option, Plan
-from billing.tables import Row, Table, find_table, heading, read_table
+from billing.tables import Row, Table, find_table, heading, read_table, unmarked
 from billing.tables.headers import TITLE_ROWS
 from billing.tables.rows import refusal
 from simulator.customers import cells, columns, details
@@ -101,7 +101,7 @@ class EntryReader:
 
         for column in sorted(record, key=_READING_ORDER.index):
             cell = record[column]
-            if cells.unmarked(cell) and (column in _FREE_TEXT or not _is_dash(cell)):
+            if unmarked(cell) and (column in _FREE_TEXT or not _is_dash(cell)):
                 value = read(_TITLES[column], self._value, column, cell, entry)
                 values = entry.point if column in columns.POINT_COLUMNS else entry.customer
                 if value is not None:
@@ -113,7 +113,7 @@ class EntryReader:
         return entry
 
     def _value(self, column: str, cell: str, entry: Entry) -> object:
-        text = cells.unmarked(cell)
+        text = unmarked(cell)
         match column:
             case _ if column in _CHOICES:
                 return _CHOICES[column].read(text)

@@ -7,9 +7,9 @@ from typing import IO, Any
 
 from django.db.models import QuerySet
 
+from billing.tables import marked
 from billing.wording import say
 from simulator.customers import columns
-from simulator.customers.cells import marked
 from simulator.models import Customer
 from simulator.models.customers import contract_of
 

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from functools import cache
-from typing import NamedTuple
 
 from django.db.models import QuerySet
 
 from billing.engine.areas import Area
-from billing.engine.contract import Contract
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Plan, Use
@@ -16,22 +13,11 @@ from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from simulator.compare import Situation, next_month
-from simulator.models import AgreedPrices, SupplyPoint
-from simulator.models.customers import contract_of
+from simulator.models import SupplyPoint
 from simulator.shapes import Profile, seasonal_shape
 from simulator.year import ShapedYear
 
 _CHUNK = 2000
-
-
-class MonthOfUse(NamedTuple):
-    """What one bill of a supply point needs."""
-
-    customer_id: int
-    plan: Plan
-    contract: Contract | None
-    options: frozenset[str]
-    kwh: int
 
 
 def situation_of(
@@ -55,38 +41,6 @@ def situations(
             yield point, _situation(book, point, plans[key], first_month)
         except InputError:
             continue
-
-
-def months_of_use(book: PriceBook, month: Month) -> Iterator[MonthOfUse]:
-    """Streams, in two queries, every supply point that has prices and any usage.
-
-    Its kWh are those of `month`, else of that month in the latest year, else estimated.
-    """
-    sheets = AgreedPrices.objects.in_bulk()
-    contract = cache(contract_of)
-
-    @cache
-    def terms(
-        slug: str | None, sheet: int | None, area: str, use: str
-    ) -> tuple[Plan | None, frozenset[str]]:
-        try:
-            plan = _plan(book, slug, sheets.get(sheet), area, use)
-        except InputError:
-            return None, frozenset()
-        return plan, standing_discounts(book, plan)
-
-    rows = SupplyPoint.objects.order_by().values_list(
-        *("customer_id", "plan__slug", "agreed_prices_id", "area", "use"),
-        *("contract_unit", "contract_size", "options", "usage"),
-    )
-    this_month, a_year_before = str(month), str(month.plus(-12))
-    for customer, slug, sheet, area, use, unit, size, options, usage in rows.iterator(_CHUNK):
-        plan, standing = terms(slug, sheet, area, use)
-        if plan and usage:
-            kwh = usage.get(this_month, usage.get(a_year_before))
-            if kwh is None:
-                kwh = int(year_of(usage, Area(area), Use(use)).monthly_kwh[month.number - 1])
-            yield MonthOfUse(customer, plan, contract(unit, size), standing.union(options), kwh)
 
 
 def year_of(usage: Mapping[str, int], area: Area, use: Use) -> ShapedYear:
@@ -115,15 +69,10 @@ def standing_discounts(book: PriceBook, plan: Plan | None) -> frozenset[str]:
 
 
 def _plan_of(book: PriceBook, point: SupplyPoint) -> Plan | None:
-    slug = point.plan.slug if point.plan else None
-    return _plan(book, slug, point.agreed_prices, point.area, point.use)
-
-
-def _plan(
-    book: PriceBook, slug: str | None, agreed: AgreedPrices | None, area: str, use: str
-) -> Plan | None:
     """None also for a plan that has no published prices."""
-    return agreed.plan(book, Area(area), Use(use)) if agreed else book.plans.get(slug or "")
+    if point.agreed_prices:
+        return point.agreed_prices.plan(book, Area(point.area), Use(point.use))
+    return book.plans.get(point.plan.slug) if point.plan else None
 
 
 def _situation(

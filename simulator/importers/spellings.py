@@ -8,15 +8,14 @@ from typing import NamedTuple
 
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
-from billing.typed import normalise, read_date, read_month
+from billing.typed import MONTH_NAMES, normalise, read_date, read_month
 
 DAY = 24 * 60  # moments are minutes: day.toordinal() * DAY + the time of day
 JAPAN = 9 * 60
 
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
-_MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_NAME = rf"(?P<name>{'|'.join(_MONTH_NAMES)})[a-z]{{0,6}}\.?"
+_NAME = rf"(?P<name>{'|'.join(MONTH_NAMES)})[a-z]{{0,6}}\.?"
 _WEEKDAY = r"(?:\([^()]{1,5}\)|[月火水木金土日]曜日?)?"
 _NAMED_DAYS = (
     re.compile(rf"(?P<day>[0-9]{{1,2}})[- ]?{_NAME},?[- ]?(?P<year>[0-9]{{4}})"),
@@ -24,7 +23,6 @@ _NAMED_DAYS = (
 )
 # Sure to be a date, and so quick to read. Days from the 29th take the long way.
 _USUAL_DATE = re.compile(r"(20[0-5][0-9])[-/](0?[1-9]|1[0-2])[-/](0?[1-9]|1[0-9]|2[0-8])")
-_NAMED_MONTH = re.compile(rf"{_NAME}[- ]?(?:20)?(?P<year>[0-9]{{2}})")  # Excel writes Jan-26
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
 _NO_YEAR = re.compile(
     rf"([0-9]{{1,2}})(?:[-/月] ?([0-9]{{1,2}})日? ?{_WEEKDAY}|月[分度]?)",
@@ -97,11 +95,7 @@ def read_label(cell: str) -> Label | None:
         return YearLast(*map(int, found.groups()))
     for pattern in _NAMED_DAYS:
         if found := pattern.fullmatch(text):
-            text = f"{found['year']}-{_MONTH_NAMES.index(found['name']) + 1}-{found['day']}"
-    if found := _NAMED_MONTH.fullmatch(text):
-        text = f"20{found['year']}-{_MONTH_NAMES.index(found['name']) + 1}"
-    if re.fullmatch(r"[0-9]{4}\.1", text):  # a spreadsheet drops the zero of 2026.10
-        return None
+            text = f"{found['year']}-{MONTH_NAMES.index(found['name']) + 1}-{found['day']}"
     text = re.sub(r" ?(?:[月火水木金土日]曜日?|ご?請求分?|検針分?)$", "", text)
     for read in (read_date, read_month):
         try:

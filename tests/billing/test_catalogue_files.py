@@ -107,7 +107,9 @@ class TestExportAndImport:
         run("export_catalogue", tmp_path)
         assert b"2059-01" not in contents(tmp_path)["plans.toml"]
 
-    @pytest.mark.parametrize("text", ["=SUM(A1)", "+1", "-x", "@a", "'a", "007", "2026-08", "TRUE"])
+    @pytest.mark.parametrize(
+        "text", ["=SUM(A1)", "+1", "-x", "@a", "'=a", "007", "2026-08", "TRUE"]
+    )
     def test_text_stays_text_in_a_spreadsheet(self, tmp_path, text):
         FuelPrice.objects.filter(bill_month="2021-01").update(source=text)
         run("export_catalogue", tmp_path)

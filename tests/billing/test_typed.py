@@ -44,13 +44,25 @@ def test_what_could_be_misread_is_refused(text):
 
 @pytest.mark.parametrize(
     "text",
-    ["2026-08", "2026/8", "202608", "２０２６年８月分", "令和8年8月", "R8.8", date(2026, 8, 1)],
+    [
+        "2026-08",
+        "2026/8",
+        "202608",
+        "２０２６年８月分",
+        "令和8年8月",
+        "R8.8",
+        "Aug-26",
+        "August 2026",
+        date(2026, 8, 1),
+    ],
 )
 def test_months_are_read_as_people_type_them(text):
     assert typed.read_month(text) == Month(2026, 8)
 
 
-@pytest.mark.parametrize("text", ["2026-13", "9999-01", "0000-01", "2026-08-15", "8月", "", 2026.8])
+@pytest.mark.parametrize(
+    "text", ["2026-13", "2026.1", "9999-01", "0000-01", "2026-08-15", "8月", "", 2026.8]
+)
 def test_other_months_are_refused(text):
     with pytest.raises(InputError):
         typed.read_month(text)

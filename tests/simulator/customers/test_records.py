@@ -8,9 +8,8 @@ from django.core.management import call_command
 from billing.catalogue import price_book
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
-from billing.engine.usage import Usage
 from simulator.compare import compare
-from simulator.customers.situations import months_of_use, situation_of, situations
+from simulator.customers.situations import situation_of, situations
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from tests.benchmarks.crowd import create_crowd
 from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
@@ -110,11 +109,11 @@ def test_no_usage_is_not_taken_for_none_used():
 
 def test_agreed_prices_bill_under_their_own_name_with_their_standing_discount():
     agreed = agreed_prices(discounts=[{"option": "agreed", "yen": "100"}])
-    supply_point(customer(), None, agreed_prices=agreed, usage={"2025-08": 100})
+    point = supply_point(customer(), None, agreed_prices=agreed, usage={"2025-08": 100})
     book = price_book()
-    (use,) = months_of_use(book, AUGUST)
-    bill = book.bill(use.plan, AUGUST, use.contract, Usage(use.kwh), options=use.options)
-    assert (str(use.plan.title), use.kwh) == ("架空でんき 特約", 100)
+    year = compare(book, situation_of(book, point, AUGUST)).current
+    bill = year.bills[0]
+    assert (str(year.plan.title), bill.kwh) == ("架空でんき 特約", 100)
     assert [line.amount for line in bill.lines if line.code == "discount"] == [-100]
 
 
@@ -124,12 +123,7 @@ def test_many_customers_take_no_more_queries_than_one(django_assert_num_queries)
     book = price_book()
     with django_assert_num_queries(1):
         found = [(p.customer.name, s) for p, s in situations(book, SupplyPoint.objects.all())]
-    with django_assert_num_queries(2):
-        uses = list(months_of_use(book, found[0][1].first_month))
     assert len(found) == 60
-    assert sorted(use.kwh for use in uses) == sorted(
-        each.year.monthly_kwh[each.first_month.number - 1] for _name, each in found
-    )
 
 
 def test_demo_data_is_valid_fictional_and_safe_to_run_twice(capsys, client):
