@@ -1,4 +1,4 @@
-from django.urls import path
+from django.urls import include, path
 
 from simulator.views import comparison, details, fuel, plans, tools
 
@@ -20,4 +20,5 @@ urlpatterns = [
     path("fuel/", fuel.fuel_page, name="fuel"),
     path("fuel/notice/", fuel.fuel_notice, name="fuel-notice"),
     path("fuel/impact/", fuel.fuel_impact, name="fuel-impact"),
+    path("", include("simulator.views.desk.urls")),
 ]

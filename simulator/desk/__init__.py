@@ -1,0 +1,1 @@
+"""The sales desk: calls, what to say in them, and quotes. No HTTP."""

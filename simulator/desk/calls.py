@@ -1,0 +1,139 @@
+"""Starting and ending a call, and who it is with."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.http import QueryDict
+from django.utils import timezone
+
+from billing.engine.errors import InputError
+from billing.engine.rounding import round_half_up
+from billing.engine.text import Text
+from billing.models import Plan
+from simulator.compare import next_month
+from simulator.customers.keys import search_keys
+from simulator.desk import drafts
+from simulator.desk.offers import Offer
+from simulator.forms.ways import Mode
+from simulator.models import Call, Customer, DoNotCall, SupplyPoint, Upload
+
+BLOCKED = Text("This number is on the do-not-call list. You may take their calls, but not call.")
+
+
+@transaction.atomic
+def start_call(rep: Any, customer: Customer | None, *, outbound: bool) -> Call:
+    """Goes back to the rep's open call with this customer, or to an untouched one with nobody."""
+    if outbound and customer and customer.do_not_call:
+        raise InputError("", BLOCKED)
+    still_open = Call.objects.filter(rep=rep, customer=customer, ended_at=None)
+    if call := (still_open if customer else still_open.filter(revision=0)).first():
+        if call.revision == 0:  # opened and left, so it starts afresh under the same address
+            call.started_at = timezone.now()
+        else:
+            return call
+    call = call or Call(rep=rep, customer=customer)
+    call.started_by = Call.StartedBy.US if outbound else Call.StartedBy.CUSTOMER
+    call.contracts = [drafts.new_draft()]
+    if customer:
+        _begin_from_records(call, customer)
+    call.save()
+    return call
+
+
+def _begin_from_records(call: Call, customer: Customer) -> None:
+    """Or where the last call left off, unless the supply points have changed since."""
+    queries = drafts.queries_of(customer)
+    call.points_digest = drafts.digest_of(queries)
+    last = customer.calls.exclude(pk=call.pk).first()
+    if last and last.points_digest == call.points_digest:
+        queries = [draft["query"] for draft in last.contracts]
+    call.contracts = [drafts.new_draft(query) for query in queries] or call.contracts
+
+
+def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
+    if call.is_outbound and customer.do_not_call and call.outcome != Call.Outcome.REFUSED:
+        raise InputError("", BLOCKED)
+    if from_records:
+        _begin_from_records(call, customer)
+    else:
+        call.points_digest = drafts.digest_of(drafts.queries_of(customer))
+    call.customer = customer
+    call.save()
+    call.quotes.update(customer=customer, addressee=customer.name)
+    keep_uploads(call)
+
+
+def register_caller(call: Call, caller: Customer) -> None:
+    """`caller` holds what was typed. With a name it becomes a record, unless it is one already."""
+    if call.customer is None and caller.name:
+        keys = search_keys(number="", name=caller.name, kana="", phone=caller.phone)
+        same = Customer.objects.filter(name_key=keys["name_key"], phone_key=keys["phone_key"])
+        known = same.first() if caller.phone else None
+        if known is None:
+            caller.save()
+        attach(call, known or caller, from_records=False)
+    if call.customer and caller.email and not call.customer.email:
+        call.customer.email = caller.email
+        call.customer.save(update_fields=["email"])
+    keep_uploads(call)
+
+
+def keep_uploads(call: Call) -> None:
+    """A meter file that has a customer no longer expires. It goes when they are erased."""
+    if call.customer:
+        keys = [QueryDict(draft["query"]).get("upload", "") for draft in call.contracts]
+        unclaimed = Upload.objects.filter(key__in=filter(str.isprintable, keys), customer=None)
+        unclaimed.update(customer=call.customer, expires_at=None)
+
+
+@transaction.atomic
+def end_call(call: Call, caller: Customer, offers: Sequence[Offer]) -> None:
+    register_caller(call, caller)
+    customer = call.customer
+    if call.outcome == Call.Outcome.REFUSED:  # 特商法 17
+        if customer:
+            customer.do_not_call = True
+            customer.save(update_fields=["do_not_call"])
+        elif caller.phone:
+            DoNotCall.block(caller.phone)
+    if customer:
+        if call.outcome != Call.Outcome.NO_ANSWER or call.call_back_on:
+            customer.calls.filter(pk__lt=call.pk).update(called_back=True)
+        if call.quotes.exists() and not customer.supply_points.exists():
+            for offer in offers:
+                _supply_point(customer, offer).save()
+            call.points_digest = drafts.digest_of(drafts.queries_of(customer))
+    call.ended_at, call.typed = timezone.now(), ""
+    call.save()
+
+
+def _supply_point(customer: Customer, offer: Offer) -> SupplyPoint:
+    """Of the use, only what was read off a bill is recorded. Estimates stay in the quote."""
+    situation, way = offer.situation, offer.inputs.way
+    current = situation.current_plan
+    point = SupplyPoint(
+        customer=customer,
+        area=situation.area.value,
+        use=situation.use.value,
+        plan=Plan.objects.filter(slug=current.slug).first() if current else None,
+        options=sorted(situation.options & offer.inputs.book.options.keys()),
+    )
+    point.contract = situation.contract
+    if way and offer.inputs.mode == Mode.BILL and way.cleaned_data["month"] != "mean":
+        this_month = next_month().plus(-1)
+        month = this_month.plus(-((this_month.number - int(way.cleaned_data["month"])) % 12))
+        point.usage = {str(month): round_half_up(way.cleaned_data["kwh"])}
+    return point
+
+
+def call_backs_due() -> QuerySet[Call]:
+    return Call.objects.filter(
+        called_back=False, call_back_on__lte=timezone.localdate(), customer__do_not_call=False
+    ).order_by("call_back_on", "pk")
+
+
+def explanations_to_send() -> QuerySet[Call]:
+    """Sale or no sale (規則 3条の12(8))."""
+    return Call.objects.filter(explained=True, written_on=None).order_by("started_at")

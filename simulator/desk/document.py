@@ -1,0 +1,170 @@
+"""A quote in words, as blocks of finished text. Nothing in them is translated or formatted again.
+
+A block has a `style` and a `title`, and any of `text`, `head`, `rows`, `foot` and `notes`.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from billing.engine.lines import Bill
+from billing.engine.text import Text
+from billing.templatetags.wording import working
+from billing.wording import Yen, say, signed_yen, yen
+from simulator import price_table
+from simulator.compare import PlanYear
+from simulator.desk import script
+from simulator.desk.items import KEY_ITEMS, Item, items_for
+from simulator.desk.offers import Offer, total_of
+from simulator.models import Company
+
+Block = dict[str, Any]
+NOT_STATED = Text("Not stated here. Ask before you sign.")
+PARTLY_STATED = Text("This is incomplete. Ask before you sign.")
+
+
+class Occasion(NamedTuple):
+    """What a quote says besides its offers."""
+
+    company: Company
+    rep: str
+    issued_on: date
+    expires_on: date
+    cooling_off: Text
+
+
+def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
+    """In the active language."""
+    company = occasion.company
+    items = items_for(company, offers)
+    blocks = [
+        *(_summary(offer) for offer in offers),
+        _block("boxed", Text("Key terms"), rows=[_row(i) for i in items if i.number in KEY_ITEMS]),
+        _block("boxed cooling-off", Text("Cooling-off"), text=[occasion.cooling_off]),
+        *(block for offer in offers for block in _details(offer)),
+        _block("terms", Text("Terms of supply"), rows=[_row(item) for item in items]),
+    ]
+    contact = " ".join(filter(None, (company.phone, company.hours)))
+    issuer = (company.name, company.address, contact, Text("Contact: %(rep)s", rep=occasion.rep))
+    return {
+        "title": say(Text("Electricity quote")),
+        "addressee": say(Text("For %(name)s", name="{name}")),
+        "number": say(Text("Quote number")),
+        "dates": _said(
+            [
+                [Text("Issued on"), occasion.issued_on],
+                [Text("Valid until"), occasion.expires_on],
+            ]
+        ),
+        "issuer": _said([line for line in issuer if line]),
+        "total": _said([Text("Estimate for a year, with tax"), Yen(total_of(offers))]),
+        "together": say(script.together(offers)) if len(offers) > 1 else "",
+        "blocks": blocks,
+        "bills": [
+            {
+                "title": say(Text("%(plan)s: every bill, line by line", plan=_title(offer, year))),
+                "blocks": [_bill(bill) for bill in year.bills],
+            }
+            for offer in offers
+            for year in _years(offer)
+        ],
+        "closing": say(
+            Text("This is an estimate, not a contract. Real bills follow your use and fuel prices.")
+        ),
+    }
+
+
+def as_plain_text(blocks: Sequence[Block]) -> str:
+    lines = []
+    for block in blocks:
+        table = [block.get("head"), *block.get("rows", ()), block.get("foot")]
+        lines += ["", f"■ {block['title']}", *block.get("text", ())]
+        lines += [" | ".join(filter(None, row)) for row in table if row]
+        lines += [f"* {note}" for note in block.get("notes", ())]
+    return "\n".join(lines)
+
+
+def _block(style: str, title: object, **parts: Sequence[object]) -> Block:
+    return {"style": style, "title": say(title)} | {name: _said(p) for name, p in parts.items()}
+
+
+def _said(value: object) -> Any:
+    return [_said(each) for each in value] if isinstance(value, list) else say(value)
+
+
+def _years(offer: Offer) -> list[PlanYear]:
+    return [offer.year, offer.rival] if offer.rival else [offer.year]
+
+
+def _title(offer: Offer, year: PlanYear) -> str:
+    return f"{say(offer.label)} · {say(year.plan.title)}"
+
+
+def _row(item: Item) -> list[object]:
+    gap = [say(PARTLY_STATED if item.lines else NOT_STATED)] if item.missing else []
+    return [f"{item.number}. {item.label}", "\n".join(item.lines + gap)]
+
+
+def _summary(offer: Offer) -> Block:
+    title = f"{say(offer.situation.area.label)} · {_title(offer, offer.year)}"
+    said = [sentence.text for sentence in script.sentences(offer)]
+    return _block("summary", title, text=said[:1], notes=said[1:])
+
+
+def _details(offer: Offer) -> Iterator[Block]:
+    years, plan = _years(offer), offer.year.plan
+
+    def amounts(totals: list[int]) -> list[object]:
+        difference = [signed_yen(totals[0] - totals[1])] if offer.rival else []
+        return [*map(yen, totals), *difference]
+
+    yield _block(
+        "months",
+        Text("%(contract)s: month by month", contract=offer.label),
+        head=[
+            *(Text("Bill month"), "kWh"),
+            *(year.plan.title for year in years),
+            *([Text("Difference")] if offer.rival else []),
+        ],
+        rows=[
+            [bills[0].month, bills[0].kwh, *amounts([bill.total for bill in bills])]
+            for bills in zip(*(year.bills for year in years), strict=True)
+        ],
+        foot=[
+            Text("Total"),
+            sum(bill.kwh for bill in offer.year.bills),
+            *amounts([year.total for year in years]),
+        ],
+    )
+    for version in offer.year.versions:
+        first_month = max(version.first_month, offer.situation.first_month)
+        yield _block(
+            "prices",
+            Text("%(plan)s: prices for the bill of %(month)s", plan=plan.title, month=first_month),
+            rows=[
+                [row.label, row.price or ""] for row in price_table.rows(version.tariff, plan.unit)
+            ],
+        )
+    yield _bill(offer.year.bills[0])
+    grades = [
+        f"{say(year.plan.title)} — {say(year.grade.label)}: {say(year.grade.meaning)}"
+        for year in years
+        if year.grade
+    ]
+    book = offer.inputs.book
+    options = [say(name) for slug, name in book.options.items() if slug in offer.situation.options]
+    chosen = [Text("Priced with: %(options)s.", options=", ".join(options))] if options else []
+    yield _block(
+        "assumptions",
+        Text("%(contract)s: assumptions, and where the prices are from", contract=offer.label),
+        notes=[*chosen, *script.assumptions(offer), *grades],
+    )
+
+
+def _bill(bill: Bill) -> Block:
+    return _block(
+        "lines",
+        Text("The bill of %(month)s, for %(kwh)s kWh", month=bill.month, kwh=bill.kwh),
+        rows=[[line.label, working(line), yen(line.amount)] for line in bill.lines],
+        foot=[Text("Amount due"), "", yen(bill.total)],
+    )

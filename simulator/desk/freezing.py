@@ -1,0 +1,141 @@
+"""A quote as JSON, which every later release must open: add keys, and never change one's meaning.
+
+`wording` is the document in each language. `contracts` has the figures behind it.
+"""
+
+from collections.abc import Callable, Mapping, Sequence, Set
+from dataclasses import fields, is_dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+from django.conf import settings
+from django.utils import translation
+
+from billing.engine.lines import Bill
+from billing.engine.periods import Month
+from billing.engine.text import Name, Text
+from billing.wording import say
+from simulator.compare import PlanYear
+from simulator.desk.document import Occasion, document
+from simulator.desk.items import items_for
+from simulator.desk.offers import Offer
+from simulator.forms.month_grid import MONTH_FIELDS, MonthGrid
+from simulator.forms.ways import Mode
+from simulator.year import as_shaped
+
+FORMAT = 1
+_FIGURES_OF_A_LINE = ("code", "quantity", "unit", "unit_price", "amount")
+
+
+def freeze(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "wording": _in_each_language(lambda: document(offers, occasion)),
+        "missing_items": [i.number for i in items_for(occasion.company, offers) if i.missing],
+        "contracts": [_contract(offer) for offer in offers],
+    }
+
+
+def in_language(versions: Mapping[str, Any], language: str) -> Any:
+    return versions.get(language, versions["ja"])
+
+
+def _labels(text: Text) -> dict[str, str]:
+    return _in_each_language(lambda: say(text))
+
+
+def _in_each_language(words: Callable[[], object]) -> dict[str, Any]:
+    versions = {}
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            versions[language] = words()
+    return versions
+
+
+def _contract(offer: Offer) -> dict[str, Any]:
+    situation, indexes = offer.situation, offer.inputs.book.indexes
+    # A meter file's key and an appliance's name would outlive the customer's erasure.
+    typed = [p for p in offer.inputs.pairs if p[0] != "upload" and not p[0].endswith("-name")]
+    return {
+        "label": _labels(offer.label),
+        "inputs": urlencode(typed),
+        "public_inputs": _public_inputs(offer),
+        "area": situation.area.value,
+        "use": situation.use.value,
+        "contract": _plain(situation.contract),
+        "options": sorted(situation.options),
+        "sheet": offer.inputs.data.get("sheet", ""),
+        "first_month": str(situation.first_month),
+        "monthly_kwh": _plain(situation.year.monthly_kwh),
+        "night_percent": as_shaped(situation.year).night_percent,
+        "indexes": {
+            str(month): {
+                "fuel": _plain(indexes.fuel_for(month)),
+                "levy": _plain(indexes.levy_for(month).yen_per_kwh),
+                "subsidy": _plain(indexes.subsidies.get(month)),
+            }
+            for month in situation.months
+        },
+        "offered": _year(offer, offer.year),
+        "current": _year(offer, offer.rival) if offer.rival else None,
+    }
+
+
+def _public_inputs(offer: Offer) -> str:
+    """The same year as twelve figures, which need no meter file and no appliance list."""
+    year, site = offer.situation.year, offer.inputs.site
+    pairs = [pair for pair in site.query() if pair[0] not in ("start", "night")]
+    if site.offer.by_time_of_day:
+        pairs.append(("night", str(as_shaped(year).night_percent)))
+    months = zip(MONTH_FIELDS, MonthGrid.estimated(year.monthly_kwh).values, strict=True)
+    return urlencode([*pairs, ("mode", Mode.MONTHS.value), *months])
+
+
+def _year(offer: Offer, year: PlanYear) -> dict[str, Any]:
+    plan = year.plan
+    return {
+        "plan": plan.slug,
+        "title": _labels(plan.title),
+        "capped": plan.has_cap,
+        "formulas": _plain(plan.formulas),
+        "formulas_assumed": plan.adjustments_assumed,
+        "versions": _plain(year.versions),
+        "annual": year.total,
+        "bills": [_bill(offer, year, bill) for bill in year.bills],
+    }
+
+
+def _bill(offer: Offer, year: PlanYear, bill: Bill) -> dict[str, Any]:
+    use = offer.situation.year
+    return {
+        "month": str(bill.month),
+        "metered_period": _plain(use.circumstances(bill.month).period),
+        "usage": _plain(use.usage(year.plan.version_for(bill.month).tariff, bill.month)),
+        "total": bill.total,
+        "lines": [
+            {name: _plain(getattr(line, name)) for name in _FIGURES_OF_A_LINE}
+            | {"label": _labels(line.label)}
+            for line in bill.lines
+        ],
+    }
+
+
+def _plain(value: Any) -> Any:
+    """An engine value as JSON. Decimals become strings, so that they stay exact."""
+    match value:
+        case None | bool() | int():
+            return value
+        case Text() | Name() | Month():
+            return str(value)
+        case Mapping():
+            return {str(key): _plain(each) for key, each in value.items()}
+        case tuple() if hasattr(value, "_asdict"):
+            return _plain(value._asdict())
+        case tuple() | list():
+            return [_plain(each) for each in value]
+        case Set():
+            return [_plain(each) for each in sorted(value)]
+        case _ if is_dataclass(value):
+            return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if f.init}
+        case _:
+            return str(value)

@@ -1,0 +1,103 @@
+"""Saving, sharing and sending a quote."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from datetime import timedelta
+
+from django.core.mail import EmailMessage
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from simulator.desk import script
+from simulator.desk.document import Occasion, as_plain_text
+from simulator.desk.freezing import freeze, in_language
+from simulator.desk.offers import Offer, saving_of, total_of
+from simulator.models import Call, Company, Quote
+from simulator.models.uploads import new_key
+
+BETWEEN_MAILS = timedelta(seconds=30)
+
+
+def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote:
+    """Within a call, the same content is the same quote. So a double click makes one."""
+    company, today = Company.current(), timezone.localdate()
+    expires_on = today + timedelta(company.quote_days)
+    cooling_off = script.cooling_off(is_business=is_business, started_by=call.started_by)
+    frozen = freeze(offers, Occasion(company, call.rep_name, today, expires_on, cooling_off))
+    with transaction.atomic():
+        quote, is_new = Quote.objects.get_or_create(
+            call=call,
+            digest=hashlib.sha256(json.dumps(frozen, sort_keys=True).encode()).hexdigest(),
+            defaults={
+                "customer": call.customer,
+                "addressee": call.customer.name if call.customer else "",
+                "expires_on": expires_on,
+                "frozen": frozen,
+                "annual_yen": total_of(offers),
+                "saving_yen": saving_of(offers),
+            },
+        )
+        if is_new:
+            quote.number = f"Q-{quote.pk:06}"
+            quote.save(update_fields=["number"])
+            years = [year for offer in offers for year in (offer.year, offer.rival) if year]
+            quote.versions.set({v.id for year in years for v in year.versions if v.id})
+    return quote
+
+
+def share(quote: Quote) -> None:
+    """Keeps a link that is already out."""
+    Quote.objects.filter(pk=quote.pk, share_key="").update(share_key=new_key())
+    quote.refresh_from_db(fields=["share_key"])
+
+
+def revoke(quote: Quote) -> None:
+    quote.share_key = ""
+    quote.save(update_fields=["share_key"])
+
+
+def recipient_of(quote: Quote) -> str:
+    """Electronic delivery needs consent, from the quote's call or a later one (規則 3条の12)."""
+    customer = quote.customer
+    if customer is None or not customer.email:
+        raise InputError("", Text("There is no e-mail address for this customer."))
+    if not customer.calls.filter(pk__gte=quote.call_id or 0, consent_to_email=True).exists():
+        raise InputError("", Text("Record the customer's consent to e-mail first."))
+    return str(customer.email)
+
+
+def addressed(quote: Quote, words: Mapping[str, str]) -> str:
+    return words["addressee"].replace("{name}", quote.addressee) if quote.addressee else ""
+
+
+def send(quote: Quote, to: str, *, language: str, link: str) -> None:
+    """The mail holds the whole document, so it stands even once its link is revoked."""
+    words = in_language(quote.frozen["wording"], language)
+    head = [
+        addressed(quote, words),
+        "",
+        f"{words['title']} {quote.number}",
+        *(": ".join(pair) for pair in (*words["dates"], words["total"])),
+        *filter(None, [words["together"]]),
+        link,
+    ]
+    body = [*head, as_plain_text(words["blocks"]), "", words["closing"], "", *words["issuer"]]
+    # Nothing that a user typed goes into a header but the address, which was validated.
+    message = EmailMessage(f"{words['title']} {quote.number}", "\n".join(body), to=[to])
+    now, row = timezone.now(), Quote.objects.filter(pk=quote.pk)
+    not_just_sent = Q(emailed_at=None) | Q(emailed_at__lt=now - BETWEEN_MAILS)
+    if row.filter(not_just_sent).update(emailed_at=now):
+        try:
+            message.send()
+        except (OSError, ValueError) as error:
+            row.update(emailed_at=quote.emailed_at)
+            problem = Text("The e-mail could not be sent. Try again, or print the quote.")
+            raise InputError("", problem) from error
+        Call.objects.filter(pk=quote.call_id or 0, written_on=None).update(
+            written_on=timezone.localdate()
+        )
+    quote.refresh_from_db(fields=["emailed_at"])

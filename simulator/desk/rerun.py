@@ -1,0 +1,149 @@
+"""A quote's own use, billed again at today's prices."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.utils.translation import get_language
+
+from billing import typed
+from billing.engine.areas import Area
+from billing.engine.bands import Banded
+from billing.engine.contract import Contract, Unit
+from billing.engine.energy import Seasonal
+from billing.engine.errors import InputError
+from billing.engine.periods import Month, Period
+from billing.engine.plans import Use
+from billing.engine.price_book import PriceBook
+from billing.engine.proration import ORDINARY, Circumstances
+from billing.engine.tariff import Tariff
+from billing.engine.text import Text
+from billing.engine.usage import Usage
+from billing.sheets import SHEET_SLUG
+from simulator import sheet_links
+from simulator.compare import PlanYear, Situation, next_month, price_year
+from simulator.desk.freezing import in_language
+from simulator.results import ENERGY
+from simulator.year import ShapedYear
+
+Frozen = Mapping[str, Any]
+_SEVERAL_LINES = {"energy": ENERGY, "discount": Text("Discounts")}
+
+
+class Change(NamedTuple):
+    label: object
+    then: Decimal | int | None
+    now: Decimal | int | None
+
+    @property
+    def difference(self) -> Decimal | int | None:
+        return None if self.then is None or self.now is None else self.now - self.then
+
+
+class PlanRerun(NamedTuple):
+    annual: Change
+    reason: object  # why it can no longer be priced, or signed
+    lines: list[Change]
+    months: list[Change]
+
+
+class Rerun(NamedTuple):
+    label: str
+    quoted_from: Month
+    first_month: Month
+    plans: list[PlanRerun]  # the quoted one, then the one that it was measured against
+
+    @property
+    def saving(self) -> Change | None:
+        if len(self.plans) == 1:
+            return None
+        offered, current = (plan.annual for plan in self.plans)
+        then = Change("", offered.then, current.then).difference
+        return Change("", then, Change("", offered.now, current.now).difference)
+
+
+@dataclass(frozen=True)
+class QuotedYear(ShapedYear):
+    """Keeps the kWh by band and the periods that were billed, so that only prices can differ."""
+
+    bills: Mapping[int, Frozen] = field(default_factory=dict)  # by month number
+
+    def usage(self, tariff: Tariff, month: Month) -> Usage:
+        quoted, energy = Usage(**self.bills[month.number]["usage"]), tariff.energy
+        bands = set(energy.rates) if isinstance(energy, Banded) else set()
+        if quoted.by_band and isinstance(energy, Seasonal):
+            bands = {"summer", "other"}
+        fits = set(quoted.by_band) <= bands if quoted.by_band else not bands
+        return quoted if fits else super().usage(tariff, month)
+
+    def circumstances(self, month: Month) -> Circumstances:
+        bill = self.bills[month.number]
+        if bill["month"] != str(month) or not (period := bill["metered_period"]):
+            return ORDINARY
+        return Circumstances(Period(*(date.fromisoformat(period[at]) for at in ("start", "end"))))
+
+
+def rerun(book: PriceBook, frozen: Frozen) -> list[Rerun]:
+    """For the twelve bills from next month, each set against the same month of the quote."""
+    return [
+        Rerun(
+            in_language(contract["label"], get_language()),
+            typed.read_month(contract["first_month"]),
+            next_month(),
+            [_plan(book, contract, contract[s]) for s in ("offered", "current") if contract[s]],
+        )
+        for contract in frozen["contracts"]
+    ]
+
+
+def _plan(book: PriceBook, contract: Frozen, then: Frozen) -> PlanRerun:
+    title = in_language(then["title"], get_language())
+    bills = {typed.read_month(bill["month"]).number: bill for bill in then["bills"]}
+    try:
+        now = _priced(book, contract, then["plan"], bills)
+    except InputError as error:
+        return PlanRerun(Change(title, then["annual"], None), error.text, [], [])
+    return PlanRerun(
+        Change(title, then["annual"], now.annual),
+        None if now.bills and then is contract["current"] else now.reason,
+        _lines(bills.values(), now) if now.bills else [],
+        [Change(bill.month, bills[bill.month.number]["total"], bill.total) for bill in now.bills],
+    )
+
+
+def _priced(book: PriceBook, contract: Frozen, slug: str, bills: Mapping[int, Frozen]) -> PlanYear:
+    area, use, size = Area(contract["area"]), Use(contract["use"]), contract["contract"]
+    if slug == SHEET_SLUG:
+        plan = sheet_links.decode(contract["sheet"]).plan(book, area=area, use=use)
+    else:
+        plan = book.plan(slug)
+    year = QuotedYear(tuple(map(Decimal, contract["monthly_kwh"])), bills=bills)
+    situation = Situation(
+        area=area,
+        contract=size and Contract(Unit(size["unit"]), Decimal(size["size"])),
+        year=year.with_night_percent(contract["night_percent"]),
+        first_month=next_month(),
+        use=use,
+        options=frozenset(contract["options"]),
+    )
+    return price_year(book, plan, situation)
+
+
+def _lines(then: Iterable[Frozen], now: PlanYear) -> list[Change]:
+    """Each kind of line over the year. A bill without such a line was charged nothing for it."""
+    labels: dict[str, object] = {}
+    before: dict[str, Decimal] = defaultdict(Decimal)
+    after: dict[str, Decimal] = defaultdict(Decimal)
+    for line in (line for bill in now.bills for line in bill.lines):
+        labels.setdefault(line.code, line.label)
+        after[line.code] += line.amount
+    for quoted in (line for bill in then for line in bill["lines"]):
+        labels.setdefault(quoted["code"], in_language(quoted["label"], get_language()))
+        before[quoted["code"]] += Decimal(quoted["amount"])
+    return [
+        Change(_SEVERAL_LINES.get(code, label), before[code], after[code])
+        for code, label in labels.items()
+    ]

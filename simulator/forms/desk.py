@@ -1,0 +1,162 @@
+"""The desk's own forms."""
+
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.http import QueryDict
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from billing import typed
+from billing.engine.errors import InputError
+from billing.fields import DateField
+from billing.wording import say
+from simulator.customers.details import read_customer_number
+from simulator.desk.calls import BLOCKED
+from simulator.forms.customers import SupplyPointForm, SupplyPointFormSet
+from simulator.models import Call, Customer, DoNotCall, SupplyPoint
+
+DUTIES = ("introduced", "consent_to_phone", "explained", "consent_to_email")
+_CALLER = ("name", "phone", "email")
+
+
+def _read_coming_day(value: object) -> date:
+    """12/28 is the next 28 December."""
+    today, text = timezone.localdate(), typed.normalise(str(value))
+    for year in (today.year, today.year + 1):
+        with suppress(InputError):
+            joint = "年" if "月" in text else "-" if "-" in text else "/"
+            if (day := typed.read_date(f"{year}{joint}{text}")) >= today:
+                return day
+    return typed.read_date(value)
+
+
+class ComingDayField(DateField):
+    read = staticmethod(_read_coming_day)  # type: ignore[assignment]
+    input_attrs = {"placeholder": "MM/DD"}
+
+
+class CallForm(forms.ModelForm):
+    """What is recorded of a call. Its controls stand outside form#inputs, and are sent with it."""
+
+    prefix = "call"
+    use_required_attribute = False
+
+    name = forms.CharField(label=_("Caller's name"), max_length=200, required=False)
+    phone = forms.CharField(label=_("Phone"), max_length=48, required=False)
+    email = forms.CharField(label=_("E-mail"), max_length=254, required=False)
+    business = forms.BooleanField(label=_("For a business"), required=False)
+    own_only = forms.BooleanField(label=_("Our plans only"), required=False)
+    call_back_on = ComingDayField(label=_("Call back on"), required=False)
+
+    class Meta:
+        model = Call
+        fields = ("started_by", *DUTIES, "notes", "outcome", "call_back_on")
+        widgets = {"notes": forms.Textarea(attrs={"rows": 3})}
+
+    def __init__(self, data: QueryDict, *, instance: Call) -> None:
+        super().__init__(data, instance=instance)
+        self.caller = Customer()  # never saved here
+        self.blocked = False
+        customer = instance.customer
+        self._was_placed = customer is not None and instance.is_outbound
+        if customer:
+            self.blocked = customer.do_not_call
+            for name in ("name", "phone", "business", *(["email"] if customer.email else [])):
+                del self.fields[name]
+        for name, field in self.fields.items():
+            field.widget.attrs |= {"form": "inputs", "autocomplete": "off"}
+            if name in ("phone", "email"):
+                field.widget.attrs["inputmode"] = "tel" if name == "phone" else name
+
+    @property
+    def duties(self) -> list[forms.BoundField]:
+        return [self[name] for name in DUTIES]
+
+    @property
+    def is_business(self) -> bool:
+        return (self.instance.customer or self.caller).kind == Customer.Kind.BUSINESS
+
+    def clean_call_back_on(self) -> date | None:
+        day: date | None = self.cleaned_data["call_back_on"]
+        if day and day < timezone.localdate(self.instance.started_at):
+            raise ValidationError(gettext("That day has passed."))
+        return day
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        for name in _CALLER:
+            if data.get(name):
+                try:
+                    field = getattr(Customer, name).field
+                    setattr(self.caller, name, field.clean(data[name], None))
+                except ValidationError as error:
+                    self.add_error(name, error)
+        if data.get("business"):
+            self.caller.kind = Customer.Kind.BUSINESS
+        self.blocked |= bool(self.caller.phone) and DoNotCall.blocks(self.caller.phone)
+        outbound = data.get("started_by") not in (None, Call.StartedBy.CUSTOMER)
+        # A call that should not have been made can still be ended, as a refusal.
+        refused = data.get("outcome") == Call.Outcome.REFUSED
+        if self.blocked and outbound and not (self._was_placed or refused):
+            self.add_error("started_by", say(BLOCKED))
+
+    def check_for_ending(self) -> None:
+        data, call = self.cleaned_data, self.instance
+        if not call.outcome:
+            self.add_error("outcome", gettext("Choose the outcome."))
+        refused = call.outcome == Call.Outcome.REFUSED
+        if refused and data.get("call_back_on"):
+            self.add_error("call_back_on", gettext("After a refusal there is no call-back."))
+        to_keep = self.caller.email or call.call_back_on or (self.caller.phone and not refused)
+        if call.customer is None and not data.get("name") and (to_keep or call.explained):
+            problem = gettext("Give a name, to keep a contact or to follow the call up.")
+            self.add_error("name", problem)
+
+
+class CustomerForm(forms.ModelForm):
+    class Meta:
+        model = Customer
+        fields = (
+            *("name", "kana", "number", "kind", "phone", "email"),
+            *("postal_code", "address", "notes", "do_not_call"),
+        )
+        widgets = {"notes": forms.Textarea(attrs={"rows": 3})}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.instance.do_not_call:  # only an administrator lifts it
+            self.fields["do_not_call"].disabled = True
+
+    def clean_number(self) -> str:
+        return str(self.cleaned_data["number"] or self.instance.number)
+
+
+SupplyPoints = forms.inlineformset_factory(
+    Customer, SupplyPoint, form=SupplyPointForm, formset=SupplyPointFormSet, extra=2, max_num=50
+)
+
+
+def share_choices(points: forms.BaseFormSet) -> None:
+    """Each select is looked up once, not once for every supply point."""
+    first, *others = points.forms
+    for name in ("plan", "agreed_prices", "options"):
+        choices = [*iter(first.fields[name].widget.choices)]
+        for form in (first, *others):
+            form.fields[name].widget.choices = choices
+
+
+class ErasureForm(forms.Form):
+    number = forms.CharField(label=_("To confirm, type the customer number"), max_length=60)
+
+    def __init__(self, *args: Any, customer: Customer, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.customer = customer
+
+    def clean_number(self) -> None:
+        if read_customer_number(self.cleaned_data["number"]) != self.customer.number:
+            raise ValidationError(gettext("That is not this customer's number."))

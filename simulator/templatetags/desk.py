@@ -1,0 +1,13 @@
+from django import template
+
+from billing.engine.text import Name
+from billing.models import Plan
+from billing.wording import say
+
+register = template.Library()
+
+
+@register.filter
+def named(plan: Plan | None) -> str:
+    """Without the identifier that the admin shows."""
+    return say(Name(plan.name, plan.name_en)) if plan else ""

@@ -1,0 +1,55 @@
+"""Who may use the desk."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib.auth.views import LoginView, LogoutView, redirect_to_login
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_http_methods
+from django_htmx.http import HttpResponseClientRedirect
+
+from simulator.views.comparison import is_fragment
+
+View = Callable[..., HttpResponseBase]
+GET, POST = ("GET", "HEAD"), ("POST",)
+
+log_in = LoginView.as_view(template_name="desk/login.html", next_page="desk:home")
+log_out = LogoutView.as_view(next_page="desk:login")
+
+
+def desk_view(methods: tuple[str, ...], *permissions: str) -> Callable[[View], View]:
+    """Every desk page needs leave to view customers. None is cached, so Back shows nothing."""
+    needed = [f"simulator.{name}" for name in ("view_customer", *permissions)]
+
+    def decorate(view: View) -> View:
+        checked = require_http_methods(list(methods))(view)
+
+        @never_cache
+        @sensitive_post_parameters()
+        @wraps(view)
+        def guarded(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+            if not request.user.is_authenticated:
+                # htmx would follow a redirect, and put the login page in place of the work.
+                if is_fragment(request):
+                    return HttpResponse(status=401)
+                return redirect_to_login(request.get_full_path())
+            if not request.user.has_perms(needed):
+                return render(request, "desk/forbidden.html", status=403)
+            return checked(request, **kwargs)
+
+        return guarded
+
+    return decorate
+
+
+def go_to(request: HttpRequest, url: str) -> HttpResponse:
+    return HttpResponseClientRedirect(url) if is_fragment(request) else redirect(url)
+
+
+def number_in(text: str) -> int:
+    """A row's id from a button's value. 0, which no row has, for anything else."""
+    return int(text) if text.isascii() and text.isdecimal() and len(text) < 19 else 0

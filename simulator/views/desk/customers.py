@@ -1,0 +1,98 @@
+"""A customer's page, their record, and their rights over it."""
+
+from contextlib import nullcontext
+
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext
+
+from simulator.customers import privacy
+from simulator.forms.desk import CustomerForm, ErasureForm, SupplyPoints, share_choices
+from simulator.models import Customer, SupplyPoint
+from simulator.views.desk.access import GET, POST, desk_view
+
+MOST_EVENTS = 200
+
+
+@desk_view(GET, "view_call", "view_quote")
+def show(request: HttpRequest, pk: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk)
+    calls = customer.calls.exclude(revision=0, ended_at=None).select_related("rep")[:MOST_EVENTS]
+    quotes = customer.quotes.defer("frozen")[:MOST_EVENTS]
+    events = [{"when": call.started_at, "call": call} for call in calls]
+    events += [{"when": quote.created_at, "quote": quote} for quote in quotes]
+    context = {
+        "customer": customer,
+        "points": customer.supply_points.select_related("plan__retailer", "agreed_prices"),
+        "uploads": customer.uploads.count(),
+        "events": sorted(events, key=lambda event: str(event["when"]), reverse=True),
+    }
+    return render(request, "desk/customer.html", context)
+
+
+@desk_view(GET + POST, "add_customer", "add_supplypoint")
+def add(request: HttpRequest) -> HttpResponse:
+    return _edit(request, Customer())
+
+
+@desk_view(GET + POST, "change_customer", "add_supplypoint", "change_supplypoint")
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    return _edit(request, get_object_or_404(Customer, pk=pk))
+
+
+def _stamp(customer: Customer) -> str:
+    """Changes whenever the customer or one of their supply points does."""
+    if customer.pk is None:
+        return ""
+    histories = (
+        Customer.history.filter(id=customer.pk),
+        SupplyPoint.history.filter(customer_id=customer.pk),
+    )
+    return "-".join(str(history.count()) for history in histories)
+
+
+def _edit(request: HttpRequest, customer: Customer) -> HttpResponse:
+    posted = request.POST if request.method == "POST" else None
+    form, points = CustomerForm(posted, instance=customer), SupplyPoints(posted, instance=customer)
+    points.can_delete = request.user.has_perm("simulator.delete_supplypoint")
+    with transaction.atomic() if posted else nullcontext():
+        stamp = _stamp(customer)
+        if posted and posted.get("stamp", "") != stamp:
+            form.is_valid()
+            problem = gettext(
+                "Someone else changed this record while you had it open, so nothing was "
+                "saved. What you typed is still below. Save again to put it in place of "
+                "theirs, or open the record afresh to keep theirs."
+            )
+            form.add_error(None, problem)
+        if all([form.is_valid(), points.is_valid()]):
+            form.save()
+            points.save()
+            messages.success(request, gettext("The customer is saved."))
+            return redirect("desk:customer", customer.pk)
+    share_choices(points)
+    context = {"customer": customer, "form": form, "points": points, "stamp": stamp}
+    return render(request, "desk/customer_form.html", context)
+
+
+@desk_view(GET, "view_call", "view_quote")
+def personal_data(request: HttpRequest, pk: int) -> HttpResponse:
+    data = privacy.personal_data(get_object_or_404(Customer, pk=pk))
+    disposition = content_disposition_header(True, f"customer-{pk}.json")
+    return HttpResponse(
+        data, "application/json; charset=utf-8", headers={"Content-Disposition": disposition}
+    )
+
+
+@desk_view(GET + POST, "erase_customer")
+def erase(request: HttpRequest, pk: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk)
+    form = ErasureForm(request.POST if request.method == "POST" else None, customer=customer)
+    if form.is_valid():
+        privacy.erase(customer)
+        messages.success(request, gettext("The customer's data is erased."))
+        return redirect("desk:home")
+    return render(request, "desk/erase.html", {"customer": customer, "form": form})

@@ -1,0 +1,69 @@
+"""The start page: finding a caller, and what is due."""
+
+import re
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+
+from billing.typed import normalise
+from simulator.customers import keys
+from simulator.customers.search import find_customers
+from simulator.desk import calls, savings
+from simulator.models import Call, Company, DoNotCall, Quote, SupplyPoint
+from simulator.views.comparison import is_fragment
+from simulator.views.desk.access import GET, POST, desk_view, go_to
+
+ROWS_A_LIST = 10
+_QUOTE_NUMBER = re.compile(r"q-?([0-9]{1,12})", re.I)
+
+
+@desk_view(GET, "view_call", "view_quote")
+def home(request: HttpRequest) -> HttpResponse:
+    def page(name: str, rows: QuerySet[Any]) -> Any:
+        return Paginator(rows, ROWS_A_LIST).get_page(request.GET.get(name))
+
+    mine = Call.objects.filter(rep=request.user.pk, ended_at=None, revision__gt=0)
+    would_save = savings.who_would_save().select_related(
+        "customer", "plan__retailer", "point__plan", "point__agreed_prices"
+    )
+    context = {
+        "company": Company.current(),
+        "open_calls": mine.select_related("customer")[:ROWS_A_LIST],
+        "call_backs": page("due", calls.call_backs_due().select_related("customer")),
+        "unwritten": page("unsent", calls.explanations_to_send().select_related("customer")),
+        "savings": page("saving", would_save),
+        "quotes": Quote.objects.defer("frozen")[:ROWS_A_LIST],
+        "check": savings.last_check(),
+        "basis": savings.current_basis(),
+    }
+    return render(request, "desk/home.html", context)
+
+
+@desk_view(POST)
+def search(request: HttpRequest) -> HttpResponse:
+    """A POST, because names and phone numbers must stay out of URLs and logs."""
+    text = request.POST.get("find", "")[: 2 * keys.KEY_LENGTH]
+    found = find_customers(text)
+    context: dict[str, object] = {"text": text.strip(), "found": found}
+    # An erased customer's number is on the list with no record to find.
+    if not found and len(keys.phone_digits(text)) in (10, 11):
+        context["blocked"] = DoNotCall.blocks(text)
+    number = _QUOTE_NUMBER.fullmatch(normalise(text))
+    if number and request.user.has_perm("simulator.view_quote"):
+        context["quotes"] = Quote.objects.defer("frozen").filter(number=f"Q-{int(number[1]):06}")
+    context["in_call"] = "in-call" in request.POST
+    return render(request, "desk/found.html", context)
+
+
+@desk_view(POST)
+def check_savings(request: HttpRequest) -> HttpResponse:
+    """One bounded step. Its answer asks for the next, for as long as the page stays open."""
+    if savings.check_some() or not is_fragment(request):
+        return go_to(request, reverse("desk:home"))
+    done = SupplyPoint.objects.filter(pk__lte=savings.last_check().last_point).count()
+    context = {"done": done, "count": SupplyPoint.objects.count()}
+    return render(request, "desk/home.html#checking", context)

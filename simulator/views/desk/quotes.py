@@ -1,0 +1,99 @@
+"""A saved quote: at the desk, re-run, and behind its link."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import translation
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from billing.catalogue import price_book
+from billing.engine.errors import InputError
+from billing.models import PriceVersion
+from simulator.desk import quotes
+from simulator.desk.freezing import in_language
+from simulator.desk.rerun import rerun
+from simulator.models import Quote
+from simulator.views.comparison import is_fragment
+from simulator.views.desk.access import GET, POST, desk_view
+
+
+def _language_of(request: HttpRequest, quote: Quote) -> str:
+    asked = (request.GET.get("lang"), translation.get_language(), "ja")
+    return next(each for each in asked if each and each in quote.frozen["wording"])
+
+
+def _document(request: HttpRequest, quote: Quote) -> dict[str, Any]:
+    language = _language_of(request, quote)
+    return {"quote": quote, "words": quote.frozen["wording"][language], "written_in": language}
+
+
+def _link(request: HttpRequest, quote: Quote) -> str:
+    if not quote.share_key:
+        return ""
+    return request.build_absolute_uri(reverse("shared-quote", args=[quote.share_key]))
+
+
+def delivery_context(request: HttpRequest, quote: Quote) -> dict[str, Any]:
+    """For desk/delivery.html."""
+    return {"quote": quote, "link": _link(request, quote)}
+
+
+@desk_view(GET, "view_quote")
+def show(request: HttpRequest, pk: int) -> HttpResponse:
+    quote = get_object_or_404(Quote, pk=pk)
+    context = _document(request, quote) | delivery_context(request, quote)
+    context["addressee"] = quotes.addressed(quote, context["words"])
+    context["corrected"] = quote.versions.exclude(state=PriceVersion.State.PUBLISHED).exists()
+    return render(request, "desk/quote.html", context)
+
+
+@desk_view(GET, "view_quote")
+def at_todays_prices(request: HttpRequest, pk: int) -> HttpResponse:
+    quote = get_object_or_404(Quote, pk=pk)
+    context = {"quote": quote, "reruns": rerun(price_book(), quote.frozen)}
+    return render(request, "desk/rerun.html", context)
+
+
+@desk_view(POST, "change_quote")
+def deliver(request: HttpRequest, pk: int) -> HttpResponse:
+    quote = get_object_or_404(Quote, pk=pk)
+    step, language, problem = request.POST.get("step"), _language_of(request, quote), None
+    try:
+        if step == "share":
+            quotes.share(quote)
+        elif step == "revoke":
+            quotes.revoke(quote)
+        elif step == "email":
+            address = quotes.recipient_of(quote)
+            quotes.share(quote)
+            link = f"{_link(request, quote)}?lang={language}"
+            quotes.send(quote, address, language=language, link=link)
+    except InputError as error:
+        problem = error.text
+    if not is_fragment(request):
+        return redirect("desk:quote", pk)
+    context = {"step": step, "problem": problem, "written_in": language}
+    return render(request, "desk/delivery.html", delivery_context(request, quote) | context)
+
+
+@require_safe
+@never_cache
+def shared(request: HttpRequest, key: str) -> HttpResponse:
+    """The key is the only secret, so it must reach no search engine and no other site."""
+    quote = Quote.objects.filter(share_key=key).first()
+    if quote is None:
+        response = render(request, "desk/shared_gone.html", status=404)
+    else:
+        context = _document(request, quote)
+        with translation.override(context["written_in"]):
+            context["onward"] = [
+                (in_language(each["label"], context["written_in"]), each["public_inputs"])
+                for each in quote.frozen["contracts"]
+            ]
+            response = render(request, "desk/shared.html", context)
+    response["Referrer-Policy"] = "no-referrer"
+    response["X-Robots-Tag"] = "noindex, nofollow"
+    return response

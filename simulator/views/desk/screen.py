@@ -1,0 +1,170 @@
+"""The call screen's state: what was stored, or what has just been posted over it."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from django.core.exceptions import BadRequest
+from django.http import QueryDict
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from billing.catalogue import price_book
+from billing.wording import say
+from simulator import price_table
+from simulator.compare import Comparison, compare
+from simulator.desk import drafts, script
+from simulator.desk.items import items_for, sold_on_our_terms
+from simulator.desk.offers import Offer, label_of, offer_of
+from simulator.forms.desk import CallForm
+from simulator.forms.inputs import Inputs
+from simulator.forms.problems import Problem, problems_of
+from simulator.models import Call, Company
+from simulator.results import Results
+from simulator.views.desk.access import number_in
+
+# Posted along with the inputs, but no part of them. `place` may be a supply point number.
+_BESIDE_THE_INPUTS = ("csrfmiddlewaretoken", "place", "place-area", "pasted", "files", "find")
+_OWN = ("call-", "desk-")
+
+
+def inputs_in(posted: QueryDict) -> QueryDict:
+    return _part_of(posted, lambda name: not (name in _BESIDE_THE_INPUTS or name.startswith(_OWN)))
+
+
+def _part_of(posted: QueryDict, wanted: Callable[[str], bool]) -> QueryDict:
+    part = QueryDict(mutable=True)
+    for name in filter(wanted, posted):
+        part.setlist(name, posted.getlist(name))
+    return part
+
+
+class Contract:
+    """One of the call's contracts, priced."""
+
+    def __init__(self, draft: drafts.Draft, inputs: Inputs, *, own_only: bool) -> None:
+        self.key, self.plan = draft["key"], draft["plan"]
+        self.inputs, self._own_only = inputs, own_only
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        situation = self.inputs.situation
+        return compare(self.inputs.book, situation) if situation else None
+
+    @cached_property
+    def offer(self) -> Offer | None:
+        if self.comparison is None:
+            return None
+        return offer_of(self.inputs, self.comparison, self.plan, own_only=self._own_only)
+
+    @property
+    def label(self) -> str:
+        situation = self.inputs.situation
+        return say(label_of(self.inputs.site.offer.use, situation.contract if situation else None))
+
+
+class Screen:
+    def __init__(self, call: Call, record: QueryDict, draft: drafts.Draft, inputs: Inputs) -> None:
+        self.call, self._draft, self.inputs = call, draft, inputs
+        self.form = CallForm(record, instance=call)
+        self.form.is_valid()  # puts every sound value into `call`, whatever is wrong with others
+
+    @classmethod
+    def stored(cls, call: Call, key: str | None) -> "Screen":
+        draft = next((each for each in call.contracts if each["key"] == key), call.contracts[0])
+        record = QueryDict(call.typed or f"call-started_by={call.started_by}")
+        return cls(call, record, draft, Inputs(price_book(), QueryDict(draft["query"])))
+
+    @classmethod
+    def posted(cls, call: Call, posted: QueryDict, query: QueryDict) -> "Screen":
+        """Saves it too, unless a later keystroke has got there first."""
+        inputs = Inputs(price_book(), query)
+        record = _part_of(posted, lambda name: name.startswith("call-"))
+        key = posted.get("desk-contract")
+        # A contract that was removed meanwhile, in another tab, is priced but not brought back.
+        draft = next((each for each in call.contracts if each["key"] == key), drafts.new_draft())
+        draft["query"], draft["plan"] = drafts.as_typed(inputs), posted.get("desk-plan", "")
+        call.typed = record.urlencode()
+        too_long = (
+            len(draft["query"]) > drafts.MAX_LENGTH or len(call.typed) > 5 * drafts.MAX_LENGTH
+        )
+        if too_long or not re.fullmatch(r"[\w-]{0,50}", draft["plan"]):
+            raise BadRequest("This is not what the call screen sends.")
+        screen = cls(call, record, draft, inputs)
+        revision = number_in(posted.get("desk-revision", ""))
+        if revision >= call.revision:
+            call.revision = revision or 1
+            call.save()
+        return screen
+
+    @cached_property
+    def shown(self) -> Contract:
+        return Contract(self._draft, self.inputs, own_only=self._own_only)
+
+    @cached_property
+    def contracts(self) -> list[Contract]:
+        book = self.inputs.book
+        return [
+            self.shown
+            if draft is self._draft
+            else Contract(draft, Inputs(book, QueryDict(draft["query"])), own_only=self._own_only)
+            for draft in self.call.contracts
+        ]
+
+    @property
+    def next_key(self) -> str:
+        keys = [contract.key for contract in self.contracts]
+        return (keys * 2)[keys.index(self.shown.key) + 1] if self.shown.key in keys else keys[0]
+
+    @property
+    def is_untouched(self) -> bool:
+        return self.inputs.query == Inputs(self.inputs.book, QueryDict()).query
+
+    @property
+    def offers(self) -> list[Offer]:
+        return [contract.offer for contract in self.contracts if contract.offer]
+
+    @property
+    def _own_only(self) -> bool:
+        return bool(self.form.cleaned_data.get("own_only"))
+
+    def obstacles_to_quoting(self) -> list[Problem]:
+        problem = gettext("There is no plan to quote. Check what is entered for this contract.")
+        unpriced = [Problem("", each.label, problem) for each in self.contracts if not each.offer]
+        return problems_of(self.form) + unpriced
+
+    def context(self, redraw: frozenset[str] = frozenset()) -> dict[str, Any]:
+        inputs, offer, offers = self.inputs, self.shown.offer, self.offers
+        company, comparison = Company.current(), self.shown.comparison
+        items = items_for(company, [offer]) if offer else []
+        context = {
+            "screen": self,
+            "call": self.call,
+            "form": self.form,
+            "inputs": inputs,
+            "problems": inputs.problems,
+            "results": Results(inputs.book, comparison) if comparison else None,
+            "stale": inputs.stale_parts() | redraw,
+            "has_own_plans": any(plan.own for plan in inputs.book.plans.values()),
+            "can_add": len(self.contracts) < drafts.MAX_CONTRACTS,
+            "opening": script.opening(company, self.call),
+            "together": script.together(offers) if len(offers) == len(self.contracts) > 1 else None,
+            "cooling_off": script.cooling_off(
+                is_business=self.form.is_business, started_by=self.call.started_by
+            ),
+            "items": items,
+            "missing": sum(item.missing for item in items),
+        }
+        if offer is None:
+            return context
+        return context | {
+            "sentences": script.sentences(offer),
+            "assumptions": script.assumptions(offer),
+            "prices": price_table.rows(offer.year.versions[0].tariff, offer.year.plan.unit),
+            "on_our_terms": sold_on_our_terms(company, offer),
+        }
+
+
+def url_of(call: Call, contract_key: str) -> str:
+    return f"{reverse('desk:call', args=[call.pk])}?contract={contract_key}"
