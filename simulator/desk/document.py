@@ -38,9 +38,10 @@ def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
     company = occasion.company
     items = items_for(company, offers)
     blocks = [
-        *(_summary(offer) for offer in offers),
+        *map(_summary, offers),
         _block("boxed", Text("Key terms"), rows=[_row(i) for i in items if i.number in KEY_ITEMS]),
         _block("boxed cooling-off", Text("Cooling-off"), text=[occasion.cooling_off]),
+        *map(_assumptions, offers),
         *(block for offer in offers for block in _details(offer)),
         _block("terms", Text("Terms of supply"), rows=[_row(item) for item in items]),
     ]
@@ -142,19 +143,22 @@ def _details(offer: Offer) -> Iterator[Block]:
             "prices",
             Text("%(plan)s: prices for the bill of %(month)s", plan=plan.title, month=first_month),
             rows=[
-                [row.label, row.price or ""] for row in price_table.rows(version.tariff, plan.unit)
+                [cell for cell in row if cell] for row in price_table.rows(version.tariff, plan.unit)
             ],
         )
     yield _bill(offer.year.bills[0])
+
+
+def _assumptions(offer: Offer) -> Block:
     grades = [
         f"{say(year.plan.title)} — {say(year.grade.label)}: {say(year.grade.meaning)}"
-        for year in years
+        for year in _years(offer)
         if year.grade
     ]
     book = offer.inputs.book
     options = [say(name) for slug, name in book.options.items() if slug in offer.situation.options]
     chosen = [Text("Priced with: %(options)s.", options=", ".join(options))] if options else []
-    yield _block(
+    return _block(
         "assumptions",
         Text("%(contract)s: assumptions, and where the prices are from", contract=offer.label),
         notes=[*chosen, *script.assumptions(offer), *grades],
