@@ -20,7 +20,7 @@ from billing.engine.contract import Unit
 from billing.models import AmperePrice, Band, BasicStep, Discount, PriceVersion, Tier
 from billing.models.plans import NO_SIZE
 
-# Other apps append to this. Each is shown on a version's page once it is no longer a draft,
+# Other apps append to this. Each is shown on a version's page unless it is a first draft,
 # and checks the user's permissions itself.
 VERSION_PANELS: list[Callable[[HttpRequest, PriceVersion], SafeString | str]] = []
 
@@ -195,5 +195,6 @@ class PriceVersionAdmin(VersionSteps):
         else:
             context["prices"] = price_list(record_of(version), price_book().options).items()
             context["correction"] = version.corrections.order_by("-state").first()
+        if version.corrects_id or not version.is_draft:
             context["panels"] = [panel(request, version) for panel in VERSION_PANELS]
         return super().render_change_form(request, context, *args, **kwargs)

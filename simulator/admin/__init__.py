@@ -1,3 +1,3 @@
-from simulator.admin import appliances, contracts, customers
+from simulator.admin import appliances, contracts, customers, desk
 
 __all__ = ["appliances", "contracts", "customers", "desk"]

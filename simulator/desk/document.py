@@ -143,7 +143,8 @@ def _details(offer: Offer) -> Iterator[Block]:
             "prices",
             Text("%(plan)s: prices for the bill of %(month)s", plan=plan.title, month=first_month),
             rows=[
-                [cell for cell in row if cell] for row in price_table.rows(version.tariff, plan.unit)
+                [cell for cell in row if cell]
+                for row in price_table.rows(version.tariff, plan.unit)
             ],
         )
     yield _bill(offer.year.bills[0])

@@ -11,10 +11,17 @@ from simulator.advice import fuel_risk
 from simulator.compare import Scenario
 from simulator.desk.drafts import RECORDED
 from simulator.desk.offers import Offer, saving_of, total_of
+from simulator.estimate.bills import FROM_ONE_FIGURE
 from simulator.forms.ways import Mode
 from simulator.models import Call, Company
 
 FUEL_RISE_PERCENT = 30
+# A note that tells the reader what to do in the form makes no sense when it is said or printed.
+_WITHOUT_INSTRUCTIONS = {
+    FROM_ONE_FIGURE.template: Text(
+        "The twelve months are estimated from one figure and your area's usual seasons."
+    )
+}
 
 
 class Sentence(NamedTuple):
@@ -52,6 +59,7 @@ def sentences(offer: Offer) -> list[Sentence]:
 
 def assumptions(offer: Offer) -> list[Text]:
     notes = verdict.assumptions(offer.inputs.book, offer.narrowed)
+    notes = [_WITHOUT_INSTRUCTIONS.get(note.template, note) for note in notes]
     recorded = offer.inputs.data.get(RECORDED)
     if offer.inputs.mode == Mode.MONTHS and recorded in [str(n) for n in range(1, 12)]:
         estimated = Text(
@@ -91,14 +99,14 @@ def _answer(offer: Offer) -> Iterator[Sentence]:
         )
     elif rival and saving > 0:
         text = Text(
-            "%(plan)s comes to %(annual)s a year: %(saving)s less than your %(current)s.",
+            "%(plan)s comes to %(annual)s a year: %(saving)s less than your plan, %(current)s.",
             saving=Yen(saving),
             current=rival.plan.title,
             **values,
         )
     elif rival and saving < 0:
         text = Text(
-            "%(plan)s comes to %(annual)s a year: %(extra)s more than your %(current)s.",
+            "%(plan)s comes to %(annual)s a year: %(extra)s more than your plan, %(current)s.",
             extra=Yen(-saving),
             current=rival.plan.title,
             **values,

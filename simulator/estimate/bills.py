@@ -23,6 +23,10 @@ _TOKYO_KWH = {"house": (219, 331, 386, 436), "flat": (186, 272, 313, 316)}
 _FIFTH_PERSON = Decimal(538) / 476  # against four people, nationally
 _ALL_ELECTRIC = Decimal(7389) / 12 / 386  # the mean such home, against a house of three
 ALL_ELECTRIC_NIGHT_PERCENT = 38  # the middle one of three measured homes
+FROM_ONE_FIGURE = Text(
+    "The twelve months are estimated from one figure and your area's usual seasons. "
+    "Correct any month that you know."
+)
 
 
 @dataclass(frozen=True)
@@ -45,11 +49,7 @@ class Climate:
 
 
 def year_of_one_bill(kwh: Decimal | int, bill_month: int | None, climate: Climate) -> ShapedYear:
-    note = Text(
-        "The twelve months are estimated from one figure and your area's usual seasons. "
-        "Correct any month that you know."
-    )
-    return climate.spread(kwh, bill_month, note)
+    return climate.spread(kwh, bill_month, FROM_ONE_FIGURE)
 
 
 def year_of_household(people: int, dwelling: str, climate: Climate) -> ShapedYear:

@@ -143,10 +143,9 @@ SupplyPoints = forms.inlineformset_factory(
 
 def share_choices(points: forms.BaseFormSet) -> None:
     """Each select is looked up once, not once for every supply point."""
-    first, *others = points.forms
     for name in ("plan", "agreed_prices", "options"):
-        choices = [*iter(first.fields[name].widget.choices)]
-        for form in (first, *others):
+        choices = [*iter(points.empty_form.fields[name].widget.choices)]
+        for form in points.forms:
             form.fields[name].widget.choices = choices
 
 
