@@ -57,6 +57,8 @@ class Part:
 
     @property
     def is_open(self) -> bool:
+        if self.kind == "rows" and not self.node.needed and (self.children or self.lost_a_row):
+            return True
         return self.is_filled or bool(self.field.errors) or any(c.is_open for c in self.children)
 
 

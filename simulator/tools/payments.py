@@ -235,7 +235,7 @@ def _early_termination(setting: Setting) -> LaidOutForm:
     period = (
         day("start", PREVIOUS_READING_DAY),
         day("end", READING_DAY),
-        kwh("kwh", USE, needed=True),
+        kwh("kwh", USE, needed=True, width="wide"),
     )
     nodes = (
         size("contract", _("Size that was set or raised to"), Unit.KW, Unit.KVA),

@@ -26,6 +26,7 @@ from simulator.forms.layout import (
     Group,
     Node,
     Pick,
+    Picked,
     Rows,
     Tick,
     Words,
@@ -192,19 +193,24 @@ def sheet_fields(book: PriceBook, types: Sequence[str]) -> tuple[Node, ...]:
     def has(field: str) -> Condition:
         return where(lambda kind: field in price_fields(kind))
 
+    def is_metered(picked: Picked) -> bool:
+        optional = has("per_kw_day")(picked)
+        return picked.last("has_meter") == "on" if optional else has("metered")(picked)
+
     def is_chosen(slug: str) -> Condition:
         return lambda picked: slug in (picked.last("fuel"), picked.last("island"))
 
+    is_power = where(lambda kind: "power" in kind or kind == HIGH_VOLTAGE)
     formulas = (
         Pick(
             "fuel",
-            _("Fuel cost adjustment"),
+            capfirst(_("fuel formula")),
             choices=[("", "—"), *_formulas(book, FormulaKind.FUEL)],
             needed=True,
         ),
         Pick(
             "island",
-            _("Remote-island adjustment"),
+            capfirst(_("remote-island formula")),
             choices=[("", _("None")), *_formulas(book, FormulaKind.ISLAND)],
             when=where(lambda kind: price_fields(kind) == ("metered",)),
         ),
@@ -227,8 +233,9 @@ def sheet_fields(book: PriceBook, types: Sequence[str]) -> tuple[Node, ...]:
         Group(
             "per_kw_day", _("Up to 5 kW: per kW and day"), of=_flat_rate(), when=has("per_kw_day")
         ),
-        Group("metered", of=prices(by_time_of_day=False), when=has("metered"), needed=True),
-        power_factor_rule(where(lambda kind: "power" in kind or kind == HIGH_VOLTAGE)),
+        Tick("has_meter", _("It has metered prices"), steers=True, when=has("per_kw_day")),
+        Group("metered", of=prices(by_time_of_day=False), when=is_metered, needed=True),
+        power_factor_rule(lambda picked: is_power(picked) and is_metered(picked)),
         Group("adjustments", of=formulas, read=lambda given: list(given.values()), needed=True),
         Group("base_units", of=base_units, when=where(HIGH_VOLTAGE.__eq__), needed=True),
         Tick("capped", _("The fuel adjustment is capped")),
@@ -272,6 +279,7 @@ def sheet_inputs(book: PriceBook, sheet: ContractSheet) -> dict[str, Any]:
     known = [book.formulas[slug] for slug in sheet.adjustments if slug in book.formulas]
     data["adjustments"] = {formula.kind.value: formula.slug for formula in known}
     if metered := data.get("metered"):
+        data["has_meter"] = True
         metered["fixed"] = next((kind for kind in _FIXED if kind in metered), "basic")
         if metered.get("basic_steps") and "per_unit" in metered["basic_steps"][0]:
             metered |= {"fixed": "per_unit", "basic_steps": metered["basic_steps"][0]}

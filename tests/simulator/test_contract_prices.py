@@ -52,6 +52,12 @@ def test_opening_and_saving_a_sheet_changes_nothing(admin_client, sheet_type):
     assert ContractPrices.objects.get().contract_sheet == sheet
 
 
+def test_a_flat_rate_for_power_needs_no_metered_prices(admin_client):
+    rate = {f"per_kw_day.{name}": "1" for name in ("yen", "fuel_base_unit", "levy")}
+    admin_client.post(ADD, TYPED | rate | {"type": "temporary-power"})
+    assert ContractPrices.objects.get().contract_sheet.metered is None
+
+
 def test_only_staff_may_redraw_the_fields(admin_client, client):
     url = reverse("admin:simulator_contractprices_fields")
     assert 'name="lamps.0.yen"' in admin_client.post(url, {"type": "flat-lighting"}).text

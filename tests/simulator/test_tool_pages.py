@@ -121,6 +121,12 @@ def test_rows_are_added_and_removed_without_javascript(visit):
     assert results(added) == {"penalty": "¥12,000"}
 
 
+def test_a_fold_stays_open_around_a_row_that_was_just_added(visit):
+    form = visit("due-date", {"add": "billed_with"}).context["form"]
+    assert form.root.children[-1].is_open
+    assert not visit("due-date").context["form"].root.children[-1].is_open
+
+
 def test_the_url_holds_a_field_that_was_emptied_and_a_box_that_was_unticked(client, visit):
     live = visit("carry-over", {"by_transfer": ""}, hx_request="true")
     assert results(client.get(live["HX-Push-Url"]))["carried"] == "No"
