@@ -14,6 +14,7 @@ from django_htmx.http import push_url
 from billing.catalogue import price_book
 from billing.contract_sheets import SHEET_TYPES
 from billing.engine.lines import Bill
+from billing.engine.text import Text
 from billing.engine.working import Choice, Step
 from billing.schema import WholeYen
 from simulator.bill_request import BillRequest
@@ -122,7 +123,8 @@ def _shown(step: Step) -> dict[str, object]:
     """A contract type among the results links to its bill."""
     values = step.value if type(step.value) is tuple else ()
     types = [(v.label, v.code in SHEET_TYPES and v.code) for v in values if isinstance(v, Choice)]
-    return {**step._asdict(), "value": say_value(step), "types": types}
+    in_words = bool(values) or isinstance(step.value, Text)
+    return {**step._asdict(), "value": say_value(step), "types": types, "in_words": in_words}
 
 
 def _live(

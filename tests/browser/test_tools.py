@@ -61,7 +61,12 @@ def test_a_calculator_works_without_javascript(open_page):
 
 
 @pytest.mark.parametrize(
-    "path", ["/tools/", "/tools/special-contracts/flat-lighting/?sheet.source=typed"]
+    "path",
+    [
+        "/tools/",
+        "/tools/contract-size/eligibility/",
+        "/tools/special-contracts/flat-lighting/?sheet.source=typed",
+    ],
 )
 def test_the_pages_are_accessible_on_a_phone(open_page, assert_accessible, path):
     assert_accessible(open_page(path, locale="ja", width=375))
@@ -79,7 +84,7 @@ def test_staff_store_a_sheet_and_price_a_bill_from_it(open_page, server):
     page.get_by_label("Unit price").fill("20")
     page.get_by_role("button", name="Add a tier").click()
     page.locator('[name="metered.tiers.1.price"]').fill("30")
-    page.get_by_label("Fuel cost adjustment").select_option("tokyo")
+    page.get_by_label("Fuel formula").select_option("tokyo")
     page.locator("[name=_save]").click()
     expect(page.locator(".messagelist")).to_contain_text("Harbour Bakery")
 
