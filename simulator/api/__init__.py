@@ -1,6 +1,7 @@
 """The JSON API. It stores nothing and needs no login."""
 
 from simulator.api import bills, calculators, comparison, plans, usage
+from simulator.api.reference import ReferencePage
 from simulator.api.transport import API, ExactJSON, handle_errors
 
 api = API(
@@ -9,6 +10,7 @@ api = API(
     description="Japanese electricity bills, to the yen. Whole yen are integers; other decimals "
     "go out as strings and come in as strings or numbers. Labels follow Accept-Language.",
     urls_namespace="api",
+    docs=ReferencePage(),
     parser=ExactJSON(),
 )
 handle_errors(api)

@@ -121,4 +121,5 @@ def test_the_api_describes_itself_without_another_host(client):
     paths = client.get("/api/v1/openapi.json").json()["paths"]
 
     assert {f"/api/v1/{name}" for name in ("plans", "bill", "compare", "adjustment")} <= set(paths)
-    assert "https://" not in client.get("/api/v1/docs").text
+    page = client.get("/api/v1/docs").text
+    assert "https://" not in page and 'id="BillRequest"' in page and "kwh_by_band" in page

@@ -1,0 +1,73 @@
+"""The OpenAPI document as a page of the site. Swagger UI cannot be made accessible."""
+
+from typing import Any, NamedTuple
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from ninja import NinjaAPI
+from ninja.openapi.docs import DocsBase
+
+Schema = dict[str, Any]
+
+
+class Kind(NamedTuple):
+    words: str
+    link: str = ""  # the name of a schema
+
+
+class Member(NamedTuple):
+    name: str
+    required: bool
+    kinds: list[Kind]
+    description: str
+
+
+class ReferencePage(DocsBase):
+    def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
+        document = api.get_openapi_schema(path_params=kwargs)
+        operations = [
+            {
+                "method": method.upper(),
+                "path": path,
+                "description": operation.get("description") or operation["summary"],
+                "query": [each["name"] for each in operation["parameters"]],
+                "request": _kinds_of_body(operation.get("requestBody", {})),
+                "answer": _kinds_of_body(operation["responses"][200]),
+            }
+            for path, methods in document["paths"].items()
+            for method, operation in methods.items()
+        ]
+        schemas = [
+            (name, schema.get("enum"), _members(schema))
+            for name, schema in sorted(document["components"]["schemas"].items())
+        ]
+        context = {"info": document["info"], "operations": operations, "schemas": schemas}
+        return render(request, "api/reference.html", context)
+
+
+def _kinds_of_body(body: Schema) -> list[Kind]:
+    return [kind for each in body.get("content", {}).values() for kind in _kinds(each["schema"])]
+
+
+def _members(schema: Schema) -> list[Member]:
+    return [
+        Member(name, name in schema.get("required", ()), _kinds(each), each.get("description", ""))
+        for name, each in schema.get("properties", {}).items()
+    ]
+
+
+def _kinds(schema: Schema) -> list[Kind]:
+    if reference := schema.get("$ref"):
+        name = reference.rpartition("/")[2]
+        return [Kind(name, name)]
+    if "anyOf" in schema:
+        return [kind for each in schema["anyOf"] for kind in _kinds(each)]
+    if "enum" in schema:
+        return [Kind(f'"{value}"') for value in schema["enum"]]
+    for key, frame in (("items", "[{}]"), ("additionalProperties", "{{name: {}}}")):
+        if isinstance(inner := schema.get(key), dict):
+            return [Kind(frame.format(words), link) for words, link in _kinds(inner)]
+    words = schema.get("format") or schema.get("type", "any")
+    if "maximum" in schema:
+        words += f" {schema.get('minimum', 0):,.0f} to {schema['maximum']:,.0f}"
+    return [Kind(words)]
