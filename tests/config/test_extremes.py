@@ -1,0 +1,87 @@
+"""Extreme input, sent to a real server that is killed if it passes a cap on memory or CPU time."""
+
+import io
+import re
+import sys
+import zipfile
+
+import pytest
+
+from tests.messages import ROOT
+from tests.server import Server, Visitor
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
+
+CAPPED = f"""
+import resource, sys
+resource.setrlimit(resource.RLIMIT_DATA, (400 << 20, 400 << 20))
+resource.setrlimit(resource.RLIMIT_CPU, (90, 90))
+sys.path.insert(0, {str(ROOT)!r})
+from config.cli import main
+main()
+"""
+BILL = '{"plan": "tepco-juryo-b", "contract": {"amperes": 30}, "month": "%s", "kwh": %s}'
+
+
+def workbook_bomb():
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("xl/workbook.xml", "<workbook/>")
+        with archive.open("xl/worksheets/sheet1.xml", "w") as sheet:
+            for _ in range(450):
+                sheet.write(b" " * 2**20)
+    return packed.getvalue()
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    command = [sys.executable, "-c", CAPPED]
+    with Server(tmp_path_factory.mktemp("data"), workers=1, command=command) as server:
+        yield server
+        assert not re.search("MemoryError|django.request|Worker", server.log.read_text())
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status", "cause"),
+    [
+        ("bill", BILL % ("2026-08", "NaN"), 422, "not a number"),
+        ("bill", BILL % ("2026-08", "1e999999"), 422, "from 0 to"),
+        ("bill", BILL % ("2026-08", "1e-999999"), 422, "decimal places"),
+        ("bill", BILL % ("9999-12", "1"), 422, "year must be"),
+        ("due-date", '{"obligation_date": "9999-12-31"}', 422, "year must be"),
+        ("bill", "[" * 200_000, 400, "nested"),
+        ("usage", "[" * 200_000, 422, "JSON"),
+        (
+            "capacity",
+            '{"unit": "kva", "equipment": [{"kind": "input", "rating": 1, "count": 1000000}]}',
+            422,
+            "count",
+        ),
+        ("capacity", lambda: '{"equipment": [%s{}]}' % ("{}," * 10**6), 413, "256 kB"),
+        ("usage", workbook_bomb, 422, "200 MB"),
+        ("usage", lambda: "\n" * (20 * 2**20), 422, ""),
+        ("usage", lambda: "," * (20 * 2**20), 422, ""),
+        ("usage", lambda: "1\n" * (10 * 2**20), 422, "rows"),
+    ],
+    ids=lambda value: str(value)[-24:] if isinstance(value, str) else "",
+)
+def test_the_api_refuses_it(server, path, body, status, cause):
+    body = body() if callable(body) else body
+    answer = Visitor().post(f"{server.url}/api/v1/{path}", body, timeout=120)
+    assert (answer.status_code, cause in answer.json()["message"]) == (status, True), answer.text
+
+
+def test_a_million_appliances_are_refused(server):
+    rows = "&".join(f"a{row}-kind=tv" for row in range(10**6))
+    count = Visitor().get(f"{server.url}/?mode=appliances&a0-kind=tv&a0-count=1000000")
+    visitor = Visitor()
+    visitor.headers["Content-Type"] = "application/x-www-form-urlencoded"
+    posted = visitor.submit(server, "/compare/locate/", f"mode=appliances&{rows}")
+
+    assert "from 0 to 99" in count.text
+    assert (posted.status_code, "too many fields" in posted.text) == (400, True)
+
+
+def test_an_uploaded_workbook_bomb_is_refused(server):
+    files = {"files": ("use.xlsx", workbook_bomb())}
+    assert "200 MB" in Visitor().submit(server, "/compare/upload/", files=files).text
