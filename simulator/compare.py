@@ -85,8 +85,7 @@ class PlanYear:
         """The price versions behind the bills, oldest first."""
         if not self.bills:
             return []
-        first = self.plan.version_for(self.bills[0].month).first_month
-        return [v for v in self.plan.versions if first <= v.first_month <= self.bills[-1].month]
+        return self.plan.versions_between(self.bills[0].month, self.bills[-1].month)
 
     @cached_property
     def grade(self) -> Grade | None:

@@ -23,7 +23,7 @@ from billing.wording import Yen, month_name, say, signed_yen, yen
 from simulator import charts, verdict
 from simulator.compare import Comparison, PlanYear
 
-YOURS = Text("Your plan")
+YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
 CAPPED, NO_CAP, ASSUMED = Text("Capped"), Text("No cap"), Text("Formula assumed")
 FIXED, ENERGY = Text("Basic and minimum charges"), Text("Energy charge")
 ADJUSTMENTS, LEVY = Text("Adjustments, subsidy, discounts"), Text("Renewable energy levy")
@@ -104,9 +104,9 @@ class Results:
             name=say(plan.name, language),
             annual="" if year.annual is None else yen(year.annual, language),
             difference="" if saving is None or is_current else signed_yen(-saving, language),
-            cheaper=saving is not None and saving > 0,
+            cheaper=saving is not None and saving > 0 and year.obstacle is None,
             bar_percent=f"{100 * max(year.annual or 0, 0) / (self._dearest or 1):.1f}",
-            badges=_badges(plan, year.grade, is_current, language),
+            badges=_badges(plan, year.grade, is_current, bool(year.outdated_after), language),
             reason=say(year.reason, language) if year.reason else "",
             own=plan.own,
             url=_year_url(plan.slug),
@@ -114,12 +114,14 @@ class Results:
 
 
 @lru_cache(maxsize=512)
-def _badges(plan: Plan, grade: Grade | None, is_current: bool, language: str) -> str:
+def _badges(
+    plan: Plan, grade: Grade | None, is_current: bool, outdated: bool, language: str
+) -> str:
     badges = [("accent", YOURS)] if is_current else []
     if grade:
         badges.append(("good", CAPPED) if plan.has_cap else ("", NO_CAP))
         badges += [("warning", ASSUMED)] if plan.adjustments_assumed else []
-        badges.append(("", grade.label))
+        badges.append(("warning", OUTDATED) if outdated else ("", grade.label))
     words = ((style, say(text, language)) for style, text in badges)
     return format_html_join(" ", '<span class="badge {}">{}</span>', words)
 

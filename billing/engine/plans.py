@@ -1,5 +1,6 @@
 """A plan: who may take it, and its prices over time."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -106,6 +107,13 @@ class Plan:
             "No prices are known before the bill of %(month)s.", month=self.versions[0].first_month
         )
         raise InputError("month", problem)
+
+    def versions_between(self, first: Month, last: Month) -> list[Version]:
+        """Those that price any of these bill months, oldest first."""
+        starts = [version.first_month for version in self.versions]
+        return list(
+            self.versions[max(bisect_right(starts, first) - 1, 0) : bisect_right(starts, last)]
+        )
 
     @cached_property
     def title(self) -> Text:

@@ -40,8 +40,8 @@ class ApplianceRow(LiveForm):
     kind = forms.CharField(widget=forms.HiddenInput)
     name = forms.CharField(label=_("Name"), max_length=30, required=False)
     watts = NumberField(label=_("Watts"), units=typed.WATTS, high=20_000, places=1)
-    count = NumberField(label=_("How many"), units=typed.COUNT, high=99, places=0)
-    hours = NumberField(label=_("Hours a day"), units=typed.HOURS, high=24)
+    count = NumberField(label=_("Count"), units=typed.COUNT, high=99, places=0)
+    hours = NumberField(label=_("Hours/day"), units=typed.HOURS, high=24)
     season = QuickChoiceField(
         label=_("Season"), choices=lambda: Season.choices, values=set(Season.values)
     )

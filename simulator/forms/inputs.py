@@ -164,7 +164,7 @@ class Inputs:
         site, listed = self.site, self.mode == Mode.APPLIANCES
         return {
             "area": str(site.prefecture_row.code),
-            "contract": f"{site.supply_area} {site.data['supply']}",
+            "contract": " ".join([site.supply_area, site.data["supply"], *site.offer.options]),
             "appliances": "yes" if listed else self.data.get("shown-appliances", ""),
             "months": "" if self.mode == Mode.MONTHS else " ".join(self.months.values),
         }

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from billing import typed
 from billing.engine.areas import Area
 from billing.engine.contract import HALF_KW, STANDARD_AMPERES, Contract, Unit
+from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import SMALL_LOAD_KVA, Plan, Use
 from billing.engine.price_book import PriceBook
@@ -43,12 +44,12 @@ class Offer(NamedTuple):
     unit: Unit | None
     use: Use
     plans: list[Plan]  # that a customer with this kind of contract could be on
-    options: list[str]
+    options: list[str]  # that make a difference in the twelve months
     by_time_of_day: bool
 
 
 @lru_cache(maxsize=64)
-def offer_for(book: PriceBook, area: Area, supply: str) -> Offer:
+def offer_for(book: PriceBook, area: Area, supply: str, first_month: Month) -> Offer:
     home_unit = Unit.AMPERES if area.has_amperage else None
     unit = {Supply.SHOP.value: Unit.KVA, Supply.POWER.value: Unit.KW}.get(supply, home_unit)
     use = Use.POWER if supply == Supply.POWER else Use.LIGHTING
@@ -57,7 +58,7 @@ def offer_for(book: PriceBook, area: Area, supply: str) -> Offer:
     used = {plan.requires for plan in plans} | {
         discount.option
         for plan in plans
-        for version in plan.versions
+        for version in plan.versions_between(first_month, first_month.plus(11))
         for discount in version.tariff.discounts
     }
     options = [slug for slug in book.options if slug in used and slug != ALL_ELECTRIC]
@@ -126,10 +127,14 @@ class SiteForm(LiveForm):
         )
         chosen = data.get("area")
         self.supply_area = Area(chosen) if chosen in set(Area) else self.prefecture_row.area
-        self.offer = offer_for(book, self.supply_area, data["supply"])
+        try:
+            first_month = typed.read_month(data.get("start"))
+        except InputError:  # left empty; if it is wrong, its field says so
+            first_month = next_month()
+        self.offer = offer_for(book, self.supply_area, data["supply"], first_month)
         data["prefecture"] = code
         data["current"] = self._fitting_plan(data.get("current", ""))
-        # Options of another area have no effect here. Only unknown ones are an error.
+        # Options of another area or year have no effect here. Only unknown ones are an error.
         data["options"] = [
             slug
             for slug in data.get("options", [])

@@ -14,7 +14,8 @@ AS_A_BROWSER = {"HX-Request": "true", "Accept-Language": "ja", "Accept-Encoding"
 def changes(count, seed=1):
     """What the Tokyo form sends, with new inputs each time."""
     chance = random.Random(seed)
-    form = {"prefecture": 13, "shown-area": 13, "supply": "home", "shown-contract": "tokyo home"}
+    form = {"prefecture": 13, "shown-area": 13, "supply": "home", "start": "2027-01"}
+    form |= {"shown-contract": "tokyo home gas-bundle night-storage"}
     form |= {"current": "tepco-juryo-b", "mode": "bill", "yen": "9,000", "people": 2}
     form |= {f"m{number}": 260 for number in range(1, 13)}
     for index in range(count):

@@ -47,7 +47,7 @@ def test_amperage_use_and_appliances_change_the_totals_live(open_page, assert_ac
     assert kwh.evaluate("input => [input.value, input.selectionStart]") == ["1３７4", 1]
 
     changes_total(page, lambda: choose(page, "Appliances"))
-    count = page.get_by_role("group", name="Fridge").get_by_label("How many")
+    count = page.get_by_role("group", name="Fridge").get_by_label("Count")
     changes_total(page, lambda: count.fill("2"))
     expect(count).to_be_focused()
     page.locator("#id_a-pick").select_option("ev")
@@ -204,7 +204,14 @@ def test_on_a_phone_the_headline_stays_in_view(open_page):
 @pytest.mark.parametrize(("locale", "scheme"), [("ja", "light"), ("en", "dark")])
 @pytest.mark.parametrize(
     "path",
-    ["/?mode=appliances", "/plans/", "/plans/energia-denka-style/", "/compare/side-by-side/"],
+    [
+        "/?mode=appliances",
+        "/plans/",
+        "/plans/energia-denka-style/",
+        "/compare/side-by-side/",
+        "/api/v1/docs",
+        "/nowhere/",
+    ],
 )
 def test_pages_are_accessible_on_a_phone(open_page, assert_accessible, path, locale, scheme):
     assert_accessible(open_page(path, width=375, locale=locale, color_scheme=scheme))

@@ -19,7 +19,12 @@ from simulator.models import Appliance, Upload
 
 pytestmark = pytest.mark.django_db
 HTMX = {"HX-Request": "true"}
-BASE = {"start": "2027-01", "shown-area": "13", "shown-contract": "tokyo home", "prefecture": "13"}
+BASE = {
+    "start": "2027-01",
+    "shown-area": "13",
+    "shown-contract": "tokyo home gas-bundle night-storage",
+    "prefecture": "13",
+}
 FLAT_260 = {"mode": "months"} | {f"m{number}": "260" for number in range(1, 13)}
 DETAILS = ["advice", "fuel", "side-by-side", "year/tepco-juryo-b"]
 METER_FILE = "お客さま番号,年月日,ご使用量\n" + "".join(
@@ -51,7 +56,7 @@ def test_the_page_opens_with_a_result(client):
 def test_a_change_swaps_the_results_and_puts_the_inputs_in_the_url(live, client):
     response = live(**FLAT_260)
 
-    assert "<html" not in response.text and 'name="m1"' not in response.text
+    assert "<html" not in response.text and 'name="' not in response.text
     assert "HX-Request" in response["Vary"]
     assert "¥114,732" in response.text  # 12 × 9,561
     assert "¥114,732" in client.get(response["HX-Push-Url"]).text
@@ -140,7 +145,12 @@ def test_another_prefecture_redraws_the_contract_for_its_area(live):
     response = live(prefecture="27", area="tokyo", current="tepco-juryo-b")
 
     assert current(response).plan.slug == "kepco-juryo-a"
-    assert 'value="direct-debit"' in response.text and 'name="amperes"' not in response.text
+    assert 'value="gas-bundle"' in response.text and 'name="amperes"' not in response.text
+
+
+def test_an_option_is_offered_only_for_months_in_which_it_changes_something(live):
+    assert 'value="direct-debit"' in live(prefecture="27", start="2026-01").text
+    assert 'value="direct-debit"' not in live(prefecture="27", start="2027-01").text
 
 
 def test_the_area_can_be_overridden(live):
