@@ -1,0 +1,219 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from simulator.views.desk.urls import desk
+
+
+@pytest.fixture(scope="module")
+def password(server):
+    return re.search(r"demo-rep\s+(\S+)", server.run("demo_data"))[1]
+
+
+def log_in(page, password):
+    page.locator("#id_username").press_sequentially("demo-rep")
+    page.keyboard.press("Tab")
+    page.keyboard.type(password)
+    page.keyboard.press("Enter")
+    expect(page.locator("#log-out")).to_be_visible()
+    page.wait_for_load_state()
+
+
+@pytest.fixture
+def page(open_page, password):
+    page = open_page("/desk/")
+    page.set_viewport_size({"width": 1280, "height": 800})
+    log_in(page, password)
+    return page
+
+
+def press(page, *keys):
+    for key in keys:
+        page.keyboard.press(key)
+
+
+def loading(page, *keys):
+    with page.expect_navigation():
+        press(page, *keys)
+
+
+def kept_in_the_browser(page):
+    return page.evaluate("JSON.stringify([sessionStorage, localStorage])")
+
+
+def test_a_whole_call_by_keyboard_from_search_to_a_shared_quote(page, open_page, server):
+    urls = []
+    page.on("request", lambda request: urls.append(request.url))
+    page.keyboard.type("みてい")
+    press(page, "Enter")
+    expect(page.locator("#found .who")).to_be_focused()
+    loading(page, "Enter")
+    expect(page.locator("#caller")).to_contain_text("未定 三郎")
+    assert page.evaluate("document.documentElement.scrollHeight") <= 800
+
+    before = page.locator("#script").inner_text()
+    press(page, "Alt+s", "ArrowRight", "Alt+w")
+    page.keyboard.type("４２０")
+    expect(page.locator("#shown-label")).to_have_text("Lighting 40 A")
+    expect(page.locator("#script")).not_to_have_text(before, use_inner_text=True)
+    expect(page.locator("#id_kwh")).to_be_focused()
+    press(page, "Alt+c", *["Space", "Tab"] * 4)
+    page.keyboard.type("家族に相談する")
+    press(page, "Alt+q", "Alt+q")
+    expect(page.locator("#delivery")).to_contain_text("Q-000003")
+    page.wait_for_function("() => !document.querySelector('.htmx-request')")
+    press(page, "Alt+l")
+    expect(page.locator("#share-link")).to_be_focused()
+    link = page.input_value("#share-link")
+    press(page, "Tab", "Tab", "Enter")
+    expect(page.locator("#delivery")).to_contain_text("E-mailed")
+    (mail,) = (server.data_dir / "mail").iterdir()
+    assert link in mail.read_text("utf-8")
+    press(page, "Alt+x")
+    expect(page.locator("#id_call-outcome")).to_be_focused()  # it is still to be chosen
+    loading(page, "ArrowDown", "Alt+x")
+    expect(page.get_by_role("link", name=re.compile("Q-"))).to_have_count(3)
+    assert [url for url in urls if "%E" in url] == []  # no Japanese text went into a URL
+
+    customer = open_page(link, width=375)
+    expect(customer.locator(".document")).to_contain_text("5,040")  # kWh in the year
+    expect(customer.locator("body")).not_to_contain_text("未定")
+    customer.get_by_role("link", name="Compare for yourself").click()
+    expect(customer.locator("[name=amperes][value='40']")).to_be_checked()
+    expect(customer.locator(".headline")).to_be_visible()
+
+
+def test_lighting_and_power_for_a_caller_with_no_record(page):
+    loading(page, "Alt+b")
+    page.select_option("#id_prefecture", "34")
+    press(page, "Alt+y")
+    page.keyboard.type("新規 商店")
+    loading(page, "Alt+g")
+    expect(page.locator("#shown-label")).to_have_text("Power 5 kW")
+    expect(page.locator(".together")).to_be_visible()
+    press(page, "Alt+q")
+    expect(page.locator("#caller a")).to_have_text("新規 商店")
+    loading(page, "Alt+j")
+    expect(page.locator("#shown-label")).to_have_text("Lighting")
+    loading(page, "Alt+v")
+    expect(page.locator(".summary")).to_have_count(2)
+
+
+def test_a_caller_is_found_during_the_call(page):
+    loading(page, "Alt+b")
+    press(page, "Alt+k")
+    page.keyboard.type("0106")
+    expect(page.locator("#found .who")).to_contain_text("Do not call")
+    loading(page, "ArrowDown", "Enter")
+    expect(page.locator("#caller")).to_contain_text(re.compile(r"^\s*Do not call\s+試験 次郎"))
+
+
+def test_tabbing_over_a_button_does_not_press_it(page):
+    loading(page, "Alt+b")
+    page.check("[name=mode][value=appliances]")
+    rows = page.locator("#part-appliances .appliance")
+    expect(rows.first).to_be_visible()
+    count = rows.count()
+    page.locator("#id_a0-count").fill("2")
+    page.locator("#a1-remove").focus()
+    expect(page.locator("#saved")).to_have_text("Saved")
+    assert rows.count() == count
+
+
+def test_nothing_is_lost_to_a_dropped_connection_a_reload_or_an_expired_login(page, password):
+    loading(page, "Alt+b")
+    notes = page.locator("#id_call-notes")
+    page.context.set_offline(True)
+    notes.fill("一")
+    expect(page.locator("#request-failed")).to_be_visible()
+    page.context.set_offline(False)
+    expect(page.locator("#saved")).to_have_text("Saved")  # by itself
+
+    page.route("**/save/", lambda route: route.abort(), times=1)
+    notes.fill("一二")
+    expect(page.locator("#request-failed")).to_be_visible()
+    page.reload()
+    expect(notes).to_have_value("一二")
+    page.wait_for_load_state()
+
+    page.context.clear_cookies(name="sessionid")
+    page.fill("#id_kwh", "777")
+    notes.fill("一二三")
+    page.get_by_role("link", name="Log in again").click()
+    log_in(page, password)
+    expect(notes).to_have_value("一二三")
+    expect(page.locator("#id_kwh")).to_have_value("777")
+
+
+def test_a_customers_form_survives_an_expired_login(page, password):
+    page.goto("/desk/customers/new/")
+    page.fill("#id_name", "途中 入力")
+    page.context.clear_cookies(name="sessionid")
+    loading(page, "Alt+s")
+    log_in(page, password)
+    expect(page.locator("#id_name")).to_have_value("途中 入力")
+    loading(page, "Alt+s")
+    expect(page.locator("h1")).to_contain_text("途中 入力")
+    assert "途中" not in kept_in_the_browser(page)
+
+
+def test_logging_out_leaves_nothing_in_any_tab(page):
+    other = page.context.new_page()
+    other.goto("/desk/customers/new/")
+    other.fill("#id_name", "秘密")
+    assert "秘密" in kept_in_the_browser(other)
+    page.get_by_role("button", name="Log out").click()
+    expect(other.locator("#id_username")).to_be_visible()
+    assert "秘密" not in kept_in_the_browser(other)
+
+
+def test_a_file_is_previewed_and_then_imported(page, assert_accessible):
+    page.goto("/desk/customers/import/")
+    data = "氏名,電話番号\n取込 一子,000-1111-2222\n".encode("cp932")
+    page.set_input_files("#id_file", {"name": "a.csv", "mimeType": "text/csv", "buffer": data})
+    expect(page.locator("#preview")).to_contain_text("取込 一子")
+    assert_accessible(page)
+    with page.expect_navigation():
+        page.get_by_role("button", name="Import these").click()
+    expect(page.locator(".notice.success")).to_contain_text("1 new")
+
+
+PAGES = ("home", "login", "call", "add-customer", "import", "customer", "edit-customer", "erase")
+
+
+@pytest.mark.parametrize(
+    ("width", "locale", "scheme"), [(1280, "ja", "light"), (375, "en", "dark")]
+)
+def test_every_page_is_accessible(open_page, password, assert_accessible, width, locale, scheme):
+    page = open_page("/desk/", width=width, locale=locale, color_scheme=scheme)
+    log_in(page, password)
+    page.fill("#id_find", "ベーカリー")
+    expect(page.locator("#found .who")).to_be_visible()
+    assert_accessible(page)
+    loading(page, "ArrowDown", "Enter")
+    press(page, "Alt+t", "Alt+q")
+    page.locator("#delivery [data-key=l]").click()
+    link = page.input_value("#share-link")
+    assert_accessible(page)
+    routes = [str(each.pattern) for each in desk if each.name in (*PAGES, "quote", "rerun")]
+    for url in (
+        *(f"/desk/{route.replace('<int:pk>', '1')}" for route in routes),
+        link,
+        f"{link[:-2]}/",
+    ):
+        page.goto(url)
+        assert_accessible(page)
+
+
+def test_a_quote_prints_on_a4_with_no_small_print(page):
+    page.goto("/desk/quotes/1/?lang=ja")
+    page.emulate_media(media="print")
+    sizes = """selector => [...document.querySelectorAll(selector)]
+        .filter(each => each.checkVisibility())
+        .map(each => parseFloat(getComputedStyle(each).fontSize) * 0.75)"""
+    assert min(page.evaluate(sizes, "main *")) > 7.99
+    assert min(page.evaluate(sizes, ".boxed *")) >= 12
+    expect(page.locator("#delivery")).to_be_hidden()
+    box = re.search(rb"/MediaBox \[0 0 (\d+)\.?\d* (\d+)", page.pdf(prefer_css_page_size=True))
+    assert (int(box[1]), int(box[2])) in ((594, 841), (595, 842))  # points

@@ -1,0 +1,55 @@
+"""Takes calls as the call screen would, for the desk's tests."""
+
+import html
+import re
+from itertools import count
+
+from django.urls import reverse
+
+from simulator.models import Call, Quote
+
+HTMX = {"HX-Request": "true"}
+HOME = {
+    "prefecture": "13",
+    "amperes": "30",
+    "current": "tepco-juryo-b",
+    "mode": "bill",
+    "kwh": "300",
+}
+_revisions = count(1)
+
+
+def text_of(response):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())
+
+
+class OnThePhone:
+    """Keyword arguments are fields, with call_ and desk_ for call- and desk-. They stay typed."""
+
+    def __init__(self, client, **start):
+        self.client = client
+        self.url = client.post(reverse("desk:start-call"), start).url
+        self.pk = int(self.url.split("/")[-2])
+        self.typed = HOME | {"call-started_by": self.call.started_by}
+        self.typed["desk-contract"] = self.call.contracts[0]["key"]
+
+    @property
+    def call(self):
+        return Call.objects.get(pk=self.pk)
+
+    def send(self, step="save", **fields):
+        self.typed |= {re.sub("^(call|desk)_", r"\1-", k): value for k, value in fields.items()}
+        data = self.typed | {"desk-revision": fields.get("desk_revision", next(_revisions))}
+        return self.client.post(f"{self.url}{step}/", data, headers=HTMX)
+
+    def says(self, **fields):
+        return text_of(self.send(**fields))
+
+    def quote(self, **fields):
+        response = self.send("quote", **fields)
+        number = re.search(r"Q-\d+", response.text)
+        assert number, text_of(response)
+        return Quote.objects.get(number=number[0])
+
+    def end(self, outcome="enquiry", **fields):
+        return self.send("end", call_outcome=outcome, **fields)

@@ -1,0 +1,26 @@
+import pytest
+
+from billing.roles import Role
+from tests.customers import member_of
+from tests.desk import OnThePhone
+from tests.drafts import new_plan, published
+
+
+@pytest.fixture
+def rep(client, db):
+    client.force_login(member_of(Role.SALES_REP))
+    return client
+
+
+@pytest.fixture
+def phone(rep):
+    return OnThePhone(rep)
+
+
+@pytest.fixture
+def version(db):
+    """The cheapest plan in Tokyo by far, and the operator's own."""
+    plan = new_plan()
+    plan.retailer.own = True
+    plan.retailer.save()
+    return published(plan, "2024-01")

@@ -1,0 +1,96 @@
+import pytest
+from django.contrib.auth.models import Permission, User
+from django.test import Client
+from django.urls import get_resolver, reverse
+
+from billing.roles import Role, group_of
+from simulator.models import Call, Customer, Quote
+from simulator.views.desk.urls import desk
+from tests.customers import customer, member_of
+from tests.desk import HTMX, OnThePhone
+
+GUARDED = [pattern for pattern in desk if pattern.name not in ("login", "logout")]
+every_url = pytest.mark.parametrize("pattern", GUARDED, ids=lambda pattern: pattern.name)
+
+
+@pytest.fixture
+def url(pattern, rep):
+    """With a record behind it."""
+    caller = customer("秘密 太郎")
+    phone = OnThePhone(rep, answer=caller.pk)
+    ids = {"calls": phone.pk, "customers": caller.pk, "quotes": phone.quote().pk}
+    arguments = {
+        name: ids[str(pattern.pattern).split("/")[0]] for name in pattern.pattern.converters
+    }
+    return reverse(f"desk:{pattern.name}", kwargs=arguments)
+
+
+def stored():
+    return [list(model.objects.values()) for model in (Call, Customer, Quote)]
+
+
+def test_no_url_under_desk_escapes_these_tests():
+    def routes(patterns, prefix=""):
+        for each in patterns:
+            route = prefix + str(each.pattern)
+            yield from (
+                routes(each.url_patterns, route) if hasattr(each, "url_patterns") else [route]
+            )
+
+    served = {route for route in routes(get_resolver().url_patterns) if route.startswith("desk")}
+    assert served == {f"desk/{pattern.pattern}" for pattern in desk}
+
+
+@every_url
+def test_only_reps_get_in(url):
+    before, outsider = stored(), Client()
+    for ask in (outsider.get, outsider.post):
+        assert ask(url).url.startswith("/desk/login/?next=")
+        answer = ask(url, headers=HTMX)
+        assert (answer.status_code, answer.content) == (401, b"")
+    for user in (member_of(Role.EDITOR), member_of(Role.PUBLISHER), User.objects.create_user("x")):
+        outsider.force_login(user)
+        assert [outsider.get(url).status_code, outsider.post(url).status_code] == [403, 403]
+    assert stored() == before
+
+
+@every_url
+def test_a_rep_gets_in_and_nothing_is_cached(url, rep):
+    answer = rep.get(url)
+    if answer.status_code == 405:
+        answer = rep.post(url, {"desk-customer": Customer.objects.get().pk})
+    assert answer.status_code in (200, 302)
+    assert "login" not in answer.get("Location", "")
+    assert "no-store" in answer["Cache-Control"]
+
+
+def test_reps_cannot_edit_tariffs(rep):
+    for page in ("plan/", "priceversion/add/", "fuelprice/add/"):
+        assert rep.get(f"/admin/billing/{page}").status_code == 403
+    assert rep.get("/admin/simulator/company/add/").status_code == 403
+
+
+def test_erasure_can_be_taken_from_the_reps(rep):
+    group_of(Role.SALES_REP).permissions.remove(Permission.objects.get(codename="erase_customer"))
+    caller = customer(number="A1")
+    assert rep.post(reverse("desk:erase", args=[caller.pk]), {"number": "A1"}).status_code == 403
+
+
+def test_another_reps_call_can_be_read_but_not_changed(phone):
+    phone.send(call_notes="mine")
+    colleague = User.objects.create_user("colleague")
+    colleague.groups.add(group_of(Role.SALES_REP))
+    phone.client.force_login(colleague)
+    assert 'id="inputs"' not in phone.client.get(phone.url).text
+    assert phone.send(call_notes="theirs").status_code == 404
+    assert phone.call.notes == "mine"
+
+
+def test_logging_in_and_out(client, db):
+    user = member_of(Role.SALES_REP)
+    user.set_password("a long password")
+    user.save()
+    login = {"username": user.username, "password": "a long password"}
+    assert client.post("/desk/login/?next=//example.com/", login).url == "/desk/"
+    assert client.post("/desk/logout/").url == "/desk/login/"
+    assert client.get("/desk/").status_code == 302
