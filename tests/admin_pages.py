@@ -16,10 +16,10 @@ def client_of(role, username=None):
     return client
 
 
-def form_data(response):
+def form_data(response, after='id="content"'):
     """What the page's main form would post if nothing were touched."""
     fields = _Fields()
-    fields.feed(response.content.decode().partition('id="content"')[2])
+    fields.feed(response.content.decode().partition(after)[2])
     return {name: value for name, value in fields.data.items() if "__prefix__" not in name}
 
 

@@ -52,9 +52,9 @@ document.addEventListener("htmx:afterSettle", ({ target }) => {
   if (target.id === "found" && wantsBestMatch) {
     (target.querySelector(".who") ?? document.getElementById("id_find")).focus();
   }
-  if (target.id === "obstacles") {
-    document.getElementById(target.querySelector("[data-field]")?.dataset.field)?.focus();
-  }
+});
+document.addEventListener("htmx:oobAfterSwap", ({ detail: { target } }) => {
+  if (target.id === "obstacles") document.getElementById(target.querySelector("li")?.dataset.field)?.focus();
 });
 
 document.addEventListener("focusin", ({ target }) => target.id === "share-link" && target.select());

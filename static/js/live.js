@@ -18,6 +18,14 @@ document.addEventListener("input", recalculate);
 document.addEventListener("compositionend", recalculate);
 document.addEventListener("submit", (event) => clearTimeout(timers.get(event.target)));
 
+// htmx sends the button that has the focus as if it were pressed, even if it was only tabbed to.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  const focused = document.activeElement;
+  if (detail.triggeringEvent?.type === "recalculate" && focused.matches("button[name]")) {
+    detail.formData.delete(focused.name);
+  }
+});
+
 // The server lists what is wrong in #problems. Copying each message to its field, instead of
 // swapping the fields, leaves focus and caret alone.
 function showProblems(list) {

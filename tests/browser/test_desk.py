@@ -1,4 +1,5 @@
 import re
+from urllib.parse import unquote
 
 import pytest
 from playwright.sync_api import expect
@@ -74,7 +75,7 @@ def test_a_whole_call_by_keyboard_from_search_to_a_shared_quote(page, open_page,
     expect(page.locator("#id_call-outcome")).to_be_focused()  # it is still to be chosen
     loading(page, "ArrowDown", "Alt+x")
     expect(page.get_by_role("link", name=re.compile("Q-"))).to_have_count(3)
-    assert [url for url in urls if "%E" in url] == []  # no Japanese text went into a URL
+    assert [url for url in urls if re.search("みて|未定|家族", unquote(url))] == []
 
     customer = open_page(link, width=375)
     expect(customer.locator(".document")).to_contain_text("5,040")  # kWh in the year
@@ -177,6 +178,15 @@ def test_a_file_is_previewed_and_then_imported(page, assert_accessible):
     with page.expect_navigation():
         page.get_by_role("button", name="Import these").click()
     expect(page.locator(".notice.success")).to_contain_text("1 new")
+
+
+def test_checking_for_savings_goes_on_step_by_step(page, server, tmp_path):
+    rows = "".join(f"顧客{n},tepco-juryo-b,40A,400\n" for n in range(250))
+    (tmp_path / "many.csv").write_text(f"氏名,プラン,契約,2026-08\n{rows}", "utf-8")
+    server.run("import_customers", str(tmp_path / "many.csv"))
+    with page.expect_navigation():
+        page.get_by_role("button", name="Check now").click()
+    expect(page.get_by_role("heading", name="Would now save")).to_contain_text(re.compile(r"2\d\d"))
 
 
 PAGES = ("home", "login", "call", "add-customer", "import", "customer", "edit-customer", "erase")

@@ -7,6 +7,7 @@ from typing import Any
 from django.contrib.auth.views import LoginView, LogoutView, redirect_to_login
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
@@ -36,7 +37,10 @@ def desk_view(methods: tuple[str, ...], *permissions: str) -> Callable[[View], V
                 # htmx would follow a redirect, and put the login page in place of the work.
                 if is_fragment(request):
                     return HttpResponse(status=401)
-                return redirect_to_login(request.get_full_path())
+                can_be_opened = "GET" in methods
+                return redirect_to_login(
+                    request.get_full_path() if can_be_opened else reverse("desk:home")
+                )
             if not request.user.has_perms(needed):
                 return render(request, "desk/forbidden.html", status=403)
             return checked(request, **kwargs)

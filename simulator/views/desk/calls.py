@@ -16,7 +16,7 @@ from billing.wording import say
 from simulator.desk import calls, drafts
 from simulator.desk.quotes import save_quote
 from simulator.forms.problems import Problem, problems_of
-from simulator.models import Call, Customer
+from simulator.models import Call, Customer, Quote
 from simulator.views.comparison import located, uploaded
 from simulator.views.desk.access import GET, POST, View, desk_view, go_to, number_in
 from simulator.views.desk.quotes import delivery_context
@@ -138,28 +138,35 @@ def attach(request: HttpRequest, pk: int) -> HttpResponse:
     return go_to(request, reverse("desk:call", args=[pk]))
 
 
+def _quote(screen: Screen) -> Quote:
+    calls.register_caller(screen.call, screen.form.caller)
+    return save_quote(screen.call, screen.offers, is_business=screen.form.is_business)
+
+
 @on_the_screen("add_quote", "add_customer")
 @transaction.atomic
 def quote(request: HttpRequest, pk: int) -> HttpResponse:
     screen = _keep(request, pk)
     if obstacles := screen.obstacles_to_quoting():
         return _refused(request, screen, obstacles)
-    call, fields = screen.call, set(screen.form.fields)
-    calls.register_caller(call, screen.form.caller)
-    saved = save_quote(call, screen.offers, is_business=screen.form.is_business)
-    screen = Screen.stored(call, screen.shown.key)
+    saved, fields = _quote(screen), set(screen.form.fields)
+    screen = Screen.stored(screen.call, screen.shown.key)
     new_record = set(screen.form.fields) != fields
     return _redrawn(request, screen, new_record=new_record, **delivery_context(request, saved))
 
 
-@on_the_screen("add_customer")
+@on_the_screen("add_quote", "add_customer")
 @transaction.atomic
 def end(request: HttpRequest, pk: int) -> HttpResponse:
     screen = _keep(request, pk)
     screen.form.check_for_ending()
     if obstacles := problems_of(screen.form):
         return _refused(request, screen, obstacles)
-    calls.end_call(screen.call, screen.form.caller, screen.offers)
+    call = screen.call
+    # What was explained must follow in writing, sale or no sale, and the quote is that document.
+    if call.explained and not call.quotes.exists() and not screen.obstacles_to_quoting():
+        _quote(screen)
+    calls.end_call(call, screen.form.caller, screen.offers)
     messages.success(request, gettext("The call is recorded."))
     return go_to(request, reverse("desk:home"))
 

@@ -86,6 +86,10 @@ def test_another_reps_call_can_be_read_but_not_changed(phone):
     assert phone.call.notes == "mine"
 
 
+def test_a_button_pressed_after_the_login_expired_leads_back_to_a_page(client, db):
+    assert client.post(reverse("desk:start-call")).url == "/desk/login/?next=/desk/"
+
+
 def test_logging_in_and_out(client, db):
     user = member_of(Role.SALES_REP)
     user.set_password("a long password")

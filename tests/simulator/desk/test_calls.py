@@ -189,6 +189,7 @@ def test_a_call_back_is_due_from_its_day_until_the_customer_is_reached(rep):
 def test_an_explanation_is_listed_until_it_is_sent_even_after_a_refusal(phone):
     phone.end("refused", call_name="山田 太郎", call_explained="on")
     assert list(calls.explanations_to_send()) == [phone.call]
+    assert phone.call.quotes.get().addressee == "山田 太郎"  # so that there is something to send
     phone.client.post(f"{phone.url}follow-up/", {"written": ""})
     assert not calls.explanations_to_send()
 
@@ -214,5 +215,5 @@ def test_the_26_items_mark_what_is_missing(phone, version):
     assert set(range(1, 27)) - missing() == {7, 8, 12, 13}  # those that follow from the plan
     Company.objects.create(name="架空電力", registration_number="A0000", payment="口座振替")
     assert set(range(1, 27)) - missing() == {1, 7, 8, 12, 13, 15}
-    phone.send(desk_plan="tokyogas-kihon")  # our terms are not another retailer's
+    phone.send(desk_plan="tokyogas-basic")  # our terms are not another retailer's
     assert {1, 15} <= missing()

@@ -26,7 +26,9 @@ USAGE = {"2026-08": 300}
 def test_a_customer_is_added_with_a_supply_point(rep):
     url = reverse("desk:add-customer")
     point = {"area": "tokyo", "number": TOKYO_POINT, "usage": "2026年8月 ３００"}
-    data = form_data(rep.get(url)) | {f"supply_points-0-{k}": value for k, value in point.items()}
+    data = form_data(rep.get(url), "<main") | {
+        f"supply_points-0-{k}": value for k, value in point.items()
+    }
     page = rep.post(url, data | {"name": "山田 太郎"}, follow=True)
     assert TOKYO_POINT in page.text
     assert Customer.objects.get().supply_points.get().usage == USAGE
@@ -35,11 +37,11 @@ def test_a_customer_is_added_with_a_supply_point(rep):
 def test_an_edit_neither_overwrites_a_colleagues_unseen_nor_lifts_a_refusal(rep):
     caller = customer(phone="090-1234-5678")
     url = reverse("desk:edit-customer", args=[caller.pk])
-    typed = form_data(rep.get(url)) | {"address": "新住所"}
+    typed = form_data(rep.get(url), "<main") | {"address": "新住所"}
     DoNotCall.block(caller.phone)
     warned = rep.post(url, typed)
     assert "Someone else changed this record" in warned.text
-    assert rep.post(url, form_data(warned)).status_code == 302
+    assert rep.post(url, form_data(warned, "<main")).status_code == 302
     caller.refresh_from_db()
     assert (caller.address, caller.do_not_call) == ("新住所", True)
 

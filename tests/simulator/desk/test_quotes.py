@@ -54,10 +54,8 @@ def test_a_quote_has_the_apis_totals_and_every_line(phone, post):
     quote = phone.quote(desk_plan="tepco-juryo-b", month="5")
     for bill in quote.frozen["contracts"][0]["offered"]["bills"]:
         asked = {"plan": "tepco-juryo-b", "contract": {"amperes": 30}, "kwh": bill["usage"]["kwh"]}
-        answer = post("bill", asked | {"bill_month": bill["month"]}).json()
-        assert (
-            answer["total_yen"] == bill["total"] == sum(Decimal(x["amount"]) for x in bill["lines"])
-        )
+        answer = post("bill", asked | {"month": bill["month"]}).json()
+        assert answer["total"] == bill["total"] == sum(Decimal(x["amount"]) for x in bill["lines"])
     assert quote.expires_on == timezone.localdate() + timedelta(30)
 
 
