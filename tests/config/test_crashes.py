@@ -1,0 +1,128 @@
+"""A real server under concurrent saves, and killed in the middle of them."""
+
+import hashlib
+import re
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psycopg
+import pytest
+import requests
+
+from tests.server import Server, Visitor
+
+REPS, ROWS = 8, 6000
+
+
+@pytest.fixture(scope="module")
+def server(new_database, tmp_path_factory):
+    """Not yet started: each test starts it, and kills it."""
+    server = Server(tmp_path_factory.mktemp("data"), DATABASE_URL=new_database())
+    with server:
+        server.session = Visitor()
+        server.session.log_in(server, server.admin_password)
+    return server
+
+
+def rep_on(server):
+    rep = Visitor()
+    rep.cookies.update(server.session.cookies)
+    rep.headers["HX-Request"] = "true"
+    return rep
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.002)
+
+
+def test_every_acknowledged_quote_survives_and_no_save_finds_the_database_locked(server):
+    acknowledged, refused = [], []
+
+    def begin_call(number):
+        rep = rep_on(server)
+        call = rep.submit(server, "/desk/calls/", allow_redirects=False).headers["Location"]
+        key = re.search(r'name="desk-contract" value="(\w+)"', rep.get(server.url + call).text)[1]
+        typed = {"desk-contract": key, "call-started_by": "customer", "call-name": f"見本 {number}"}
+        rep.submit(server, f"{call}save/", typed)
+        return rep, call, typed
+
+    def save_quotes(rep, call, typed):
+        for kwh in range(100, 600):
+            try:
+                answer = rep.submit(
+                    server, f"{call}quote/", typed | {"kwh": kwh, "desk-revision": kwh}
+                )
+            except requests.RequestException:
+                return
+            saved = re.search(r"Q-\d+", answer.text)
+            if saved:
+                acknowledged.append(saved[0])
+            else:
+                refused.append(answer.status_code)
+
+    with server, ThreadPoolExecutor(REPS) as pool:
+        calls = [begin_call(number) for number in range(REPS)]
+        reps = [pool.submit(save_quotes, *call) for call in calls]
+        wait_until(lambda: len(acknowledged) >= 60 or refused or any(rep.done() for rep in reps))
+        server.kill()
+    for rep in reps:
+        rep.result()
+
+    assert refused == []
+    assert len(set(acknowledged)) == len(acknowledged) >= 60
+    with server:
+        whole = "print(*(q.number for q in Quote.objects.all() if q.versions.exists()))"
+        stored = server.shell(whole).split()
+        assert set(acknowledged) <= set(stored)
+        assert int(server.shell("print(Quote.objects.count())")) == len(stored)
+        newest = int(max(acknowledged).removeprefix("Q-"))
+        assert max(acknowledged) in rep_on(server).get(f"{server.url}/desk/quotes/{newest}/").text
+
+
+def is_writing(server):
+    """Makes a test of whether rows of an import have reached the database, uncommitted."""
+    url = server.env["DATABASE_URL"]
+    if url.startswith("sqlite"):
+        log = Path(url.removeprefix("sqlite:///") + "-wal")
+        server.shell(
+            "from django.db import connection; connection.cursor().execute('PRAGMA wal_checkpoint(TRUNCATE)')"
+        )
+        return lambda: log.exists() and log.stat().st_size > 500_000
+
+    def inserting():
+        with psycopg.connect(url) as connection:
+            query = "SELECT 1 FROM pg_stat_activity WHERE query LIKE 'INSERT%supplypoint%'"
+            return connection.execute(query).fetchall()
+
+    return inserting
+
+
+def test_an_import_that_is_cut_off_leaves_nothing_and_can_be_run_again(server):
+    rows = (f"IMPORT-{row},見本 {row},tokyo,30A,{100 + row % 400}\n" for row in range(ROWS))
+    file = ("Customer number,Name,Area,Contract,2026-08\n" + "".join(rows)).encode()
+    counts = (
+        "print(Customer.objects.filter(number__startswith='IMPORT').count(), "
+        "SupplyPoint.objects.filter(customer__number__startswith='IMPORT').count())"
+    )
+
+    def send():
+        confirmed = {"previewed": hashlib.sha256(file).hexdigest()}
+        files = {"file": ("customers.csv", file)}
+        return rep_on(server).submit(server, "/desk/customers/import/", confirmed, files=files)
+
+    with server, ThreadPoolExecutor(1) as pool:
+        writing = is_writing(server)
+        sending = pool.submit(send)
+        wait_until(lambda: writing() or sending.done())
+        server.kill()
+        with pytest.raises(requests.ConnectionError):
+            sending.result()
+
+    with server:
+        assert server.shell(counts) == "0 0"
+        send()
+        assert server.shell(counts) == f"{ROWS} {ROWS}"
