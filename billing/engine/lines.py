@@ -70,6 +70,11 @@ class Bill:
             raise ArithmeticError(f"Lines add up to {sum_of(self.lines)}, not to {self.total}")
 
     @property
+    def is_metered(self) -> bool:
+        """A flat-rate contract has no meter."""
+        return any(line.unit == "kWh" for line in self.lines)
+
+    @property
     def tax_percent(self) -> int:
         if self.month >= Month(2019, 11):
             return 10

@@ -78,14 +78,17 @@ def test_back_returns_to_the_earlier_inputs(open_page):
     expect(page.get_by_role("radio", name="30A")).to_be_checked()
 
 
-def test_a_wrong_value_is_named_beside_its_field_and_the_last_result_stays(open_page):
+def test_a_wrong_value_is_named_beside_its_field_and_the_last_result_stays(
+    open_page, assert_accessible
+):
     page = open_page(START)
     total = my_total(page).inner_text()
     page.fill("#id_kwh", "abc")
 
     expect(page.locator("#id_kwh_error")).to_have_text("“abc” is not a number.")
     expect(my_total(page)).to_have_text(total)
-    expect(page.locator("#results")).to_have_css("opacity", "0.4")
+    expect(page.locator("#results")).to_have_css("filter", "grayscale(1)")
+    assert_accessible(page)
     page.fill("#id_kwh", "100")
     expect(page.locator("#id_kwh_error")).to_be_hidden()
 
