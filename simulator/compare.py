@@ -12,8 +12,8 @@ from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.periods import Month
-from billing.engine.plans import Grade, Plan, Use, Version
-from billing.engine.price_book import PriceBook
+from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use, Version
+from billing.engine.price_book import OVER_LOW_VOLTAGE, PriceBook
 from billing.engine.rates import NO_OVERRIDES, Overrides
 from billing.engine.text import Text
 from simulator.year import YearOfUse
@@ -189,6 +189,9 @@ def _obstacle_to_signing(
 ) -> tuple[Obstacle, Text] | tuple[None, None]:
     if plan.grade_is_given:
         return Obstacle.CLOSED, Grade.GIVEN.meaning
+    per_kva = plan.unit is Unit.KVA and not plan.by_time_of_day
+    if per_kva and situation.contract and situation.contract.size >= LOW_VOLTAGE_LIMIT_KW:
+        return Obstacle.SIZE, OVER_LOW_VOLTAGE  # "as a rule" (RZ §5(1)), so it is still priced
     if plan.closed_to_new:
         return Obstacle.CLOSED, Text("Closed to new customers.")
     if last_month := _outdated_after(plan, situation.months):

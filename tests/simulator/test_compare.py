@@ -156,3 +156,12 @@ def test_one_plan_and_no_plan_have_answers_of_their_own(book):
 
     assert "only plan" in say(verdict_on(compare(book, situation(book, "okinawa"))).headline)
     assert "No plan" in say(verdict_on(compare(book, situation(book, **power))).headline)
+
+
+def test_a_per_kva_plan_is_ranked_only_under_50_kva(book):
+    def year(kva):
+        contract = Contract.of(Unit.KVA, kva)
+        return year_of(compare(book, situation(book, contract=contract)), "tepco-juryo-c")
+
+    assert (year(49).obstacle, year(50).obstacle) == (None, Obstacle.SIZE)
+    assert year(50).annual > year(49).annual
