@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from billing.engine.errors import InputError
@@ -24,6 +24,7 @@ from simulator.importers.spellings import (
 )
 
 MAX_DATES = 20_000
+LONGEST_STEP_DAYS = 92  # a quarter: much further, and the rows could run either way
 
 NOT_A_DATE = Text("The date is missing or cannot be read. Write it like 2026-08-09 or 2026-08.")
 NO_YEAR = Text("The year of this date is not clear. Write it like 2026-08-09 or 2026-08.")
@@ -215,6 +216,8 @@ def _with_years(sheet: Sheet, column: int, read: Sequence[Label | None]) -> list
     """The year comes from the period above the table, and may turn within it."""
     stated = stated_period(sheet)
     period = stated or _titled_period(sheet)
+    if period is None:
+        return _carried_years(sheet, column, read)
     choices = {label: _choices(label, period) for label in set(read)}
     rows = [choices[label] for label in read]
     if [] in rows:
@@ -233,10 +236,36 @@ def _with_years(sheet: Sheet, column: int, read: Sequence[Label | None]) -> list
     return list(fits.pop())
 
 
-def _choices(label: Label | None, period: tuple[date, date] | None) -> list[date | Month]:
+def _carried_years(sheet: Sheet, column: int, read: Sequence[Label | None]) -> list[date | Month]:
+    """2025年11月, 12月, 1月: a row with no year follows the one above, forward or back in time."""
+    runs = [tuple(_following(read, direction)) for direction in (1, -1)]
+    fits = {run for run in runs if len(run) == len(read)}
+    if len(fits) != 1:
+        raise sheet.error(min(max(map(len, runs)), len(read) - 1), column, NO_YEAR)
+    return list(fits.pop())
+
+
+def _following(read: Sequence[Label | None], direction: int) -> Iterator[date | Month]:
+    """Stops at a row with no year that is not shortly after (or before) the one above."""
+    above: date | Month | None = None
+    for label, repeats in groupby(read):
+        if isinstance(label, date | Month):
+            above = label
+        elif above is None:
+            return
+        else:
+            day = first_day(above)
+            far = day + timedelta(direction * LONGEST_STEP_DAYS)
+            if not (choices := _choices(label, (min(day, far), max(day, far)))):
+                return
+            above = choices[0]
+        yield from [above] * len(list(repeats))
+
+
+def _choices(label: Label | None, period: tuple[date, date]) -> list[date | Month]:
     if isinstance(label, date | Month):
         return [label]
-    if period is None or not isinstance(label, Yearless):
+    if not isinstance(label, Yearless):
         return []
     first, last = period
     tail = label.month if label.day is None else f"{label.month}-{label.day}"

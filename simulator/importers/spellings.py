@@ -24,6 +24,7 @@ _NAMED_DAYS = (
 # Sure to be a date, and so quick to read. Days from the 29th take the long way.
 _USUAL_DATE = re.compile(r"(20[0-5][0-9])[-/](0?[1-9]|1[0-2])[-/](0?[1-9]|1[0-9]|2[0-8])")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
+_SHORT_YEAR = re.compile(r"^[2-5][0-9]年")  # 26年; a lower number could be of 令和
 _NO_YEAR = re.compile(
     rf"([0-9]{{1,2}})(?:[-/月] ?([0-9]{{1,2}})日? ?{_WEEKDAY}|月[分度]?)",
 )
@@ -97,6 +98,7 @@ def read_label(cell: str) -> Label | None:
         if found := pattern.fullmatch(text):
             text = f"{found['year']}-{MONTH_NAMES.index(found['name']) + 1}-{found['day']}"
     text = re.sub(r" ?(?:[月火水木金土日]曜日?|ご?請求分?|検針分?)$", "", text)
+    text = _SHORT_YEAR.sub(r"20\g<0>", text)
     for read in (read_date, read_month):
         try:
             return read(text)

@@ -418,3 +418,29 @@ def test_any_edited_file_is_read_or_refused(layout, edits):
 def test_any_damaged_file_is_read_or_refused(data, at, junk, cut_short):
     at %= len(data)
     reads_or_refuses(data[:at] + junk + (b"" if cut_short else data[at + len(junk) :]))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "2025年11月,1\n12月,2\n2026年2月,3",
+        "令和7年11月,1\n12月,2\n2月,3",
+        "2026年2月,3\n12月,2\n11月,1",
+        "25年11月,1\n25年12月,2\n26年2月,3",
+    ],
+)
+def test_a_year_may_be_short_or_written_only_once(rows):
+    assert months(read(f"年月,使用量\n{rows}")) == {"2025-11": 1, "2025-12": 2, "2026-02": 3}
+
+
+def test_days_follow_the_year_above_them_over_new_year():
+    readings = read("日付,使用量\n2025/12/30,1\n12/31,2\n1/1,4")
+    assert months(readings) == {"2025-12": 3, "2026-01": 4}
+
+
+@pytest.mark.parametrize(
+    ("rows", "row"),
+    [("11月,1\n2025年12月,2", 2), ("2025年10月,1\n12月,2\n11月,3", 4), ("2025年1月,1\n7月,2", 3)],
+)
+def test_a_year_is_not_guessed_for_a_row_that_does_not_follow_on(rows, row):
+    assert f"Row {row}: The year of this date is not clear" in refusal(f"年月,使用量\n{rows}")
