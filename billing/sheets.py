@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Annotated, Any, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from billing import typed
 from billing.engine import energy
@@ -28,6 +28,7 @@ Amperes = Annotated[int, whole(typed.AMPERES, low=1, high=500)]
 WholeKwh = Annotated[int, whole(typed.KWH, low=1, high=MAX_KWH)]
 PricesByAmperes = Annotated[dict[Amperes, Price], Field(min_length=1, max_length=30)]
 SHEET_SLUG = "price-sheet"
+_BASIC_FIELDS = ("basic", "basic_by_amperes", "daily_basic_by_amperes", "basic_steps")
 
 
 def only_one(model: Strict, *fields: str, required: bool = True) -> str | None:
@@ -145,8 +146,7 @@ class Prices(Strict):
         return _tiered(self.tiers or [])
 
     def _basic(self) -> BasicCharge | None:
-        kinds = ("basic", "basic_by_amperes", "daily_basic_by_amperes", "basic_steps")
-        only_one(self, *kinds, required=False)
+        only_one(self, *_BASIC_FIELDS, required=False)
         if self.basic is not None:
             return FixedBasic(self.basic)
         if self.basic_by_amperes:
@@ -222,3 +222,15 @@ class PriceSheet(Prices):
             capped=self.capped,
             adjustments_assumed=self.adjustments_assumed,
         )
+
+
+def _basic_may_be_left_out(sheet: object) -> object:
+    fixed = (*_BASIC_FIELDS, "minimum_block", "minimum_monthly")
+    if isinstance(sheet, dict) and all(sheet.get(field) is None for field in fixed):
+        return sheet | {"basic": 0}
+    return sheet
+
+
+# For one bill, whose notes say so, energy prices alone will do. Prices that are kept or compared
+# must state their basic charge, even if it is 0.
+SheetForOneBill = Annotated[PriceSheet, BeforeValidator(_basic_may_be_left_out)]

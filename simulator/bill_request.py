@@ -30,7 +30,7 @@ from billing.schema import (
     number,
     whole,
 )
-from billing.sheets import PriceSheet, only_one
+from billing.sheets import SheetForOneBill, only_one
 
 FuelPrice = Annotated[Decimal, number(typed.YEN, high=9_999_999), AS_TEXT]
 OptionNames = Annotated[list[str], Field(max_length=30)]
@@ -43,6 +43,11 @@ class ContractSize(Strict):
     amperes: Annotated[Decimal, number(typed.AMPERES, high=500), AS_TEXT] | None = None
     kva: Annotated[Decimal, number(typed.KVA, high=100_000), AS_TEXT] | None = None
     kw: Annotated[Decimal, number(typed.KW, high=100_000), AS_TEXT] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_unit(self) -> Self:
+        only_one(self, *Unit, required=False)
+        return self
 
     def contract(self) -> Contract | None:
         unit = only_one(self, *Unit, required=False)
@@ -117,7 +122,7 @@ class SizeChange(Strict):
 
 class PlanChange(SizeChange):
     plan: str | None = Field(None, description="The plan from that day on")
-    price_sheet: PriceSheet | None = None
+    price_sheet: SheetForOneBill | None = None
 
     def changes_prices(self) -> bool:
         return only_one(self, "plan", "price_sheet", required=False) is not None
@@ -190,7 +195,7 @@ class BillFacts(Use):
 
 class BillRequest(BillFacts):
     plan: str | None = Field(None, examples=["tepco-juryo-b"])
-    price_sheet: PriceSheet | None = None
+    price_sheet: SheetForOneBill | None = None
     change: PlanChange | None = None
 
     @model_validator(mode="after")

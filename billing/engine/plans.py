@@ -137,10 +137,11 @@ class Plan:
                 return
             if contract.unit is Unit.KW or contract.size >= SMALL_LOAD_KVA:
                 raise InputError("contract", Text("Only for homes and shops under 6 kVA."))
+        elif self.unit is Unit.KVA and not self.by_time_of_day:
+            if contract is None or contract.unit is not Unit.KVA or contract.size < SMALL_LOAD_KVA:
+                raise InputError("contract", Text("Only for contracts in kVA, from 6 kVA."))
         elif contract is None or contract.unit is not self.unit:
             raise InputError("contract", _NEEDS_UNIT[self.unit])
-        elif self.unit is Unit.KVA and not self.by_time_of_day and contract.size < SMALL_LOAD_KVA:
-            raise InputError("contract", _NEEDS_UNIT[Unit.KVA])
 
     @cached_property
     def grade_is_given(self) -> bool:
@@ -157,6 +158,6 @@ class Plan:
 
 _NEEDS_UNIT = {
     Unit.AMPERES: Text("Only for contracts in amperes."),
-    Unit.KVA: Text("Only for contracts in kVA, from 6 kVA."),
+    Unit.KVA: Text("Only for contracts in kVA."),
     Unit.KW: Text("Only for contracts in kW."),
 }

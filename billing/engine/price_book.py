@@ -76,6 +76,8 @@ class PriceBook:
         if change := circumstances.change:
             try:
                 (new_plan or plan).check_contract(change.contract or contract)
+                if change.contract and tariff.basic and not new_plan:
+                    tariff.basic.price(change.contract)  # refuses a size that is not on offer
             except InputError as error:
                 raise InputError("change.contract", error.text) from error
             if new_plan:
@@ -120,6 +122,8 @@ class PriceBook:
             )
         if version.grade in (Grade.TWO_SOURCES, Grade.ONE_SOURCE, Grade.INFERRED):
             notes.append(version.grade.meaning)
+        if version.tariff.has_no_fixed_charge:
+            notes.append(Text("These prices have no basic charge, so none is included."))
         if plan.adjustments_assumed and any(each.derivation for each in rates.adjustments):
             notes.append(ASSUMED_FORMULA)
         return version.tariff, rates, tuple(notes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
@@ -88,7 +88,7 @@ def parts_of(
     if suspension and not supplied.start <= suspension.start < supplied.end:
         raise _outside("suspension.start", suspension.start, supplied)
     if suspension and suspension.end > supplied.end:
-        raise _outside("suspension.end", suspension.end, supplied)
+        raise _outside("suspension.end", suspension.end, supplied, is_an_end=True)
 
     def part(span: Period, size: Contract | None, power_factor: int | None) -> Part:
         stopped = _overlap(span, suspension)
@@ -104,8 +104,14 @@ def parts_of(
         power_factor = new_factor
         if supplied.start <= change.on < supplied.end and not (change.contract or change.prices):
             return _checked([part(supplied, contract, power_factor)])
-    if not supplied.start < change.on < supplied.end:
+    if change.on == supplied.start and change.prices:
+        raise InputError("change.on", Text("The new plan covers every day. Bill it on its own."))
+    if not supplied.start <= change.on < supplied.end:
         raise _outside("change.on", change.on, supplied)
+    if change.on == supplied.start:
+        if change.usage_before and change.usage_before.kwh:
+            raise InputError("change.kwh_before", Text("No day comes before the change."))
+        return _checked([part(supplied, change.contract or contract, new_factor)])
     if contract is None and change.contract and not change.prices:
         raise InputError("contract", Text("A change of size needs the size before the change."))
     before = part(Period(supplied.start, change.on), contract, power_factor)
@@ -176,17 +182,19 @@ def _supplied(period: Period, circumstances: Circumstances) -> Period:
     if not period.start <= start < period.end:
         raise _outside("supply_start", start, period)
     if not period.start < end <= period.end:
-        raise _outside("supply_end", end, period)
+        raise _outside("supply_end", end, period, is_an_end=True)
     if end <= start:
         raise InputError("supply_end", Text("Supply must end after it starts."))
     return Period(start, end)
 
 
-def _outside(field: str, day: date, period: Period) -> InputError:
+def _outside(field: str, day: date, period: Period, *, is_an_end: bool = False) -> InputError:
+    """Names the first and the last day that would do. An end is the day after the last."""
+    shift = timedelta(days=1 if is_an_end else 0)
     problem = Text(
         "%(day)s is not within the period from %(start)s to %(end)s.",
         day=day,
-        start=period.start,
-        end=period.end,
+        start=period.start + shift,
+        end=period.end - timedelta(days=1) + shift,
     )
     return InputError(field, problem)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import NamedTuple
 
-from billing.engine.basic import BasicCharge
+from billing.engine.basic import BasicCharge, FixedBasic
 from billing.engine.contract import Contract, Unit
 from billing.engine.discounts import Discount
 from billing.engine.energy import EnergyCharge, Tiered
@@ -40,6 +40,11 @@ class Tariff:
     outage_discount: bool = True
     power_factor_rule: PowerFactorRule | None = None
     when_suspended: WhenSuspended | None = None  # None leaves it to the kind of contract
+
+    @property
+    def has_no_fixed_charge(self) -> bool:
+        free = isinstance(self.basic, FixedBasic) and not self.basic.yen
+        return free and self.minimum_block is None and self.minimum_monthly is None
 
     def suspension_rule(self, contract: Contract | None) -> WhenSuspended:
         """SE §39 frees 従量電灯A and B. CH §13(3) reduces nothing, for outage or suspension."""

@@ -40,7 +40,7 @@ class ExactJSON(Parser):
         if len(request.body) > MAX_JSON_BYTES:
             raise RequestDataTooBig
         body: dict[str, Any] = json.loads(
-            request.body, parse_float=_exact, parse_constant=Decimal, object_pairs_hook=_no_repeats
+            request.body, parse_float=_exact, parse_constant=Decimal, object_pairs_hook=_members
         )
         return body
 
@@ -52,13 +52,14 @@ def _exact(digits: str) -> Decimal:
         return Decimal("NaN")
 
 
-def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Many clients write null for a field that they leave out."""
     members: dict[str, Any] = {}
     for name, value in pairs:
         if name in members:
             raise InputError(name, Text("This field is given twice."))
         members[name] = value
-    return members
+    return {name: value for name, value in members.items() if value is not None}
 
 
 class API(NinjaAPI):
@@ -88,6 +89,8 @@ def handle_errors(api: NinjaAPI) -> None:
 
     @api.exception_handler(ValidationError)
     def bad_shape(request: HttpRequest, error: ValidationError) -> HttpResponse:
+        if request.method == "POST" and not request.body:  # which Ninja does not parse
+            return refuse(request, 400, InputError("", Text("The body is empty.")))
         return refuse(request, 422, *(problem["error"] for problem in error.errors))
 
     @api.exception_handler(RequestDataTooBig)

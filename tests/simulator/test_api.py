@@ -30,6 +30,28 @@ def test_values_as_people_type_them_give_the_same_bill(post):
     assert post("bill", BILL | typed).json() == post("bill", BILL).json()
 
 
+def test_null_is_the_same_as_leaving_a_field_out(post):
+    nulls = dict.fromkeys(["options", "outage_days", "levy_relief_percent", "period"])
+    assert post("bill", BILL | nulls).json()["total"] == 12_093
+    nulls = dict.fromkeys(["options", "use", "current_plan"])
+    assert post("compare", COMPARE | nulls).json() == post("compare", COMPARE).json()
+
+
+def test_a_change_on_the_first_day_bills_the_whole_period_at_the_new_size(post):
+    change = {"on": "2026-07-01", "contract": {"amperes": 40}}
+    request = BILL | {"contract": {"amperes": 20}, "change": change}
+    assert post("bill", request).json()["total"] == 12_093
+
+
+def test_energy_prices_alone_make_a_bill_that_says_so(post):
+    sheet = {"tiers": [{"price": 30}]}
+    answer = post("bill", {"price_sheet": sheet, "month": "2026-11", "kwh": 100}).json()
+
+    assert answer["total"] == 3000 + 418
+    assert "These prices have no basic charge, so none is included." in answer["notes"]
+    assert post("compare", COMPARE | {"current_price_sheet": sheet}).status_code == 422
+
+
 def test_labels_are_japanese_unless_english_is_asked_for(client, db):
     del client.defaults["HTTP_ACCEPT_LANGUAGE"]
     line = client.post("/api/v1/bill", BILL, content_type="application/json").json()["lines"][0]
@@ -52,12 +74,23 @@ def test_a_json_number_never_passes_through_a_float(post):
         ({"month": "9999-01"}, "month", "year must be"),
         ({"option": ["direct-debit"]}, "option", "no such field"),
         ({"options": ["direct-debet"]}, "options", "direct-debit"),
-        ({"contract": {"amperes": 30, "kva": 6}}, "kva", "exactly one of"),
+        ({"contract": {"amperes": 30, "kva": 6}}, "contract.kva", "exactly one of"),
         ({"contract": None}, "contract", "amperes"),
         ({"contract": {"amperes": "30.5"}}, "contract", "Offered only at"),
         ({"indexes": {"levy": ""}}, "indexes.levy", "not a number"),
         ({"plan": "\ud800"}, "plan", ""),
         ({"plan": None, "price_sheet": {"basic": 1}}, "price_sheet.tiers", "no energy price"),
+        ({"change": {"on": "2026-07-20", "contract": {"amperes": 35}}}, "change.contract", "40"),
+        ({"supply_start": "2026-08-01"}, "supply_start", "from 1 Jul 2026 to 31 Jul 2026"),
+        ({"supply_end": "2026-07-01"}, "supply_end", "from 2 Jul 2026 to 1 Aug 2026"),
+        ({"change": {"on": "2026-07-01", "plan": "eneos-tokyo"}}, "change.on", "on its own"),
+        (
+            {"change": {"on": "2026-07-01", "contract": {"amperes": 30}, "kwh_before": 5}},
+            "change.kwh_before",
+            "No day comes before",
+        ),
+        (BANDS | {"contract": {"amperes": 30}, "kwh": 1}, "contract", "contracts in kVA."),
+        (BANDS | {"kwh_by_band": {"day": 1, "night": None}}, "kwh_by_band", "day, night"),
         (BANDS | {"kwh": 100}, "kwh_by_band", "day, night"),
         (BANDS | {"kwh_by_band": {"day": 1}}, "kwh_by_band", "day, night"),
         (BANDS | {"kwh_by_band": {"day": 1, "night": 1, "nite": 1}}, "kwh_by_band", "day, night"),
@@ -76,6 +109,7 @@ def test_bad_input_names_the_field_and_the_cause(post, change, field, cause):
     ("body", "status"),
     [
         ("{", 400),
+        ("", 400),
         (b"\xff\xfe\xfd", 400),
         ("[" * 100_000, 400),
         ("[]", 422),
