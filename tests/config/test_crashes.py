@@ -89,7 +89,8 @@ def is_writing(server):
     if url.startswith("sqlite"):
         log = Path(url.removeprefix("sqlite:///") + "-wal")
         server.shell(
-            "from django.db import connection; connection.cursor().execute('PRAGMA wal_checkpoint(TRUNCATE)')"
+            "from django.db import connection\n"
+            "connection.cursor().execute('PRAGMA wal_checkpoint(TRUNCATE)')"
         )
         return lambda: log.exists() and log.stat().st_size > 500_000
 
