@@ -28,10 +28,15 @@ document.addEventListener("keydown", (event) => {
     return;
   }
   const letter = /^Key([A-Z])$/.exec(event.code)?.[1].toLowerCase();
-  const element = letter && document.querySelector(`[data-key="${letter}"]`);
-  if (!element) return;
+  const element = () => document.querySelector(`[data-key="${letter}"]`);
+  // Alt+L straight after Alt+Q is meant for the quote that is on its way, not for the last one.
+  const busy = document.querySelector("button.htmx-request");
+  if (!letter || !(element() || busy)) return;
   event.preventDefault();
-  if (!event.repeat) goTo(element);
+  if (event.repeat) return;
+  if (!busy) return goTo(element());
+  const afterwards = ({ detail }) => detail.successful && element() && goTo(element());
+  if (busy !== element()) busy.addEventListener("htmx:afterRequest", afterwards, { once: true });
 });
 
 // Enter in the search box goes to the best match. It never starts a call on results not yet seen.

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from simulator.views.desk.urls import desk
+from tests import meter_samples
 
 
 @pytest.fixture(scope="module")
@@ -61,10 +62,7 @@ def test_a_whole_call_by_keyboard_from_search_to_a_shared_quote(page, open_page,
     expect(page.locator("#id_kwh")).to_be_focused()
     press(page, "Alt+c", *["Space", "Tab"] * 4)
     page.keyboard.type("家族に相談する")
-    press(page, "Alt+q", "Alt+q")
-    expect(page.locator("#delivery")).to_contain_text("Q-000003")
-    page.wait_for_function("() => !document.querySelector('.htmx-request')")
-    press(page, "Alt+l")
+    press(page, "Alt+q", "Alt+q", "Alt+l")
     expect(page.locator("#share-link")).to_be_focused()
     link = page.input_value("#share-link")
     press(page, "Tab", "Tab", "Enter")
@@ -99,6 +97,32 @@ def test_lighting_and_power_for_a_caller_with_no_record(page):
     expect(page.locator("#shown-label")).to_have_text("Lighting")
     loading(page, "Alt+v")
     expect(page.locator(".summary")).to_have_count(2)
+
+
+def test_the_plan_to_quote_stays_as_it_was_when_the_ranking_changes(page):
+    loading(page, "Alt+b")
+    plan, script = page.locator("#id_desk-plan"), page.locator("#script")
+    for chosen, kwh in (("", "311"), ("tokyogas-basic", "322")):
+        plan.select_option(chosen)
+        page.fill("#id_kwh", kwh)
+        expect(page.locator("[name=desk-results]")).to_have_value(re.compile(f"kwh={kwh}"))
+        expect(plan).to_have_value(chosen)
+    expect(script.locator("li").first).to_contain_text("Tokyo Gas")
+
+
+def test_a_meter_file_and_a_postal_code_are_read_in_a_call(page):
+    loading(page, "Alt+b")
+    page.check("[name=mode][value=file]")
+    data = meter_samples.as_csv(meter_samples.plain_rows())
+    page.set_input_files("#id_files", {"name": "a.csv", "mimeType": "text/csv", "buffer": data})
+    expect(page.locator("#part-upload")).to_contain_text("half-hourly readings")
+    page.get_by_text("Find the area by postal code").click()
+    page.fill("#id_place", "530-0001")
+    page.press("#id_place", "Enter")
+    expect(page.locator("#id_prefecture")).to_have_value("27")
+    page.reload()
+    expect(page.locator("#id_prefecture")).to_have_value("27")
+    expect(page.locator("#part-upload")).to_contain_text("half-hourly readings")
 
 
 def test_a_caller_is_found_during_the_call(page):
