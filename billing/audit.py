@@ -102,6 +102,25 @@ def _display(field: Any, related: Mapping[object, Model]) -> Callable[[Any], str
     def show(value: Any) -> str:
         if isinstance(value, bytes | memoryview):
             return f"{len(value):,} B"
+        if isinstance(value, dict | list):
+            return as_lines(value)
         return "" if value is None else str(names.get(value, value) if names else value)
 
     return show
+
+
+def as_lines(data: object, path: str = "") -> str:
+    """JSON for people: a line for each value, like "tiers 2 price: 36.40".
+
+    Keys are sorted, because PostgreSQL keeps no order.
+    """
+    if isinstance(data, list) and any(isinstance(each, dict | list) for each in data):
+        parts = list(enumerate(data, 1))
+    elif isinstance(data, dict):
+        parts = sorted(data.items())
+    else:
+        if isinstance(data, bool):
+            data = gettext("Yes") if data else gettext("No")
+        text = ", ".join(map(str, data)) if isinstance(data, list) else "" if data is None else data
+        return f"{path}: {text}" if path else str(text)
+    return "\n".join(as_lines(value, f"{path} {key}".lstrip()) for key, value in parts)
