@@ -1,3 +1,1 @@
-from simulator.admin import appliances, contracts, customers, desk
-
-__all__ = ["appliances", "contracts", "customers", "desk"]
+from simulator.admin import appliances, customers, desk, sheets  # noqa: F401 (they register)

@@ -1,19 +1,18 @@
-"""Customers, their supply points, agreed prices and the do-not-call list in the admin."""
+"""Customers, their supply points and the do-not-call list in the admin."""
 
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from billing.admin.base import AuditedAdmin
 from simulator.admin.private_search import PrivateSearchAdmin
 from simulator.customers import keys
 from simulator.customers.privacy import erase
 from simulator.customers.search import matching_ids
-from simulator.forms.customers import AgreedPricesForm, SupplyPointForm, SupplyPointFormSet
-from simulator.models import AgreedPrices, Customer, DoNotCall, SupplyPoint
+from simulator.forms.customers import SupplyPointForm, SupplyPointFormSet
+from simulator.models import Customer, DoNotCall, SupplyPoint
 
 MAX_FOUND = 5000
 _POINT_FIELDS = (
@@ -87,27 +86,6 @@ class SupplyPointAdmin(PrivateSearchAdmin):
     def matching(self, text: str) -> Q:
         found = Q(customer__in=matching_ids(text, MAX_FOUND))
         return found | Q(number__contains=digits) if (digits := keys.fold(text)) else found
-
-
-@admin.register(AgreedPrices)
-class AgreedPricesAdmin(AuditedAdmin):
-    form = AgreedPricesForm
-    list_display = ("name", "retailer", "in_use")
-    list_filter = ("retailer",)
-    search_fields = ("name", "retailer")
-
-    @admin.display(description=_("supply points"), ordering="point_count")
-    def in_use(self, prices: Any) -> int:
-        return int(prices.point_count)
-
-    def get_queryset(self, request: HttpRequest) -> Any:
-        return super().get_queryset(request).annotate(point_count=Count("supply_points"))
-
-    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        if obj and not self.has_change_permission(request, obj):
-            return [(None, {"fields": ("name", "retailer", "sheet")})]
-        sections = [(None, ("name", "retailer")), *AgreedPricesForm.SECTIONS]
-        return [(title, {"fields": fields}) for title, fields in sections]
 
 
 @admin.register(DoNotCall)

@@ -12,8 +12,7 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.models import Option
 from simulator.customers.details import read_kwh
-from simulator.forms.price_sheet import PriceSheetForm
-from simulator.models import AgreedPrices, SupplyPoint
+from simulator.models import SupplyPoint
 from simulator.models.customers import MAX_USAGE_MONTHS
 from simulator.models.fields import as_validation_error
 
@@ -86,17 +85,3 @@ class SupplyPointFormSet(forms.BaseInlineFormSet):
                 if form.instance.number in numbers:
                     form.add_error("number", _("Another supply point has this number."))
                 numbers.add(form.instance.number)
-
-
-class AgreedPricesForm(PriceSheetForm, forms.ModelForm):
-    class Meta:
-        model = AgreedPrices
-        fields = ("name", "retailer")
-
-    def __init__(self, *args: Any, instance: AgreedPrices | None = None, **kwargs: Any) -> None:
-        sheet = instance.price_sheet if instance and instance.pk else None
-        super().__init__(*args, instance=instance, sheet=sheet, **kwargs)
-
-    def save(self, commit: bool = True) -> Any:
-        self.instance.sheet = self.cleaned_sheet.as_data()
-        return super().save(commit)

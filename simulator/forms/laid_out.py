@@ -1,4 +1,4 @@
-"""The one form behind the bill checker, every calculator, and the admin of contract sheets."""
+"""The one form behind the bill checker, every calculator, and the admin of price sheets."""
 
 import zlib
 from collections.abc import Iterator, Mapping, Sequence

@@ -9,11 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from billing import typed
 from billing.engine.areas import Area
 from billing.engine.bands import Banded
-from billing.engine.contract import Unit
+from billing.engine.contract import STANDARD_AMPERES, Unit
 from billing.engine.energy import Seasonal
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
-from billing.engine.special.types import AMPERAGES
 from billing.models.plans import AREA_CHOICES
 from billing.wording import say
 from simulator.bill_request import BillRequest, bill_for
@@ -33,21 +32,15 @@ from simulator.forms.layout import (
 )
 from simulator.forms.site import Supply
 from simulator.prefectures import PREFECTURES
-from simulator.tools import bills, sheets
+from simulator.tools import bills
 from simulator.tools.parts import BANDS, folded, method, size
+from simulator.tools.prices import USUAL_ROWS, power_factor_rule, prices
 from simulator.tools.tool import Setting, Tool
 
 OWN = "own"
 TOKYO = 13
 _DEFAULTS = flattened(
-    {
-        "amperes": 30,
-        "price_sheet": {
-            "half_basic_when_unused": True,
-            "tiers": [{"up_to": 120}, {"up_to": 300}, {}],
-            "bands": [{"name": "day", "hours": "07-23"}, {"name": "night", "hours": "23-07"}],
-        },
-    }
+    {"amperes": 30, "price_sheet": {"half_basic_when_unused": True, **USUAL_ROWS}}
 )
 
 
@@ -111,7 +104,7 @@ class BillForm(LaidOutForm):
         return asked | {name: is_typed(name) for name in BANDS if name not in asked}
 
     def _contract(self) -> tuple[Node, ...]:
-        unit, amperages = self._unit, [(str(each), f"{each}A") for each in AMPERAGES[1:]]
+        unit, amperages = self._unit, [(str(each), f"{each}A") for each in STANDARD_AMPERES]
         sizes = (
             Pick("amperes", _("Amperage"), choices=amperages, pills=True),
             Entry("kva", _("Contract capacity"), unit="kVA", needed=True),
@@ -145,11 +138,11 @@ class BillForm(LaidOutForm):
             "adjustments": usual_formulas(self.book, self.area),
             "adjustments_assumed": True,
         }
-        rule = sheets.power_factor_rule(only_if(self._unit is Unit.KW))
+        rule = power_factor_rule(only_if(self._unit is Unit.KW))
         return Group(
             "price_sheet",
             label,
-            of=(*sheets.prices(by_time_of_day=True), rule),
+            of=(*prices(by_time_of_day=True), rule),
             read=lambda given: given | formulas,
             when=among("plan", OWN),
             needed=True,

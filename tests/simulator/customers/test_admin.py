@@ -122,9 +122,19 @@ def test_lists_make_no_query_for_each_row(rep, path):
 
 
 def test_agreed_prices_are_entered_in_fields(rep):
-    typed = {"name": "特約", "retailer": "架空", "basic": "1,000円", "tier1_price": "３０．５"}
-    response = rep.post(f"{SHEETS}add/", typed | {"fuel_formula": "-", "outage_discount": "on"})
+    typed = {"name": "特約", "retailer": "架空", "basic": "1,000円", "tiers.0.price": "３０．５"}
+    response = rep.post(f"{SHEETS}add/", typed | {"adjustments.fuel": "-", "outage_discount": "on"})
     assert response.status_code == 302
     saved = AgreedPrices.objects.get()
     assert saved.sheet == {"basic": "1000", "tiers": [{"price": "30.5"}]}
     assert 'value="30.5"' in rep.get(f"{SHEETS}{saved.pk}/change/").text
+
+
+def test_the_history_shows_lists_and_tables_as_lines(rep):
+    point = supply_point(customer(), usage={"2026-08": 300, "2026-07": 1250}, options=["a", "b"])
+    page = rep.get(f"{POINTS}{point.pk}/history/").text
+    assert "<td>2026-07: 1250<br>2026-08: 300</td>" in page
+    assert "<td>a, b</td>" in page
+    sheet = agreed_prices(half_basic_when_unused=True, tiers=[{"price": "30"}])
+    page = rep.get(f"{SHEETS}{sheet.pk}/history/").text
+    assert "half_basic_when_unused: Yes<br>tiers 1 price: 30</td>" in page
