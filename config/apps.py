@@ -1,12 +1,19 @@
 from importlib import import_module
 
 from django.apps import AppConfig
+from django.contrib.admin import apps as admin
 
 
 class ProjectConfig(AppConfig):
     """An app only for its commands and checks."""
 
     name = "config"
+    default = True
 
     def ready(self) -> None:
         import_module("config.checks")
+
+
+class AdminConfig(admin.AdminConfig):
+    default = False
+    default_site = "config.admin_site.AdminSite"

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from importlib import metadata
 
 import django
 from django.core.management import execute_from_command_line, get_commands
@@ -9,6 +10,9 @@ from django.utils import translation
 
 
 def main() -> None:
+    if sys.argv[1:] == ["--version"]:
+        print(f"Denkidai {metadata.version('denkidai')} on Django {django.get_version()}")
+        return
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "config.settings")
     django.setup()
     in_japanese = (os.environ.get("LC_ALL") or os.environ.get("LANG", "")).startswith("ja")

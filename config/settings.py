@@ -37,7 +37,7 @@ INSTALLED_APPS = [
     "simulator",
     "billing",
     "config",
-    "django.contrib.admin",
+    "config.apps.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -120,6 +120,8 @@ AXES_CLIENT_IP_CALLABLE = "config.limits.client_address"
 AXES_LOCKOUT_CALLABLE = "config.refusals.locked_out"
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = False  # it has no Japanese, and a lock lifts by itself
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -168,6 +170,6 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "ERROR"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
-        "axes": {"level": "CRITICAL"},  # it names users and addresses; the admin lists lockouts
+        "axes": {"level": "CRITICAL"},  # it names users and addresses
     },
 }

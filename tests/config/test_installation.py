@@ -3,6 +3,7 @@
 import stat
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import pytest
@@ -58,6 +59,11 @@ def test_the_documented_production_settings_pass_the_deployment_check(from_wheel
     assert all(f"{name}=" in guide for name in PRODUCTION)
     report = from_wheel(tmp_path, **PRODUCTION).run("check", "--deploy", "--fail-level=WARNING")
     assert "no issues (0 silenced)" in report
+
+
+def test_the_command_knows_its_version(from_wheel, tmp_path):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert from_wheel(tmp_path).run("--version").startswith(f"Denkidai {project['version']} on")
 
 
 def test_the_migrations_match_the_models(db):
