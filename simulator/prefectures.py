@@ -56,3 +56,11 @@ def _prefectures() -> dict[int, Prefecture]:
 
 
 PREFECTURES = _prefectures()
+TOKYO = 13
+
+
+def prefecture_and_area(code: str, area: str | None) -> tuple[Prefecture, Area]:
+    """What a form is drawn for, even while it is wrong: by default Tokyo, and its usual area."""
+    found = next((each for each in PREFECTURES.values() if str(each.code) == code), None)
+    prefecture = found or PREFECTURES[TOKYO]
+    return prefecture, Area(area) if area in set(Area) else prefecture.area

@@ -25,7 +25,7 @@ from simulator import sheet_links
 from simulator.compare import next_month, plans_for
 from simulator.estimate.bills import Climate
 from simulator.forms.base import LiveForm, QuickChoiceField
-from simulator.prefectures import PREFECTURES
+from simulator.prefectures import PREFECTURES, prefecture_and_area
 from simulator.shapes import Profile
 
 NO_PLAN = "none"
@@ -36,6 +36,12 @@ class Supply(models.TextChoices):
     HOME = "home", _("Home, small shop")
     SHOP = "shop", _("Shop, large home")
     POWER = "power", _("Three-phase power")
+
+
+def unit_of(supply: str, area: Area) -> Unit | None:
+    """What a contract for that kind of supply is sized in. Any unknown kind counts as a home."""
+    at_home = Unit.AMPERES if area.has_amperage else None
+    return {Supply.SHOP.value: Unit.KVA, Supply.POWER.value: Unit.KW}.get(supply, at_home)
 
 
 class Offer(NamedTuple):
@@ -50,8 +56,7 @@ class Offer(NamedTuple):
 
 @lru_cache(maxsize=64)
 def offer_for(book: PriceBook, area: Area, supply: str, first_month: Month) -> Offer:
-    home_unit = Unit.AMPERES if area.has_amperage else None
-    unit = {Supply.SHOP.value: Unit.KVA, Supply.POWER.value: Unit.KW}.get(supply, home_unit)
+    unit = unit_of(supply, area)
     use = Use.POWER if supply == Supply.POWER else Use.LIGHTING
     units = {unit, None} if supply == Supply.HOME else {unit}
     plans = [p for p in plans_for(book, area, use) if p.unit in units or p.by_time_of_day]
@@ -122,11 +127,7 @@ class SiteForm(LiveForm):
         self.data = data = dict(self.data)
         self.book = book
         code = typed.normalise(data["prefecture"]).lstrip("0")
-        self.prefecture_row = next(
-            (each for each in PREFECTURES.values() if str(each.code) == code), PREFECTURES[13]
-        )
-        chosen = data.get("area")
-        self.supply_area = Area(chosen) if chosen in set(Area) else self.prefecture_row.area
+        self.prefecture_row, self.supply_area = prefecture_and_area(code, data.get("area"))
         try:
             first_month = typed.read_month(data.get("start"))
         except InputError:  # left empty; if it is wrong, its field says so

@@ -7,7 +7,6 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from billing import typed
-from billing.engine.areas import Area
 from billing.engine.bands import Banded
 from billing.engine.contract import STANDARD_AMPERES, Unit
 from billing.engine.energy import Seasonal
@@ -30,15 +29,14 @@ from simulator.forms.layout import (
     flattened,
     only_if,
 )
-from simulator.forms.site import Supply
-from simulator.prefectures import PREFECTURES
+from simulator.forms.site import Supply, unit_of
+from simulator.prefectures import PREFECTURES, TOKYO, prefecture_and_area
 from simulator.tools import bills
 from simulator.tools.parts import BANDS, folded, method, size
 from simulator.tools.prices import USUAL_ROWS, power_factor_rule, prices
 from simulator.tools.tool import Setting, Tool
 
 OWN = "own"
-TOKYO = 13
 _DEFAULTS = flattened(
     {"amperes": 30, "price_sheet": {"half_basic_when_unused": True, **USUAL_ROWS}}
 )
@@ -52,13 +50,10 @@ class BillForm(LaidOutForm):
     ) -> None:
         self.book, inputs = book, dict(given)
         code = typed.normalise(inputs.get("prefecture") or str(TOKYO)).lstrip("0")
-        self.prefecture = next(
-            (each for each in PREFECTURES.values() if str(each.code) == code), PREFECTURES[TOKYO]
-        )
         # An area was chosen for one prefecture. It doesn't follow a move to another.
         moved = inputs.get("area-of", code) != code
         chosen = "" if moved else inputs.get("area", "")
-        self.area = Area(chosen) if chosen in set(Area) else self.prefecture.area
+        self.prefecture, self.area = prefecture_and_area(code, chosen)
         self.plans = {plan.slug: plan for plan in book.plans_in(self.area)}
         inputs |= {
             "prefecture": code,
@@ -85,10 +80,7 @@ class BillForm(LaidOutForm):
 
     @property
     def _unit(self) -> Unit | None:
-        if self.plan:
-            return self.plan.unit
-        at_home = Unit.AMPERES if self.area.has_amperage else None
-        return {"shop": Unit.KVA, "power": Unit.KW}.get(self.supply, at_home)
+        return self.plan.unit if self.plan else unit_of(self.supply, self.area)
 
     @property
     def _listed(self) -> list[Plan]:
