@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import NamedTuple
 
+from billing.catalogue.price_list import DAY_NAMES
 from billing.engine.adjustments import Formula
 from billing.engine.bands import ALL_MONTHS, Band, Banded, Days, band_name
 from billing.engine.basic import BasicByAmperes, BasicBySize, BasicCharge, FixedBasic
@@ -29,11 +30,6 @@ _FIELD_NAMES = {
     "cap": Text("cap"),
     "base_unit": Text("base unit price"),
     "block_base_unit": Text("base unit price of the minimum charge"),
-}
-_DAYS = {
-    Days.ALL: Text("every day"),
-    Days.WEEKDAY: Text("weekdays"),
-    Days.HOLIDAY: Text("holidays"),
 }
 
 
@@ -136,7 +132,7 @@ def _when(band: Band) -> Text:
         "%(band)s: %(hours)s h, %(days)s",
         band=band_name(band.name),
         hours=", ".join(band.hours),
-        days=_DAYS[band.days],
+        days=DAY_NAMES[band.days],
     )
     if band.months == ALL_MONTHS:
         return when

@@ -24,7 +24,7 @@ SECTIONS = {
     "minimum_monthly": Text("Minimum monthly charge"),
     "discounts": Text("Discounts with an option"),
 }
-_DAYS = {
+DAY_NAMES = {
     Days.ALL: Text("every day"),
     Days.WEEKDAY: Text("weekdays"),
     Days.HOLIDAY: Text("holidays"),
@@ -88,7 +88,7 @@ def _energy(prices: Prices) -> _Lines:
             hours = ", ".join(band.hours)
             months = ", ".join(map(str, band.months))
             yield (
-                _of(label, Text("hours on %(days)s", days=_DAYS[band.days])),
+                _of(label, Text("hours on %(days)s", days=DAY_NAMES[band.days])),
                 Text("%(hours)s in months %(months)s", hours=hours, months=months)
                 if months
                 else hours,

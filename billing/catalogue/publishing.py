@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from billing.catalogue.price_list import SECTIONS
 from billing.catalogue.version_rows import create_version, record_of
+from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.rounding import round_to_sen
@@ -15,7 +16,6 @@ from billing.engine.text import Text
 from billing.models import Plan, PriceVersion
 
 State = PriceVersion.State
-USUAL_AMPERES = (10, 15, 20, 30, 40, 50, 60)
 
 
 def version_in_force(plan: Plan, month: Month | str) -> PriceVersion | None:
@@ -49,7 +49,7 @@ def correct(version: PriceVersion) -> PriceVersion:
 @transaction.atomic
 def fill_amperes(draft: PriceVersion, yen_per_10_amperes: Decimal) -> None:
     """Prices the draft's sizes, or else the usual ones, in proportion and half-up to the sen."""
-    for size in [row.amperes for row in draft.ampere_prices.all()] or USUAL_AMPERES:
+    for size in [row.amperes for row in draft.ampere_prices.all()] or STANDARD_AMPERES:
         yen = round_to_sen(yen_per_10_amperes * size / 10)
         draft.ampere_prices.update_or_create(amperes=size, defaults={"yen": yen})
 
