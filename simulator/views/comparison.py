@@ -29,6 +29,12 @@ def is_fragment(request: HttpRequest) -> bool:
     return request.headers.get("HX-Request") == "true"
 
 
+def show_in_address_bar(request: HttpRequest, response: HttpResponse, url: str) -> None:
+    """The same address twice would make Back seem to do nothing."""
+    if not request.headers.get("HX-Current-URL", "").endswith(url):
+        push_url(response, url)
+
+
 def comparison_context(inputs: Inputs, redraw: Set[str] = frozenset()) -> dict[str, Any]:
     """For compare/inputs.html and results.html, and for live.html, which updates them."""
     book, situation = inputs.book, inputs.situation
@@ -53,9 +59,8 @@ def _answer(
     if not is_fragment(request):
         return render(request, "compare/page.html", context | {"examples": EXAMPLES})
     response = render(request, "compare/live.html", context)
-    url = f"{reverse('compare')}?{inputs.query}"
-    if inputs.situation and not request.headers.get("HX-Current-URL", "").endswith(url):
-        push_url(response, url)
+    if inputs.situation:
+        show_in_address_bar(request, response, f"{reverse('compare')}?{inputs.query}")
     return response
 
 

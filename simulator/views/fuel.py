@@ -17,6 +17,7 @@ from billing.engine.text import Text
 from billing.monthly.forms import ProposedFuelForm
 from simulator.fuel_notice import fuel_months, history_chart, notice_for
 from simulator.impact import impact_of
+from simulator.views.comparison import is_fragment
 
 
 @require_safe
@@ -71,5 +72,5 @@ def fuel_impact(request: HttpRequest) -> HttpResponse:
         "month": proposal and proposal[0],
         "impact": proposal and impact_of(price_book(), *proposal),
     }
-    part = "#impact" if request.headers.get("HX-Request") else ""
+    part = "#impact" if is_fragment(request) else ""
     return render(request, f"fuel/impact.html{part}", context, status=200 if proposal else 400)

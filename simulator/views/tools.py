@@ -9,7 +9,6 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
-from django_htmx.http import push_url
 
 from billing.catalogue import price_book
 from billing.contract_sheets import SHEET_TYPES
@@ -29,7 +28,7 @@ from simulator.tools.listed_bill import BillForm
 from simulator.tools.parts import yen
 from simulator.tools.sheets import EXAMPLE
 from simulator.tools.tool import Setting, StoredSheet
-from simulator.views.comparison import is_fragment
+from simulator.views.comparison import is_fragment, show_in_address_bar
 
 # A household's bill, as its owner published it.
 PUBLISHED_BILL = {
@@ -141,7 +140,6 @@ def _live(
     if not is_fragment(request):
         return render(request, f"{folder}/page.html", context)
     response = render(request, "tools/live.html", context)
-    url = f"{request.path}?{form.query}"
-    if answer and not request.headers.get("HX-Current-URL", "").endswith(url):
-        push_url(response, url)
+    if answer:
+        show_in_address_bar(request, response, f"{request.path}?{form.query}")
     return response
