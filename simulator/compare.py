@@ -139,6 +139,18 @@ def plans_for(book: PriceBook, area: Area, use: Use) -> list[Plan]:
     return [plan for plan in book.plans_in(area) if plan.use is use]
 
 
+def sheet_options(plan: Plan | None) -> frozenset[str]:
+    """What the discounts of typed-in or agreed prices hang on."""
+    if plan is None or not plan.grade_is_given:
+        return frozenset()
+    return frozenset(each.option for each in plan.versions[0].tariff.discounts)
+
+
+def standing_discounts(book: PriceBook, plan: Plan | None) -> frozenset[str]:
+    """A price sheet's discounts that hang on no option of the catalogue, and so always apply."""
+    return sheet_options(plan).difference(book.options)
+
+
 def compare(book: PriceBook, situation: Situation, scenario: Scenario | None = None) -> Comparison:
     current = situation.current_plan
     plans = plans_for(book, situation.area, situation.use)

@@ -21,7 +21,8 @@ from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.usage import Usage
 from billing.monthly.preview import with_fuel
-from simulator.customers.situations import standing_discounts, year_of
+from simulator.compare import standing_discounts
+from simulator.customers.situations import year_of
 from simulator.models import AgreedPrices, Customer, SupplyPoint
 from simulator.models.customers import contract_of
 from simulator.year import ShapedYear

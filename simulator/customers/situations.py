@@ -12,7 +12,7 @@ from billing.engine.plans import Plan, Use
 from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
-from simulator.compare import Situation, next_month
+from simulator.compare import Situation, next_month, standing_discounts
 from simulator.models import SupplyPoint
 from simulator.shapes import Profile, seasonal_shape
 from simulator.year import ShapedYear
@@ -59,13 +59,6 @@ def year_of(usage: Mapping[str, int], area: Area, use: Use) -> ShapedYear:
         count=len(known),
     )
     return ShapedYear(tuple(map(Decimal, kwh)), notes=(note,))
-
-
-def standing_discounts(book: PriceBook, plan: Plan | None) -> frozenset[str]:
-    """A price sheet's discounts that hang on no option of the catalogue, and so always apply."""
-    if plan is None or not plan.grade_is_given:
-        return frozenset()
-    return frozenset(each.option for each in plan.versions[0].tariff.discounts) - set(book.options)
 
 
 def _plan_of(book: PriceBook, point: SupplyPoint) -> Plan | None:

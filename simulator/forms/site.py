@@ -1,6 +1,7 @@
 """Where the customer lives, and on what contract."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -22,7 +23,7 @@ from billing.models.plans import AREA_CHOICES
 from billing.sheets import SHEET_SLUG
 from billing.wording import say, say_lazily
 from simulator import sheet_links
-from simulator.compare import next_month, plans_for
+from simulator.compare import next_month, plans_for, sheet_options, standing_discounts
 from simulator.estimate.bills import Climate
 from simulator.forms.base import LiveForm, QuickChoiceField
 from simulator.prefectures import PREFECTURES, prefecture_and_area
@@ -135,6 +136,8 @@ class SiteForm(LiveForm):
         self.offer = offer_for(book, self.supply_area, data["supply"], first_month)
         data["prefecture"] = code
         data["current"] = self._fitting_plan(data.get("current", ""))
+        if data["current"] == SHEET_SLUG:
+            self._offer_the_sheets_options()
         # Options of another area or year have no effect here. Only unknown ones are an error.
         data["options"] = [
             slug
@@ -150,6 +153,15 @@ class SiteForm(LiveForm):
         if slug and (slug not in self.book.plans or self.book.plans[slug] in self.offer.plans):
             return slug
         return next((plan.slug for plan in self.offer.plans if plan.regulated), NO_PLAN)
+
+    def _offer_the_sheets_options(self) -> None:
+        with suppress(InputError):  # its field says what is wrong
+            used = sheet_options(self._sheet_plan()).union(self.offer.options) - {ALL_ELECTRIC}
+            self.offer = self.offer._replace(options=[s for s in self.book.options if s in used])
+
+    def _sheet_plan(self) -> Plan:
+        sheet = sheet_links.decode(self.data.get("sheet", ""))
+        return sheet.plan(self.book, area=self.supply_area, use=self.offer.use)
 
     def _fit_fields(self) -> None:
         for unit in Unit:
@@ -190,8 +202,7 @@ class SiteForm(LiveForm):
         slug = self.cleaned_data["current"]
         with self.explaining("current"):
             if slug == SHEET_SLUG:
-                sheet = sheet_links.decode(self.data.get("sheet", ""))
-                return sheet.plan(self.book, area=self.supply_area, use=self.offer.use)
+                return self._sheet_plan()
             return None if slug == NO_PLAN else self.book.plan(slug)
         return None
 
@@ -212,12 +223,7 @@ class SiteForm(LiveForm):
         chosen = set(self.cleaned_data["options"])
         if self.cleaned_data.get("all_electric"):
             chosen |= {ALL_ELECTRIC, "night-storage"}
-        if (current := self.cleaned_data["current"]) and current.grade_is_given:
-            # A discount typed in from a bill is one that the customer has.
-            chosen |= {each.option for each in current.versions[0].tariff.discounts} - set(
-                self.offer.options
-            )
-        return frozenset(chosen)
+        return standing_discounts(self.book, self.cleaned_data["current"]).union(chosen)
 
     @property
     def climate(self) -> Climate:

@@ -273,3 +273,21 @@ def test_an_upload_expires_after_a_day(client):
 def test_pasted_cells_that_cannot_be_read_stay_in_the_box(client):
     page = client.post("/compare/upload/", {"pasted": "年月\t使用量\n2026/1\tたくさん"}).text
     assert "たくさん</textarea>" in page and 'class="notice error"' in page
+
+
+@pytest.mark.parametrize(
+    ("option", "ticked", "off"),
+    [
+        ("Loyalty", {}, [-100]),
+        ("all-electric", {}, []),
+        ("all-electric", {"all_electric": "on"}, [-100]),
+        ("gas-bundle", {}, []),
+        ("gas-bundle", {"options": "gas-bundle"}, [-100]),
+    ],
+)
+def test_a_sheets_discount_needs_its_option_in_any_area(live, option, ticked, off):
+    discounts = [{"option": option, "yen": 100}]
+    sheet = PriceSheet(basic=900, tiers=[{"price": 30}], discounts=discounts)
+    response = live(prefecture="47", sheet=sheet_links.encode(sheet), **ticked)
+    bill = response.context["results"].comparison.current.bills[0]
+    assert [line.amount for line in bill.lines if line.code == "discount"] == off
