@@ -20,13 +20,6 @@ from simulator.year import ShapedYear
 _CHUNK = 2000
 
 
-def situation_of(
-    book: PriceBook, point: SupplyPoint, first_month: Month | None = None
-) -> Situation:
-    """Raises `InputError` if there is no usage, or no contract where one is needed."""
-    return _situation(book, point, _plan_of(book, point), first_month or next_month())
-
-
 def situations(
     book: PriceBook, points: QuerySet[SupplyPoint], first_month: Month | None = None
 ) -> Iterator[tuple[SupplyPoint, Situation]]:

@@ -6,10 +6,12 @@ from django.core.exceptions import ValidationError
 from django.core.management import call_command
 
 from billing.catalogue import price_book
+from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
+from billing.engine.plans import Use
 from simulator.compare import compare
-from simulator.customers.situations import situation_of, situations
+from simulator.customers.situations import situations, year_of
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from tests.benchmarks.crowd import create_crowd
 from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
@@ -86,6 +88,11 @@ def test_a_refusal_is_lifted_only_on_the_list():
     assert not Customer.objects.get().do_not_call
 
 
+def situation_of(book, point, first_month=None):
+    [(_point, situation)] = situations(book, SupplyPoint.objects.filter(pk=point.pk), first_month)
+    return situation
+
+
 def test_the_latest_figure_for_each_month_makes_the_year():
     usage = {f"2026-{month:02}": 100 + month for month in range(1, 13)} | {"2025-08": 999}
     situation = situation_of(price_book(), supply_point(customer(), usage=usage))
@@ -104,7 +111,7 @@ def test_missing_months_follow_the_seasonal_shape_and_say_so():
 
 def test_no_usage_is_not_taken_for_none_used():
     with pytest.raises(InputError, match="No usage"):
-        situation_of(price_book(), supply_point(customer()))
+        year_of({}, Area.TOKYO, Use.LIGHTING)
 
 
 def test_agreed_prices_bill_under_their_own_name_with_their_standing_discount():
