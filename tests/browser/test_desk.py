@@ -76,7 +76,9 @@ def test_a_whole_call_by_keyboard_from_search_to_a_shared_quote(page, open_page,
     assert [url for url in urls if re.search("みて|未定|家族", unquote(url))] == []
 
     customer = open_page(link, width=375)
-    expect(customer.locator(".document")).to_contain_text("5,040")  # kWh in the year
+    year_kwh = int(customer.locator(".months .total td").first.inner_text().replace(",", ""))
+    assert abs(year_kwh - 12 * 420) <= 6  # each month is rounded
+    expect(customer.locator(".summary")).not_to_contain_text("would be cheaper")
     expect(customer.locator("body")).not_to_contain_text("未定")
     customer.get_by_role("link", name="Compare for yourself").click()
     expect(customer.locator("[name=amperes][value='40']")).to_be_checked()
