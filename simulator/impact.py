@@ -24,7 +24,7 @@ from billing.monthly.preview import with_fuel
 from simulator.compare import standing_discounts
 from simulator.customers.situations import year_of
 from simulator.models import AgreedPrices, Customer, SupplyPoint
-from simulator.models.customers import contract_of
+from simulator.models.supply_points import contract_of
 from simulator.year import ShapedYear
 
 

@@ -11,7 +11,7 @@ from billing.tables import marked
 from billing.wording import say
 from simulator.customers import columns
 from simulator.models import Customer
-from simulator.models.customers import contract_of
+from simulator.models.supply_points import contract_of
 
 _CHUNK = 2000
 _CUSTOMER_FIELDS = ("number", *list(columns.CUSTOMER_COLUMNS)[1:])

@@ -20,7 +20,8 @@ from simulator.customers.entries import Entry, EntryReader, in_column
 from simulator.customers.keys import phone_digits
 from simulator.customers.matching import Register, having
 from simulator.models import Customer, DoNotCall, SupplyPoint
-from simulator.models.customers import random_customer_number, validate_usage
+from simulator.models.customers import random_customer_number
+from simulator.models.supply_points import validate_usage
 
 MAX_ROWS = 10_000  # what a web request has the time and memory for
 REASON = "import"  # in the history

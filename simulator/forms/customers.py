@@ -13,8 +13,8 @@ from billing.engine.text import Text
 from billing.models import Option
 from simulator.customers.details import read_kwh
 from simulator.models import SupplyPoint
-from simulator.models.customers import MAX_USAGE_MONTHS
 from simulator.models.fields import as_validation_error
+from simulator.models.supply_points import MAX_USAGE_MONTHS
 
 _MONTH_AND_KWH = re.compile(r"(.+?)(?:[\s,:]+|(?<=[月分]))([0-9][0-9,.]*\s*[^\s0-9]*)")
 

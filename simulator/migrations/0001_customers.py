@@ -9,8 +9,8 @@ from django.db import migrations, models
 
 import billing.models.fields
 import simulator.models.agreed
-import simulator.models.customers
 import simulator.models.fields
+import simulator.models.supply_points
 
 
 class Migration(migrations.Migration):
@@ -532,7 +532,7 @@ class Migration(migrations.Migration):
                     models.JSONField(
                         blank=True,
                         default=dict,
-                        validators=[simulator.models.customers.validate_usage],
+                        validators=[simulator.models.supply_points.validate_usage],
                         verbose_name="usage history",
                     ),
                 ),
@@ -691,7 +691,7 @@ class Migration(migrations.Migration):
                     models.JSONField(
                         blank=True,
                         default=dict,
-                        validators=[simulator.models.customers.validate_usage],
+                        validators=[simulator.models.supply_points.validate_usage],
                         verbose_name="usage history",
                     ),
                 ),

@@ -3,9 +3,10 @@ from simulator.models.appliances import Appliance
 from simulator.models.calls import Call
 from simulator.models.company import Company
 from simulator.models.contracts import ContractPrices
-from simulator.models.customers import Customer, DoNotCall, SupplyPoint
+from simulator.models.customers import Customer, DoNotCall
 from simulator.models.quotes import Quote
 from simulator.models.savings import Saving, SavingsCheck
+from simulator.models.supply_points import SupplyPoint
 from simulator.models.uploads import Upload
 
 __all__ = [

@@ -1,44 +1,24 @@
-"""Customers, their supply points, and the numbers that must not be called."""
+"""Customers, and the numbers that must not be called."""
 
-import re
 import secrets
-from decimal import Decimal
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.core.validators import (
     MaxLengthValidator,
-    MaxValueValidator,
-    MinValueValidator,
     validate_email,
 )
 from django.db import models, transaction
-from django.db.models import Q
 from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
 from django.utils import timezone
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from billing import typed
-from billing.engine.areas import Area
-from billing.engine.contract import Contract, Unit
-from billing.engine.errors import InputError
-from billing.engine.plans import Use
-from billing.engine.text import Text
-from billing.models import Plan
-from billing.models.fields import ExactField, WholeField
-from billing.models.plans import AREA_CHOICES, CONTRACT_CHOICES, NO_SIZE, USE_CHOICES
-from billing.schema import MAX_KWH
 from simulator.customers import details, keys
-from simulator.models.agreed import AgreedPrices
-from simulator.models.fields import KeyField, TidyField, as_validation_error, no_control_characters
+from simulator.models.fields import KeyField, TidyField, no_control_characters
 
 KEY_COLUMNS = tuple(keys.search_keys(number="", name="", kana="", phone=""))
-MAX_USAGE_MONTHS = 120
 MAX_NOTES = 4000
-_STORED_MONTH = re.compile(r"[0-9]{4}-(0[1-9]|1[0-2])")
 
 
 def random_customer_number() -> str:
@@ -130,127 +110,6 @@ class Customer(models.Model):
         )
         for column, key in found_by.items():
             setattr(self, column, key)
-
-
-def validate_usage(usage: object) -> None:
-    if not isinstance(usage, dict) or not all(
-        _STORED_MONTH.fullmatch(month) and type(kwh) is int and 0 <= kwh <= MAX_KWH
-        for month, kwh in usage.items()
-    ):
-        raise ValidationError(gettext("Usage history is whole kWh by bill month."))
-    if len(usage) > MAX_USAGE_MONTHS:
-        problem = gettext("At most %(limit)s months of usage are kept.")
-        raise ValidationError(problem % {"limit": MAX_USAGE_MONTHS})
-
-
-def contract_of(unit: str, size: Decimal | None) -> Contract | None:
-    return None if size is None or unit == NO_SIZE else Contract.of(Unit(unit), size)
-
-
-class SupplyPoint(models.Model):
-    """Options and usage are in the row, so that one plain query streams all that a bill needs."""
-
-    customer = models.ForeignKey(
-        Customer, models.CASCADE, related_name="supply_points", verbose_name=_("customer")
-    )
-    area = models.CharField(_("area"), max_length=10, choices=AREA_CHOICES)
-    number = TidyField(
-        _("supply point number"),
-        max_length=details.SUPPLY_POINT_DIGITS,
-        blank=True,
-        read=details.read_supply_point_number,
-        help_text=_("22 digits, on the bill or the meter slip."),
-    )
-    use = models.CharField(
-        _("kind of supply"), max_length=15, choices=USE_CHOICES, default=Use.LIGHTING.value
-    )
-    contract_unit = models.CharField(
-        _("contract size in"), max_length=10, choices=CONTRACT_CHOICES, default=NO_SIZE
-    )
-    contract_size = ExactField(
-        _("size of the contract"), max_digits=4, decimal_places=1, null=True, blank=True
-    )
-    plan = models.ForeignKey(
-        Plan, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("plan")
-    )
-    agreed_prices = models.ForeignKey(
-        AgreedPrices,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="supply_points",
-        verbose_name=_("agreed price sheet"),
-    )
-    options = models.JSONField(_("options"), default=list, blank=True)  # their identifiers
-    reading_day = WholeField(
-        _("usual reading day"),
-        units=typed.DAYS,
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(1), MaxValueValidator(31)],
-    )
-    usage = models.JSONField(  # {"2026-08": 312}
-        _("usage history"), default=dict, blank=True, validators=[validate_usage]
-    )
-    history = HistoricalRecords()
-
-    class Meta:
-        ordering = ["pk"]
-        verbose_name = _("supply point")
-        verbose_name_plural = _("supply points")
-        constraints = [
-            models.UniqueConstraint(
-                fields=["number"],
-                condition=~Q(number=""),
-                name="supply_point_number_unique",
-                violation_error_message=_("Another supply point has this number."),
-            ),
-            models.CheckConstraint(
-                name="plan_or_agreed_prices",
-                condition=Q(plan=None) | Q(agreed_prices=None),
-                violation_error_message=_("Choose a plan or an agreed price sheet, not both."),
-            ),
-        ]
-
-    def __str__(self) -> str:
-        """Without the number, because this goes into the admin's log."""
-        parts = self.get_area_display(), self.get_use_display(), self.contract
-        return " ".join(str(part) for part in parts if part)
-
-    @property
-    def contract(self) -> Contract | None:
-        return contract_of(self.contract_unit, self.contract_size or None)
-
-    @contract.setter
-    def contract(self, contract: Contract | None) -> None:
-        self.contract_unit = contract.unit.value if contract else NO_SIZE
-        self.contract_size = contract.size if contract else None
-
-    def clean(self) -> None:
-        if self.area in set(Area):
-            with as_validation_error(by_field=True):
-                self.check_consistency()
-
-    def check_consistency(self) -> None:
-        area = details.AREA_BY_CODE.get(self.number[:2])
-        if area and area != self.area:
-            problem = Text(
-                "A number that begins with %(code)s is in the %(area)s.",
-                code=self.number[:2],
-                area=area.label,
-            )
-            raise InputError("number", problem)
-        if (self.contract_unit == NO_SIZE) != (self.contract_size is None):
-            raise InputError("contract_size", Text("Give the contract both a size and a unit."))
-        if self.contract_size is not None and (
-            self.contract is None or self.contract.size != self.contract_size
-        ):
-            problem = Text("A contract's size is a whole number from 1, or 0.5 kW.")
-            raise InputError("contract_size", problem)
-        if self.use != Use.LIGHTING and self.contract_unit not in (Unit.KW, NO_SIZE):
-            raise InputError("contract_unit", Text("A power contract needs its size in kW."))
-        if self.plan and (self.plan.area, self.plan.use) != (self.area, self.use):
-            raise InputError("plan", Text("For another area or another kind of supply."))
 
 
 def _digits_of_phone(text: str) -> str:

@@ -5,7 +5,8 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 
 from billing.models import Plan
-from simulator.models.customers import Customer, SupplyPoint
+from simulator.models.customers import Customer
+from simulator.models.supply_points import SupplyPoint
 
 
 class Saving(models.Model):
