@@ -14,6 +14,7 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.models.fields import items_of
 from billing.models.frozen import MARKS
+from billing.monthly.series import LEVY
 
 _Record = TypeVar("_Record", bound=records.Record)
 PUBLISHED = models.PriceVersion.State.PUBLISHED
@@ -117,14 +118,7 @@ def write_row(
 
 
 def _write_levy(record: records.LevyRecord) -> None:
-    first, last = str(record.first_month), str(record.last_month)
-    overlapping = models.Levy.objects.filter(first_month__lte=last, last_month__gte=first)
-    if other := overlapping.exclude(first_month=first).first():
-        problem = Text(
-            "These months overlap the rate for %(first)s to %(last)s.",
-            first=other.first_month,
-            last=other.last_month,
-        )
+    if problem := LEVY.overlap(record.model_dump(mode="json"), LEVY.stored().values()):
         raise InputError("", problem)
     write_row(models.Levy, record, ["first_month"])
 
