@@ -10,6 +10,7 @@ from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.typed import normalise
+from simulator.customers.details import AREA_BY_CODE
 from simulator.prefectures import PREFECTURES
 
 POSTAL_CODES = Path(__file__).parent / "data" / "postal_codes.tsv"
@@ -76,7 +77,7 @@ def by_supply_point(text: str) -> Place:
     if not re.fullmatch(r"(?:0[1-9]|10)[0-9]{0,20}", digits):
         problem = Text("A supply point number has 22 digits and starts with 01 to 10.")
         raise InputError(FIELD, problem)
-    area = list(Area)[int(digits[:2]) - 1]
+    area = AREA_BY_CODE[digits[:2]]
     prefectures = [code for code, each in PREFECTURES.items() if each.area is area]
     return Place((area,), prefectures[0] if len(prefectures) == 1 else None)
 

@@ -11,8 +11,7 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.models.indexes import Status
 from billing.monthly.series import Series, Values
-from billing.tables import Row, find_table, read_table
-from billing.tables.rows import refusal
+from billing.tables import Row, find_table, read_table, refusal
 
 MAX_ROWS = 12 * (typed.LAST_YEAR - typed.FIRST_YEAR + 1)  # every month that there can be
 MAX_PROBLEMS = 20

@@ -7,7 +7,6 @@ from billing.tables.headers import (
     Table,
     find_table,
     heading,
-    is_total,
     is_total_label,
 )
 from billing.tables.rows import Row, Rows, check_extent, refusal
@@ -25,7 +24,6 @@ __all__ = [
     "decode",
     "find_table",
     "heading",
-    "is_total",
     "is_total_label",
     "is_workbook",
     "marked",

@@ -15,9 +15,16 @@ from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.text import Name, Text
 from billing.models import Option, Plan
-from billing.tables import Row, Table, find_table, heading, read_table, unmarked
-from billing.tables.headers import TITLE_ROWS
-from billing.tables.rows import refusal
+from billing.tables import (
+    TITLE_ROWS,
+    Row,
+    Table,
+    find_table,
+    heading,
+    read_table,
+    refusal,
+    unmarked,
+)
 from simulator.customers import cells, columns, details
 from simulator.customers.keys import fold
 from simulator.models import AgreedPrices, Customer, SupplyPoint
