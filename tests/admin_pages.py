@@ -8,11 +8,15 @@ from django.test import Client
 from billing.roles import group_of
 
 
-def client_of(role, username=None):
+def member_of(role, username=None):
     user = User.objects.create_user(username or role.value, is_staff=True)
     user.groups.add(group_of(role))
+    return user
+
+
+def client_of(role, username=None):
     client = Client(HTTP_ACCEPT_LANGUAGE="en")
-    client.force_login(user)
+    client.force_login(member_of(role, username))
     return client
 
 

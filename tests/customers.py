@@ -1,9 +1,6 @@
 """Makes customers for the tests of whatever needs them."""
 
-from django.contrib.auth.models import User
-
 from billing.models import Plan
-from billing.roles import group_of
 from simulator.models import AgreedPrices, Customer, SupplyPoint
 
 TOKYO_POINT = "0300111222333444455556"
@@ -28,9 +25,3 @@ def supply_point(owner, plan="tepco-juryo-b", **fields):
 
 def agreed_prices(name="特約", **sheet):
     return _saved(AgreedPrices(name=name, retailer="架空でんき", sheet=SHEET | sheet))
-
-
-def member_of(role):
-    user = User.objects.create_user(role.value, is_staff=True)
-    user.groups.add(group_of(role))
-    return user

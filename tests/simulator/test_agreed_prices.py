@@ -4,11 +4,10 @@ import pytest
 from django.urls import reverse
 
 from billing.catalogue import files
-from billing.roles import Role
 from billing.sheets import Prices, PriceSheet
 from simulator.admin.sheets import AgreedPricesForm
 from simulator.models import AgreedPrices
-from tests.admin_pages import client_of, form_data
+from tests.admin_pages import form_data
 
 pytestmark = pytest.mark.django_db
 NAMES = {"name": "A", "retailer": "B"}
@@ -131,11 +130,8 @@ def test_opening_and_saving_damages_none_of_the_catalogues_prices(book):
         assert reopened(sheet.as_data()).instance.price_sheet == sheet
 
 
-def test_a_sheet_that_the_fields_cannot_show_is_kept_until_it_is_replaced():
-    rep, stored = (
-        client_of(Role.SALES_REP),
-        AgreedPrices.objects.create(**NAMES, sheet=BY_75_AMPERES),
-    )
+def test_a_sheet_that_the_fields_cannot_show_is_kept_until_it_is_replaced(rep):
+    stored = AgreedPrices.objects.create(**NAMES, sheet=BY_75_AMPERES)
     url = reverse("admin:simulator_agreedprices_change", args=[stored.pk])
     page = rep.get(url)
     assert "basic_by_amperes 75: 900" in page.text

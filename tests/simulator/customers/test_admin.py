@@ -5,18 +5,13 @@ from django.test.utils import CaptureQueriesContext
 from billing.models import Plan
 from billing.roles import Role
 from simulator.models import AgreedPrices, Customer, DoNotCall
+from tests.admin_pages import member_of
 from tests.benchmarks.crowd import create_crowd
-from tests.customers import TOKYO_POINT, agreed_prices, customer, member_of, supply_point
+from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
 
 pytestmark = pytest.mark.django_db
 LISTS = [f"/admin/simulator/{m}/" for m in ("customer", "supplypoint", "agreedprices", "donotcall")]
 CUSTOMERS, POINTS, SHEETS, BLOCKED = LISTS
-
-
-@pytest.fixture
-def rep(client):
-    client.force_login(member_of(Role.SALES_REP))
-    return client
 
 
 def new_customer(**point):

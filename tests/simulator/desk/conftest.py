@@ -1,15 +1,7 @@
 import pytest
 
-from billing.roles import Role
-from tests.customers import member_of
 from tests.desk import OnThePhone
 from tests.drafts import new_plan, published
-
-
-@pytest.fixture
-def rep(client, db):
-    client.force_login(member_of(Role.SALES_REP))
-    return client
 
 
 @pytest.fixture

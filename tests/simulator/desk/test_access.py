@@ -6,7 +6,8 @@ from django.urls import get_resolver, reverse
 from billing.roles import Role, group_of
 from simulator.models import Call, Customer, Quote
 from simulator.views.desk.urls import desk
-from tests.customers import customer, member_of
+from tests.admin_pages import member_of
+from tests.customers import customer
 from tests.desk import HTMX, OnThePhone
 
 GUARDED = [pattern for pattern in desk if pattern.name not in ("login", "logout")]

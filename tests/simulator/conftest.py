@@ -1,0 +1,10 @@
+import pytest
+
+from billing.roles import Role
+from tests.admin_pages import member_of
+
+
+@pytest.fixture
+def rep(client, db):
+    client.force_login(member_of(Role.SALES_REP))
+    return client
