@@ -53,7 +53,7 @@ document.addEventListener(
 
 document.addEventListener("htmx:afterSettle", ({ target }) => {
   if (target.id === "problems") showProblems(target);
-  for (const details of target.querySelectorAll("details[id]")) {
+  for (const details of document.querySelectorAll("details[id]")) {
     if (unfolded.has(details.id)) details.open = true;
   }
 });

@@ -101,15 +101,17 @@ def test_lighting_and_power_for_a_caller_with_no_record(page):
     expect(page.locator(".summary")).to_have_count(2)
 
 
-def test_the_plan_to_quote_stays_as_it_was_when_the_ranking_changes(page):
+def test_the_plan_to_quote_and_an_open_row_stay_when_the_ranking_changes(page):
     loading(page, "Alt+b")
     plan, script = page.locator("#id_desk-plan"), page.locator("#script")
+    page.click("#plan-tokyogas-basic > summary")
     for chosen, kwh in (("", "311"), ("tokyogas-basic", "322")):
         plan.select_option(chosen)
         page.fill("#id_kwh", kwh)
         expect(page.locator("[name=desk-results]")).to_have_value(re.compile(f"kwh={kwh}"))
         expect(plan).to_have_value(chosen)
     expect(script.locator("li").first).to_contain_text("Tokyo Gas")
+    expect(page.locator("#plan-tokyogas-basic .bill")).to_be_visible()
 
 
 def test_a_meter_file_and_a_postal_code_are_read_in_a_call(page):
