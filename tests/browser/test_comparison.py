@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 START = "/?start=2027-01"
@@ -202,19 +201,3 @@ def test_on_a_phone_the_headline_stays_in_view(open_page):
     page = open_page(START, width=375)
     page.locator("#id_m12").scroll_into_view_if_needed()
     expect(page.locator(".headline")).to_be_in_viewport()
-
-
-@pytest.mark.parametrize(("locale", "scheme"), [("ja", "light"), ("en", "dark")])
-@pytest.mark.parametrize(
-    "path",
-    [
-        "/?mode=appliances",
-        "/plans/",
-        "/plans/energia-denka-style/",
-        "/compare/side-by-side/",
-        "/api/v1/docs",
-        "/nowhere/",
-    ],
-)
-def test_pages_are_accessible_on_a_phone(open_page, assert_accessible, path, locale, scheme):
-    assert_accessible(open_page(path, width=375, locale=locale, color_scheme=scheme))

@@ -1,4 +1,3 @@
-import pytest
 from playwright.sync_api import expect
 
 
@@ -58,18 +57,6 @@ def test_a_calculator_works_without_javascript(open_page):
     page.locator('[name="months.2.billed"]').fill("1000")
     page.get_by_role("button", name="Calculate").click()
     expect(page.locator("#verdict")).to_contain_text("¥33,000")  # 3 × (5,000 + 5,000 + 1,000)
-
-
-@pytest.mark.parametrize(
-    "path",
-    [
-        "/tools/",
-        "/tools/contract-size/eligibility/",
-        "/tools/special-contracts/flat-lighting/?sheet.source=typed",
-    ],
-)
-def test_the_pages_are_accessible_on_a_phone(open_page, assert_accessible, path):
-    assert_accessible(open_page(path, locale="ja", width=375))
 
 
 def test_staff_store_a_sheet_and_price_a_bill_from_it(open_page, server):

@@ -1,0 +1,41 @@
+"""axe on every kind of public page. The desk's pages are in test_desk.py."""
+
+import pytest
+
+from simulator.tools import SECTIONS
+
+PAGES = [
+    "/?mode=appliances",
+    "/?prefecture=47&supply=power",
+    "/?kwh=x",
+    "/compare/year/tepco-juryo-b/",
+    "/compare/advice/?mode=appliances",
+    "/compare/fuel/",
+    "/compare/side-by-side/",
+    "/plans/",
+    "/plans/energia-denka-style/",
+    "/check/",
+    "/check/?plan=own",
+    "/tools/",
+    "/tools/special-contracts/flat-lighting/?sheet.source=typed",
+    "/api/v1/docs",
+    "/nowhere/",
+]
+
+
+@pytest.mark.parametrize(("locale", "scheme"), [("ja", "light"), ("en", "dark")])
+@pytest.mark.parametrize("path", PAGES)
+def test_a_page_is_accessible_on_a_phone(open_page, assert_accessible, path, locale, scheme):
+    assert_accessible(open_page(path, width=375, locale=locale, color_scheme=scheme))
+
+
+@pytest.mark.parametrize("section", SECTIONS)
+def test_every_calculator_is_accessible_on_a_phone(open_page, assert_accessible, section):
+    page = open_page("/tools/", width=375, locale="ja")
+    links = page.locator(f'a[href^="/tools/{section}/"]').evaluate_all(
+        "all => all.map(a => a.href)"
+    )
+    assert links
+    for link in links:
+        page.goto(link)
+        assert_accessible(page)
