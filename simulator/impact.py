@@ -22,7 +22,7 @@ from billing.engine.rounding import round_half_up
 from billing.engine.usage import Usage
 from billing.monthly.preview import with_fuel
 from simulator.compare import standing_discounts
-from simulator.customers.situations import year_of
+from simulator.customers.situations import kwh_in
 from simulator.models import AgreedPrices, Customer, SupplyPoint
 from simulator.models.supply_points import contract_of
 from simulator.year import ShapedYear
@@ -53,19 +53,13 @@ def impact_of(book: PriceBook, month: Month, prices: FuelPrices) -> Impact:
     """Bills the month at the fuel prices that stand for it now, and at the new ones."""
     changed = with_fuel(book, month, prices)
     by_customer: dict[int, int] = defaultdict(int)
-    for plan, contract, options, uses in supply_groups(book, month):
-        by_kwh = {}  # a bill that several share is worked out once
-        for kwh in {kwh for _customer, kwh in uses}:
-            try:
-                usage = usage_on(plan, month, kwh)
-                before = book.bill(plan, month, contract, usage, options=options)
-                after = changed.bill(plan, month, contract, usage, options=options)
-            except InputError:
-                continue
-            by_kwh[kwh] = after.total - before.total
-        for customer, kwh in uses:
-            if kwh in by_kwh:
-                by_customer[customer] += by_kwh[kwh]
+    for group in supply_groups(book, month):
+        try:
+            by_kwh = _changes_by_kwh(group, month, book, changed)
+        except InputError:
+            continue
+        for customer, kwh in group.uses:
+            by_customer[customer] += by_kwh[kwh]
     changes = by_customer.values()
     return Impact(
         priced=len(changes),
@@ -75,6 +69,26 @@ def impact_of(book: PriceBook, month: Month, prices: FuelPrices) -> Impact:
         average=round_half_up(Decimal(sum(changes)) / len(changes)) if changes else None,
         largest=max(changes, key=abs, default=None),
     )
+
+
+def _changes_by_kwh(
+    group: Group, month: Month, before: PriceBook, after: PriceBook
+) -> dict[int, int]:
+    """A bill that several share is worked out once."""
+    plan, contract, options, uses = group
+    changes = dict.fromkeys((kwh for _customer, kwh in uses), 0)
+    before.bill(plan, month, contract, usage_on(plan, month, 0))  # or it cannot be priced
+    if _units(before, plan, month) == _units(after, plan, month):  # held by a cap, or published
+        return changes
+    for kwh in changes:
+        usage = usage_on(plan, month, kwh)
+        old = before.bill(plan, month, contract, usage, options=options)
+        changes[kwh] = after.bill(plan, month, contract, usage, options=options).total - old.total
+    return changes
+
+
+def _units(book: PriceBook, plan: Plan, month: Month) -> list[tuple[Decimal, Decimal | None]]:
+    return [(each.unit, each.block_yen) for each in book.rates(plan, month).adjustments]
 
 
 def usage_on(plan: Plan, month: Month, kwh: int) -> Usage:
@@ -113,11 +127,10 @@ def _uses_by_terms(month: Month) -> dict[tuple[Any, ...], list[tuple[int, int]]]
         *(Cast(name, TextField()) for name in ("contract_size", "options")),
     )
     groups = defaultdict(list)
-    for row in columns.iterator():
-        (customer, kwh, other_months), terms = row[:3], row[3:]
+    for row in columns.iterator(chunk_size=5000):
+        customer, kwh, other_months, terms = row[0], row[1], row[2], row[3:]
         if other_months:
-            year = year_of(other_months, Area(terms[2]), Use(terms[3]))
-            kwh = year.monthly_kwh[month.number - 1]
+            (kwh,) = kwh_in([month.number], other_months, Area(terms[2]), Use(terms[3]))
         if kwh is not None:
             groups[terms].append((customer, int(kwh)))
     return groups

@@ -1,6 +1,6 @@
 """From stored supply points to what the engine and the comparison take."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 
 from django.db.models import QuerySet
@@ -38,20 +38,26 @@ def situations(
 
 def year_of(usage: Mapping[str, int], area: Area, use: Use) -> ShapedYear:
     """The latest figure for each month of the year. The seasonal shape fills the gaps."""
-    known = {int(month[-2:]) - 1: usage[month] for month in sorted(usage)}
-    if not known:
-        raise InputError("usage", Text("No usage is recorded for this supply point."))
-    if len(known) == 12:
-        return ShapedYear(tuple(Decimal(known[index]) for index in range(12)))
-    shape = seasonal_shape(area, Profile.LIGHTING if use is Use.LIGHTING else Profile.POWER)
-    mean = sum(known.values()) / sum((shape[index] for index in known), Decimal(0))
-    kwh = (known[i] if i in known else round_half_up(mean * shape[i]) for i in range(12))
+    kwh = kwh_in(range(1, 13), usage, area, use)
+    recorded = len({month[-2:] for month in usage})
+    if recorded == 12:
+        return ShapedYear(tuple(map(Decimal, kwh)))
     note = Text(
         "Usage is recorded for %(count)s of the 12 months. "
         "The rest is estimated from the area's seasonal pattern.",
-        count=len(known),
+        count=recorded,
     )
     return ShapedYear(tuple(map(Decimal, kwh)), notes=(note,))
+
+
+def kwh_in(months: Iterable[int], usage: Mapping[str, int], area: Area, use: Use) -> list[int]:
+    """`year_of`, for only these months of the year."""
+    known = {int(month[-2:]): usage[month] for month in sorted(usage)}
+    if not known:
+        raise InputError("usage", Text("No usage is recorded for this supply point."))
+    shape = seasonal_shape(area, Profile.LIGHTING if use is Use.LIGHTING else Profile.POWER)
+    mean = sum(known.values()) / sum([shape[number - 1] for number in known], Decimal(0))
+    return [known[n] if n in known else round_half_up(mean * shape[n - 1]) for n in months]
 
 
 def _plan_of(book: PriceBook, point: SupplyPoint) -> Plan | None:
