@@ -1,23 +1,25 @@
 """What saving a month's fuel prices would do to the bills of our stored customers."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Case, F, TextField, When
-from django.db.models.fields.json import KT
-from django.db.models.functions import Cast, Coalesce
+from django.db.models import TextField
+from django.db.models.functions import Cast
 
 from billing.engine.adjustments import FuelPrices
 from billing.engine.areas import Area
+from billing.engine.bill import calculate_bill
 from billing.engine.contract import Contract
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Plan, Use
 from billing.engine.price_book import PriceBook
+from billing.engine.rates import MonthRates
 from billing.engine.rounding import round_half_up
 from billing.engine.usage import Usage
 from billing.monthly.preview import with_fuel
@@ -25,7 +27,8 @@ from simulator.compare import standing_discounts
 from simulator.customers.situations import kwh_in
 from simulator.models import AgreedPrices, Customer, SupplyPoint
 from simulator.models.supply_points import contract_of
-from simulator.year import ShapedYear
+from simulator.shapes import TYPICAL_DAY
+from simulator.year import usage_by_shape
 
 
 @dataclass(frozen=True)
@@ -40,13 +43,20 @@ class Impact:
     largest: int | None  # the furthest from zero, with its sign
 
 
+class Uses(NamedTuple):
+    """Side by side, because a pair for each point would keep the garbage collector busy."""
+
+    customers: list[int]
+    kwh: list[int]
+
+
 class Group(NamedTuple):
     """Supply points on the same terms."""
 
     plan: Plan
     contract: Contract | None
     options: frozenset[str]
-    uses: list[tuple[int, int]]  # each one's customer and kWh
+    uses: Uses
 
 
 def impact_of(book: PriceBook, month: Month, prices: FuelPrices) -> Impact:
@@ -58,7 +68,7 @@ def impact_of(book: PriceBook, month: Month, prices: FuelPrices) -> Impact:
             by_kwh = _changes_by_kwh(group, month, book, changed)
         except InputError:
             continue
-        for customer, kwh in group.uses:
+        for customer, kwh in zip(*group.uses, strict=True):
             by_customer[customer] += by_kwh[kwh]
     changes = by_customer.values()
     return Impact(
@@ -76,26 +86,30 @@ def _changes_by_kwh(
 ) -> dict[int, int]:
     """A bill that several share is worked out once."""
     plan, contract, options, uses = group
-    changes = dict.fromkeys((kwh for _customer, kwh in uses), 0)
-    before.bill(plan, month, contract, usage_on(plan, month, 0))  # or it cannot be priced
-    if _units(before, plan, month) == _units(after, plan, month):  # held by a cap, or published
+    changes = dict.fromkeys(uses.kwh, 0)
+    before.bill(plan, month, contract, usage_on(plan, month, 0))  # refuses what cannot be priced
+    tariff = plan.version_for(month).tariff
+    old, new = before.rates(plan, month), after.rates(plan, month)
+    if _units(old) == _units(new):  # held by a cap, or published
         return changes
     for kwh in changes:
         usage = usage_on(plan, month, kwh)
-        old = before.bill(plan, month, contract, usage, options=options)
-        changes[kwh] = after.bill(plan, month, contract, usage, options=options).total - old.total
+        changes[kwh] = (
+            calculate_bill(tariff, new, contract, usage, options=options).total
+            - calculate_bill(tariff, old, contract, usage, options=options).total
+        )
     return changes
 
 
-def _units(book: PriceBook, plan: Plan, month: Month) -> list[tuple[Decimal, Decimal | None]]:
-    return [(each.unit, each.block_yen) for each in book.rates(plan, month).adjustments]
+def _units(rates: MonthRates) -> list[tuple[Decimal, Decimal | None]]:
+    return [(each.unit, each.block_yen) for each in rates.adjustments]
 
 
 def usage_on(plan: Plan, month: Month, kwh: int) -> Usage:
     """Only totals are stored, so time bands are those of a typical day."""
     if not plan.by_time_of_day:
         return Usage(kwh)
-    return ShapedYear((Decimal(kwh),) * 12).usage(plan.version_for(month).tariff, month)
+    return usage_by_shape(Usage(kwh), plan.version_for(month).tariff, month, TYPICAL_DAY)
 
 
 def supply_groups(book: PriceBook, month: Month) -> Iterator[Group]:
@@ -111,26 +125,30 @@ def supply_groups(book: PriceBook, month: Month) -> Iterator[Group]:
         yield Group(plan, contract, standing_discounts(book, plan).union(json.loads(options)), uses)
 
 
-def _uses_by_terms(month: Month) -> dict[tuple[Any, ...], list[tuple[int, int]]]:
+def _uses_by_terms(month: Month) -> dict[tuple[Any, ...], Uses]:
     """The kWh are those of `month`, else of a year before, else estimated from other months.
 
-    Decoding every row's JSON and decimals would take a third as long as billing it. So the
-    database picks the month out, and the terms stay text until they are grouped.
+    Decoding every row's JSON and decimals, here or in the database, would take a third as long as
+    billing it. So the month is picked out of the text, and the terms stay text until grouped.
     """
-    rows = SupplyPoint.objects.order_by().annotate(
-        kwh=Coalesce(KT(f"usage__{month}"), KT(f"usage__{month.plus(-12)}")),
-        other_months=Case(When(kwh__isnull=True, then=F("usage"))),
+    this_year, last_year = (
+        re.compile(rf'"{each}": ?([0-9]+)') for each in (month, month.plus(-12))
     )
-    columns = rows.values_list(
-        *("customer_id", "kwh", "other_months"),
+    rows = SupplyPoint.objects.order_by().values_list(
+        *("customer_id", Cast("usage", TextField())),
         *("plan__slug", "agreed_prices_id", "area", "use", "contract_unit"),
         *(Cast(name, TextField()) for name in ("contract_size", "options")),
     )
-    groups = defaultdict(list)
-    for row in columns.iterator(chunk_size=5000):
-        customer, kwh, other_months, terms = row[0], row[1], row[2], row[3:]
-        if other_months:
-            (kwh,) = kwh_in([month.number], other_months, Area(terms[2]), Use(terms[3]))
-        if kwh is not None:
-            groups[terms].append((customer, int(kwh)))
+    groups: dict[tuple[Any, ...], Uses] = defaultdict(lambda: Uses([], []))
+    for row in rows.iterator():
+        customer, usage, terms = row[0], row[1], row[2:]
+        if found := this_year.search(usage) or last_year.search(usage):
+            kwh = int(found[1])
+        elif others := json.loads(usage):
+            (kwh,) = kwh_in([month.number], others, Area(terms[2]), Use(terms[3]))
+        else:
+            continue
+        customers, uses = groups[terms]
+        customers.append(customer)
+        uses.append(kwh)
     return groups

@@ -56,20 +56,19 @@ class ShapedYear:
         return [Usage.total(kwh) for kwh in self.monthly_kwh]
 
     def usage(self, tariff: Tariff, month: Month) -> Usage:
-        total = self._totals[month.number - 1]
-        if not isinstance(tariff.energy, Banded):
-            return total
-        shape = self.day_shapes[month.number - 1]
-        shape = shape if any(shape) else TYPICAL_DAY
-        half_hours = _half_hours_by_band(tariff.energy, month)
-        weights = [
-            sum([shape[hour] * count for hour, count in hours]) for hours in half_hours.values()
-        ]
-        # Apportioned, not rounded band by band, so that every plan bills the same kWh.
-        return Usage(total.kwh, dict(zip(half_hours, apportion(total.kwh, weights), strict=True)))
+        index = month.number - 1
+        return usage_by_shape(self._totals[index], tariff, month, self.day_shapes[index])
 
     def circumstances(self, month: Month) -> Circumstances:
         return ORDINARY
+
+
+def usage_by_shape(total: Usage, tariff: Tariff, month: Month, day: DayShape) -> Usage:
+    if not isinstance(tariff.energy, Banded):
+        return total
+    # Apportioned, not rounded band by band, so that every plan bills the same kWh.
+    shares = apportion(total.kwh, _band_weights(tariff.energy, month, day))
+    return Usage(total.kwh, dict(zip(tariff.energy.rates, shares, strict=True)))
 
 
 def as_shaped(year: YearOfUse) -> ShapedYear:
@@ -78,6 +77,13 @@ def as_shaped(year: YearOfUse) -> ShapedYear:
         return year
     shaped = ShapedYear(year.monthly_kwh)
     return shaped if year.night_percent is None else shaped.with_night_percent(year.night_percent)
+
+
+@lru_cache(maxsize=1024)
+def _band_weights(bands: Banded, month: Month, day: DayShape) -> list[int]:
+    day = day if any(day) else TYPICAL_DAY
+    by_band = _half_hours_by_band(bands, month).values()
+    return [sum([day[hour] * count for hour, count in hours]) for hours in by_band]
 
 
 @lru_cache(maxsize=1024)

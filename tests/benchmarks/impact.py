@@ -59,7 +59,7 @@ def two_bills_each():
     inputs = {
         customer: (plan, contract, usage_on(plan, month, kwh), options)
         for plan, contract, options, uses in supply_groups(book, month)
-        for customer, kwh in uses
+        for customer, kwh in zip(*uses, strict=True)
     }
     bills = [inputs[customer] for customer in sorted(inputs) for _ in range(2)]
     gc.freeze()  # or the collector would charge the preview for walking these
