@@ -12,6 +12,7 @@ USERNAMES = {
     Role.PUBLISHER: "demo-publisher",
     Role.SALES_REP: "demo-rep",
 }
+_SURNAME = "見本"  # "sample": the desk says and prints it
 
 
 class Login(NamedTuple):
@@ -27,6 +28,9 @@ def create_logins() -> list[Login]:
         group = group_of(role)
         if group and not User.objects.filter(username=username).exists():
             password = secrets.token_urlsafe(15)
-            User.objects.create_user(username, password=password, is_staff=True).groups.add(group)
+            user = User.objects.create_user(
+                username, password=password, is_staff=True, last_name=_SURNAME
+            )
+            user.groups.add(group)
             logins.append(Login(username, password, group.name))
     return logins
