@@ -31,7 +31,12 @@ class OnThePhone:
         self.url = client.post(reverse("desk:start-call"), start).url
         self.pk = int(self.url.split("/")[-2])
         self.typed = HOME | {"call-started_by": self.call.started_by}
-        self.typed["desk-contract"] = self.call.contracts[0]["key"]
+        self.reload()
+
+    def reload(self, contract=""):
+        page = self.client.get(self.url, {"contract": contract})
+        self.typed |= re.findall(r'name="(desk-contract|desk-others)" value="(\w*)"', page.text)
+        return text_of(page)
 
     @property
     def call(self):

@@ -24,20 +24,21 @@ BLOCKED = Text("This number is on the do-not-call list. You may take their calls
 
 @transaction.atomic
 def start_call(rep: Any, customer: Customer | None, *, outbound: bool) -> Call:
-    """Goes back to the rep's open call with this customer, or to an untouched one with nobody."""
+    """Goes back to the rep's open call with this customer. A call with nobody is always new,
+    since an untouched one may be waiting in another tab for another caller."""
     if outbound and customer and customer.do_not_call:
         raise InputError("", BLOCKED)
-    still_open = Call.objects.filter(rep=rep, customer=customer, ended_at=None)
-    if call := (still_open if customer else still_open.filter(revision=0)).first():
-        if call.revision == 0:  # opened and left, so it starts afresh under the same address
-            call.started_at = timezone.now()
-        else:
-            return call
-    call = call or Call(rep=rep, customer=customer)
+    still_open = customer.calls.filter(rep=rep, ended_at=None).first() if customer else None
+    if still_open and still_open.revision:
+        return still_open
+    call = still_open or Call(rep=rep, customer=customer)  # opened and left, it starts afresh
+    call.started_at = timezone.now()
     call.started_by = Call.StartedBy.US if outbound else Call.StartedBy.CUSTOMER
-    call.contracts = [drafts.new_draft()]
+    earlier, call.contracts = call.contracts, [drafts.new_draft()]
     if customer:
         _begin_from_records(call, customer)
+    for draft, before in zip(call.contracts, earlier, strict=False):
+        draft["key"] = before["key"]  # which a tab that is still open goes on posting
     call.save()
     return call
 
@@ -78,6 +79,11 @@ def register_caller(call: Call, caller: Customer) -> None:
         call.customer.email = caller.email
         call.customer.save(update_fields=["email"])
     keep_uploads(call)
+
+
+def is_called(customer: Customer, name: str) -> bool:
+    keys = search_keys(number="", name=name, kana="", phone="")
+    return bool(keys["name_key"] == customer.name_key)
 
 
 def keep_uploads(call: Call) -> None:

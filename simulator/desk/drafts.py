@@ -12,6 +12,7 @@ from django.http import QueryDict
 from billing.engine.areas import Area
 from billing.engine.contract import Unit
 from billing.engine.plans import Use
+from billing.engine.text import Text
 from billing.sheets import SHEET_SLUG
 from simulator import sheet_links
 from simulator.customers.situations import year_of
@@ -67,6 +68,24 @@ def queries_of(customer: Customer) -> list[str]:
     points = SupplyPoint.objects.filter(customer=customer).exclude(use=Use.NIGHT_STORAGE)
     chosen = points.select_related("plan", "agreed_prices")[:MAX_CONTRACTS]
     return [_query_of(point, customer.address) for point in chosen]
+
+
+def left_out(customer: Customer) -> list[Text]:
+    """Says which supply points `queries_of` passes over."""
+    uses = list(customer.supply_points.values_list("use", flat=True))
+    night = uses.count(Use.NIGHT_STORAGE)
+    notes = []
+    if night:
+        notes.append(Text("A separate night circuit is not compared, and is left out of quotes."))
+    if (over := len(uses) - night - MAX_CONTRACTS) > 0:
+        too_many = Text(
+            "A call and its quote hold at most %(most)s contracts. Supply points left out: "
+            "%(count)s. To quote one, enter it in place of another.",
+            most=MAX_CONTRACTS,
+            count=over,
+        )
+        notes.append(too_many)
+    return notes
 
 
 def digest_of(queries: Sequence[str]) -> str:

@@ -15,7 +15,7 @@ from billing.engine.errors import InputError
 from billing.wording import say
 from simulator.desk import calls, drafts
 from simulator.desk.quotes import save_quote
-from simulator.forms.problems import Problem, problems_of
+from simulator.forms.problems import Problem
 from simulator.models import Call, Customer, Quote
 from simulator.views.comparison import located, uploaded
 from simulator.views.desk.access import GET, POST, View, desk_view, go_to, number_in
@@ -43,6 +43,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     if call.ended_at or call.rep != request.user:
         return render(request, "desk/call_record.html", {"call": call, "quotes": quotes})
     context = Screen.stored(call, request.GET.get("contract")).context()
+    context["left_out"] = drafts.left_out(call.customer) if call.customer else []
     if quote := quotes.first():
         context |= delivery_context(request, quote)
     return render(request, "desk/call.html", context)
@@ -159,8 +160,7 @@ def quote(request: HttpRequest, pk: int) -> HttpResponse:
 @transaction.atomic
 def end(request: HttpRequest, pk: int) -> HttpResponse:
     screen = _keep(request, pk)
-    screen.form.check_for_ending()
-    if obstacles := problems_of(screen.form):
+    if obstacles := screen.obstacles_to_ending():
         return _refused(request, screen, obstacles)
     call = screen.call
     # What was explained must follow in writing, sale or no sale, and the quote is that document.

@@ -15,6 +15,7 @@ from billing.wording import say
 from simulator import price_table
 from simulator.compare import Comparison, compare
 from simulator.desk import drafts, script
+from simulator.desk.calls import is_called
 from simulator.desk.items import items_for, sold_on_our_terms
 from simulator.desk.offers import Offer, label_of, offer_of
 from simulator.forms.desk import CallForm
@@ -27,6 +28,7 @@ from simulator.views.desk.access import number_in
 # Posted along with the inputs, but no part of them. `place` may be a supply point number.
 _BESIDE_THE_INPUTS = ("csrfmiddlewaretoken", "place", "place-area", "pasted", "files", "find")
 _OWN = ("call-", "desk-")
+_KEY, _PLAN = re.compile(r"[0-9a-f]{8}"), re.compile(r"[\w-]{0,50}")
 
 
 def inputs_in(posted: QueryDict) -> QueryDict:
@@ -65,6 +67,8 @@ class Contract:
 
 
 class Screen:
+    is_behind = False  # the page that posted no longer shows what the call holds
+
     def __init__(self, call: Call, record: QueryDict, draft: drafts.Draft, inputs: Inputs) -> None:
         self.call, self._draft, self.inputs = call, draft, inputs
         self.form = CallForm(record, instance=call)
@@ -81,22 +85,41 @@ class Screen:
         """Saves it too, unless a later keystroke has got there first."""
         inputs = Inputs(price_book(), query)
         record = _part_of(posted, lambda name: name.startswith("call-"))
-        key = posted.get("desk-contract")
-        # A contract that was removed meanwhile, in another tab, is priced but not brought back.
-        draft = next((each for each in call.contracts if each["key"] == key), drafts.new_draft())
+        key = posted.get("desk-contract", "")
+        draft = next((each for each in call.contracts if each["key"] == key), None)
+        if draft is None:  # removed in another tab; it comes back, so that the typing is not lost
+            draft = drafts.Draft(key=key, query="", plan="")
+            if len(call.contracts) < drafts.MAX_CONTRACTS:
+                call.contracts.append(draft)
         draft["query"], draft["plan"] = drafts.as_typed(inputs), posted.get("desk-plan", "")
         call.typed = record.urlencode()
         too_long = (
             len(draft["query"]) > drafts.MAX_LENGTH or len(call.typed) > 5 * drafts.MAX_LENGTH
         )
-        if too_long or not re.fullmatch(r"[\w-]{0,50}", draft["plan"]):
+        if too_long or not (_KEY.fullmatch(key) and _PLAN.fullmatch(draft["plan"])):
             raise BadRequest("This is not what the call screen sends.")
         screen = cls(call, record, draft, inputs)
+        screen.is_behind = screen._differs_from(posted)
         revision = number_in(posted.get("desk-revision", ""))
         if revision >= call.revision:
             call.revision = revision or 1
             call.save()
         return screen
+
+    def _differs_from(self, posted: QueryDict) -> bool:
+        customer, name = self.call.customer, posted.get("call-name")
+        return (
+            posted.get("desk-others", "") != self.others
+            or self._draft not in self.call.contracts
+            or (customer is not None and name is not None and not is_called(customer, name))
+        )
+
+    @property
+    def others(self) -> str:
+        """Stands for the contracts that a quote takes from the call, and not from the page."""
+        others = [each for each in self.call.contracts if each is not self._draft]
+        parts = [part for each in others for part in (each["key"], each["query"], each["plan"])]
+        return drafts.digest_of(parts) if others else ""
 
     @cached_property
     def shown(self) -> Contract:
@@ -129,10 +152,22 @@ class Screen:
     def _own_only(self) -> bool:
         return bool(self.form.cleaned_data.get("own_only"))
 
+    @property
+    def conflicts(self) -> list[Problem]:
+        problem = gettext(
+            "This call was changed in another tab. Reload the page and check it, before you save "
+            "a quote or end the call."
+        )
+        return [Problem("", "", problem)] if self.is_behind else []
+
+    def obstacles_to_ending(self) -> list[Problem]:
+        self.form.check_for_ending()
+        return self.conflicts or problems_of(self.form)
+
     def obstacles_to_quoting(self) -> list[Problem]:
         problem = gettext("There is no plan to quote. Check what is entered for this contract.")
         unpriced = [Problem("", each.label, problem) for each in self.contracts if not each.offer]
-        return problems_of(self.form) + unpriced
+        return self.conflicts or problems_of(self.form) + unpriced
 
     def context(self, redraw: frozenset[str] = frozenset()) -> dict[str, Any]:
         inputs, offer, offers = self.inputs, self.shown.offer, self.offers
@@ -142,6 +177,7 @@ class Screen:
             "screen": self,
             "call": self.call,
             "form": self.form,
+            "obstacles": self.conflicts,
             "inputs": inputs,
             "problems": inputs.problems,
             "results": Results(inputs.book, comparison) if comparison else None,

@@ -59,7 +59,8 @@ def test_only_reps_get_in(url):
 def test_a_rep_gets_in_and_nothing_is_cached(url, rep):
     answer = rep.get(url)
     if answer.status_code == 405:
-        answer = rep.post(url, {"desk-customer": Customer.objects.get().pk})
+        key = Call.objects.get().contracts[0]["key"]
+        answer = rep.post(url, {"desk-customer": Customer.objects.get().pk, "desk-contract": key})
     assert answer.status_code in (200, 302)
     assert "login" not in answer.get("Location", "")
     assert "no-store" in answer["Cache-Control"]

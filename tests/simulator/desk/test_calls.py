@@ -92,14 +92,13 @@ def test_a_supply_point_number_typed_to_find_the_area_is_not_stored(phone):
         {"call_outcome": "x", "call_started_by": "y", "call_call_back_on": "13/45"},
         {"call_email": "a@example.com\nBcc: b@example.com", "call_phone": "1"},
         {"kwh": "-1"},
-        {"mode": "file", "upload": "\x00", "desk_contract": "?"},
+        {"mode": "file", "upload": "\x00"},
     ],
 )
 def test_bad_input_is_explained_and_makes_no_quote(phone, bad):
     answer = phone.send("quote", **bad)
-    if "desk_contract" not in bad:
-        assert 'class="notice error"' in answer.text
-        assert not phone.call.quotes.exists()
+    assert 'class="notice error"' in answer.text
+    assert not phone.call.quotes.exists()
     assert (answer.status_code, phone.client.get(phone.url).status_code) == (200, 200)
 
 
@@ -122,6 +121,19 @@ def test_a_customers_call_starts_from_their_supply_points(rep):
     assert "Together, your contracts come to" in page.text
 
 
+def test_supply_points_that_a_call_cannot_hold_are_named_on_the_screen(rep):
+    caller = customer()
+    for _ in range(6):
+        supply_point(caller, usage=YEAR)
+    phone = OnThePhone(rep, answer=caller.pk)
+    assert "Supply points left out" not in phone.reload()
+    supply_point(caller, usage=YEAR)
+    supply_point(caller, None, use="night-storage")
+    page = phone.reload()
+    assert "at most 6 contracts. Supply points left out: 1." in page
+    assert "A separate night circuit is not compared" in page
+
+
 def test_use_that_is_not_on_record_is_asked_for_not_assumed(rep):
     caller = customer()
     supply_point(caller)
@@ -132,7 +144,6 @@ def test_use_that_is_not_on_record_is_asked_for_not_assumed(rep):
 def test_a_second_click_goes_back_to_the_open_call(rep):
     caller = customer()
     assert OnThePhone(rep, answer=caller.pk).pk == OnThePhone(rep, answer=caller.pk).pk
-    assert OnThePhone(rep).pk == OnThePhone(rep).pk
 
 
 def test_a_caller_found_during_the_call_gets_its_quotes_and_keeps_the_inputs(phone):

@@ -145,9 +145,8 @@ def test_a_double_click_makes_one_quote_and_a_change_another(phone):
 
 def test_lighting_and_power_are_quoted_together(phone):
     phone.send("contracts", desk_step="add", prefecture="34")
-    quote = phone.quote(
-        desk_contract=phone.call.contracts[1]["key"], supply="power", kw="5", current=""
-    )
+    phone.reload(phone.call.contracts[1]["key"])
+    quote = phone.quote(supply="power", kw="5", current="")
     lighting, power = quote.frozen["contracts"]
     assert (lighting["use"], power["use"]) == ("lighting", "power")
     total = lighting["offered"]["annual"] + power["offered"]["annual"]
