@@ -128,7 +128,7 @@ def test_supply_points_that_a_call_cannot_hold_are_named_on_the_screen(rep):
     phone = OnThePhone(rep, answer=caller.pk)
     assert "Supply points left out" not in phone.reload()
     supply_point(caller, usage=YEAR)
-    supply_point(caller, None, use="night-storage")
+    supply_point(caller, None, use="night-storage", contract_unit="kw", contract_size=2)
     page = phone.reload()
     assert "at most 6 contracts. Supply points left out: 1." in page
     assert "A separate night circuit is not compared" in page
