@@ -1,6 +1,6 @@
 """Ranks an area's plans by twelve real bills in a row."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
@@ -14,6 +14,7 @@ from billing.engine.lines import Bill
 from billing.engine.periods import Month
 from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use, Version
 from billing.engine.price_book import OVER_LOW_VOLTAGE, PriceBook
+from billing.engine.proration import Circumstances
 from billing.engine.rates import NO_OVERRIDES, Overrides
 from billing.engine.text import Text
 from simulator.year import YearOfUse
@@ -51,6 +52,10 @@ class Situation:
     @cached_property
     def months(self) -> tuple[Month, ...]:
         return tuple(self.first_month.plus(offset) for offset in range(12))
+
+    @cached_property
+    def billed_months(self) -> Iterable[tuple[Month, Overrides, Circumstances]]:
+        return [(month, NO_OVERRIDES, self.year.circumstances(month)) for month in self.months]
 
 
 class Obstacle(StrEnum):
@@ -172,28 +177,19 @@ def price_year(
     if plan.area is not situation.area or plan.use is not situation.use:
         reason = Text("For another area or another kind of supply.")
         return PlanYear(plan, obstacle=Obstacle.ELSEWHERE, reason=reason)
+    months = situation.billed_months
+    if scenario:
+        months = (
+            (month, scenario(month), circumstances) for month, _as_stored, circumstances in months
+        )
     try:
         contract = plan.contract_for(situation.contract)
-        plan.check_contract(contract)
-        bills = tuple(
-            [
-                book.bill(
-                    plan,
-                    month,
-                    contract,
-                    situation.year.usage(plan.version_for(month).tariff, month),
-                    options=situation.options,
-                    given=scenario(month) if scenario else NO_OVERRIDES,
-                    circumstances=situation.year.circumstances(month),
-                )
-                for month in situation.months
-            ]
-        )
+        bills = book.bills(plan, months, contract, situation.year.usage, options=situation.options)
     except InputError as error:
         obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
         return PlanYear(plan, obstacle=obstacle, reason=error.text)
     annual = sum([bill.total for bill in bills])
-    return PlanYear(plan, bills, annual, *_obstacle_to_signing(book, plan, situation))
+    return PlanYear(plan, tuple(bills), annual, *_obstacle_to_signing(book, plan, situation))
 
 
 def _obstacle_to_signing(

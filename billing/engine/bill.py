@@ -172,7 +172,7 @@ def _across_two_plans(
     by_plan = []
     for (tariff, rates), part in zip(plans, parts, strict=True):
         if any_bands and not isinstance(tariff.energy, Banded):
-            part = part._replace(usage=Usage(part.usage.kwh))
+            part = replace(part, usage=Usage(part.usage.kwh))
         by_plan.append(charges_for(tariff, rates, [part], unused, options, alarm_only=False))
     return by_plan
 

@@ -1,7 +1,7 @@
 """What one tariff charges for its days of a period, before discounts, rounding and levy."""
 
 from collections.abc import Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
 
@@ -90,7 +90,7 @@ def charges_for(
 
 
 def whole_month_fixed(tariff: Tariff, part: Part, unused: bool) -> Decimal:
-    whole_month = part._replace(ratio=Ratio(part.ratio.of, part.ratio.of))
+    whole_month = replace(part, ratio=Ratio(part.ratio.of, part.ratio.of))
     return sum_of(_fixed_lines(tariff, whole_month, unused))
 
 

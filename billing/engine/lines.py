@@ -1,11 +1,10 @@
 """A bill: lines that add up to its total."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
 from operator import itemgetter
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from billing.engine.adjustments import Derivation
 from billing.engine.periods import Month, Period, Ratio
@@ -55,19 +54,34 @@ def sum_of(lines: list[Line] | tuple[Line, ...]) -> Decimal:
     return sum(map(_amount_of, lines), ZERO)
 
 
-@dataclass(frozen=True, slots=True)
-class Bill:
+class _BillFields(NamedTuple):
     month: Month
     period: Period
     kwh: int
     lines: tuple[Line, ...]
     total: int
     levy: int
-    notes: tuple[Text, ...] = ()
+    notes: tuple[Text, ...]
 
-    def __post_init__(self) -> None:
-        if sum_of(self.lines) != self.total:
-            raise ArithmeticError(f"Lines add up to {sum_of(self.lines)}, not to {self.total}")
+
+class Bill(_BillFields):
+    """A tuple, because a frozen dataclass takes three times as long to make."""
+
+    __slots__ = ()
+
+    def __new__(
+        cls,
+        month: Month,
+        period: Period,
+        kwh: int,
+        lines: tuple[Line, ...],
+        total: int,
+        levy: int,
+        notes: tuple[Text, ...] = (),
+    ) -> Self:
+        if sum_of(lines) != total:
+            raise ArithmeticError(f"Lines add up to {sum_of(lines)}, not to {total}")
+        return tuple.__new__(cls, (month, period, kwh, lines, total, levy, notes))
 
     @property
     def is_metered(self) -> bool:

@@ -1,6 +1,6 @@
 """Everything that is known about prices at one moment, and the bills that follow from it."""
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
@@ -85,8 +85,6 @@ class PriceBook:
                 notes += tuple(note for note in new_notes if note not in notes)
                 change = replace(change, prices=(new_tariff, new_rates))
                 circumstances = replace(circumstances, change=change)
-        if contract and plan.unit != "amperes" and contract.load_kw >= LOW_VOLTAGE_LIMIT_KW:
-            notes += (OVER_LOW_VOLTAGE,)
         return calculate_bill(
             tariff,
             rates,
@@ -94,8 +92,35 @@ class PriceBook:
             usage,
             options=options,
             circumstances=circumstances,
-            notes=notes,
+            notes=notes + _notes_on_size(plan, contract),
         )
+
+    def bills(
+        self,
+        plan: Plan,
+        months: Iterable[tuple[Month, Overrides, Circumstances]],
+        contract: Contract | None,
+        usage: Callable[[Tariff, Month], Usage],
+        *,
+        options: Set[str] = frozenset(),
+    ) -> list[Bill]:
+        """As `bill` for each month, with the contract checked once. It cannot change meanwhile."""
+        plan.check_contract(contract)
+        on_size, bills = _notes_on_size(plan, contract), []
+        for month, given, circumstances in months:
+            tariff, rates, notes = self._terms(plan, month, given)
+            bills.append(
+                calculate_bill(
+                    tariff,
+                    rates,
+                    contract,
+                    usage(tariff, month),
+                    options=options,
+                    circumstances=circumstances,
+                    notes=notes + on_size,
+                )
+            )
+        return bills
 
     @cached_property
     def _terms(
@@ -127,3 +152,8 @@ class PriceBook:
         if plan.adjustments_assumed and any(each.derivation for each in rates.adjustments):
             notes.append(ASSUMED_FORMULA)
         return version.tariff, rates, tuple(notes)
+
+
+def _notes_on_size(plan: Plan, contract: Contract | None) -> tuple[Text, ...]:
+    over = contract and plan.unit != "amperes" and contract.load_kw >= LOW_VOLTAGE_LIMIT_KW
+    return (OVER_LOW_VOLTAGE,) if over else ()

@@ -1,11 +1,10 @@
 """Cuts a reading period into the parts that are priced (SE §26-27, RZ App. 5, CH §12)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import lru_cache
-from typing import NamedTuple
 
 from billing.engine.contract import Contract
 from billing.engine.errors import InputError
@@ -66,7 +65,8 @@ class Circumstances:
 ORDINARY = Circumstances()
 
 
-class Part(NamedTuple):
+@dataclass(slots=True)
+class Part:
     period: Period
     ratio: Ratio  # without the days of suspension
     contract: Contract | None
@@ -117,7 +117,7 @@ def parts_of(
     before = part(Period(supplied.start, change.on), contract, power_factor)
     after = part(Period(change.on, supplied.end), change.contract or contract, new_factor)
     first, second = _split(usage, before, after, change.usage_before)
-    return _checked([before._replace(usage=first), after._replace(usage=second)])
+    return _checked([replace(before, usage=first), replace(after, usage=second)])
 
 
 @lru_cache(maxsize=1024)
