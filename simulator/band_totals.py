@@ -12,7 +12,7 @@ from billing.engine.bands import Banded
 from billing.engine.periods import Period
 from billing.engine.rounding import apportion
 from billing.holidays import national_holidays
-from simulator.readings import Resolution
+from simulator.readings import Resolution, Units
 from simulator.shapes import DayShape
 
 
@@ -28,19 +28,23 @@ class Days:
     None carries into the next, because a year of the largest reading would fit.
     """
 
-    def __init__(self, units: "array[int]", resolution: Resolution, usual_day: DayShape) -> None:
+    def __init__(self, units: Units, resolution: Resolution, usual_day: DayShape) -> None:
         self._resolution, self._usual_day = resolution, usual_day
-        self._size = size = resolution.per_day * units.itemsize
-        packed, as_integer, order = units.tobytes(), int.from_bytes, sys.byteorder
-        self._days = [
-            as_integer(packed[at : at + size], order) for at in range(0, len(packed), size)
-        ]
+        self._units, self._size = units, resolution.per_day * units.itemsize
         self._running_totals: dict[frozenset[int], list[int]] = {}
 
     def half_hours(self, days: Iterable[int]) -> Sequence[int]:
         """The use in each of the day's 48 half hours, over these days."""
-        total = sum(map(self._days.__getitem__, days))
-        day = array("q", total.to_bytes(self._size, sys.byteorder))
+        packed, size, order, as_integer = (
+            self._units.tobytes(),
+            self._size,
+            sys.byteorder,
+            int.from_bytes,
+        )
+        total = 0
+        for place in days:
+            total += as_integer(packed[place * size : (place + 1) * size], order)
+        day = array("q", total.to_bytes(size, order))
         match self._resolution:
             case Resolution.HOUR:
                 return [half for use in day for half in (use // 2, use - use // 2)]

@@ -7,7 +7,7 @@ from itertools import cycle
 from typing import NamedTuple, Self
 
 from billing.engine.rounding import round_half_up
-from simulator.readings import GAP, UNITS_A_KWH, count_gaps, measured_sum
+from simulator.readings import GAP, UNITS_A_KWH, Units, count_gaps, measured_sum
 
 ENOUGH_TO_JUDGE = Decimal("0.25")  # of a period, for it to set its own level
 _WATT_HOUR = UNITS_A_KWH // 1000
@@ -16,11 +16,11 @@ _WATT_HOUR = UNITS_A_KWH // 1000
 class Sample(NamedTuple):
     """Some intervals' units, gaps and all."""
 
-    units: "array[int]"
+    units: Units
     missing: int
 
     @classmethod
-    def of(cls, units: "array[int]") -> Self:
+    def of(cls, units: Units) -> Self:
         return cls(units, count_gaps(units))
 
     @property
@@ -33,9 +33,7 @@ class Sample(NamedTuple):
         return 1 - Decimal(self.missing) / len(self.units) if self.missing else Decimal(1)
 
 
-def filled(
-    bills: Sequence[Sample], day: Sequence[int], seasons: Sequence[Decimal]
-) -> "list[array[int]]":
+def filled(bills: Sequence[Sample], day: Sequence[int], seasons: Sequence[Decimal]) -> list[Units]:
     """A missing interval gets its usual share of the day, at its bill's level of use.
 
     A bill with too few readings to show a level takes the whole year's, bent by the season.

@@ -20,7 +20,7 @@ from billing.engine.text import Text
 from billing.engine.usage import Usage
 from simulator.band_totals import Days, band_totals
 from simulator.filling import Sample, filled
-from simulator.readings import UNITS_A_KWH, Readings, Resolution, month_interval, to_kwh
+from simulator.readings import UNITS_A_KWH, Readings, Resolution, Units, month_interval, to_kwh
 from simulator.shapes import TYPICAL_DAY, DayShape, Profile, night_percent, seasonal_shape
 from simulator.year import ShapedYear
 
@@ -189,7 +189,7 @@ class MeteredYear:
         return self._own_day or [use for use in TYPICAL_DAY for _ in range(an_hour)]
 
     @cached_property
-    def _filled(self) -> "list[array[int]]":
+    def _filled(self) -> list[Units]:
         samples = [sample for _month, sample in self._chosen]
         if not any(sample.missing for sample in samples):
             return [sample.units for sample in samples]

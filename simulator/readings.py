@@ -11,7 +11,7 @@ from decimal import Decimal
 from enum import Flag, StrEnum
 from functools import cached_property
 from itertools import groupby, repeat
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 from billing.engine.periods import Month
 from billing.engine.text import Text
@@ -19,6 +19,7 @@ from billing.engine.text import Text
 PLACES = 9
 UNITS_A_KWH: int = 10**PLACES  # readings are whole numbers of these, so sums are exact
 GAP = -1
+Units: TypeAlias = "array[int] | memoryview"  # one 64-bit number an interval
 
 _FORMAT_VERSION = 1
 _HEADER = struct.Struct("<BHHq")  # version, intervals a day, remarks, first interval
@@ -139,14 +140,16 @@ class Readings:
     def intervals(self) -> range:
         return range(self.first, self.first + len(self.packed) // 8)
 
-    def between(self, start: int, stop: int) -> "array[int]":
+    def between(self, start: int, stop: int) -> Units:
         """The units of these intervals, with GAP for any that the file does not have."""
+        if self.first <= start <= stop <= self.intervals.stop:  # the usual case needs no copy
+            return memoryview(self.packed).cast("q")[start - self.first : stop - self.first]
         low = min(max(start, self.first), stop)
         high = max(min(stop, self.intervals.stop), low)
         held = self.packed[(low - self.first) * 8 : (high - self.first) * 8] if high > low else b""
         return array("q", _PACKED_GAP * (low - start) + held + _PACKED_GAP * (stop - high))
 
-    def on_days(self, start: date, end: date) -> "array[int]":
+    def on_days(self, start: date, end: date) -> Units:
         """`between`, from one day up to the day before `end`. Not for monthly readings."""
         per_day = self.resolution.per_day
         return self.between(start.toordinal() * per_day, end.toordinal() * per_day)
@@ -245,12 +248,12 @@ class Readings:
         }
 
 
-def count_gaps(units: "array[int]") -> int:
+def count_gaps(units: Units) -> int:
     """By the byte that holds each one's sign, for speed."""
     return units.tobytes()[_SIGN_BYTE::8].count(0xFF)
 
 
-def measured_sum(units: "array[int]") -> int:
+def measured_sum(units: Units) -> int:
     return sum(units) - GAP * count_gaps(units)
 
 

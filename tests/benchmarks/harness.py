@@ -48,10 +48,13 @@ def seconds(work):
     return time.perf_counter() - start
 
 
-def medians(*works, rounds):
+def medians(*works, rounds, in_a_row=1):
     """The median seconds of each. They take turns, so that a busy moment slows all alike."""
-    timings = [[seconds(work) for work in works] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*timings, strict=True)]
+    timings = [[] for _ in works]
+    for _ in range(rounds):
+        for work, times in zip(works, timings, strict=True):
+            times += [seconds(work) for _ in range(in_a_row)]
+    return [statistics.median(times) for times in timings]
 
 
 def get(connection, path, headers=None):

@@ -113,8 +113,14 @@ def pricing(data):
     for rival, bills in zip(rivals, ours(rivals), strict=True):
         rival.check(MeteredYear(readings, Area.KANSAI), bills)
     for name, some, limit in (("A time-of-day year", rivals[:1], 3), ("Ten plans", rivals, 10)):
-        own, other = medians(partial(ours, some), partial(theirs, some), rounds=21)
-        detail = f"{own * 1000:.2f} ms against {other * 1000:.2f} ms"
+        works = partial(ours, some), partial(theirs, some)
+        own, other = medians(*works, rounds=21, in_a_row=10)
+        # Call by call, each finds the processor's caches emptied, which costs a short call more.
+        cold_own, cold_other = medians(*works, rounds=21)
+        detail = (
+            f"{own * 1000:.2f} ms against {other * 1000:.2f} ms; "
+            f"{cold_other / cold_own:.1f} times with cold caches"
+        )
         yield Result(f"{name}, times faster than PySAM", other / own, limit, detail, at_least=True)
 
 
