@@ -390,3 +390,19 @@ class TestLists:
             assert publisher.get(f"/admin/billing/priceversion/{key}/{step}/").status_code == 404
         assert publisher.get(f"/admin/billing/plan/add/?copy={key}").status_code == 200
         assert publisher.get(f"/admin/billing/priceversion/add/?plan={key}").status_code == 200
+
+
+@pytest.mark.parametrize(
+    ("area", "formula", "doubted"),
+    [("tokyo", "tokyo", False), ("tokyo", "kansai", True), ("kyushu", "kyushu", True)],
+    ids=["the area's own", "another area's", "without the area's island formula"],
+)
+def test_a_new_plan_with_an_unusual_formula_needs_a_second_look(publisher, area, formula, doubted):
+    plan = new_plan()
+    plan.area, plan.fuel_formula = area, Formula.objects.get(slug=formula)
+    plan.save()
+    draft = draft_of(plan)
+    answer = submit(publisher, url(draft, "review"))
+    draft.refresh_from_db()
+    assert ("No published plan in this area" in answer.text) == doubted
+    assert draft.state == ("draft" if doubted else "published")
