@@ -99,7 +99,8 @@ def _fuel(company: Company, offer: Offer) -> Answer:
         parts.append(Text("A remote-island adjustment is added."))
     if plan.adjustments_assumed:
         parts.append(Text("This formula is assumed. The retailer's own has not been confirmed."))
-    return Answer(" ".join(map(say, parts)), complete=not plan.adjustments_assumed)
+    paragraph = " ".join(map(say, parts)).replace("。 ", "。")  # Japanese has no space after a stop
+    return Answer(paragraph, complete=not plan.adjustments_assumed)
 
 
 def _size(company: Company, offer: Offer) -> Answer:

@@ -27,7 +27,8 @@ def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quo
     company, today = Company.current(), timezone.localdate()
     expires_on = today + timedelta(company.quote_days)
     cooling_off = script.cooling_off(is_business=is_business, started_by=call.started_by)
-    frozen = freeze(offers, Occasion(company, call.rep_name, today, expires_on, cooling_off))
+    rep = script.rep_as_said(call)
+    frozen = freeze(offers, Occasion(company, rep, today, expires_on, cooling_off))
     with transaction.atomic():
         quote, is_new = Quote.objects.get_or_create(
             call=call,

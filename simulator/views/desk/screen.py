@@ -17,7 +17,7 @@ from simulator.compare import Comparison, compare
 from simulator.desk import drafts, script
 from simulator.desk.calls import is_called
 from simulator.desk.items import items_for, sold_on_our_terms
-from simulator.desk.offers import Offer, label_of, offer_of
+from simulator.desk.offers import Offer, label_of, offer_of, saving_of, total_of
 from simulator.forms.desk import CallForm
 from simulator.forms.inputs import Inputs
 from simulator.forms.problems import Problem, problems_of
@@ -147,6 +147,11 @@ class Screen:
     @property
     def offers(self) -> list[Offer]:
         return [contract.offer for contract in self.contracts if contract.offer]
+
+    @property
+    def has_outgrown_its_quotes(self) -> bool:
+        quoted = set(self.call.quotes.values_list("annual_yen", "saving_yen"))
+        return bool(quoted) and (total_of(self.offers), saving_of(self.offers)) not in quoted
 
     @property
     def _own_only(self) -> bool:

@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import QueryDict
 from django.urls import reverse
@@ -228,3 +229,22 @@ def test_the_26_items_mark_what_is_missing(phone, version):
     assert set(range(1, 27)) - missing() == {1, 7, 8, 12, 13, 15}
     phone.send(desk_plan="tokyogas-basic")  # our terms are not another retailer's
     assert {1, 15} <= missing()
+
+
+def test_a_change_after_the_quote_is_pointed_out_until_it_is_quoted(phone):
+    changed = "The figures have changed since the quote"
+    assert changed not in phone.says()
+    phone.quote()
+    assert changed not in phone.says(call_notes="Only a note")
+    assert changed in phone.says(kwh="450")
+    assert changed in phone.reload()
+    assert changed not in text_of(phone.send("quote"))
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "said"), [("花子", "見本", "見本 花子"), ("Hanako", "Mihon", "Hanako Mihon")]
+)
+def test_a_reps_name_is_said_and_printed_in_its_own_order(phone, first, last, said):
+    User.objects.update(first_name=first, last_name=last)
+    assert f"This is {said} of" in phone.reload()
+    assert said in text_of(phone.client.get(reverse("desk:quote", args=[phone.quote().pk])))
