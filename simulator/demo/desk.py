@@ -9,7 +9,6 @@ from django.http import QueryDict
 from django.utils import timezone
 
 from billing.catalogue import price_book
-from billing.models import Retailer
 from billing.roles import Role
 from simulator.compare import compare
 from simulator.demo.logins import USERNAMES
@@ -19,12 +18,9 @@ from simulator.desk.quotes import save_quote
 from simulator.forms.inputs import Inputs
 from simulator.models import Call, Company, Customer
 
-# A fictional plan would enter the public ranking, so a real one's retailer stands in as ours.
-OWN_PLAN = "eneos-tokyo"
 _NONE = "なし"
 COMPANY = {
     "name": "架空でんき株式会社（見本）",
-    "registration_number": "A0000（見本）",
     "address": "架空県見本市例町1丁目1-1",
     "phone": "000-0000-0100",
     "hours": "平日 9:00〜17:00",
@@ -61,21 +57,10 @@ _CALLS: dict[str, tuple[int, dict[str, Any]]] = {
 }
 
 
-def create_company() -> Retailer | None:
-    """Unless staff have entered their own. Gives the retailer that was marked as ours, if any."""
-    if Company.objects.exists():
-        return None
-    Company.objects.create(**COMPANY)
-    stand_in = Retailer.objects.filter(plan__slug=OWN_PLAN).first()
-    if stand_in is None or Retailer.objects.filter(own=True).exists():
-        return None
-    stand_in.own = True
-    stand_in.save()
-    return stand_in
-
-
 def create_desk_data(customers: Sequence[Customer]) -> None:
     """`customers` are those just made, so that a second run adds nothing."""
+    if customers and not Company.objects.exists():
+        Company.objects.create(**COMPANY)
     rep = User.objects.filter(username=USERNAMES[Role.SALES_REP]).first()
     for customer in customers:
         if customer.number in _CALLS:
@@ -93,9 +78,7 @@ def _create_call(rep: Any, customer: Customer, days_ago: int, record: dict[str, 
     call.refresh_from_db()
     book = price_book()
     inputs = (Inputs(book, QueryDict(draft["query"])) for draft in call.contracts)
-    offers = [
-        offer_of(each, compare(book, each.situation), OWN_PLAN) for each in inputs if each.situation
-    ]
+    offers = [offer_of(each, compare(book, each.situation)) for each in inputs if each.situation]
     if call.explained and offers and all(offers):
         is_business = customer.kind == Customer.Kind.BUSINESS
         save_quote(call, list(filter(None, offers)), is_business=is_business)

@@ -5,7 +5,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from simulator.demo.customers import create_customers
-from simulator.demo.desk import create_company, create_desk_data
+from simulator.demo.desk import create_desk_data
 from simulator.demo.logins import create_logins
 
 
@@ -16,12 +16,8 @@ class Command(BaseCommand):
         with transaction.atomic():
             logins = create_logins()
             customers = create_customers()
-            stand_in = create_company() if customers else None
             create_desk_data(customers)
         self.stdout.write(_("Fictional customers added: %(count)s.") % {"count": len(customers)})
-        if stand_in:
-            marked = _("%(retailer)s is marked as our own company. Clear that before real use.")
-            self.stdout.write(marked % {"retailer": stand_in})
         if logins:
             self.stdout.write(_("Logins and passwords, shown only this once:"))
         for login in logins:

@@ -12,7 +12,6 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.catalogue import publishing
-from billing.models import Plan, Retailer
 from simulator.desk import savings
 from simulator.models import Call, Customer, DoNotCall, Quote, Saving, Upload
 from tests import meter_samples
@@ -181,17 +180,3 @@ def test_demo_data_has_calls_and_quotes_once(rep):
     assert (Call.objects.count(), Quote.objects.count()) == (4, 2)
     lists = rep.get("/desk/").context
     assert all(lists[name] for name in ("call_backs", "unwritten", "savings"))
-
-
-def test_the_demo_has_an_own_plan_with_all_26_items_and_adds_no_plan(rep):
-    plans, said = Plan.objects.count(), io.StringIO()
-    call_command("demo_data", stdout=said)
-    assert Plan.objects.count() == plans
-    assert "marked as our own company" in said.getvalue()
-    screen = OnThePhone(rep).send(call_own_only="on").context
-    assert (len(screen["items"]), screen["missing"]) == (26, 0)
-
-
-def test_the_demo_marks_no_retailer_where_staff_have_marked_theirs(version):
-    call_command("demo_data", stdout=io.StringIO())
-    assert list(Retailer.objects.filter(own=True)) == [version.plan.retailer]
