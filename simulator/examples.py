@@ -3,13 +3,10 @@
 from typing import NamedTuple
 from urllib.parse import urlencode
 
-from billing.engine.areas import Area
 from billing.engine.contract import Unit
 from billing.engine.plans import Plan, Use
 from billing.engine.text import Text
-
-# The prefecture of each area's main city.
-MAIN_PREFECTURE = dict(zip(Area, (1, 4, 13, 23, 16, 27, 34, 37, 40, 47), strict=True))
+from simulator.prefectures import MAIN_PREFECTURE
 
 
 class Example(NamedTuple):

@@ -64,3 +64,7 @@ def prefecture_and_area(code: str, area: str | None) -> tuple[Prefecture, Area]:
     found = next((each for each in PREFECTURES.values() if str(each.code) == code), None)
     prefecture = found or PREFECTURES[TOKYO]
     return prefecture, Area(area) if area in set(Area) else prefecture.area
+
+
+# The prefecture of each area's main city.
+MAIN_PREFECTURE = dict(zip(Area, (1, 4, 13, 23, 16, 27, 34, 37, 40, 47), strict=True))

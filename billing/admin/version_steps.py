@@ -1,7 +1,6 @@
 """The pages that take a price version from one state to the next."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from django import forms
@@ -22,7 +21,6 @@ from billing.catalogue import publishing
 from billing.catalogue.review import Review, review
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
-from billing.engine.text import Text
 from billing.models import Plan, PriceVersion
 from billing.roles import PUBLISH
 from billing.wording import say
@@ -36,24 +34,6 @@ def this_month() -> Month:
 
 def page_of(version: PriceVersion, step: str = "change") -> HttpResponse:
     return redirect(f"admin:billing_priceversion_{step}", version.pk)
-
-
-def _reviewed(draft: PriceVersion) -> Review:
-    """A plan's first prices have no live bills beside them to show up a wrong formula."""
-    found, plan = review(draft, this_month()), draft.plan
-    alike = Plan.objects.filter(
-        area=plan.area,
-        fuel_formula=plan.fuel_formula,
-        island_formula=plan.island_formula,
-        versions__state=PriceVersion.State.PUBLISHED,
-    )
-    if alike.exists():
-        return found
-    doubt = Text(
-        "No published plan in this area has this choice of fuel and remote-island formulas. "
-        "Check them on the plan."
-    )
-    return replace(found, warnings=[*found.warnings, doubt])
 
 
 class VersionSteps(CatalogueAdmin):
@@ -125,7 +105,7 @@ class VersionSteps(CatalogueAdmin):
             return page_of(draft)
         stamp = self.stamp(draft)  # first, so that it is never newer than what is shown
         draft.refresh_from_db()
-        return self._review_page(request, draft, _reviewed(draft), PublishForm(), stamp)
+        return self._review_page(request, draft, review(draft, this_month()), PublishForm(), stamp)
 
     @transaction.atomic
     def _publish(self, request: HttpRequest, key: str) -> HttpResponse:
@@ -138,7 +118,7 @@ class VersionSteps(CatalogueAdmin):
         if self.is_stale(request, draft):
             messages.error(request, _("The draft has changed since you read it. Read it again."))
             return page_of(draft, "review")
-        found, form = _reviewed(draft), PublishForm(request.POST)
+        found, form = review(draft, this_month()), PublishForm(request.POST)
         if found.problems or (found.warnings and not form.is_valid()):
             return self._review_page(request, draft, found, form, self.stamp(draft))
         publishing.publish(draft)

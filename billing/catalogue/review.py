@@ -79,6 +79,7 @@ def review(draft: models.PriceVersion, this_month: Month) -> Review:
     prices = [Comparison(label, before.get(label), after.get(label)) for label in after | before]
     bills = list(_sample_bills(book, draft.plan, old, new))
     warnings = [*_price_warnings(new, prices, bills), *_date_warnings(draft, new, this_month)]
+    warnings += _formula_warnings(draft.plan)
     if old and not any(line.differs for line in prices):
         warnings.append(Text("No price differs from the live version."))
     return Review(live, problems, warnings, prices, bills, bool(new.bands or (old and old.bands)))
@@ -178,3 +179,18 @@ def _date_warnings(draft: models.PriceVersion, new: VersionRecord, now: Month) -
         yield Text("It starts more than a year from now, in %(month)s.", month=month)
     if later := published.filter(first_month__gt=draft.first_month).first():
         yield Text("Other published prices take over from %(month)s.", month=later.first_month)
+
+
+def _formula_warnings(plan: models.Plan) -> Iterator[Text]:
+    """A plan's first prices have no live bills beside them to show up a wrong formula."""
+    alike = models.Plan.objects.filter(
+        area=plan.area,
+        fuel_formula=plan.fuel_formula,
+        island_formula=plan.island_formula,
+        versions__state=models.PriceVersion.State.PUBLISHED,
+    )
+    if not alike.exists():
+        yield Text(
+            "No published plan in this area has this choice of fuel and remote-island formulas. "
+            "Check them on the plan."
+        )

@@ -16,13 +16,12 @@ from billing.engine.text import Text
 from billing.sheets import SHEET_SLUG
 from simulator import sheet_links
 from simulator.customers.situations import year_of
-from simulator.examples import MAIN_PREFECTURE
 from simulator.forms.inputs import Inputs
 from simulator.forms.month_grid import MONTH_FIELDS
 from simulator.forms.site import ALL_ELECTRIC, NO_PLAN, Supply
 from simulator.forms.ways import Mode
 from simulator.models import Customer, SupplyPoint
-from simulator.prefectures import PREFECTURES
+from simulator.prefectures import MAIN_PREFECTURE, PREFECTURES
 
 MAX_CONTRACTS = 6
 MAX_LENGTH = 20_000

@@ -27,7 +27,7 @@ def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quo
     company, today = Company.current(), timezone.localdate()
     expires_on = today + timedelta(company.quote_days)
     cooling_off = script.cooling_off(is_business=is_business, started_by=call.started_by)
-    rep = script.rep_as_said(call)
+    rep = call.rep_name
     frozen = freeze(offers, Occasion(company, rep, today, expires_on, cooling_off))
     with transaction.atomic():
         quote, is_new = Quote.objects.get_or_create(

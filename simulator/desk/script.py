@@ -1,6 +1,5 @@
 """Sentences to say. A saving never comes without what it rests on (景品表示法 5)."""
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -30,19 +29,12 @@ class Sentence(NamedTuple):
     warning: bool = False
 
 
-def rep_as_said(call: Call) -> str:
-    """A name in Japanese script has the family name first."""
-    if call.rep and re.search(r"[ぁ-ヿ一-鿿]", call.rep.last_name):
-        return f"{call.rep.last_name} {call.rep.first_name}".strip()
-    return str(call.rep_name)
-
-
 def opening(company: Company, call: Call) -> Text:
     """特商法 16."""
     return Text(
         "This is %(rep)s of %(company)s. This call is to offer you an electricity contract. "
         "May I explain it by phone now, and send it in writing afterwards?",
-        rep=rep_as_said(call),
+        rep=call.rep_name,
         company=company.name or Text("(company name missing)"),
     )
 

@@ -1,5 +1,7 @@
 """A phone call, from its first keystroke."""
 
+import re
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -76,4 +78,9 @@ class Call(models.Model):
 
     @property
     def rep_name(self) -> str:
-        return (self.rep.get_full_name() or self.rep.get_username()) if self.rep else ""
+        """A name in Japanese script has the family name first."""
+        if self.rep is None:
+            return ""
+        if re.search(r"[ぁ-ヿ一-鿿]", self.rep.last_name):
+            return f"{self.rep.last_name} {self.rep.first_name}".strip()
+        return self.rep.get_full_name() or self.rep.get_username()

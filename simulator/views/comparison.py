@@ -8,7 +8,6 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 from django.views.decorators.vary import vary_on_headers
-from django_htmx.http import push_url
 
 from billing.catalogue import price_book
 from billing.engine.areas import Area
@@ -17,22 +16,13 @@ from billing.engine.text import Text
 from billing.tables import MAX_BYTES
 from simulator import places, uploads
 from simulator.compare import compare
-from simulator.examples import EXAMPLES, MAIN_PREFECTURE
+from simulator.examples import EXAMPLES
 from simulator.forms.inputs import Inputs
 from simulator.forms.ways import Mode
 from simulator.importers import read_meter_files
-from simulator.prefectures import PREFECTURES
+from simulator.prefectures import MAIN_PREFECTURE, PREFECTURES
 from simulator.results import Results
-
-
-def is_fragment(request: HttpRequest) -> bool:
-    return request.headers.get("HX-Request") == "true"
-
-
-def show_in_address_bar(request: HttpRequest, response: HttpResponse, url: str) -> None:
-    """The same address twice would make Back seem to do nothing."""
-    if not request.headers.get("HX-Current-URL", "").endswith(url):
-        push_url(response, url)
+from simulator.views.fragments import is_fragment, show_in_address_bar
 
 
 def comparison_context(inputs: Inputs, redraw: Set[str] = frozenset()) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from billing.engine.text import Text
 from billing.monthly.forms import ProposedFuelForm
 from simulator.fuel_notice import fuel_months, history_chart, notice_for
 from simulator.impact import impact_of
-from simulator.views.comparison import is_fragment
+from simulator.views.fragments import is_fragment
 
 
 @require_safe

@@ -28,7 +28,7 @@ from simulator.tools.listed_bill import BillForm
 from simulator.tools.parts import yen
 from simulator.tools.sheets import EXAMPLE
 from simulator.tools.tool import Setting, StoredSheet
-from simulator.views.comparison import is_fragment, show_in_address_bar
+from simulator.views.fragments import is_fragment, show_in_address_bar
 
 # A household's bill, as its owner published it.
 PUBLISHED_BILL = {

@@ -1,6 +1,6 @@
 import pytest
 
-from simulator.examples import MAIN_PREFECTURE
+from simulator.prefectures import MAIN_PREFECTURE
 
 pytestmark = pytest.mark.django_db
 

@@ -13,7 +13,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 from django_htmx.http import HttpResponseClientRedirect
 
-from simulator.views.comparison import is_fragment
+from simulator.views.fragments import is_fragment
 
 View = Callable[..., HttpResponseBase]
 GET, POST = ("GET", "HEAD"), ("POST",)

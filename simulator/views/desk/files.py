@@ -18,8 +18,8 @@ from billing.wording import say
 from simulator.customers.exporting import export_csv, export_xlsx
 from simulator.customers.importing import Status, apply_import, preview_import
 from simulator.models import Customer
-from simulator.views.comparison import is_fragment
 from simulator.views.desk.access import GET, POST, desk_view, go_to
+from simulator.views.fragments import is_fragment
 
 MOST_SHOWN = 200
 

@@ -14,8 +14,8 @@ from simulator.customers import keys
 from simulator.customers.search import find_customers
 from simulator.desk import calls, savings
 from simulator.models import Call, Company, DoNotCall, Quote, SupplyPoint
-from simulator.views.comparison import is_fragment
 from simulator.views.desk.access import GET, POST, desk_view, go_to
+from simulator.views.fragments import is_fragment
 
 ROWS_A_LIST = 10
 _QUOTE_NUMBER = re.compile(r"q-?([0-9]{1,12})", re.I)

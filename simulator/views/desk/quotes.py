@@ -16,8 +16,8 @@ from simulator.desk import quotes
 from simulator.desk.freezing import in_language
 from simulator.desk.rerun import rerun
 from simulator.models import Quote
-from simulator.views.comparison import is_fragment
 from simulator.views.desk.access import GET, POST, desk_view
+from simulator.views.fragments import is_fragment
 
 
 def _language_of(request: HttpRequest, quote: Quote) -> str:
