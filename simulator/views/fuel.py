@@ -34,7 +34,7 @@ def _render(request: HttpRequest, template: str) -> HttpResponse:
     """The latest month, unless another is asked for. None stands in for an unknown one."""
     book = price_book()
     months = list(fuel_months(book))[::-1]
-    context: dict[str, Any] = {"months": months, "areas": Area}
+    context: dict[str, Any] = {"months": months, "areas": list(Area)}
     try:
         asked = request.GET.get("month")
         if not (asked or months):

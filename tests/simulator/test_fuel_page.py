@@ -48,6 +48,7 @@ def test_no_other_month_stands_in_for_one_that_is_not_known(db, client, url, mon
     assert page.status_code == 404
     assert 'class="notice error"' in page.text
     assert "Unit prices by area" not in page.text
+    assert '<option value="okinawa"' in page.text  # the reader can choose again
 
 
 def test_a_levy_that_has_run_out_is_not_assumed(db, client):
