@@ -6,18 +6,31 @@ import pytest
 import schemathesis
 from django.core import signals
 from django.db import close_old_connections
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
 from config.wsgi import application
+from simulator.api import api
 
 LONG_RUN = int(os.environ.get("FUZZ_EXAMPLES", 0))
 CHECKS = [not_a_server_error, status_code_conformance, response_schema_conformance]
-schema = schemathesis.openapi.from_wsgi("/api/v1/openapi.json", application)
+# Parametrised here, because schemathesis's own decorator counts as one test under xdist.
+OPERATIONS = [
+    (path, method)
+    for path, methods in api.get_openapi_schema()["paths"].items()
+    for method in methods
+]
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
+def schema(connection_stays_open):
+    return schemathesis.openapi.from_wsgi("/api/v1/openapi.json", application)
+
+
+@pytest.fixture
 def connection_stays_open(db):
     """As under Django's own test client, or the test's transaction would be lost."""
     for signal in (signals.request_started, signals.request_finished):
@@ -27,12 +40,17 @@ def connection_stays_open(db):
         signal.connect(close_old_connections)
 
 
-@schema.parametrize()
-@settings(
-    max_examples=LONG_RUN or 8,
-    derandomize=not LONG_RUN,
-    deadline=None,
-    suppress_health_check=list(HealthCheck),
-)
-def test_every_answer_is_one_that_openapi_describes(case):
-    case.call_and_validate(checks=CHECKS, headers={"Accept-Encoding": "identity"})
+@pytest.mark.parametrize(("path", "method"), OPERATIONS)
+def test_every_answer_is_one_that_openapi_describes(schema, path, method):
+    operation = schema[path][method]
+
+    @settings(
+        max_examples=LONG_RUN or 20,
+        derandomize=not LONG_RUN,
+        suppress_health_check=list(HealthCheck),
+    )
+    @given(st.one_of([operation.as_strategy(generation_mode=mode) for mode in GenerationMode]))
+    def ask(case):
+        case.call_and_validate(checks=CHECKS, headers={"Accept-Encoding": "identity"})
+
+    ask()
