@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from django.db.models import TextField
 from django.db.models.functions import Cast
 
+from billing import models
 from billing.engine.adjustments import FuelPrices
 from billing.engine.areas import Area
 from billing.engine.bill import calculate_bill
@@ -115,10 +116,15 @@ def usage_on(plan: Plan, month: Month, kwh: int) -> Usage:
 def supply_groups(book: PriceBook, month: Month) -> Iterator[Group]:
     groups = _uses_by_terms(month)
     sheets = AgreedPrices.objects.in_bulk()
-    for (slug, sheet, area, use, unit, size, options), uses in groups.items():
+    slugs = dict(models.Plan.objects.values_list("pk", "slug"))
+    for (listed, sheet, area, use, unit, size, options), uses in groups.items():
         try:
             agreed = sheets.get(sheet)
-            plan = agreed.plan(book, Area(area), Use(use)) if agreed else book.plan(slug or "")
+            plan = (
+                agreed.plan(book, Area(area), Use(use))
+                if agreed
+                else book.plan(slugs.get(listed, ""))
+            )
             contract = plan.contract_for(contract_of(unit, Decimal(size) if size else None))
         except InputError:
             continue
@@ -136,7 +142,7 @@ def _uses_by_terms(month: Month) -> dict[tuple[Any, ...], Uses]:
     )
     rows = SupplyPoint.objects.order_by().values_list(
         *("customer_id", Cast("usage", TextField())),
-        *("plan__slug", "agreed_prices_id", "area", "use", "contract_unit"),
+        *("plan_id", "agreed_prices_id", "area", "use", "contract_unit"),
         *(Cast(name, TextField()) for name in ("contract_size", "options")),
     )
     groups: dict[tuple[Any, ...], Uses] = defaultdict(lambda: Uses([], []))
