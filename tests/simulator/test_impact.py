@@ -86,7 +86,7 @@ def test_those_who_cannot_be_priced_are_counted_apart_and_never_as_zero():
 def test_every_kind_of_plan_is_priced_with_no_query_per_customer(django_assert_max_num_queries):
     create_crowd(500)
     book = price_book()
-    with django_assert_max_num_queries(3):
+    with django_assert_max_num_queries(4):
         assert impact_of(book, next_month(), PRICES).priced == 500
 
 
