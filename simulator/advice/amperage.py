@@ -15,7 +15,7 @@ from billing.engine.text import Name, Text
 from billing.wording import Yen
 from simulator.compare import Comparison, price_year
 from simulator.estimate.appliances import HOURS, SEASON_PERCENT, ApplianceUse
-from simulator.readings import Readings
+from simulator.meter.readings import Readings
 
 STEADY_HOURS = 2  # anything on for this long a day is taken to be on throughout its hours
 BRIEF_AT_ONCE = 2  # of the others, such as a microwave and a hair dryer

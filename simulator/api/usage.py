@@ -10,7 +10,7 @@ from billing.tables import MAX_BYTES, check_size
 from billing.wording import say
 from simulator.api.transport import REFUSALS, FieldProblem, Refusal
 from simulator.importers import read_meter_file
-from simulator.readings import Readings, Resolution
+from simulator.meter.readings import Readings, Resolution
 
 MAX_GAPS = 100
 JAPAN = timezone(timedelta(hours=9))

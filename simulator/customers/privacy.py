@@ -13,6 +13,7 @@ from django.db.models import Model, QuerySet
 
 from billing.audit import history_of
 from simulator.customers import keys
+from simulator.meter.readings import GAP, Readings, to_kwh
 from simulator.models import (
     AgreedPrices,
     Call,
@@ -24,7 +25,6 @@ from simulator.models import (
     Upload,
 )
 from simulator.models.customers import KEY_COLUMNS
-from simulator.readings import GAP, Readings, to_kwh
 
 
 class Holding(NamedTuple):

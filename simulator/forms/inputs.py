@@ -20,7 +20,7 @@ from simulator.forms.month_grid import MONTH_FIELDS, MonthGrid
 from simulator.forms.problems import Problem, problems_of
 from simulator.forms.site import SiteForm
 from simulator.forms.ways import WAYS, Mode, ModeForm, WayForm
-from simulator.metered import MeteredYear
+from simulator.meter.year import MeteredYear
 from simulator.year import YearOfUse
 
 

@@ -14,12 +14,12 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.fields import NumberField
 from billing.wording import month_name
-from simulator import uploads
 from simulator.compare import next_month
 from simulator.estimate import bills
 from simulator.forms.base import LiveForm, QuickChoiceField
 from simulator.forms.site import SiteForm
-from simulator.metered import MeteredYear
+from simulator.meter import uploads
+from simulator.meter.year import MeteredYear
 from simulator.year import ShapedYear, YearOfUse
 
 MONTH_NUMBERS = range(1, 13)

@@ -14,7 +14,7 @@ from billing.typed import KWH, read_number
 from simulator.importers.dates import first_of
 from simulator.importers.sheet import Sheet
 from simulator.importers.spellings import tidy
-from simulator.readings import GAP, PLACES, UNITS_A_KWH, Remark, Resolution
+from simulator.meter.readings import GAP, PLACES, UNITS_A_KWH, Remark, Resolution
 
 MAX_KWH = 1_000_000
 UNLIKELY_KW = 200  # four times the largest low-voltage contract

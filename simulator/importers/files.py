@@ -12,7 +12,7 @@ from simulator.importers.json_tables import json_sheets, looks_like_json
 from simulator.importers.lists import read_bare_list, read_list
 from simulator.importers.series import Series
 from simulator.importers.sheet import Sheet
-from simulator.readings import Readings, Remark, Resolution
+from simulator.meter.readings import Readings, Remark, Resolution
 
 MAX_FILES = 400  # some portals give one file a day
 MAX_YEARS = 20

@@ -32,7 +32,7 @@ from simulator.importers.spellings import (
     split_stamp,
     tidy,
 )
-from simulator.readings import Resolution, month_interval
+from simulator.meter.readings import Resolution, month_interval
 
 _UNIT = re.compile(r"(?:の?(?:使用量|電力量))? ?(?:[(\[]?k?wh[)\]]?)?$")
 _YEAR = re.compile(r"(20[0-9]{2}|(?:令和|r)[0-9]{1,2})年?(度)?")

@@ -12,7 +12,7 @@ from billing.tables import heading
 from simulator.importers.dates import END, MONTH, START, first_of
 from simulator.importers.spellings import DAY
 from simulator.importers.stamps import Stamps
-from simulator.readings import Remark, Resolution, month_interval
+from simulator.meter.readings import Remark, Resolution, month_interval
 
 SHORTEST_MONTH = 20 * DAY  # between two reading days
 UNEVEN = Text("The readings must all be half-hourly, hourly, daily or monthly. This one is not.")

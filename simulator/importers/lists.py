@@ -12,7 +12,7 @@ from simulator.importers.series import Series
 from simulator.importers.sheet import Sheet
 from simulator.importers.spellings import is_stamp, tidy
 from simulator.importers.stamps import read_stamps, time_columns
-from simulator.readings import Remark
+from simulator.meter.readings import Remark
 
 _BOUGHT = re.compile(r"買電(?:電力)?量?|購入電力量|(?:grid)?import(?:ed)?(?:k?wh)?")
 _USE = re.compile(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
-from simulator.readings import GAP, Remark, Resolution
+from simulator.meter.readings import GAP, Remark, Resolution
 
 
 class Series(NamedTuple):

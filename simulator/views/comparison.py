@@ -14,12 +14,13 @@ from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.tables import MAX_BYTES
-from simulator import places, uploads
+from simulator import places
 from simulator.compare import compare
 from simulator.examples import EXAMPLES
 from simulator.forms.inputs import Inputs
 from simulator.forms.ways import Mode
 from simulator.importers import read_meter_files
+from simulator.meter import uploads
 from simulator.prefectures import MAIN_PREFECTURE, PREFECTURES
 from simulator.results import Results
 from simulator.views.fragments import is_fragment, show_in_address_bar

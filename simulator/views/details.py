@@ -22,7 +22,7 @@ from simulator.advice.amperage import amperage_advice
 from simulator.advice.appliance_costs import appliance_costs
 from simulator.compare import Situation, compare, price_year
 from simulator.forms.inputs import Inputs
-from simulator.heat_map import heat_map
+from simulator.meter.heat_map import heat_map
 from simulator.views.fragments import is_fragment
 
 MOST_SIDE_BY_SIDE = 3

@@ -19,8 +19,8 @@ from billing.engine.plans import Grade, Version
 from billing.engine.tariff import Tariff
 from simulator.compare import Situation, price_year
 from simulator.importers import read_meter_file
-from simulator.metered import MeteredYear
-from simulator.readings import to_kwh
+from simulator.meter.readings import to_kwh
+from simulator.meter.year import MeteredYear
 from tests.benchmarks.harness import Result, medians, report, set_up_django
 
 YEAR = 2025  # not a leap year, which PySAM cannot have

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from billing.engine.errors import InputError
 from simulator.importers import read_meter_file, read_meter_files
-from simulator.readings import Readings, Remark, Resolution
+from simulator.meter.readings import Readings, Remark, Resolution
 from tests import meter_samples as samples
 from tests.meter_samples import DAYS, FILES, HALF_HOUR, MONTHS, TABLES, as_csv, clock, stamped
 from tests.workbooks import workbook

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, call_command
 
-from simulator import uploads
+from simulator.meter import uploads
 
 
 class Command(BaseCommand):

@@ -14,8 +14,8 @@ from billing.engine.tariff import Tariff
 from billing.engine.usage import Usage
 from simulator.compare import Situation, compare
 from simulator.importers import read_meter_file
-from simulator.metered import MeteredYear, Source
-from simulator.readings import UNITS_A_KWH, Readings, Resolution
+from simulator.meter.readings import UNITS_A_KWH, Readings, Resolution
+from simulator.meter.year import MeteredYear, Source
 from simulator.year import ShapedYear
 
 PRICE = Tiered((Tier(None, Decimal(30)),))

@@ -18,9 +18,16 @@ from billing.engine.proration import ORDINARY, Circumstances
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.usage import Usage
-from simulator.band_totals import Days, band_totals
-from simulator.filling import Sample, filled
-from simulator.readings import UNITS_A_KWH, Readings, Resolution, Units, month_interval, to_kwh
+from simulator.meter.band_totals import Days, band_totals
+from simulator.meter.filling import Sample, filled
+from simulator.meter.readings import (
+    UNITS_A_KWH,
+    Readings,
+    Resolution,
+    Units,
+    month_interval,
+    to_kwh,
+)
 from simulator.shapes import TYPICAL_DAY, DayShape, Profile, night_percent, seasonal_shape
 from simulator.year import ShapedYear
 

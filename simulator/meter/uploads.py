@@ -9,9 +9,9 @@ from django.utils import timezone
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from simulator.metered import MeteredYear
+from simulator.meter.readings import Readings
+from simulator.meter.year import MeteredYear
 from simulator.models import Upload
-from simulator.readings import Readings
 from simulator.shapes import DayShape, Profile
 
 GONE = Text("Uploaded readings are kept for a day, and these are gone. Upload the file again.")

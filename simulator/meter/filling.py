@@ -7,7 +7,7 @@ from itertools import cycle
 from typing import NamedTuple, Self
 
 from billing.engine.rounding import round_half_up
-from simulator.readings import GAP, UNITS_A_KWH, Units, count_gaps, measured_sum
+from simulator.meter.readings import GAP, UNITS_A_KWH, Units, count_gaps, measured_sum
 
 ENOUGH_TO_JUDGE = Decimal("0.25")  # of a period, for it to set its own level
 _WATT_HOUR = UNITS_A_KWH // 1000

@@ -12,7 +12,7 @@ from billing.engine.bands import Banded
 from billing.engine.periods import Period
 from billing.engine.rounding import apportion
 from billing.holidays import national_holidays
-from simulator.readings import Resolution, Units
+from simulator.meter.readings import Resolution, Units
 from simulator.shapes import DayShape
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from itertools import groupby
 
-from simulator.readings import Readings
+from simulator.meter.readings import Readings
 
 SHADES = 5
 

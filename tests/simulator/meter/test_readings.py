@@ -5,7 +5,7 @@ import pytest
 
 from billing.engine.periods import Month
 from simulator.importers import read_meter_file
-from simulator.readings import Readings
+from simulator.meter.readings import Readings
 from tests.meter_samples import FILES
 
 
