@@ -16,6 +16,7 @@ _PICTURE = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF.{4}WE
 _ARCHIVES = (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")
 _MARKUP = re.compile(r"\s*<(?:!doctype|\?xml|!--|html|head|body|table|meta|div)", re.I)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_PADDING = re.compile(r'(?<!\0)\0+(?=[,;\t"\r\n])')
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -66,6 +67,8 @@ def decode(data: bytes) -> str:
             continue
         # Files joined end to end have a byte order mark each; old programs pad the end.
         text = text.replace("\ufeff", "").rstrip("\0\x1a")
+        if "\0" in text:  # fixed-width exports pad their cells
+            text = _PADDING.sub("", text)
         if _MARKUP.match(text):
             raise refusal(
                 Text(
@@ -84,7 +87,7 @@ def _encodings(data: bytes) -> tuple[str, ...]:
         if data.startswith(mark):
             return (encoding,)
     start = data[:4096].rstrip(b"\0")
-    if start.count(0) * 10 > len(start):
+    if start.replace(b"\0\0", b"").count(0) * 10 > len(start):  # runs of zeros are padding
         return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be",)
     return "utf-8", "cp932"
 

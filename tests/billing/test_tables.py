@@ -46,6 +46,7 @@ def test_every_encoding_and_line_end_gives_the_same_cells(encoding, end):
         "年月;使用量\n2026年1月;1,200",
         "sep=|\n年月|使用量\n2026年1月|1,200",
         ' 年月 , 使用量\u3000\n\n,\n"2026年1月" , "1,200" \n\x1a',
+        '年月\0\0\0\0\0\0,使用量\0\0\0\0\n2026年1月\0,"1,200\0\0\0\0"\n',
     ],
 )
 def test_separators_spaces_and_empty_rows_make_no_difference(text):
