@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade
 from billing.engine.price_book import PriceBook
+from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.compare import Comparison, PlanYear
@@ -16,6 +17,7 @@ from simulator.year import ShapedYear, YearOfUse, as_shaped
 class Verdict:
     headline: Text
     basis: Text
+    use: Text
     caveats: tuple[Text, ...]  # what the headline rests on
     saves: bool
 
@@ -40,7 +42,15 @@ def verdict_on(comparison: Comparison) -> Verdict:
             first=first,
             last=last,
         )
-    return Verdict(_headline(comparison, saving), basis, tuple(_caveats(comparison, saving)), saves)
+    use, caveats = _use(comparison.situation.year), tuple(_caveats(comparison, saving))
+    return Verdict(_headline(comparison, saving), basis, use, caveats, saves)
+
+
+def _use(year: YearOfUse) -> Text:
+    kwh = sum(map(round_half_up, year.monthly_kwh))
+    if year.is_estimate:
+        return Text("Your use is estimated at %(kwh)s kWh a year.", kwh=kwh)
+    return Text("Your use is %(kwh)s kWh a year.", kwh=kwh)
 
 
 def _headline(comparison: Comparison, saving: int | None) -> Text:

@@ -27,6 +27,10 @@ class YearOfUse(Protocol):
         """What was estimated, and how."""
 
     @property
+    def is_estimate(self) -> bool:
+        """Whether any month was worked out, rather than typed from a bill or measured."""
+
+    @property
     def night_percent(self) -> int | None:
         """The share used from 23:00 to 07:00, if anything says so."""
 
@@ -42,6 +46,10 @@ class ShapedYear:
     monthly_kwh: tuple[Decimal, ...]
     day_shapes: tuple[DayShape, ...] = (TYPICAL_DAY,) * 12
     notes: tuple[Text, ...] = ()
+
+    @property
+    def is_estimate(self) -> bool:
+        return bool(self.notes)
 
     @property
     def night_percent(self) -> int:

@@ -17,6 +17,7 @@ from simulator.year import ShapedYear, YearOfUse, as_shaped
 class YearWithAdditions:
     base: YearOfUse
     added: ShapedYear
+    is_estimate = True
 
     @property
     def monthly_kwh(self) -> tuple[Decimal, ...]:

@@ -89,6 +89,10 @@ class MeteredYear:
     def monthly_kwh(self) -> tuple[Decimal, ...]:
         return tuple(month.kwh for month in self.months)
 
+    @property
+    def is_estimate(self) -> bool:
+        return any(month.source is not Source.MEASURED for month in self.months)
+
     @cached_property
     def night_percent(self) -> int | None:
         """The file's own share from 23:00 to 07:00, if it has times of day."""
@@ -105,7 +109,7 @@ class MeteredYear:
         if partly := [each for each in self.months if each.source is Source.PARTLY_FILLED]:
             notes.append(
                 Text(
-                    "Bills with readings missing: %(months)s of 12. The %(count)s missing "
+                    "Bills that the file covers in part: %(months)s of 12. Their other %(count)s "
                     "readings were filled in from the use that was measured, adding %(kwh)s kWh.",
                     months=len(partly),
                     count=sum(each.filled_intervals for each in partly),

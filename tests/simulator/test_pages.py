@@ -53,6 +53,12 @@ def test_the_page_opens_with_a_result(client):
     assert current(response).plan.slug == "tepco-juryo-b"
 
 
+def test_the_answer_says_whether_the_use_is_an_estimate(live):
+    assert "Your use is 3,120 kWh a year." in live(**FLAT_260).text
+    assert "Your use is estimated at" in live(kwh="260").text
+    assert "Your use is estimated at" in live(**FLAT_260, **{"x0-kind": "ev"}).text
+
+
 def test_a_change_swaps_the_results_and_puts_the_inputs_in_the_url(live, client):
     response = live(**FLAT_260)
 

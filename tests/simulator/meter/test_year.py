@@ -53,6 +53,7 @@ def test_power_used_in_january_is_billed_in_february():
     metered = year("2025-01-01", "2026-01-01", lambda day, _: day.month, Resolution.DAY)
     assert metered.monthly_kwh[:3] == (12 * 31, 1 * 31, 2 * 28)
     assert {month.source for month in metered.months} == {Source.MEASURED}
+    assert not metered.is_estimate
     assert metered.usage(FLAT, Month(2027, 2)) == Usage(31)
 
 
@@ -133,8 +134,9 @@ def test_a_gap_is_filled_at_its_own_time_of_day_and_told():
     may = metered.months[4]
     assert (may.source, may.filled_intervals) == (Source.PARTLY_FILLED, 24)
     assert (may.kwh, may.measured_kwh) == (30 * 42, 30 * 42 - 48)
-    assert "The 24 missing readings were filled in" in notes(metered)
+    assert "Their other 24 readings were filled in" in notes(metered)
     assert "adding 48.0 kWh" in notes(metered)
+    assert metered.is_estimate
 
 
 def test_missing_months_follow_the_seasons_and_the_files_own_day():
