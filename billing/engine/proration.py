@@ -57,6 +57,8 @@ class Circumstances:
                     month=month,
                 )
             )
+        if not self.period and (self.supply_start or self.supply_end or self.change):
+            notes.append(Text("No reading days were given, so the calendar month is prorated."))
         if self.outage_days and self.change and self.change.outage_days is None:
             notes.append(Text("The outages are assumed to have come before the change."))
         return tuple(notes)

@@ -6,6 +6,7 @@ from urllib.parse import urlencode
 
 from billing.engine.adjustments import Formula, FormulaKind
 from billing.engine.areas import Area
+from billing.engine.bands import Banded
 from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
@@ -14,11 +15,15 @@ from billing.engine.plans import SMALL_LOAD_KVA, Use
 from billing.engine.price_book import PriceBook
 from billing.engine.proration import DAYS_OF_LEEWAY
 from billing.engine.rounding import round_half_up
+from billing.engine.tariff import Tariff
 from billing.engine.text import Text
+from billing.engine.usage import Usage
 from billing.sheets import PriceSheet
 from simulator import sheet_links
 from simulator.bill_request import BillRequest
 from simulator.prefectures import Prefecture
+from simulator.shapes import TYPICAL_DAY, night_percent, with_night_percent
+from simulator.year import usage_by_shape
 
 
 class Carried(NamedTuple):
@@ -75,6 +80,21 @@ def _supply(contract: Contract | None, use: Use) -> dict[str, object]:
     return {"supply": "home", "amperes": fitting}
 
 
+def _night_percent(billed: Usage, tariff: Tariff, month: Month) -> int | None:
+    """The share that comes nearest to the bill's own bands, whatever hours its night has."""
+    on_the_bill = billed.by_band
+    if not (isinstance(tariff.energy, Banded) and on_the_bill and billed.kwh):
+        return None
+
+    def kwh_out_of_place(percent: int) -> int:
+        day = with_night_percent(TYPICAL_DAY, percent)
+        estimated = usage_by_shape(billed, tariff, month, day).by_band or {}
+        return sum(abs(kwh - on_the_bill.get(band, 0)) for band, kwh in estimated.items())
+
+    usual = night_percent([TYPICAL_DAY])
+    return min(range(101), key=lambda percent: (kwh_out_of_place(percent), abs(percent - usual)))
+
+
 def carry(
     book: PriceBook, request: BillRequest, bill: Bill, prefecture: Prefecture, area: Area
 ) -> Carried | None:
@@ -96,9 +116,12 @@ def carry(
         in_kw = contract is not None and contract.unit is Unit.KW
         use = Use.POWER if in_kw and not sheet.bands else Use.LIGHTING
         plan: dict[str, object] = {"sheet": sheet_links.encode(sheet)}
+        tariff = sheet.tariff()
         notes.append(_about_the_formula(book, sheet))
     else:
-        use, plan = book.plan(latest.plan or "").use, {"current": latest.plan}
+        listed = book.plan(latest.plan or "")
+        use, tariff = listed.use, listed.version_for(bill.month).tariff
+        plan = {"current": listed.slug}
     if use is Use.NIGHT_STORAGE:
         return None
     kwh, days, month_days = bill.kwh, bill.period.days, bill.month.plus(-1).days
@@ -112,6 +135,15 @@ def carry(
             )
         )
     inputs |= _supply(contract, use) | {"kwh": kwh, "month": bill.month.number} | plan
+    if (night := _night_percent(request.usage(), tariff, bill.month)) is not None:
+        inputs["night"] = night
+        notes.append(
+            Text(
+                "From this bill's time bands, %(percent)s%% of your use is taken to be "
+                "from 23:00 to 07:00.",
+                percent=night,
+            )
+        )
     options = [option for option in request.options if option in book.options]
     if "all-electric" in options:
         inputs["all_electric"] = "on"

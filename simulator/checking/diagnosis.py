@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
+
+from pydantic import model_validator
 
 from billing.engine.contract import Unit
 from billing.engine.discounts import Discount, DiscountKind
@@ -15,14 +17,30 @@ from billing.engine.price_book import PriceBook
 from billing.engine.rounding import ZERO, round_to_sen
 from billing.engine.special.types import AMPERAGES
 from billing.engine.text import Text
+from billing.schema import WholeYen
 from billing.wording import Yen
 from simulator.bill_request import BillIndexes, BillRequest, ContractSize, ReadingDays, bill_for
 
 ROUNDING_YEN = 2  # retailers that round each line end up this far from the terms' way
 DIRECT_DEBIT = Discount("direct-debit", DiscountKind.YEN, Decimal(55))
 FEE_STEP_YEN, LARGEST_FEE_YEN = 110, 550
+USUAL_PERIODS = range(27, 36)
 LONG_PERIODS = range(34, 46)
 MOST_CAUSES = 3
+
+
+class PaperBill(BillRequest):
+    total: WholeYen
+
+    @model_validator(mode="after")
+    def _dates_its_period(self) -> Self:
+        if self.period is None and (self.supply_start or self.supply_end or self.change):
+            problem = Text(
+                "A move or a change is prorated by days, so enter the two reading days. "
+                "On a first bill, the day of moving in stands for the previous one."
+            )
+            raise InputError("period", problem)
+        return self
 
 
 class Hypothesis(NamedTuple):
@@ -95,6 +113,7 @@ class _Suspect:
         yield from self._levy()
         yield from self._sizes()
         yield from self._prices(rivals)
+        yield from self._reading_periods()
         yield from self._days()
 
     @property
@@ -214,6 +233,21 @@ class _Suspect:
         for rival in rivals:
             text = Text("The plan is %(plan)s.", plan=rival.title)
             yield Hypothesis("plan", text, self.request, rival, one_of_many=True)
+
+    def _reading_periods(self) -> Iterator[Hypothesis]:
+        """A first or last bill prints its own days, not those it is prorated by (SE App. 8(2))."""
+        billed = self.bill.period
+        if self.request.period is None or self.request.period.period() != billed:
+            return
+        for days in (days for days in USUAL_PERIODS if days > billed.days):
+            text = Text(
+                "The bill is prorated to %(days)s of %(of)s days, as after moving in or out.",
+                days=billed.days,
+                of=days,
+            )
+            whole = ReadingDays.model_construct(start=billed.end - timedelta(days), end=billed.end)
+            moved = self._with(period=whole, supply_start=billed.start)
+            yield Hypothesis("days", text, moved, one_of_many=True)
 
     def _days(self) -> Iterator[Hypothesis]:
         request, period = self.request, self.bill.period

@@ -137,7 +137,7 @@ class SiteForm(LiveForm):
         data["prefecture"] = code
         data["current"] = self._fitting_plan(data.get("current", ""))
         if data["current"] == SHEET_SLUG:
-            self._offer_the_sheets_options()
+            self._ask_what_the_sheet_needs()
         # Options of another area or year have no effect here. Only unknown ones are an error.
         data["options"] = [
             slug
@@ -154,10 +154,14 @@ class SiteForm(LiveForm):
             return slug
         return next((plan.slug for plan in self.offer.plans if plan.regulated), NO_PLAN)
 
-    def _offer_the_sheets_options(self) -> None:
+    def _ask_what_the_sheet_needs(self) -> None:
         with suppress(InputError):  # its field says what is wrong
-            used = sheet_options(self._sheet_plan()).union(self.offer.options) - {ALL_ELECTRIC}
-            self.offer = self.offer._replace(options=[s for s in self.book.options if s in used])
+            plan, offer = self._sheet_plan(), self.offer
+            used = sheet_options(plan).union(offer.options) - {ALL_ELECTRIC}
+            self.offer = offer._replace(
+                options=[slug for slug in self.book.options if slug in used],
+                by_time_of_day=offer.by_time_of_day or plan.by_time_of_day,
+            )
 
     def _sheet_plan(self) -> Plan:
         sheet = sheet_links.decode(self.data.get("sheet", ""))

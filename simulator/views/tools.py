@@ -15,11 +15,9 @@ from billing.contract_sheets import SHEET_TYPES
 from billing.engine.lines import Bill
 from billing.engine.text import Text
 from billing.engine.working import Choice, Step
-from billing.schema import WholeYen
-from simulator.bill_request import BillRequest
 from simulator.calculators.calculator import say_value
 from simulator.checking.carrying import carry
-from simulator.checking.diagnosis import diagnose
+from simulator.checking.diagnosis import PaperBill, diagnose
 from simulator.forms.laid_out import LaidOutForm
 from simulator.forms.problems import problems_of
 from simulator.models import ContractPrices
@@ -39,10 +37,6 @@ PUBLISHED_BILL = {
     "total": "12093",
 }
 TOTAL = yen("total", _("Total on the bill"), needed=True)
-
-
-class PaperBill(BillRequest):
-    total: WholeYen
 
 
 @require_safe

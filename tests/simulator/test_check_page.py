@@ -1,5 +1,6 @@
 import pytest
 
+from billing.engine.periods import Month
 from simulator.prefectures import MAIN_PREFECTURE
 
 pytestmark = pytest.mark.django_db
@@ -101,3 +102,44 @@ def test_every_kind_of_listed_plan_can_be_checked_and_carried(client, book):
         assert (page.context["problems"], page.context["waiting"]) == ([], []), plan.slug
         if plan.use != "night-storage":
             assert compared(client, page).current_plan.slug == plan.slug
+
+
+@pytest.mark.parametrize("prefecture", ["13", "1"])  # Hokkaido has no time-of-day plan
+def test_a_time_of_day_bill_takes_its_night_share_along(client, prefecture):
+    bands = {
+        "price_sheet.energy": "bands",
+        "price_sheet.bands.0.price": "40",
+        "price_sheet.bands.1.price": "20",
+        "kwh_by_band.day": "100",
+        "kwh_by_band.night": "500",
+    }
+    inputs = {"prefecture": prefecture, "plan": "own", "month": "2026-07", "total": 1}
+    situation = compared(client, client.get("/check/", inputs | bands | {"price_sheet.basic": 0}))
+
+    july = situation.year.usage(situation.current_plan.versions[0].tariff, Month(2027, 7))
+    assert 497 <= july.by_band["night"] <= 503  # to the nearest percent of 600 kWh
+
+
+# Moved in on 25 July, in an area that was read on 10 July and 9 August.
+FIRST_BILL = {
+    "prefecture": "40",
+    "plan": "rezil-kyushu-b",
+    "amperes": "30",
+    "month": "2024-08",
+    "kwh": "130",
+    "indexes.unit": "2.20",
+    # 15/30: 474.36 + 60 × 18.37 + 70 × 23.97 + 286.00 = 3,540.46, and 453 of levy
+    "total": "3993",
+    "supply_start": "2024-07-25",
+}
+
+
+def test_a_move_asks_for_the_reading_days(client):
+    (problem,) = client.get("/check/", FIRST_BILL).context["problems"]
+    assert "enter the two reading days" in problem.message
+
+
+def test_a_first_bill_is_traced_to_the_days_that_it_was_prorated_by(client):
+    printed = {"period.start": "2024-07-25", "period.end": "2024-08-09"}
+    causes = client.get("/check/", FIRST_BILL | printed).context["diagnosis"].causes
+    assert (causes[0].off_by, "15 of 30 days" in str(causes[0].text)) == (0, True)
