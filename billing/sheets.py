@@ -212,8 +212,8 @@ class PriceSheet(Prices):
         formulas = formulas_named(book, self.adjustments, "price_sheet.adjustments")
         return Plan(
             slug=SHEET_SLUG,
-            retailer=Name("ご入力の", "Your"),
-            name=Name("料金単価", "own prices"),
+            retailer=Name("掲載外プラン", "Your"),
+            name=Name("ご入力の単価", "own prices"),
             area=area,
             use=use,
             unit=Unit.AMPERES if isinstance(tariff.basic, BasicByAmperes) else None,

@@ -140,6 +140,9 @@ class Use(Strict):
         None, description="What a night-storage circuit's own meter shows; all of it is night"
     )
 
+    def usage_if_metered(self) -> Usage | None:
+        return None if (self.kwh, self.kwh_by_band) == (None, None) else self.usage()
+
     def usage(self) -> Usage:
         only_one(self, "kwh", "kwh_by_band")
         usage = _usage(self.kwh, self.kwh_by_band) or Usage(0)

@@ -31,6 +31,7 @@ LEVY = Text("Renewable energy levy")
 LEVY_RULE = Text("Set nationally for each year from the May bill, and rounded down to the yen.")
 RELIEF = Text("Levy relief")
 RELIEF_RULE = Text("A certified business's share of the levy, rounded down to the yen.")
+ALARMS_ARE_POWER = Text("The rule for alarms and time signals is for one power contract in kW.")
 
 OUTAGE_PERCENT_A_DAY = 4
 LONGEST_MONTH_DAYS = 31
@@ -184,8 +185,7 @@ def _as_the_tariff_allows(
     change = circumstances.change
     new_plan = change is not None and change.prices is not None
     if circumstances.alarm_only and (new_plan or not contract or contract.unit is not Unit.KW):
-        problem = Text("The rule for alarms and time signals is for one power contract in kW.")
-        raise InputError("alarm_only", problem)
+        raise InputError("alarm_only", ALARMS_ARE_POWER)
     notes = []
     if circumstances.suspension and tariff.suspension_rule(contract) is WhenSuspended.EVERYTHING:
         circumstances = replace(circumstances, suspension=None)

@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 
 from billing.engine.adjustments import Formula
 from billing.engine.areas import Area
-from billing.engine.bill import calculate_bill
+from billing.engine.bill import ALARMS_ARE_POWER, calculate_bill
 from billing.engine.contract import Contract
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.periods import Month
-from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan
+from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use
 from billing.engine.proration import ORDINARY, Circumstances
 from billing.engine.rates import NO_OVERRIDES, Indexes, MonthRates, Overrides, PublishedUnit
 from billing.engine.tariff import Tariff
@@ -73,6 +73,8 @@ class PriceBook:
         """`new_plan` takes over on the day of `circumstances.change`."""
         tariff, rates, notes = self._terms(plan, month, given)
         plan.check_contract(contract)
+        if circumstances.alarm_only and plan.use is not Use.POWER and not plan.grade_is_given:
+            raise InputError("alarm_only", ALARMS_ARE_POWER)
         if change := circumstances.change:
             try:
                 (new_plan or plan).check_contract(change.contract or contract)

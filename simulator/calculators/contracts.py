@@ -8,12 +8,14 @@ from pydantic import Field, StrictBool
 from billing import typed
 from billing.catalogue import price_book
 from billing.contract_sheets import ContractSheet
-from billing.engine.contract import Contract
+from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.paying import contract_dates
 from billing.engine.paying import early_termination as early
 from billing.engine.rounding import ZERO
 from billing.engine.sizing.equipment import total_va
+from billing.engine.sizing.loads import lighting_load
+from billing.engine.sizing.size import contracts_for
 from billing.engine.special.eligibility import Demand, Purpose, eligible_types, one_site
 from billing.engine.special.types import ContractType
 from billing.engine.text import Text
@@ -41,9 +43,10 @@ def eligibility(request: EligibilityRequest) -> Working:
     contract = request.contract.contract() if request.contract else None
     if contract is None and request.equipment is None:
         raise InputError("contract", Text("Give the contract's size, the equipment, or both."))
+    equipment = listed(request.equipment)
     demand = Demand(
-        contract,
-        total_va(listed(request.equipment)) if request.equipment else None,
+        [contract] if contract else contracts_for(lighting_load(equipment), Unit.KVA),
+        total_va(equipment) if equipment else None,
         request.purpose,
         request.use_period.period("use_period") if request.use_period else None,
         request.every_year,
@@ -98,7 +101,7 @@ def levy_relief_period(request: LevyReliefRequest) -> Working:
 
 
 class BilledPeriod(Use, Days):
-    """Two reading days, and the use between them at the size in question."""
+    """Two reading days, and the use between them. A flat-rate contract has none."""
 
 
 class EarlyTerminationRequest(Strict):
@@ -131,7 +134,7 @@ def early_termination(request: EarlyTerminationRequest) -> Working:
         request.sheet.agreement(book),
         request.temporary_sheet.agreement(book, "temporary_sheet"),
         book.indexes,
-        [(each.period("periods"), each.usage()) for each in request.periods],
+        [(each.period("periods"), each.usage_if_metered()) for each in request.periods],
         request.power_factor,
     )
 

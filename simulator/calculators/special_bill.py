@@ -38,12 +38,11 @@ def special_bill(book: PriceBook, request: SpecialBillRequest) -> Bill:
         request.by_anniversary,
         request.lit_by_day,
     )
-    metered = (request.kwh, request.kwh_by_band) != (None, None)
     return agreement.bill(
         book.indexes,
         request.month,
         site,
-        request.usage() if metered else None,
+        request.usage_if_metered(),
         options=known_options(book, request.options, other=agreement.metered),
         given=request.overrides(),
         circumstances=request.circumstances(),

@@ -42,12 +42,13 @@ def _early_termination(setting: Setting) -> LaidOutForm:
         Type.METERED_LIGHTING_C,
         Type.STREET_LIGHTING_B,
         Type.FARM_POWER_A,
+        Type.FARM_POWER_B,
     )
     temporary = (Type.TEMPORARY_POWER, Type.TEMPORARY_LIGHTING_C)
     period = (
         day("start", PREVIOUS_READING_DAY),
         day("end", READING_DAY),
-        kwh("kwh", USE, needed=True, width="wide"),
+        kwh("kwh", USE, width="wide"),
     )
     nodes = (
         size("contract", _("Size that was set or raised to"), Unit.KW, Unit.KVA),
@@ -57,7 +58,15 @@ def _early_termination(setting: Setting) -> LaidOutForm:
         Entry("size_after", _("Size after lowering"), hint=_("Empty if the contract ends.")),
         Entry("power_factor", _("Power factor"), unit="%"),
         Tick("exempt", _("Exempt: a disaster, or the lines stay for future demand")),
-        Rows("periods", _("Bills so far"), of=period, add=_("Add a bill"), limit=14, needed=True),
+        Rows(
+            "periods",
+            _("Bills so far"),
+            stands_for=["kwh"],
+            of=period,
+            add=_("Add a bill"),
+            limit=14,
+            needed=True,
+        ),
         sheets.chosen_sheet("sheet", _("The prices that were paid"), regular, setting),
         sheets.chosen_sheet("temporary_sheet", _("The temporary prices"), temporary, setting),
     )

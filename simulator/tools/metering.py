@@ -196,7 +196,7 @@ OUTAGE_DAYS = page(
         _("Outages"),
         of=(
             day("day", _("Day of the outage")),
-            Entry("minutes", _("Length"), unit=pgettext_lazy("unit", "min")),
+            Entry("minutes", _("Length of the outage"), unit=pgettext_lazy("unit", "min")),
             day("works_notified_on", _("For works: day of notice")),
             Tick("customers_fault", _("The customer caused it")),
         ),

@@ -61,7 +61,7 @@ def early_termination(
     regular: Agreement,
     temporary: Agreement,
     indexes: Indexes,
-    readings: Sequence[tuple[Period, Usage]],
+    readings: Sequence[tuple[Period, Usage | None]],
     power_factor: int | None = None,
 ) -> Working:
     """What would have been paid with that share on a temporary contract, less what was paid."""
@@ -79,6 +79,10 @@ def early_termination(
 
     share = termination.short_lived_size
     kept = contract.size - share
+    for field, prices in (("sheet", regular), ("temporary_sheet", temporary)):
+        if kept and prices.has_one_basic_charge(contract):
+            problem = Text("Only part of the size is settled, so give the basic charge by size.")
+            raise InputError(f"{field}.metered.basic", problem)
     steps = [
         Step(Text("Size charged as temporary"), share, contract.unit.symbol, termination.clause)
     ]
@@ -91,18 +95,19 @@ def early_termination(
             min(period.end, termination.ended_on),
             power_factor=power_factor,
         )
-        share_usage, kept_usage = usage.split(share, kept)
+        share_usage, kept_usage = usage.split(share, kept) if usage else (None, None)
         priced = [(regular, contract.size, usage), (temporary, share, share_usage)]
         if kept:
             priced.append((regular, kept, kept_usage))
         was, *now = (
-            prices.metered_bill(
-                indexes, month, Contract(contract.unit, size), use, circumstances=circumstances
-            ).total
+            prices.bill_for_share(indexes, month, contract, size, use, circumstances).total
             for prices, size, use in priced
         )
         paid, owed = paid + was, owed + sum(now)
-        label = Text("%(month)s, with %(kwh)s kWh as temporary", month=month, kwh=share_usage.kwh)
+        label = Text("%(month)s", month=month)
+        if share_usage:
+            kwh = share_usage.kwh
+            label = Text("%(month)s, with %(kwh)s kWh as temporary", month=month, kwh=kwh)
         steps.append(Step(label, sum(now) - was, "yen"))
     steps += [
         Step(Text("Charges worked out again"), owed, "yen"),

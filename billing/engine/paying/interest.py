@@ -50,6 +50,8 @@ def late_interest(
     until = paid_on
     if terms is Terms.SMART_ECO and contract_end and contract_end > due:  # SE §30(2)
         until = min(paid_on or contract_end, contract_end)
+        if until != paid_on:
+            notes.append(Text("The days are counted only up to the contract's end."))
     if until is None:
         raise InputError("paid_on", Text("This field is needed."))
     days = charged_days = max((until - due).days, 0)

@@ -5,16 +5,14 @@ from decimal import Decimal
 from billing.engine.contract import HALF_KW, Contract, Unit
 from billing.engine.rounding import round_half_up
 from billing.engine.sizing.loads import Load
-from billing.engine.special.eligibility import limit_warning, size_refusal
+from billing.engine.special.eligibility import Demand, limit_warning, refusal_of_every_size
 from billing.engine.special.types import AMPERAGES, ContractType
 from billing.engine.text import Text
 from billing.engine.working import Choice, Step, Working, plain
 
 
-def contract_size(
-    load: Load, unit: Unit, *, at_least: int = 0, alongside: Contract | None = None
-) -> Working:
-    """Whole kVA or kW, half-up, and 0.5 kW for any less (SE §4(2)-(3))."""
+def contracts_for(load: Load, unit: Unit, at_least: int = 0) -> list[Contract]:
+    """First whole kVA or kW, half-up, and 0.5 kW for any less (SE §4(2)-(3))."""
     if unit is Unit.KW and load.size <= HALF_KW:
         size = HALF_KW
     else:
@@ -23,10 +21,18 @@ def contract_size(
     if unit is Unit.KVA:  # a small lighting load may go on any amperage that carries it
         carried = [amperes for amperes in AMPERAGES if amperes >= load.size * 10]
         contracts += [Contract(Unit.AMPERES, Decimal(amperes)) for amperes in carried]
+    return contracts
+
+
+def contract_size(
+    load: Load, unit: Unit, *, at_least: int = 0, alongside: Contract | None = None
+) -> Working:
+    demand = Demand(contracts_for(load, unit, at_least), load.total_va)
+    size = demand.contracts[0].size
     allowed = tuple(
         Choice(kind.value, kind.label)
         for kind in ContractType
-        if any(size_refusal(kind, contract, load.total_va) is None for contract in contracts)
+        if refusal_of_every_size(kind, demand) is None
     )
     steps = (
         *load.steps,

@@ -3,10 +3,12 @@
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from decimal import Decimal
 
 from billing.engine.adjustments import Formula
 from billing.engine.anniversaries import anniversary_period
-from billing.engine.bill import calculate_bill
+from billing.engine.basic import FixedBasic
+from billing.engine.bill import ALARMS_ARE_POWER, calculate_bill
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
@@ -63,15 +65,14 @@ class Agreement:
         self._check(site, site.contract, site.equipment)
         self._check(site, new_contract, new_equipment)
         if circumstances.alarm_only and not (self.kind and self.kind.is_power):
-            problem = Text("The rule for alarms and time signals is for one power contract in kW.")
-            raise InputError("alarm_only", problem)
+            raise InputError("alarm_only", ALARMS_ARE_POWER)
         circumstances = self._within_use_period(month, site, circumstances)
         flat = self._flat_rate(site.contract)
         if flat is not self._flat_rate(new_contract):
             problem = Text("The change crosses from a flat rate to a meter. Bill each side apart.")
             raise InputError("change.contract", problem)
         if flat is None:
-            return self.metered_bill(
+            return self._metered_bill(
                 indexes, month, site.contract, usage, options, given, circumstances
             )
         if usage is not None:
@@ -86,16 +87,48 @@ class Agreement:
             raise InputError(field, Text("This is only for metered contracts."))
         if given._replace(crude=None, lng=None, coal=None) != NO_OVERRIDES:
             raise InputError("indexes", Text("A flat rate can use only the three fuel prices."))
+        equipment = (site.equipment, new_equipment)
+        return self._flat_bill(flat, indexes, month, site.contract, equipment, given, circumstances)
+
+    def bill_for_share(
+        self,
+        indexes: Indexes,
+        month: Month,
+        whole: Contract,
+        size: Decimal,
+        usage: Usage | None,
+        circumstances: Circumstances,
+    ) -> Bill:
+        """At a size that no contract need have, and flat-rate if the whole would be (SE §48)."""
+        share = Contract(whole.unit, size)
+        if flat := self._flat_rate(whole):
+            return self._flat_bill(
+                flat, indexes, month, share, ((), ()), NO_OVERRIDES, circumstances
+            )
+        return self._metered_bill(indexes, month, share, usage, circumstances=circumstances)
+
+    def has_one_basic_charge(self, contract: Contract) -> bool:
+        """Whether these prices cannot say what a part of that size would pay."""
+        basic = self.metered and self.metered.basic
+        return isinstance(basic, FixedBasic) and not self._flat_rate(contract)
+
+    def _flat_bill(
+        self,
+        flat: FlatTariff,
+        indexes: Indexes,
+        month: Month,
+        contract: Contract | None,
+        equipment: tuple[Sequence[Equipment], Sequence[Equipment]],
+        given: Overrides,
+        circumstances: Circumstances,
+    ) -> Bill:
         prices, notes = indexes.fuel_prices(month, given)
         if indexes.subsidies.get(month):
             notes.append(NO_SUBSIDY)
         fuel = self.formulas[0].derive(prices, capped=self.capped)
-        equipment = (site.equipment, new_equipment)
-        return flat_rate_bill(
-            flat, month, fuel, site.contract, equipment, circumstances, tuple(notes)
-        )
+        return flat_rate_bill(flat, month, fuel, contract, equipment, circumstances, tuple(notes))
 
-    def metered_bill(
+    def _metered_bill(
         self,
         indexes: Indexes,
         month: Month,
@@ -105,7 +138,6 @@ class Agreement:
         given: Overrides = NO_OVERRIDES,
         circumstances: Circumstances = ORDINARY,
     ) -> Bill:
-        """At any size, since a settlement prices shares that no contract could have."""
         if self.metered is None:
             raise InputError("sheet.metered", Text("The price sheet has no metered prices."))
         if usage is None and not circumstances.alarm_only:

@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from billing.engine.anniversaries import years_after
 from billing.engine.contract import Contract, Unit
+from billing.engine.errors import InputError
 from billing.engine.periods import Period
 from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, SMALL_LOAD_KVA
 from billing.engine.price_book import OVER_LOW_VOLTAGE
@@ -59,7 +60,7 @@ _ONLY_FOR = {
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    contract: Contract | None = None
+    contracts: Sequence[Contract] = ()  # the one that is asked for, or any that would do
     total_va: int | None = None
     purpose: Purpose = Purpose.GENERAL
     use_period: Period | None = None  # None for use with no end
@@ -113,9 +114,17 @@ def refusal(kind: Type, demand: Demand) -> Text | None:
     if kind.is_temporary and demand.every_year:
         return Text("Not for use that comes back every year.")
     seasonal = kind is not Type.FARM_POWER_B or demand.every_year
-    return period_refusal(kind, demand.use_period if seasonal else None) or size_refusal(
-        kind, demand.contract, demand.total_va, lit_by_day=demand.lit_by_day
+    return period_refusal(kind, demand.use_period if seasonal else None) or refusal_of_every_size(
+        kind, demand
     )
+
+
+def refusal_of_every_size(kind: Type, demand: Demand) -> Text | None:
+    reasons = [
+        size_refusal(kind, contract, demand.total_va, lit_by_day=demand.lit_by_day)
+        for contract in [*demand.contracts] or (None,)
+    ]
+    return reasons[0] if all(reasons) else None
 
 
 def time_of_day_refusal(demand: Demand) -> Text | None:
@@ -141,7 +150,9 @@ def eligible_types(demand: Demand) -> Working:
         for choice, clause, reason in reasons
     ]
     steps.append(Step(Text("Contract types allowed"), allowed, name="contract_types"))
-    return Working(tuple(steps), limit_warning(demand.contract.load_kw if demand.contract else 0))
+    return Working(
+        tuple(steps), limit_warning(demand.contracts[0].load_kw if demand.contracts else 0)
+    )
 
 
 def limit_warning(load_kw: Decimal | int) -> tuple[Text, ...]:
@@ -151,6 +162,11 @@ def limit_warning(load_kw: Decimal | int) -> tuple[Text, ...]:
 
 def one_site(contracts: Sequence[tuple[Type, Contract | None]]) -> Working:
     """Whether these contracts may share a site (SE §9), and the 50 kW limit on it."""
+    for row, (kind, contract) in enumerate(contracts):
+        size = contract if kind not in _LARGEST_FLAT_VA else None  # those go by their equipment
+        if size and (problem := size_refusal(kind, size, None)):
+            problem = Text("%(type)s: %(problem)s", type=kind.label, problem=problem)
+            raise InputError(f"contracts.{row}", problem)
     kinds = [kind for kind, _contract in contracts]
     lasting = {kind for kind in kinds if not (kind.is_temporary or kind.is_farm)}
     lighting = lasting - {Type.LOW_VOLTAGE_POWER}
@@ -167,4 +183,9 @@ def one_site(contracts: Sequence[tuple[Type, Contract | None]]) -> Working:
         Step(Text("Lighting and power together"), together, "kW", "SE §19(1)ロ", "total_kw"),
         Step(Text("May share one site"), allowed, "", "SE §9", "allowed"),
     )
-    return Working(steps, limit_warning(max([together, *(kw for _kind, kw in loads)])))
+    left_out = tuple(
+        Text("%(type)s has no size here, so the total leaves it out.", type=kind.label)
+        for kind, contract in contracts
+        if contract is None and kind in lasting
+    )
+    return Working(steps, left_out + limit_warning(max([together, *(kw for _kind, kw in loads)])))

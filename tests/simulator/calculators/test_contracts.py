@@ -31,6 +31,11 @@ SEEDLINGS = KW | {"purpose": "seedling-heat", "every_year": True}
             "metered-lighting-b temporary-lighting-b",
         ),
         (HOME, "metered-lighting-c"),
+        ({"equipment": [{"kind": "input", "rating": 8000}]}, "metered-lighting-c"),  # 7.4 kVA
+        (
+            {"equipment": [{"kind": "input", "rating": 450}]},
+            "metered-lighting-a metered-lighting-b",
+        ),
         (HOME | {"on_time_of_day": True}, "metered-lighting-c time-of-day-lighting"),
         (HOME | {"on_time_of_day": True, "load_can_shift": False}, "metered-lighting-c"),
     ],
@@ -58,6 +63,31 @@ def test_only_some_types_share_a_site(ask, types, allowed):
     contracts = [{"type": kind} for kind in types.split()]
 
     assert ask("site", {"contracts": contracts})["allowed"] is allowed
+
+
+@pytest.mark.parametrize(
+    "contract",
+    [
+        {"type": "metered-lighting-b", "amperes": 100},
+        {"type": "metered-lighting-c", "kva": 3},
+        {"type": "low-voltage-power", "amperes": 30},
+        {"type": "farm-power-b", "kw": 80},
+    ],
+)
+def test_a_site_refuses_a_size_that_the_type_does_not_have(refusal, contract):
+    assert refusal("site", {"contracts": [contract]}).startswith("contracts.0: ")
+
+
+def test_a_site_says_which_contract_its_total_leaves_out(ask):
+    contracts = [{"type": "metered-lighting-c"}, {"type": "low-voltage-power", "kw": 49}]
+
+    assert "Metered lighting C has no size" in ask("site", {"contracts": contracts})["notes"][0]
+
+
+def test_a_three_phase_motor_is_no_small_device(refusal):
+    motor = {"equipment": [{"kind": "three_phase_motor_kw", "rating": "0.2"}]}
+
+    assert "needs a power contract" in refusal("eligibility", motor)
 
 
 @pytest.mark.parametrize(
@@ -127,9 +157,36 @@ def test_leaving_within_a_year_pays_the_temporary_price(ask, body, clause, settl
     assert (answer["working"][-1]["clause"], answer["settlement"]) == (clause, settlement)
 
 
+def flat(kind, per_kw_day):
+    rate = {"yen": per_kw_day, "fuel_base_unit": "1.201", "levy": 26}
+    return {"type": kind, "per_kw_day": rate, "adjustments": ["tokyo"]}
+
+
+@pytest.mark.parametrize(("size_after", "settlement"), [(0, 3 * 60 * 30), (1, 2 * 60 * 30)])
+def test_a_flat_rate_contract_is_settled_at_flat_rates(ask, size_after, settlement):
+    """Each kW-day costs 60 yen more, with the same adjustment and levy, for 30 days."""
+    seedlings = {
+        "sheet": flat("farm-power-b", 200),
+        "temporary_sheet": flat("temporary-power", 260),
+        "contract": {"kw": 3},
+        "ended_on": "2024-07-10",
+        "size_after": size_after,
+        "periods": [{"start": "2024-06-10", "end": "2024-07-10"}],
+    }
+
+    answer = ask("early-termination", ENDED | seedlings)
+
+    assert settlement - 1 <= answer["settlement"] <= settlement  # two bills are floored apart
+
+
+ONE_BASIC = {"type": "low-voltage-power", "metered": {"basic": 10_000, "tiers": [{"price": 20}]}}
+
+
 @pytest.mark.parametrize(
     ("body", "field"),
     [
+        ({"sheet": ONE_BASIC, "size_after": 7}, "sheet.metered.basic"),
+        ({"periods": [{"start": "2024-06-10", "end": "2024-08-10"}]}, "kwh"),
         ({"size_after": 10}, "size_after"),
         ({"ended_on": "2024-06-10"}, "ended_on"),
         ({"periods": ENDED["periods"][:1]}, "periods"),

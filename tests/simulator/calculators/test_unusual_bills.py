@@ -166,6 +166,11 @@ def test_a_change_to_a_listed_plan_takes_its_prices_and_its_kind_of_contract(ask
         (request(LOW, KW5, 100), "power_factor: These prices need"),
         (request(HOME, A30, 9, outage_days=31), "outage_days: The period has only 30"),
         (request(HOME, A30, 9, alarm_only=True), "alarm_only: "),
+        (
+            {"plan": "tepco-yorutoku-8", "month": "2026-07", "contract": {"kw": 6}}
+            | {"kwh_by_band": {"day": 1, "night": 1}, "alarm_only": True},
+            "alarm_only: ",
+        ),
         (request(HOME, A30, 9, change={"on": DAY_11}), "change.contract: Say what changes"),
         (request(HOME, A30, 9, change=to_60(kwh_before=10)), "change.kwh_before: The use before"),
         (request(HOME, A30, 9, change=to_60(on="2024-11-09")), "change.on: "),
