@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -18,8 +19,10 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from billing import typed
 from billing.admin.posted import revive_deleted_rows, typed_values
 from billing.audit import Change, changes_in, history_of
+from billing.engine.errors import InputError
 
 STAMP = "_opened"  # "<digest of the record>@<time>", put in the form by admin/change_form.html
 CHANGES_A_PAGE = 100
@@ -35,6 +38,17 @@ class AuditedAdmin(admin.ModelAdmin):
         name = f"{self.opts.app_label}_{self.opts.model_name}_changes"
         view = self.admin_site.admin_view(self.changes_view)
         return [path("history/", view, name=name), *super().get_urls()]
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet, search_term: str
+    ) -> tuple[QuerySet, bool]:
+        """As typed in Japan: 従量電灯Ｂ finds 従量電灯B; 2026年8月 finds 2026-08."""
+        search_term = search_term[:200]
+        tidied = typed.normalise(search_term)
+        with suppress(InputError):
+            tidied = str(typed.read_month(tidied))
+        as_typed, repeats = super().get_search_results(request, queryset, search_term)
+        return as_typed | super().get_search_results(request, queryset, tidied)[0], repeats
 
     def page(self, request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
         """A page of our own in the admin's frame. Its template extends admin/page.html."""

@@ -10,9 +10,8 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
-from billing import typed
 from billing.admin.base import AuditedAdmin
-from billing.admin.catalogue_forms import FormulaForm
+from billing.admin.catalogue_forms import FormulaForm, PlanForm
 from billing.engine.text import Name
 from billing.models import Formula, Option, Plan, PriceVersion, Retailer
 from billing.roles import PUBLISH
@@ -53,15 +52,6 @@ class CatalogueAdmin(AuditedAdmin):
     ) -> HttpResponse:
         context["is_live"] = self.is_live(context["original"])
         return super().render_change_form(request, context, *args, **kwargs)
-
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet, search_term: str
-    ) -> tuple[QuerySet, bool]:
-        """従量電灯Ｂ, as a Japanese keyboard gives it, finds 従量電灯B."""
-        search_term = search_term[:200]
-        as_typed, repeats = super().get_search_results(request, queryset, search_term)
-        tidied = super().get_search_results(request, queryset, typed.normalise(search_term))[0]
-        return as_typed | tidied, repeats
 
 
 @admin.register(Retailer)
@@ -125,6 +115,7 @@ class StandingFilter(admin.SimpleListFilter):
 @admin.register(Plan)
 class PlanAdmin(CatalogueAdmin):
     change_form_template = "admin/billing/plan/change_form.html"
+    form = PlanForm
     list_display = ["title", "retailer", "area", "newest", "holds_until", "has_draft"]
     list_filter = [StandingFilter, "area", "use", "contract", "adjustments_assumed", "retailer"]
     formfield_overrides = {URLField: {"assume_scheme": "https"}}

@@ -1,6 +1,7 @@
-"""The forms for formulas and price versions."""
+"""The forms for formulas, plans and price versions."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -11,10 +12,14 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from billing import fields, typed
+from billing.catalogue import price_book
 from billing.catalogue.price_list import SECTIONS
+from billing.doubts import ConfirmingForm
+from billing.engine import adjustments
+from billing.engine.text import Text
 from billing.models import Formula, Plan, PriceVersion
 from billing.models.fields import items_of
-from billing.wording import say
+from billing.wording import Yen, say
 
 _COEFFICIENTS = ("alpha", "beta", "gamma", "base", "cap", "base_unit", "block_base_unit")
 
@@ -42,7 +47,7 @@ class UnconfirmedForm(forms.ModelForm):
         return ", ".join(self.cleaned_data["unconfirmed"])
 
 
-class FormulaForm(UnconfirmedForm):
+class FormulaForm(ConfirmingForm, UnconfirmedForm):
     base = fields.NumberField(
         label=capfirst(_("base fuel price")), units=typed.YEN, low=1, high=9_999_999, places=0
     )
@@ -51,13 +56,56 @@ class FormulaForm(UnconfirmedForm):
         labels = {field.name: field.verbose_name for field in Formula._meta.fields}
         return {name: capfirst(labels[name]) for name in _COEFFICIENTS}
 
+    def find_doubts(self) -> list[Text]:
+        if not set(self.changed_data) & set(_COEFFICIENTS):
+            return []
+        figures, doubts = {name: self.cleaned_data[name] for name in _COEFFICIENTS}, []
+        if figures["base_unit"] >= 1:
+            doubts.append(Text("The base unit price is in yen, not sen: 18銭3厘 is 0.183."))
+        if self.instance.pk:
+            old = price_book().formulas[self.instance.slug]
+            doubts += _repricing([old], [replace(old, **figures)], (True, True))
+        return doubts
+
+
+class PlanForm(ConfirmingForm):
+    def find_doubts(self) -> list[Text]:
+        book, row = price_book(), self.cleaned_data
+        live = book.plans.get(self.instance.slug) if self.instance.pk else None
+        if live is None or not {"fuel_formula", "island_formula", "capped"} & {*self.changed_data}:
+            return []
+        chosen = filter(None, (row["fuel_formula"], row["island_formula"]))
+        formulas = [book.formulas[each.slug] for each in chosen]
+        return _repricing(live.formulas, formulas, (live.capped, row["capped"]))
+
+
+def _repricing(
+    old: Sequence[adjustments.Formula], new: Sequence[adjustments.Formula], caps: tuple[bool, bool]
+) -> list[Text]:
+    """Formulas have no dates, so a change to one reaches back."""
+    doubts = [Text("This changes the adjustment of every bill concerned, past months too.")]
+    for month, prices, _estimated in price_book().indexes.fuel[-1:]:
+        before, after = (
+            sum(each.derive(prices, capped=capped).unit for each in formulas)
+            for formulas, capped in zip((old, new), caps, strict=True)
+        )
+        doubts.append(
+            Text(
+                "For the bill of %(month)s, the unit price goes from %(before)s to %(after)s.",
+                month=month,
+                before=Yen(before),
+                after=Yen(after),
+            )
+        )
+    return doubts
+
 
 class DraftForm(UnconfirmedForm):
     per_10_amperes = fields.NumberField(
         label=_("Fill from the 10 A price"),
         help_text=_(
             "On saving, this prices every size in the table (10 to 60 A, if it is empty) "
-            "in proportion, rounded to the sen."
+            "in proportion, rounded to the sen. A price that you type below is kept."
         ),
         units=typed.YEN,
         high=100_000,

@@ -21,9 +21,20 @@ from billing.engine.errors import InputError
 from billing.models import FuelPrice
 from billing.monthly.due import next_fuel_month
 from billing.monthly.forms import FuelPriceForm, ProposedFuelForm
+from billing.monthly.importing import Batch
 from billing.monthly.preview import MODEL_CONTRACT, MODEL_KWH, preview
 from billing.monthly.series import FUEL
 from billing.templatetags.wording import fuel_window
+from billing.wording import say
+
+
+def _grouped(name: str) -> Any:
+    """A column of the list, with thousands commas."""
+    return admin.display(
+        lambda row: say(getattr(row, name)),
+        ordering=name,
+        description=FUEL.field(name).verbose_name,
+    )
 
 
 @admin.register(FuelPrice)
@@ -36,7 +47,7 @@ class FuelPriceAdmin(SeriesAdmin):
         (None, {"fields": ["status", "source"]}),
     ]
     readonly_fields = ["window"]
-    list_display = ["bill_month", "listed_window", *FUEL.figures, "status", "notice"]
+    list_display = ["bill_month", "listed_window", *map(_grouped, FUEL.figures), "status", "notice"]
     list_filter = ["status"]
     search_fields = ["bill_month", "source"]
 
@@ -63,6 +74,12 @@ class FuelPriceAdmin(SeriesAdmin):
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.preview_view)
         return [path("preview/", view, name="billing_fuelprice_preview"), *super().get_urls()]
+
+    def effect_of(self, batch: Batch) -> dict[str, Any]:
+        """Only of one month: each of several would have to be set against the file's others."""
+        new = [after for _entry, before, after in batch.changes if before != after]
+        context = _preview_context(dict(new[0])) if len(new) == 1 else {}
+        return {name: value for name, value in context.items() if name != "doubts"}
 
     def preview_view(self, request: HttpRequest) -> HttpResponse:
         """The part of the form that follows the typing."""

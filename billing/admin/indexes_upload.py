@@ -14,9 +14,10 @@ from django.utils.translation import gettext as _
 
 from billing import typed
 from billing.admin.base import AuditedAdmin
+from billing.doubts import Doubts
 from billing.engine.text import Text
 from billing.monthly import importing
-from billing.monthly.forms import Doubts, UploadForm
+from billing.monthly.forms import UploadForm
 from billing.monthly.series import Series, wait_for_other_writers
 from billing.tables import MAX_BYTES
 from billing.wording import say
@@ -81,7 +82,7 @@ class SeriesAdmin(AuditedAdmin):
         if seen != _digest(batch):
             problem = Text("Someone changed these months after the preview. Read it again.")
             return self._preview(request, name, batch, problem)
-        if not Doubts(batch.jumps).are_confirmed(request.POST):
+        if not Doubts(batch.doubts).are_confirmed(request.POST):
             return self._preview(
                 request, name, batch, Text("Check the figures, and confirm below.")
             )
@@ -103,9 +104,14 @@ class SeriesAdmin(AuditedAdmin):
                 (change, [(change.before and change.before[c], change.after[c]) for c in columns])
                 for change in batch.changes
             ],
-            doubts=Doubts(batch.jumps),
+            doubts=Doubts(batch.doubts),
             rows=signing.dumps(carried, salt=self.opts.label, compress=True),
+            **self.effect_of(batch),
         )
+
+    def effect_of(self, batch: importing.Batch) -> dict[str, Any]:
+        """More context for an upload's preview."""
+        return {}
 
     def _upload_page(self, request: HttpRequest, **context: Any) -> HttpResponse:
         return self.page(

@@ -19,6 +19,7 @@ from billing.catalogue.version_rows import record_of
 from billing.engine.contract import Unit
 from billing.models import AmperePrice, Band, BasicStep, Discount, PriceVersion, Tier
 from billing.models.plans import NO_SIZE
+from billing.wording import say
 
 # Other apps append to this. Each is shown on a version's page unless it is a first draft,
 # and checks the user's permissions itself.
@@ -84,7 +85,15 @@ class PriceVersionAdmin(VersionSteps):
     change_form_template = "admin/billing/priceversion/change_form.html"
     form = DraftForm
     inlines = [AmpereRows, StepRows, TierRows, BandRows, DiscountRows]
-    list_display = ["plan", "retailer", "first_month", "last_month", "state", "grade", "checked_on"]
+    list_display = [
+        "plan",
+        "retailer",
+        "first_month",
+        "last_month",
+        "state",
+        "shown_grade",
+        "checked_on",
+    ]
     list_filter = [
         "state",
         "plan__area",
@@ -109,6 +118,13 @@ class PriceVersionAdmin(VersionSteps):
     def retailer(self, version: PriceVersion) -> str:
         return str(version.plan.retailer)
 
+    @admin.display(description=_("grade"), ordering="grade")
+    def shown_grade(self, version: PriceVersion) -> str:
+        return say(version.public_grade.label)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return ("shown_grade",)
+
     def is_live(self, record: PriceVersion | None) -> bool:
         return record is not None and not record.is_draft
 
@@ -119,21 +135,8 @@ class PriceVersionAdmin(VersionSteps):
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         """What the plan's kind of contract calls for is open. The rest is folded, unless in use."""
         if not obj.is_draft:
-            return [
-                (
-                    None,
-                    {
-                        "fields": [
-                            "plan",
-                            "state",
-                            "first_month",
-                            "last_month",
-                            "grade",
-                            "checked_on",
-                        ]
-                    },
-                )
-            ]
+            fields = ["plan", "state", "first_month", "last_month", "shown_grade", "checked_on"]
+            return [(None, {"fields": fields})]
 
         def folded(title: object, *names: str, unless: bool = False) -> Any:
             used = unless or any(getattr(obj, name) not in (None, "") for name in names)
@@ -178,7 +181,9 @@ class PriceVersionAdmin(VersionSteps):
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
         super().save_related(request, form, formsets, change)
         if (yen := form.cleaned_data.get("per_10_amperes")) is not None:
-            publishing.fill_amperes(form.instance, yen)
+            rows = (row for each in formsets if each.model is AmperePrice for row in each.forms)
+            typed = {row.instance.amperes for row in rows if "yen" in row.changed_data}
+            publishing.fill_amperes(form.instance, yen, besides=typed)
 
     def response_change(self, request: HttpRequest, obj: PriceVersion) -> HttpResponse:
         if "_continue" in request.POST:

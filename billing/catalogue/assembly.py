@@ -88,13 +88,10 @@ def _formula(record: FormulaRecord) -> Formula:
 def _version(
     record: VersionRecord, options: Mapping[str, Name], *, outage_discount: bool
 ) -> Version:
-    grade = Grade(record.grade)
-    if record.checked_on and grade is not Grade.OFFICIAL:
-        grade = Grade.CHECKED
     return Version(
         first_month=record.first_month,
         tariff=record.tariff(options, outage_discount=outage_discount),
-        grade=grade,
+        grade=Grade(record.grade).once_checked(record.checked_on),
         last_month=record.last_month,
         unconfirmed=tuple(record.unconfirmed),
         checked_on=record.checked_on,

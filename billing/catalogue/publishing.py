@@ -1,5 +1,6 @@
 """The life of a price version: drafted, published, marked, and perhaps replaced by a correction."""
 
+from collections.abc import Set
 from datetime import date
 from decimal import Decimal
 
@@ -47,9 +48,12 @@ def correct(version: PriceVersion) -> PriceVersion:
 
 
 @transaction.atomic
-def fill_amperes(draft: PriceVersion, yen_per_10_amperes: Decimal) -> None:
+def fill_amperes(
+    draft: PriceVersion, yen_per_10_amperes: Decimal, *, besides: Set[int] = frozenset()
+) -> None:
     """Prices the draft's sizes, or else the usual ones, in proportion and half-up to the sen."""
-    for size in [row.amperes for row in draft.ampere_prices.all()] or STANDARD_AMPERES:
+    sizes = [row.amperes for row in draft.ampere_prices.all()] or STANDARD_AMPERES
+    for size in sorted(set(sizes) - besides):
         yen = round_to_sen(yen_per_10_amperes * size / 10)
         draft.ampere_prices.update_or_create(amperes=size, defaults={"yen": yen})
 

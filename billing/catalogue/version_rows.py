@@ -31,7 +31,7 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
             "name": band.name,
             "price": band.price,
             "tiers": tiers.get(band.name),
-            "hours": items_of(band.hours),
+            "hours": band.spans,
             "days": band.days,
             "months": items_of(band.months),
         }

@@ -44,6 +44,9 @@ class Grade(StrEnum):
     def meaning(self) -> Text:
         return _GRADES[self][1]
 
+    def once_checked(self, day: date | None) -> "Grade":
+        return Grade.CHECKED if day and self is not Grade.OFFICIAL else self
+
 
 _GRADES = {
     Grade.OFFICIAL: (Text("Official prices"), Text("The prices are from the retailer's terms.")),

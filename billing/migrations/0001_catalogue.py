@@ -138,19 +138,19 @@ class Migration(migrations.Migration):
                 (
                     "alpha",
                     billing.models.fields.ExactField(
-                        decimal_places=4, max_digits=5, verbose_name="α (crude oil)"
+                        decimal_places=4, max_digits=5, verbose_name="weight of crude oil (α)"
                     ),
                 ),
                 (
                     "beta",
                     billing.models.fields.ExactField(
-                        decimal_places=4, max_digits=5, verbose_name="β (LNG)"
+                        decimal_places=4, max_digits=5, verbose_name="weight of LNG (β)"
                     ),
                 ),
                 (
                     "gamma",
                     billing.models.fields.ExactField(
-                        decimal_places=4, max_digits=5, verbose_name="γ (coal)"
+                        decimal_places=4, max_digits=5, verbose_name="weight of coal (γ)"
                     ),
                 ),
                 ("base", billing.models.fields.WholeField(verbose_name="base fuel price")),
@@ -283,19 +283,19 @@ class Migration(migrations.Migration):
                 (
                     "alpha",
                     billing.models.fields.ExactField(
-                        decimal_places=4, max_digits=5, verbose_name="α (crude oil)"
+                        decimal_places=4, max_digits=5, verbose_name="weight of crude oil (α)"
                     ),
                 ),
                 (
                     "beta",
                     billing.models.fields.ExactField(
-                        decimal_places=4, max_digits=5, verbose_name="β (LNG)"
+                        decimal_places=4, max_digits=5, verbose_name="weight of LNG (β)"
                     ),
                 ),
                 (
                     "gamma",
                     billing.models.fields.ExactField(
-                        decimal_places=4, max_digits=5, verbose_name="γ (coal)"
+                        decimal_places=4, max_digits=5, verbose_name="weight of coal (γ)"
                     ),
                 ),
                 ("base", billing.models.fields.WholeField(verbose_name="base fuel price")),

@@ -30,9 +30,9 @@ class Formula(NamedModel):
             (FormulaKind.ISLAND.value, _("Remote-island adjustment")),
         ],
     )
-    alpha = ExactField(_("α (crude oil)"), max_digits=5, decimal_places=4)
-    beta = ExactField(_("β (LNG)"), max_digits=5, decimal_places=4)
-    gamma = ExactField(_("γ (coal)"), max_digits=5, decimal_places=4)
+    alpha = ExactField(_("weight of crude oil (α)"), max_digits=5, decimal_places=4)
+    beta = ExactField(_("weight of LNG (β)"), max_digits=5, decimal_places=4)
+    gamma = ExactField(_("weight of coal (γ)"), max_digits=5, decimal_places=4)
     base = WholeField(_("base fuel price"), units=typed.YEN)
     cap = WholeField(
         _("cap"),

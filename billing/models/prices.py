@@ -1,17 +1,21 @@
 """A plan's prices from a given bill month, and the rows that make them up."""
 
+import re
+
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from billing import typed
-from billing.engine.bands import Days
+from billing.engine.bands import Days, slots_of
 from billing.engine.discounts import DiscountKind
+from billing.engine.errors import InputError
 from billing.engine.plans import Grade
-from billing.models.fields import ExactField, MonthField, WholeField
+from billing.models.fields import ExactField, MonthField, WholeField, items_of
 from billing.models.frozen import DRAFT, MARKS, PricesModel, PricesQuerySet, PublishedPricesError
 from billing.models.plans import Option, Plan
-from billing.wording import say_lazily
+from billing.wording import say, say_lazily
 
 SOURCE_GRADES = (Grade.OFFICIAL, Grade.TWO_SOURCES, Grade.ONE_SOURCE, Grade.INFERRED)
 
@@ -133,6 +137,10 @@ class PriceVersion(PricesModel):
     def is_draft(self) -> bool:
         return self.state == DRAFT
 
+    @property
+    def public_grade(self) -> Grade:
+        return Grade(self.grade).once_checked(self.checked_on)
+
     def check_write(self) -> None:
         stored = self.as_stored().exclude(state=DRAFT).values().first() if self.pk else None
         if stored is None:
@@ -233,7 +241,8 @@ class Tier(PriceRow):
         ]
 
     def __str__(self) -> str:
-        return f"{self.band} ≤ {self.up_to} kWh" if self.up_to else self.band
+        limit = f"≤ {self.up_to} kWh" if self.up_to else _("(no upper limit)")
+        return f"{self.band} {limit}".strip()
 
 
 class Band(PriceRow):
@@ -265,6 +274,19 @@ class Band(PriceRow):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        try:
+            for hours in self.spans:
+                slots_of(hours)
+        except InputError as error:
+            raise ValidationError({"hours": say(error.text)}) from error
+
+    @property
+    def spans(self) -> list[str]:
+        """Like "23-6", also where a retailer's 23時～翌6時 or 7時30分 was copied."""
+        text = re.sub(r"時([0-9]{2})分", r":\1", typed.normalise(self.hours))
+        return items_of(re.sub(r"\s*([-~〜])\s*(?:翌日?)?", r"\1", text).replace("時", ""))
 
 
 class Discount(PriceRow):

@@ -40,7 +40,7 @@ class ImportCommand(BaseCommand):
         for change in batch.changes:
             cells = [str(change.after[name]) for name in self.series.required]
             self.stdout.write("  ".join([*cells, say(change.outcome)]))
-        for warning in batch.jumps + batch.notes:
+        for warning in batch.doubts + batch.notes:
             line = _("Warning: %(warning)s") % {"warning": say(warning)}
             self.stderr.write(line, self.style.WARNING)
         self.stdout.write(say(batch.summary))

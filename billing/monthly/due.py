@@ -22,6 +22,7 @@ LEVY_NOTICE_MONTHS = 2  # the levy for the May bill is announced in March
 class Fix(NamedTuple):
     label: object  # anything that `say` takes
     url: str
+    permission: str = ""  # where viewing the catalogue is not enough
 
 
 class Due(NamedTuple):
@@ -67,9 +68,9 @@ def _spans(months: Iterable[Month]) -> str:
     return ", ".join(f"{s[0]} – {s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
 
 
-def _add(model: str, **initial: Month) -> str:
+def _adding(label: object, model: str, **initial: Month) -> Fix:
     query = urlencode({name: str(month) for name, month in initial.items()})
-    return f"{reverse(f'admin:billing_{model}_add')}?{query}"
+    return Fix(label, f"{reverse(f'admin:billing_{model}_add')}?{query}", f"billing.add_{model}")
 
 
 def _change(model: str, pk: int | None) -> str:
@@ -86,7 +87,7 @@ def _missing_fuel(book: PriceBook, next_month: Month) -> Due:
     return Due(
         "fuel-missing",
         Text("No fuel prices for the bills of: %(months)s.", months=_spans(months)),
-        [Fix(month, _add("fuelprice", bill_month=month)) for month in months],
+        [_adding(month, "fuelprice", bill_month=month) for month in months],
         urgent=any(_is_recent(month, next_month) for month in months),
     )
 
@@ -115,7 +116,7 @@ def _missing_levy(book: PriceBook, next_month: Month) -> Due:
     return Due(
         "levy",
         Text("The levy runs out: there is no rate from the bill of %(month)s.", month=first),
-        [Fix(Text("Add the levy rate"), _add("levy", first_month=first))] if gaps else [],
+        [_adding(Text("Add the levy rate"), "levy", first_month=first)] if gaps else [],
         urgent=True,
     )
 

@@ -1,8 +1,5 @@
 """The forms of the monthly update. What may be a mistake has to be confirmed."""
 
-import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from django import forms
@@ -11,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing import models, typed
 from billing.catalogue import price_book
+from billing.doubts import ConfirmingForm
 from billing.engine.adjustments import FuelPrices
 from billing.engine.periods import Month
 from billing.engine.rates import PublishedUnit
@@ -19,54 +17,22 @@ from billing.monthly.series import FUEL, LEVY, SUBSIDY, Series, wait_for_other_w
 from billing.monthly.units import block_kwh, check_published
 from billing.wording import say
 
-PREVIEW = "_preview"  # the name of the button that shows the preview without JavaScript
-
-
-@dataclass(frozen=True)
-class Doubts:
-    """Shown by admin/monthly/doubts.html, with a box to tick."""
-
-    texts: Sequence[Text] = ()
-
-    def __bool__(self) -> bool:
-        return bool(self.texts)
-
-    @property
-    def token(self) -> str:
-        """The box's value, so that a tick for one figure does not hold for another."""
-        return hashlib.sha256(repr(list(self.texts)).encode()).hexdigest()[:16]
-
-    def are_confirmed(self, data: Any) -> bool:
-        return not self.texts or data.get("confirmed") == self.token
-
-
-class ConfirmingForm(forms.ModelForm):
-    doubts = Doubts()
-
-    def find_doubts(self) -> list[Text]:
-        """Called once the fields are sound."""
-        raise NotImplementedError
-
-    def full_clean(self) -> None:
-        super().full_clean()
-        if self.is_bound and self.fields and self.errors.keys() <= {"__all__"}:
-            self.doubts = Doubts(self.find_doubts())
-            if not self.doubts.are_confirmed(self.data) and PREVIEW not in self.data:
-                problem = gettext("Nothing was saved yet. Check the figures, and confirm below.")
-                self.add_error(None, problem)
-
-    def is_valid(self) -> bool:
-        return super().is_valid() and PREVIEW not in self.data
-
 
 class SeriesForm(ConfirmingForm):
     series: Series
+
+    def clean(self) -> dict[str, Any] | None:
+        key = self.series.key
+        if self.instance.pk and key in self.changed_data and key not in self.errors:
+            problem = gettext("This would remove %(month)s. For another month, add a row.")
+            self.add_error(key, problem % {"month": self.initial[key]})
+        return super().clean()
 
     def find_doubts(self) -> list[Text]:
         row = self.cleaned_data
         if self.series.same_figures(row, self.series.stored().get(row[self.series.key])):
             return []
-        return self.series.jumps(row, self.series.stored(besides=self.instance.pk))
+        return self.series.doubts(row, self.series.stored(besides=self.instance.pk))
 
 
 class FuelPriceForm(SeriesForm):
@@ -132,7 +98,7 @@ class PublishedUnitForm(ConfirmingForm):
         unit = PublishedUnit(row["unit"], row["includes_subsidy"], row["block_yen"])
         month = typed.read_month(row["bill_month"])
         verdict = check_published(price_book(), row["plan"].slug, month, unit)
-        return [verdict.text] if verdict.agrees is False else []
+        return [verdict.text] if not verdict.agrees else []
 
 
 class UploadForm(forms.Form):

@@ -56,7 +56,7 @@ class Batch:
 
     series: Series
     changes: list[Change]
-    jumps: list[Text] = field(default_factory=list)
+    doubts: list[Text] = field(default_factory=list)
     notes: list[Text] = field(default_factory=list)
 
     @property
@@ -113,7 +113,7 @@ def examine(series: Series, entries: Sequence[Entry]) -> Batch:
         if overlap := series.overlap(after, merged.values()):
             problems.append(entry.locate(overlap))
         if not series.same_figures(after, before):
-            batch.jumps += map(entry.locate, series.jumps(after, merged))
+            batch.doubts += map(entry.locate, series.doubts(after, merged))
     if problems:
         raise Refused(problems)
     if any(entry.cells.get("status", "").lower() not in ("", "published") for entry in entries):

@@ -1,18 +1,23 @@
 """Fuel prices, levy and subsidy as three series of one shape, and what a new row must pass."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_UP, Decimal
 from typing import Any
 
 from django.db.models import Field
+from django.utils import timezone
 from django.utils.text import capfirst
 
 from billing import typed
+from billing.engine.adjustments import averaging_window
+from billing.engine.periods import Month
 from billing.engine.text import Text
 from billing.models import FuelPrice, Levy, Revision, Subsidy
 
 JUMP_PERCENT = 30
+FAR_MONTHS = 12
+LEVY_FIRST_MONTH = 5  # the May bill (RZ App. 1(2))
 
 Values = Mapping[str, Any]  # a row by its fields' names, with months as text
 
@@ -24,6 +29,7 @@ class Series:
     figures: tuple[str, ...]
     remarks: tuple[str, ...]
     headers: Mapping[str, Collection[str]]  # what else a file may call each column
+    odd_months: Callable[..., Iterator[Text]]  # given this month, and then the row's months
 
     @property
     def key(self) -> str:
@@ -49,7 +55,12 @@ class Series:
     def same_figures(self, row: Values, stored: Values | None) -> bool:
         return stored is not None and all(row[name] == stored[name] for name in self.required)
 
-    def jumps(self, row: Values, others: Mapping[str, Values]) -> list[Text]:
+    def doubts(self, row: Values, others: Mapping[str, Values]) -> list[Text]:
+        months = (typed.read_month(row[name]) for name in self.months)
+        odd_months = self.odd_months(Month.of(timezone.localdate()), *months)
+        return [*odd_months, *self._jumps(row, others)]
+
+    def _jumps(self, row: Values, others: Mapping[str, Values]) -> list[Text]:
         """The figures that are far from the row before, or for the first row from the next."""
         earlier = max((key for key in others if key < row[self.key]), default=None)
         nearest = earlier or min(others.keys() - {row[self.key]}, default=None)
@@ -94,6 +105,30 @@ def wait_for_other_writers() -> None:
     Revision.objects.select_for_update().first()
 
 
+def _window_still_open(now: Month, month: Month) -> Iterator[Text]:
+    if (last := averaging_window(month)[1]) >= now:
+        yield Text(
+            "The prices for the bill of %(month)s are not known until %(last)s is over.",
+            month=month,
+            last=last,
+        )
+
+
+def far_ahead(now: Month, month: Month) -> Iterator[Text]:
+    if month.since(now) > FAR_MONTHS:
+        yield Text("It starts more than a year from now, in %(month)s.", month=month)
+
+
+def _not_a_levy_year(now: Month, first: Month, last: Month) -> Iterator[Text]:
+    yield from far_ahead(now, first)
+    if first.number != LEVY_FIRST_MONTH or last != first.plus(11):
+        yield Text(
+            "A levy usually runs from May to the next April, not from %(first)s to %(last)s.",
+            first=first,
+            last=last,
+        )
+
+
 _MONTH = (
     *("month", "billing month"),
     *("請求月", "請求年月", "検針月", "適用月", "適用年月", "料金月", "対象月", "月分", "年月"),
@@ -106,6 +141,7 @@ FUEL = Series(
     months=("bill_month",),
     figures=("crude", "lng", "coal"),
     remarks=("source",),
+    odd_months=_window_still_open,
     headers={
         "bill_month": _MONTH,
         "crude": ("crude oil", "原油", "原油価格", "平均原油価格"),
@@ -120,6 +156,7 @@ LEVY = Series(
     months=("first_month", "last_month"),
     figures=("yen_per_kwh",),
     remarks=(),
+    odd_months=_not_a_levy_year,
     headers={
         "first_month": ("first bill month", "from", "開始月", "適用開始月", "適用開始の請求月"),
         "last_month": ("last bill month", "to", "終了月", "適用終了月", "適用終了の請求月"),
@@ -132,6 +169,7 @@ SUBSIDY = Series(
     months=("bill_month",),
     figures=("yen_per_kwh",),
     remarks=("programme",),
+    odd_months=far_ahead,
     headers={
         "bill_month": _MONTH,
         "yen_per_kwh": (*_UNIT, "subsidy", "値引き単価", "値引単価", "補助単価", "支援単価"),

@@ -44,7 +44,7 @@ def check_published(book: PriceBook, slug: str, month: Month, published: Publish
     if plan is None:
         return Verdict(None, Text("Not compared: the plan has no published prices."))
     if fuel is None:
-        return Verdict(None, Text("Not compared: the month has no fuel prices yet."))
+        return Verdict(None, _without_fuel_prices(book, plan, month, published))
     rates = formula_rates(book, plan, month, capped=plan.capped)
     included = rates.subsidy if published.includes_subsidy else ZERO
     expected = before_subsidy(rates) - included
@@ -70,6 +70,21 @@ def check_published(book: PriceBook, slug: str, month: Month, published: Publish
         )
         return Verdict(False, problem)
     return Verdict(True, Text("Agrees with the formula."))
+
+
+def _without_fuel_prices(
+    book: PriceBook, plan: Plan, month: Month, published: PublishedUnit
+) -> Text:
+    latest = max((row.month for row in book.indexes.fuel if row.month < month), default=None)
+    if latest is None:
+        return Text("Not compared: the month has no fuel prices yet.")
+    return Text(
+        "%(published)s cannot be checked, since the month has no fuel prices yet. "
+        "For %(month)s the formula gave %(expected)s, before any subsidy.",
+        published=Yen(published.unit),
+        month=latest,
+        expected=Yen(before_subsidy(formula_rates(book, plan, latest, capped=plan.capped))),
+    )
 
 
 def block_kwh(plan: Plan, month: Month) -> int | None:

@@ -7,6 +7,7 @@ hundred, and (56,500 - 86,100) × 0.183 / 1,000 is -5.42. November 2026 was -5.3
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -193,3 +194,45 @@ def test_publishers_change_editors_read_and_reps_do_neither(db, model, role, rea
 def test_the_preview_is_for_tariff_staff(db, client):
     assert client.get(PREVIEW, DECEMBER).status_code == 302
     assert client_of(Role.SALES_REP).get(PREVIEW, DECEMBER).status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("model", "row", "doubt"),
+    [
+        ("fuelprice", DECEMBER | {"bill_month": "2059-12"}, "not known until Sep 2059"),
+        ("levy", {"first_month": "2027-05", "last_month": "2038-04"}, "usually runs from May"),
+        ("subsidy", {"bill_month": "2059-01"}, "more than a year from now"),
+    ],
+)
+def test_a_mistyped_year_is_asked_about(clerk, model, row, doubt):
+    figures = {"yen_per_kwh": "4.00", "status": "published"}
+    assert doubt in clerk.post(f"/admin/billing/{model}/add/", figures | row).text
+
+
+def test_overtyping_a_stored_month_does_not_remove_it(clerk):
+    url = f"/admin/billing/fuelprice/{FuelPrice.objects.get(bill_month='2026-11').pk}/change/"
+    assert "This would remove 2026-11" in clerk.post(url, DECEMBER).text
+    assert december() is None
+
+
+def test_a_unit_for_a_month_with_no_fuel_prices_is_asked_about(clerk):
+    plan = Plan.objects.get(slug="tepco-juryo-b")
+    data = {"plan": plan.pk, "bill_month": "2026-12", "unit": "54.2", "includes_subsidy": "False"}
+    assert "For Nov 2026 the formula gave −¥5.33" in clerk.post(f"{UNITS}add/", data).text
+    assert not PublishedUnit.objects.exists()
+
+
+@pytest.mark.parametrize("typed", ["2026年10月", "２０２６－１０"])
+def test_a_month_is_found_however_it_is_typed(clerk, typed):
+    found = clerk.get("/admin/billing/fuelprice/", {"q": typed}).context["cl"].result_list
+    assert [row.bill_month for row in found] == ["2026-10"]
+
+
+def test_an_upload_of_one_month_shows_its_effect(clerk):
+    file = SimpleUploadedFile("fuel.csv", b"bill_month,crude,lng,coal\n2026-12,110000,105000,24000")
+    assert "−¥5.42" in clerk.post("/admin/billing/fuelprice/upload/", {"file": file}).text
+
+
+def test_an_editor_is_offered_no_link_that_would_be_refused(clerk):
+    assert ADD in clerk.get("/admin/").text
+    assert ADD not in client_of(Role.EDITOR).get("/admin/").text

@@ -292,3 +292,38 @@ def test_an_unlikely_start_is_warned_of(draft, now, warning):
 def test_a_sample_bill_that_cannot_be_made_says_why(plan):
     [bill, *_others] = review(draft_of(plan, "2001-01"), JULY).bills
     assert "no fuel prices" in say(bill.draft)
+
+
+@pytest.mark.parametrize(
+    ("prices", "warning"),
+    [
+        ({}, None),
+        ({"basic_by_amperes": {20: "623.50", 30: "93.52"}}, "623.50 at 20 A, but 93.52 at 30 A"),
+        ({"basic_by_amperes": {10: "31.17", 30: "935.25"}}, "31.17 at 10 A, but 935.25 at 30 A"),
+        (
+            {"basic_by_amperes": None, "daily_basic_by_amperes": {30: "935.25"}},
+            "other plans come to between",
+        ),
+        ({"discounts": [{"option": "direct-debit", "yen": "55"}]}, None),
+        ({"discounts": [{"option": "direct-debit", "yen_per_kwh": "55"}]}, "discounts take over"),
+        ({"first_month": "2016-12"}, "No sample bill"),
+    ],
+)
+def test_a_slip_in_a_plans_first_prices_is_warned_of(plan, prices, warning):
+    draft = draft_of(plan, **{"tiers": [{"price": "32"}]} | prices)
+    warnings = " ".join(map(say, review(draft, JULY).warnings))
+    assert warning in warnings if warning else not warnings
+
+
+def test_a_copy_that_was_left_as_it_was_is_warned_of(plan):
+    source = Plan.objects.get(slug="tokyu-b-tokyo")
+    draft = publishing.revise(plan, Month(2027, 1), "inferred", source)
+    assert "Every price is the same as on Tokyu" in say(review(draft, JULY).warnings[0])
+
+
+def test_a_correction_does_not_silently_undo_an_outdated_mark(live):
+    correction = publishing.correct(live)
+    correction.tiers.filter(up_to=120).update(price="20.10")
+    publishing.mark_outdated(live, Month(2026, 6))
+    correction.refresh_from_db()
+    assert "marked as outdated after 2026-06" in say(review(correction, JULY).warnings[0])

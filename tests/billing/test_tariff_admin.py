@@ -9,7 +9,7 @@ from django.utils import timezone
 from billing.admin.versions import VERSION_PANELS
 from billing.catalogue import price_book, publishing, store
 from billing.engine.periods import Month
-from billing.models import Formula, Option, Plan, PriceVersion, Retailer
+from billing.models import Band, Formula, Option, Plan, PriceVersion, Retailer
 from billing.roles import Role, create_groups, group_of
 from tests.admin_pages import client_of, form_data
 from tests.drafts import draft_of, new_plan, published
@@ -77,7 +77,8 @@ class TestDrafting:
             tiers__1__price="25",
         )
         assert "new" not in price_book().plans
-        submit(publisher, saved.url)
+        assert "other plans come to between" in submit(publisher, saved.url).text  # too cheap
+        submit(publisher, saved.url, confirmed="on")
         [version] = price_book().plan("new").versions
         assert version.first_month == Month(2026, 4)
         assert version.tariff.basic.prices[15] == 450
@@ -95,6 +96,22 @@ class TestDrafting:
         tables = {"ampere_prices-TOTAL_FORMS", "basic_steps-TOTAL_FORMS"}
         assert tables & form_data(editor.get(url(draft))).keys() == {"ampere_prices-TOTAL_FORMS"}
         assert tables & form_data(editor.get(url(by_size))).keys() == {"basic_steps-TOTAL_FORMS"}
+
+    def test_a_price_that_is_typed_wins_over_the_10_a_fill(self, editor, draft):
+        submit(editor, url(draft), per_10_amperes="400", ampere_prices__0__yen="1201")
+        assert list(draft.ampere_prices.values_list("amperes", "yen")) == [(30, 1201), (40, 1600)]
+
+    @pytest.mark.parametrize(
+        ("hours", "spans"),
+        [("23時～翌6時", ["23-6"]), ("7時30分 〜 10時、22:00～翌6:00", ["7:30-10", "22:00-6:00"])],
+    )
+    def test_hours_are_read_as_a_retailer_writes_them(self, hours, spans):
+        assert Band(hours=hours).spans == spans
+
+    def test_hours_that_cannot_be_read_are_refused_beside_their_field(self, editor, draft):
+        band = {"bands__0__name": "night", "bands__0__price": "20", "bands__0__hours": "夜間"}
+        assert "Write hours like" in submit(editor, url(draft), **band).text
+        assert not draft.bands.exists()
 
     def test_tier_limits_can_move_onto_each_other(self, editor, draft):
         submit(editor, url(draft), tiers__0__up_to="300", tiers__1__up_to="500")
@@ -192,6 +209,23 @@ class TestPublishing:
         submit(publisher, url(live, "outdated"), value="2026/6")
         [version] = price_book().plan("test-plan").versions
         assert (version.checked_on, version.last_month) == (timezone.localdate(), Month(2026, 6))
+        for address in (url(live), url(live.plan)):
+            assert "Checked prices" in publisher.get(address).text
+
+    def test_a_live_formula_changes_only_once_its_effect_is_confirmed(self, publisher):
+        # November 2026: (57,000 − 86,100) × 0.183 ÷ 1,000 is −5.33, and × 18.3 is −532.53.
+        address = url(Formula.objects.get(slug="tokyo"))
+        asked = submit(publisher, address, base_unit="18.3")
+        assert "goes from −¥5.33 to −¥532.53" in asked.text and "not sen" in asked.text
+        assert price_book().formulas["tokyo"].base_unit == Decimal("0.183")
+        token = asked.context["adminform"].form.doubts.token
+        submit(publisher, address, base_unit="18.3", confirmed=token)
+        assert price_book().formulas["tokyo"].base_unit == Decimal("18.3")
+
+    def test_so_does_a_live_plans_choice_of_formula(self, publisher, live):
+        other = Formula.objects.get(slug="chubu").pk
+        assert "past months too." in submit(publisher, url(live.plan), fuel_formula=other).text
+        assert price_book().plan("test-plan").formulas[0].slug == "tokyo"
 
     def test_one_mark_does_not_silently_replace_another(self, publisher, live):
         opened = form_data(publisher.get(url(live, "outdated")))
@@ -401,7 +435,7 @@ def test_a_new_plan_with_an_unusual_formula_needs_a_second_look(publisher, area,
     plan = new_plan()
     plan.area, plan.fuel_formula = area, Formula.objects.get(slug=formula)
     plan.save()
-    draft = draft_of(plan)
+    draft = draft_of(plan, tiers=[{"price": "32"}])
     answer = submit(publisher, url(draft, "review"))
     draft.refresh_from_db()
     assert ("No published plan in this area" in answer.text) == doubted
