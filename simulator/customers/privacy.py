@@ -1,14 +1,17 @@
 """All that is held on one customer: handing it over, and erasing it."""
 
 import json
+import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.contrib.admin.models import LogEntry
 from django.contrib.contenttypes.models import ContentType
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Model, QuerySet
 
 from billing.audit import history_of
@@ -84,6 +87,8 @@ def personal_data(customer: Customer) -> str:
 @transaction.atomic
 def erase(customer: Customer) -> None:
     """For good. A number on the do-not-call list stays there, with nothing to say whose it was."""
+    mailed = list(customer.quotes.exclude(emailed_at=None).values_list("number", flat=True))
+    transaction.on_commit(lambda: _clear_the_data_folder(mailed))
     _anonymise_agreed_prices(customer)
     for holding in HOLDINGS:
         rows, snapshots = holding.rows(customer.pk), holding.snapshots(customer.pk)
@@ -94,6 +99,19 @@ def erase(customer: Customer) -> None:
         else:
             rows.delete()
         snapshots.delete()  # last, because deleting a row writes one more
+
+
+def _clear_the_data_folder(quote_numbers: list[str]) -> None:
+    """Of mails that were written as files, and of SQLite's log of recent writes."""
+    folder = getattr(settings, "EMAIL_FILE_PATH", None)
+    if folder and quote_numbers:
+        mentions = re.compile(rf"\b(?:{'|'.join(quote_numbers)})\b".encode())
+        for path in Path(folder).glob("*.log"):
+            if mentions.search(path.read_bytes()):
+                path.unlink(missing_ok=True)
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 
 
 def _values(rows: QuerySet[Any], withheld: set[str]) -> list[dict[str, Any]]:
