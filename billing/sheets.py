@@ -213,7 +213,7 @@ class PriceSheet(Prices):
         return Plan(
             slug=SHEET_SLUG,
             retailer=Name("掲載外プラン", "Your"),
-            name=Name("ご入力の単価", "own prices"),
+            name=Name("ご契約の単価", "own prices"),
             area=area,
             use=use,
             unit=Unit.AMPERES if isinstance(tariff.basic, BasicByAmperes) else None,

@@ -46,6 +46,12 @@ def shifting(book: PriceBook, comparison: Comparison) -> Shifting | None:
             "No time-of-day plan beats %(rival)s, however much you move to the night.",
             rival=rival.plan.title,
         )
+    elif percent == 0:
+        sentence = Text(
+            "%(plan)s beats %(rival)s whatever your night share.",
+            plan=year.plan.title,
+            rival=rival.plan.title,
+        )
     else:
         sentence = Text(
             "%(plan)s beats %(rival)s from a night share of %(percent)s%%; "

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import QueryDict
 from django.utils import timezone
 
@@ -31,23 +31,42 @@ def start_call(rep: Any, customer: Customer | None, *, outbound: bool) -> Call:
     still_open = customer.calls.filter(rep=rep, ended_at=None).first() if customer else None
     if still_open and still_open.revision:
         return still_open
+    if outbound and customer and _is_refusing(customer):
+        raise InputError("", BLOCKED)
     call = still_open or Call(rep=rep, customer=customer)  # opened and left, it starts afresh
     call.started_at = timezone.now()
     call.started_by = Call.StartedBy.US if outbound else Call.StartedBy.CUSTOMER
     earlier, call.contracts = call.contracts, [drafts.new_draft()]
     if customer:
         _begin_from_records(call, customer)
+        last = _last_call(call, customer)
+        call.consent_to_email = bool(last and last.consent_to_email)  # until it is withdrawn
     for draft, before in zip(call.contracts, earlier, strict=False):
         draft["key"] = before["key"]  # which a tab that is still open goes on posting
     call.save()
     return call
 
 
+def _is_refusing(customer: Customer) -> bool:
+    """The flag waits for the call's end, since a rep may only be passing through the outcomes."""
+    return customer.calls.filter(ended_at=None, outcome=Call.Outcome.REFUSED).exists()
+
+
+def _last_call(call: Call, customer: Customer) -> Call | None:
+    return customer.calls.exclude(pk=call.pk).first()
+
+
+def goes_on_from_the_last(call: Call) -> bool:
+    """Whether a call that was just opened shows the last one's inputs, and not the records."""
+    last = _last_call(call, call.customer) if call.customer and not call.revision else None
+    return bool(last and last.revision and last.points_digest == call.points_digest)
+
+
 def _begin_from_records(call: Call, customer: Customer) -> None:
     """Or where the last call left off, unless the supply points have changed since."""
     queries = drafts.queries_of(customer)
     call.points_digest = drafts.digest_of(queries)
-    last = customer.calls.exclude(pk=call.pk).first()
+    last = _last_call(call, customer)
     if last and last.points_digest == call.points_digest:
         queries = [draft["query"] for draft in last.contracts]
     call.contracts = [drafts.new_draft(query) for query in queries] or call.contracts
@@ -70,20 +89,22 @@ def register_caller(call: Call, caller: Customer) -> None:
     """`caller` holds what was typed. With a name it becomes a record, unless it is one already."""
     if call.customer is None and caller.name:
         keys = search_keys(number="", name=caller.name, kana="", phone=caller.phone)
-        same = Customer.objects.filter(name_key=keys["name_key"], phone_key=keys["phone_key"])
+        named = Q(name_key=keys["name_key"]) | Q(kana_key=keys["name_key"])
+        same = Customer.objects.filter(named, phone_key=keys["phone_key"])
         known = same.first() if caller.phone else None
         if known is None:
             caller.save()
         attach(call, known or caller, from_records=False)
-    if call.customer and caller.email and not call.customer.email:
-        call.customer.email = caller.email
-        call.customer.save(update_fields=["email"])
+    for contact in ("phone", "email"):
+        if call.customer and getattr(caller, contact) and not getattr(call.customer, contact):
+            setattr(call.customer, contact, getattr(caller, contact))
+            call.customer.save(update_fields=[contact])
     keep_uploads(call)
 
 
 def is_called(customer: Customer, name: str) -> bool:
     keys = search_keys(number="", name=name, kana="", phone="")
-    return bool(keys["name_key"] == customer.name_key)
+    return keys["name_key"] in (customer.name_key, customer.kana_key or customer.name_key)
 
 
 def keep_uploads(call: Call) -> None:

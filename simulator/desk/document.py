@@ -31,6 +31,7 @@ class Occasion(NamedTuple):
     issued_on: date
     expires_on: date
     cooling_off: Text
+    to_a_business: bool
 
 
 def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
@@ -47,9 +48,12 @@ def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
     ]
     contact = " ".join(filter(None, (company.phone, company.hours)))
     issuer = (company.name, company.address, contact, Text("Contact: %(rep)s", rep=occasion.rep))
+    addressee = Text("For %(name)s", name="{name}")
+    if occasion.to_a_business:
+        addressee = Text("For %(business)s", business="{name}")
     return {
         "title": say(Text("Electricity quote")),
-        "addressee": say(Text("For %(name)s", name="{name}")),
+        "addressee": say(addressee),
         "number": say(Text("Quote number")),
         "dates": _said(
             [

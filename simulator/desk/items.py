@@ -39,7 +39,7 @@ def items_for(company: Company, offers: Sequence[Offer]) -> list[Item]:
         texts = [say(answer.text) for answer in answers]
         if len(set(texts)) > 1:
             texts = [
-                f"{say(offer.label)}: {text}"
+                say(Text("%(contract)s: %(answer)s", contract=offer.label, answer=text))
                 for offer, text in zip(offers, texts, strict=True)
                 if text
             ]

@@ -22,21 +22,37 @@ from simulator.models.uploads import new_key
 BETWEEN_MAILS = timedelta(seconds=30)
 
 
-def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote:
-    """Within a call, the same content is the same quote. So a double click makes one."""
+def _occasion(call: Call, is_business: bool) -> Occasion:
     company, today = Company.current(), timezone.localdate()
     expires_on = today + timedelta(company.quote_days)
     cooling_off = script.cooling_off(is_business=is_business, started_by=call.started_by)
-    rep = call.rep_name
-    frozen = freeze(offers, Occasion(company, rep, today, expires_on, cooling_off))
+    return Occasion(company, call.rep_name, today, expires_on, cooling_off, is_business)
+
+
+def _digest(frozen: Mapping[str, object]) -> str:
+    return hashlib.sha256(json.dumps(frozen, sort_keys=True).encode()).hexdigest()
+
+
+def is_outgrown(call: Call, offers: Sequence[Offer], *, is_business: bool) -> bool:
+    """Whether the call has quotes, but none that says what one saved now would."""
+    saved = set(call.quotes.values_list("digest", flat=True))
+    if not (saved and offers):
+        return bool(saved)
+    return _digest(freeze(offers, _occasion(call, is_business))) not in saved
+
+
+def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote:
+    """Within a call, the same content is the same quote. So a double click makes one."""
+    occasion = _occasion(call, is_business)
+    frozen = freeze(offers, occasion)
     with transaction.atomic():
         quote, is_new = Quote.objects.get_or_create(
             call=call,
-            digest=hashlib.sha256(json.dumps(frozen, sort_keys=True).encode()).hexdigest(),
+            digest=_digest(frozen),
             defaults={
                 "customer": call.customer,
                 "addressee": call.customer.name if call.customer else "",
-                "expires_on": expires_on,
+                "expires_on": occasion.expires_on,
                 "frozen": frozen,
                 "annual_yen": total_of(offers),
                 "saving_yen": saving_of(offers),
@@ -62,11 +78,11 @@ def revoke(quote: Quote) -> None:
 
 
 def recipient_of(quote: Quote) -> str:
-    """Electronic delivery needs consent, from the quote's call or a later one (規則 3条の12)."""
+    """Electronic delivery needs consent, as the latest call left it (規則 3条の12)."""
     customer = quote.customer
     if customer is None or not customer.email:
         raise InputError("", Text("There is no e-mail address for this customer."))
-    if not customer.calls.filter(pk__gte=quote.call_id or 0, consent_to_email=True).exists():
+    if not customer.calls.values_list("consent_to_email", flat=True).first():
         raise InputError("", Text("Record the customer's consent to e-mail first."))
     return str(customer.email)
 

@@ -86,6 +86,12 @@ class QuotedYear(ShapedYear):
         return Circumstances(Period(*(date.fromisoformat(period[at]) for at in ("start", "end"))))
 
 
+def together(reruns: list[Rerun]) -> Change:
+    """The quoted plans of all contracts. Nothing now, if one can no longer be priced."""
+    then, now = zip(*(each.plans[0].annual[1:] for each in reruns), strict=True)
+    return Change("", sum(then), None if None in now else sum(now))
+
+
 def rerun(book: PriceBook, frozen: Frozen) -> list[Rerun]:
     """For the twelve bills from next month, each set against the same month of the quote."""
     return [

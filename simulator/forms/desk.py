@@ -66,7 +66,7 @@ class CallForm(forms.ModelForm):
         self._was_placed = customer is not None and instance.is_outbound
         if customer:
             self.blocked = customer.do_not_call
-            for name in ("name", "phone", "business", *(["email"] if customer.email else [])):
+            for name in ("business", *(name for name in _CALLER if getattr(customer, name))):
                 del self.fields[name]
         for name, field in self.fields.items():
             field.widget.attrs |= {"form": "inputs", "autocomplete": "off"}
@@ -112,6 +112,8 @@ class CallForm(forms.ModelForm):
         refused = call.outcome == Call.Outcome.REFUSED
         if refused and data.get("call_back_on"):
             self.add_error("call_back_on", gettext("After a refusal there is no call-back."))
+        if refused and call.is_outbound and not (call.customer or data.get("phone")):
+            self.add_error("phone", gettext("Give the number, so that it can be blocked."))
         to_keep = self.caller.email or call.call_back_on or (self.caller.phone and not refused)
         if call.customer is None and not data.get("name") and (to_keep or call.explained):
             problem = gettext("Give a name, to keep a contact or to follow the call up.")
@@ -129,6 +131,8 @@ class CustomerForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if self.instance.pk:
+            self.fields["number"].help_text = ""  # emptied, it stays as it is
         if self.instance.do_not_call:  # only an administrator lifts it
             self.fields["do_not_call"].disabled = True
 

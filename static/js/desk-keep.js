@@ -110,12 +110,22 @@ function keepForm(form) {
   form.querySelector("[data-discard]").addEventListener("click", () => sessionStorage.removeItem(slot));
 }
 
+// Only a call's own page can send what is waiting, and the start page may not list that call.
+function pointToUnsavedCall() {
+  const key = Object.keys(sessionStorage).find((each) => each.startsWith(mine) && each !== slot && waiting(each).revision);
+  if (!key) return;
+  const notice = document.getElementById("call-unsaved");
+  notice.querySelector("a").href = key.slice(mine.length);
+  notice.hidden = false;
+}
+
 if (logOut) {
   const [call, form] = ["form[data-draft]", "form[data-keep]"].map((each) => document.querySelector(each));
   // Another user's is never kept. A submitted form that led to another page was saved.
   forget((key) => !key.startsWith(mine) || (key === slot ? !call && !form : waiting(key).submitted));
   if (call) keepCall(call);
   if (form) keepForm(form);
+  pointToUnsavedCall();
 
   const tabs = new BroadcastChannel("desk-log-out");
   logOut.addEventListener("submit", () => {

@@ -150,6 +150,16 @@ def test_tabbing_over_a_button_does_not_press_it(page):
     assert rows.count() == count
 
 
+def test_typing_that_was_left_unsaved_is_pointed_to_from_other_pages(page):
+    loading(page, "Alt+b")
+    page.route("**/save/", lambda route: route.abort())
+    page.fill("#id_call-notes", "折り返し")
+    loading(page, "Alt+h")
+    page.unroute("**/save/")
+    page.get_by_role("link", name="Open the call to save it").click()
+    expect(page.locator("#id_call-notes")).to_have_value("折り返し")
+
+
 def test_nothing_is_lost_to_a_dropped_connection_a_reload_or_an_expired_login(page, password):
     loading(page, "Alt+b")
     notes = page.locator("#id_call-notes")

@@ -44,6 +44,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
         return render(request, "desk/call_record.html", {"call": call, "quotes": quotes})
     context = Screen.stored(call, request.GET.get("contract")).context()
     context["left_out"] = drafts.left_out(call.customer) if call.customer else []
+    context["goes_on"] = calls.goes_on_from_the_last(call)
     if quote := quotes.first():
         context |= delivery_context(request, quote)
     return render(request, "desk/call.html", context)
@@ -164,8 +165,13 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
         return _refused(request, screen, obstacles)
     call = screen.call
     # What was explained must follow in writing, sale or no sale, and the quote is that document.
-    if call.explained and not call.quotes.exists() and not screen.obstacles_to_quoting():
-        _quote(screen)
+    is_quoted = call.quotes.exists()
+    if call.explained and (not is_quoted or screen.has_outgrown_its_quotes):
+        if not (obstacles := screen.obstacles_to_documenting()):
+            _quote(screen)
+            call.written_on = None
+        elif not is_quoted:
+            return _refused(request, screen, obstacles)
     calls.end_call(call, screen.form.caller, screen.offers)
     messages.success(request, gettext("The call is recorded."))
     return go_to(request, reverse("desk:home"))

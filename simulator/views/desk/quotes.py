@@ -14,7 +14,7 @@ from billing.engine.errors import InputError
 from billing.models import PriceVersion
 from simulator.desk import quotes
 from simulator.desk.freezing import in_language
-from simulator.desk.rerun import rerun
+from simulator.desk.rerun import rerun, together
 from simulator.models import Quote
 from simulator.views.desk.access import GET, POST, desk_view
 from simulator.views.fragments import is_fragment
@@ -53,7 +53,8 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
 @desk_view(GET, "view_quote")
 def at_todays_prices(request: HttpRequest, pk: int) -> HttpResponse:
     quote = get_object_or_404(Quote, pk=pk)
-    context = {"quote": quote, "reruns": rerun(price_book(), quote.frozen)}
+    reruns = rerun(price_book(), quote.frozen)
+    context = {"quote": quote, "reruns": reruns, "together": together(reruns)}
     return render(request, "desk/rerun.html", context)
 
 

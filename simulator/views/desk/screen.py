@@ -17,7 +17,8 @@ from simulator.compare import Comparison, compare
 from simulator.desk import drafts, script
 from simulator.desk.calls import is_called
 from simulator.desk.items import items_for, sold_on_our_terms
-from simulator.desk.offers import Offer, label_of, offer_of, saving_of, total_of
+from simulator.desk.offers import Offer, label_of, offer_of
+from simulator.desk.quotes import is_outgrown
 from simulator.forms.desk import CallForm
 from simulator.forms.inputs import Inputs
 from simulator.forms.problems import Problem, problems_of
@@ -61,6 +62,15 @@ class Contract:
         return offer_of(self.inputs, self.comparison, self.plan, own_only=self._own_only)
 
     @property
+    def why_no_offer(self) -> str:
+        if self.comparison is None:
+            return gettext("There is no plan to quote. Check what is entered for this contract.")
+        return gettext(
+            "No plan has current prices for this contract. Choose the caller's present plan, "
+            "or leave the contract out."
+        )
+
+    @property
     def label(self) -> str:
         situation = self.inputs.situation
         return say(label_of(self.inputs.site.offer.use, situation.contract if situation else None))
@@ -77,7 +87,8 @@ class Screen:
     @classmethod
     def stored(cls, call: Call, key: str | None) -> "Screen":
         draft = next((each for each in call.contracts if each["key"] == key), call.contracts[0])
-        record = QueryDict(call.typed or f"call-started_by={call.started_by}")
+        consent = "&call-consent_to_email=on" if call.consent_to_email else ""
+        record = QueryDict(call.typed or f"call-started_by={call.started_by}{consent}")
         return cls(call, record, draft, Inputs(price_book(), QueryDict(draft["query"])))
 
     @classmethod
@@ -150,8 +161,7 @@ class Screen:
 
     @property
     def has_outgrown_its_quotes(self) -> bool:
-        quoted = set(self.call.quotes.values_list("annual_yen", "saving_yen"))
-        return bool(quoted) and (total_of(self.offers), saving_of(self.offers)) not in quoted
+        return is_outgrown(self.call, self.offers, is_business=self.form.is_business)
 
     @property
     def _own_only(self) -> bool:
@@ -170,9 +180,18 @@ class Screen:
         return self.conflicts or problems_of(self.form)
 
     def obstacles_to_quoting(self) -> list[Problem]:
-        problem = gettext("There is no plan to quote. Check what is entered for this contract.")
-        unpriced = [Problem("", each.label, problem) for each in self.contracts if not each.offer]
+        unpriced = [Problem("", c.label, c.why_no_offer) for c in self.contracts if not c.offer]
         return self.conflicts or problems_of(self.form) + unpriced
+
+    def obstacles_to_documenting(self) -> list[Problem]:
+        """To a quote that the rep did not ask for, but that an explanation calls for."""
+        if len(self.contracts) == 1 and self.is_untouched:
+            problem = gettext(
+                "What you explained must follow in writing, but the inputs are still examples. "
+                "Enter the caller's, or save the quote as it is."
+            )
+            return [Problem("", "", problem)]
+        return self.obstacles_to_quoting()
 
     def context(self, redraw: frozenset[str] = frozenset()) -> dict[str, Any]:
         inputs, offer, offers = self.inputs, self.shown.offer, self.offers

@@ -7,9 +7,11 @@ from django.http import QueryDict
 from django.urls import reverse
 from django.utils import timezone
 
+from billing.engine.errors import InputError
 from simulator import sheet_links
 from simulator.customers.privacy import erase
 from simulator.desk import calls
+from simulator.desk.quotes import addressed, recipient_of
 from simulator.models import Call, Company, Customer, DoNotCall, Upload
 from tests import meter_samples
 from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
@@ -232,7 +234,7 @@ def test_the_26_items_mark_what_is_missing(phone, version):
 
 
 def test_a_change_after_the_quote_is_pointed_out_until_it_is_quoted(phone):
-    changed = "The figures have changed since the quote"
+    changed = "has changed since it was saved"
     assert changed not in phone.says()
     phone.quote()
     assert changed not in phone.says(call_notes="Only a note")
@@ -248,3 +250,78 @@ def test_a_reps_name_is_said_and_printed_in_its_own_order(phone, first, last, sa
     User.objects.update(first_name=first, last_name=last)
     assert f"This is {said} of" in phone.reload()
     assert said in text_of(phone.client.get(reverse("desk:quote", args=[phone.quote().pk])))
+
+
+def test_a_change_to_the_cooling_off_notice_outgrows_the_quote_too(phone):
+    phone.quote(call_started_by="on-request")
+    assert "has changed since it was saved" in phone.says(call_started_by="us")
+
+
+def test_example_values_are_marked_and_never_become_a_quote_unasked(rep):
+    caller = customer()
+    phone = OnThePhone(rep, answer=caller.pk)
+    assert "These are example values" in phone.reload()
+    assert "still examples" in text_of(phone.end(kwh="260", call_explained="on"))
+    assert not (phone.call.ended_at or caller.quotes.exists() or caller.supply_points.exists())
+    assert "These are example values" not in phone.says(kwh="261")
+
+
+def test_an_explained_call_does_not_end_with_nothing_to_send(phone):
+    answer = phone.end(call_name="山田 太郎", call_explained="on", supply="power", current="none")
+    assert "No plan has current prices" in text_of(answer)
+    assert phone.call.ended_at is None
+
+
+def test_what_was_explained_after_the_quote_was_sent_is_still_to_be_sent(phone):
+    phone.quote(call_name="山田 太郎")
+    phone.client.post(f"{phone.url}follow-up/", {"written": ""})
+    phone.end(kwh="450", call_explained="on")
+    assert phone.call.quotes.count() == 2
+    assert list(calls.explanations_to_send()) == [phone.call]
+
+
+def test_nobody_else_calls_a_customer_whose_refusal_is_not_ended_yet(rep):
+    caller = customer(phone="090-1234-5678")
+    OnThePhone(rep, dial=caller.pk).send(call_outcome="refused")
+    with pytest.raises(InputError, match="do-not-call"):
+        calls.start_call(User.objects.create_user("colleague"), caller, outbound=True)
+
+
+def test_a_refusal_of_our_call_needs_the_number(phone):
+    assert "Give the number" in text_of(phone.end("refused", call_started_by="us"))
+
+
+def test_consent_to_email_stands_until_a_later_call_withdraws_it(rep):
+    caller = customer(email="taro@example.com")
+    first = OnThePhone(rep, answer=caller.pk)
+    quote = first.quote(call_consent_to_email="on")
+    first.end()
+    second = OnThePhone(rep, answer=caller.pk)
+    assert rep.get(second.url).context["form"]["consent_to_email"].value()
+    assert "as the last call left them" in second.reload()
+    assert recipient_of(quote) == "taro@example.com"
+    second.end()  # with the box unticked
+    with pytest.raises(InputError, match="consent"):
+        recipient_of(quote)
+
+
+def test_a_number_can_be_taken_after_the_quote(phone):
+    phone.quote(call_name="山田 太郎")
+    phone.end(call_phone="090-1234-5678")
+    assert Customer.objects.get().phone == "090-1234-5678"
+
+
+def test_a_name_typed_in_kana_finds_the_record_with_that_number(phone):
+    known = customer(kana="ヤマダ タロウ", phone="090-1234-5678")
+    phone.quote(call_name="やまだ たろう", call_phone="09012345678")
+    phone.end()
+    assert (Customer.objects.get(), bool(phone.call.ended_at)) == (known, True)
+
+
+def test_the_call_back_day_is_shown_as_it_was_read(phone):
+    assert "Call back on 5 Jan 2059 (Sun)" in phone.says(call_call_back_on="2059/1/5")
+
+
+def test_a_business_is_addressed_as_one(phone):
+    quote = phone.quote(call_name="架空商店", call_business="on")
+    assert addressed(quote, quote.frozen["wording"]["ja"]) == "架空商店 御中"
