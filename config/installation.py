@@ -20,6 +20,9 @@ Output = TextIO | OutputWrapper
 
 def install(out: Output) -> None:
     with _alone():
+        if not is_installed():
+            out.write("Setting up the database and the catalogue. This is done only once.\n")
+            out.flush()
         call_command("migrate", interactive=False, verbosity=0)
         if loaded := load_shipped_data():
             out.write(f"Loaded {loaded} catalogue records.\n")

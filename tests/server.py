@@ -5,11 +5,14 @@ import http.client
 import json
 import os
 import re
+import shutil
 import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
+from functools import cache
 from pathlib import Path
 
 import requests
@@ -41,6 +44,9 @@ class Server:
 
     def __enter__(self):
         self.data_dir.mkdir(parents=True, exist_ok=True)
+        is_new = not (self.data_dir / "denkidai.sqlite3").exists()
+        if is_new and self.command is MANAGE and "DATABASE_URL" not in self.env:
+            shutil.copytree(_installed().name, self.data_dir, dirs_exist_ok=True)
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
                 [*self.command, "serve", "--port", str(self.port), "--workers", str(self.workers)],
@@ -90,7 +96,8 @@ class Server:
 
     @property
     def admin_password(self):
-        return re.search(r"password (\S+)", self.log.read_text())[1]
+        logs = "".join(path.read_text() for path in self.data_dir.glob("*.log"))
+        return re.search(r"password (\S+)", logs)[1]
 
     def run(self, *arguments):
         """Runs a `denkidai` command on this installation, and returns what it printed."""
@@ -99,6 +106,14 @@ class Server:
         )
         assert done.returncode == 0, done.stderr
         return done.stdout
+
+
+@cache
+def _installed():
+    """A data folder to copy, which is several times quicker than setting up each server."""
+    folder = tempfile.TemporaryDirectory(prefix="denkidai-installed-")
+    Path(folder.name, "setup.log").write_text(Server(folder.name).run("setup"))
+    return folder
 
 
 class Visitor(requests.Session):

@@ -87,10 +87,10 @@ class PriceVersionAdmin(VersionSteps):
     inlines = [AmpereRows, StepRows, TierRows, BandRows, DiscountRows]
     list_display = [
         "plan",
-        "retailer",
         "first_month",
-        "last_month",
         "state",
+        "retailer",
+        "last_month",
         "shown_grade",
         "checked_on",
     ]
