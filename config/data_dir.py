@@ -9,8 +9,9 @@ import platformdirs
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 IN_CHECKOUT = (PACKAGE_DIR.parent / "manage.py").exists()
-# A wheel carries `templates` and `static` inside this package.
-ASSETS_DIR = PACKAGE_DIR.parent if IN_CHECKOUT else PACKAGE_DIR
+# A wheel carries `templates` and `static` in this package, one level down: directly under an app,
+# Django would find each a second time, and a template that extends its namesake would run twice.
+ASSETS_DIR = PACKAGE_DIR.parent if IN_CHECKOUT else PACKAGE_DIR / "assets"
 
 
 def prepare_data_dir() -> Path:

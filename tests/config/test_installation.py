@@ -44,6 +44,7 @@ def test_the_first_start_sets_everything_up_and_the_second_keeps_what_staff_chan
         assert "電気料金プラン" in page
         assert visitor.get(first.url + stylesheet).headers["Content-Encoding"] == "gzip"
         assert visitor.log_in(first, first.admin_password).url.endswith("/admin/")
+        assert visitor.get(f"{first.url}/admin/billing/plan/").text.count("/plan/history/") == 1
         assert {first.post("bill", BILL)["total"] for _ in range(10)} == {12_093}
         first.run("import_fuel_prices", str(prices))
         assert {first.post("bill", BILL)["total"] for _ in range(10)} == {14_625}  # no −2,531.98
