@@ -158,13 +158,13 @@ def test_leaving_within_a_year_pays_the_temporary_price(ask, body, clause, settl
 
 
 def flat(kind, per_kw_day):
-    rate = {"yen": per_kw_day, "fuel_base_unit": "1.201", "levy": 26}
+    rate = {"yen": per_kw_day, "fuel_base_unit": 0, "levy": 26}
     return {"type": kind, "per_kw_day": rate, "adjustments": ["tokyo"]}
 
 
 @pytest.mark.parametrize(("size_after", "settlement"), [(0, 3 * 60 * 30), (1, 2 * 60 * 30)])
 def test_a_flat_rate_contract_is_settled_at_flat_rates(ask, size_after, settlement):
-    """Each kW-day costs 60 yen more, with the same adjustment and levy, for 30 days."""
+    """Each kW-day costs 60 yen more, with the same levy, for 30 days."""
     seedlings = {
         "sheet": flat("farm-power-b", 200),
         "temporary_sheet": flat("temporary-power", 260),
@@ -174,9 +174,7 @@ def test_a_flat_rate_contract_is_settled_at_flat_rates(ask, size_after, settleme
         "periods": [{"start": "2024-06-10", "end": "2024-07-10"}],
     }
 
-    answer = ask("early-termination", ENDED | seedlings)
-
-    assert settlement - 1 <= answer["settlement"] <= settlement  # two bills are floored apart
+    assert ask("early-termination", ENDED | seedlings)["settlement"] == settlement
 
 
 ONE_BASIC = {"type": "low-voltage-power", "metered": {"basic": 10_000, "tiers": [{"price": 20}]}}
