@@ -36,18 +36,16 @@ def review(draft: models.PriceVersion, this_month: Month) -> Review:
     prices = [Comparison(label, before.get(label), after.get(label)) for label in after | before]
     plan = priced_by(book, draft.plan, new, new.first_month)
     was = priced_by(book, draft.plan, old, new.first_month) if old else None
-    samples = samples_for(plan, old, new)
+    totals = {each: total_of(book, plan, each) for each in samples_for(plan, old, new)}
     bills = [
-        Comparison(
-            each.label, total_of(book, was, each) if was else None, total_of(book, plan, each)
-        )
-        for each in samples
+        Comparison(sample.label, total_of(book, was, sample) if was else None, total)
+        for sample, total in totals.items()
     ]
     warnings = [
         *slips.in_changes(prices, bills),
         *slips.in_prices(new),
-        *slips.in_bills(book, plan, samples),
-        *(slips.among_rivals(book, plan, samples) if old is None else ()),
+        *slips.in_bills(totals),
+        *(slips.among_rivals(book, plan, totals) if old is None else ()),
         *slips.in_dates(draft, new, this_month),
         *slips.in_formulas(draft.plan),
     ]

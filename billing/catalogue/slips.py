@@ -1,6 +1,6 @@
 """What is unusual enough in a draft to ask for a second look."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import pairwise
 
@@ -20,6 +20,8 @@ LARGE_PRICE_PERCENT = 30
 LARGE_BILL_PERCENT = 15
 PLAUSIBLE_YEN_PER_KWH = (5, 100)  # outside it, a decimal point has probably slipped
 OUT_OF_PROPORTION = 2  # times the price per ampere of the next smaller size
+
+Totals = Mapping[Sample, int | Text]  # under the draft
 
 
 def in_changes(prices: list[Comparison], bills: list[Comparison]) -> Iterator[Text]:
@@ -54,11 +56,10 @@ def in_prices(new: Prices) -> Iterator[Text]:
             )
 
 
-def in_bills(book: PriceBook, plan: Plan, samples: list[Sample]) -> Iterator[Text]:
-    totals = {sample: total_of(book, plan, sample) for sample in samples}
+def in_bills(totals: Totals) -> Iterator[Text]:
     if not any(isinstance(total, int) for total in totals.values()):
         yield Text("No sample bill could be made. Check the first bill month.")
-    for sample in (sample for sample in samples if sample.options):
+    for sample in (sample for sample in totals if sample.options):
         full = totals[sample._replace(options=frozenset())]
         if Comparison(sample.label, full, totals[sample]).moves_over(LARGE_BILL_PERCENT):
             yield Text(
@@ -66,7 +67,7 @@ def in_bills(book: PriceBook, plan: Plan, samples: list[Sample]) -> Iterator[Tex
             )
 
 
-def among_rivals(book: PriceBook, plan: Plan, samples: list[Sample]) -> Iterator[Text]:
+def among_rivals(book: PriceBook, plan: Plan, totals: Totals) -> Iterator[Text]:
     """A plan's first prices have no live ones to be set beside, but the area has other plans."""
     kind = (plan.use, plan.unit)
     rivals = [
@@ -78,8 +79,8 @@ def among_rivals(book: PriceBook, plan: Plan, samples: list[Sample]) -> Iterator
         if rival.versions[-1].tariff == plan.versions[0].tariff:
             yield Text("Every price is the same as on %(plan)s.", plan=rival.title)
             break
-    for sample in (sample for sample in samples if not sample.options):
-        own, *others = (total_of(book, each, sample) for each in (plan, *rivals))
+    for sample in (sample for sample in totals if not sample.options):
+        own, others = totals[sample], (total_of(book, each, sample) for each in rivals)
         known = [total for total in others if isinstance(total, int)]
         if known and isinstance(own, int):
             nearest = min(max(own, min(known)), max(known))

@@ -38,8 +38,8 @@ def start_call(rep: Any, customer: Customer | None, *, outbound: bool) -> Call:
     call.started_by = Call.StartedBy.US if outbound else Call.StartedBy.CUSTOMER
     earlier, call.contracts = call.contracts, [drafts.new_draft()]
     if customer:
-        _begin_from_records(call, customer)
         last = _last_call(call, customer)
+        _begin_from_records(call, customer, last)
         call.consent_to_email = bool(last and last.consent_to_email)  # until it is withdrawn
     for draft, before in zip(call.contracts, earlier, strict=False):
         draft["key"] = before["key"]  # which a tab that is still open goes on posting
@@ -62,11 +62,10 @@ def goes_on_from_the_last(call: Call) -> bool:
     return bool(last and last.revision and last.points_digest == call.points_digest)
 
 
-def _begin_from_records(call: Call, customer: Customer) -> None:
+def _begin_from_records(call: Call, customer: Customer, last: Call | None) -> None:
     """Or where the last call left off, unless the supply points have changed since."""
     queries = drafts.queries_of(customer)
     call.points_digest = drafts.digest_of(queries)
-    last = _last_call(call, customer)
     if last and last.points_digest == call.points_digest:
         queries = [draft["query"] for draft in last.contracts]
     call.contracts = [drafts.new_draft(query) for query in queries] or call.contracts
@@ -76,7 +75,7 @@ def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
     if call.is_outbound and customer.do_not_call and call.outcome != Call.Outcome.REFUSED:
         raise InputError("", BLOCKED)
     if from_records:
-        _begin_from_records(call, customer)
+        _begin_from_records(call, customer, _last_call(call, customer))
     else:
         call.points_digest = drafts.digest_of(drafts.queries_of(customer))
     call.customer = customer

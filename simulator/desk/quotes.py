@@ -35,10 +35,13 @@ def _digest(frozen: Mapping[str, object]) -> str:
 
 def is_outgrown(call: Call, offers: Sequence[Offer], *, is_business: bool) -> bool:
     """Whether the call has quotes, but none that says what one saved now would."""
-    saved = set(call.quotes.values_list("digest", flat=True))
-    if not (saved and offers):
+    saved = list(call.quotes.values_list("annual_yen", "saving_yen", "digest"))
+    # Freezing takes several times as long as the ranking, so the totals are asked first.
+    totals = (total_of(offers), saving_of(offers))
+    alike = {digest for annual, saving, digest in saved if (annual, saving) == totals}
+    if not (alike and offers):
         return bool(saved)
-    return _digest(freeze(offers, _occasion(call, is_business))) not in saved
+    return _digest(freeze(offers, _occasion(call, is_business))) not in alike
 
 
 def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote:

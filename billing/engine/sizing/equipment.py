@@ -206,9 +206,10 @@ def in_use(equipment: Sequence[Equipment]) -> list[Equipment]:
 
 def total_va(equipment: Sequence[Equipment]) -> int:
     """Of a lighting contract's lamps and small devices, which are single-phase (SE §3(3)-(4))."""
-    if any(each.kind.startswith("three_phase") for each in in_use(equipment)):
+    counted = in_use(equipment)
+    if any(each.kind.startswith("three_phase") for each in counted):
         raise InputError("equipment", Text("A three-phase motor needs a power contract."))
-    return sum(each.input_va() * each.count for each in in_use(equipment))
+    return sum(each.input_va() * each.count for each in counted)
 
 
 def _row_up_to(

@@ -60,7 +60,7 @@ _ONLY_FOR = {
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    contracts: Sequence[Contract] = ()  # the one that is asked for, or any that would do
+    contracts: Sequence[Contract]  # the one that is asked for, or any that would do
     total_va: int | None = None
     purpose: Purpose = Purpose.GENERAL
     use_period: Period | None = None  # None for use with no end
@@ -122,7 +122,7 @@ def refusal(kind: Type, demand: Demand) -> Text | None:
 def refusal_of_every_size(kind: Type, demand: Demand) -> Text | None:
     reasons = [
         size_refusal(kind, contract, demand.total_va, lit_by_day=demand.lit_by_day)
-        for contract in [*demand.contracts] or (None,)
+        for contract in demand.contracts
     ]
     return reasons[0] if all(reasons) else None
 
@@ -150,9 +150,7 @@ def eligible_types(demand: Demand) -> Working:
         for choice, clause, reason in reasons
     ]
     steps.append(Step(Text("Contract types allowed"), allowed, name="contract_types"))
-    return Working(
-        tuple(steps), limit_warning(demand.contracts[0].load_kw if demand.contracts else 0)
-    )
+    return Working(tuple(steps), limit_warning(demand.contracts[0].load_kw))
 
 
 def limit_warning(load_kw: Decimal | int) -> tuple[Text, ...]:
@@ -165,7 +163,7 @@ def one_site(contracts: Sequence[tuple[Type, Contract | None]]) -> Working:
     for row, (kind, contract) in enumerate(contracts):
         size = contract if kind not in _LARGEST_FLAT_VA else None  # those go by their equipment
         if size and (problem := size_refusal(kind, size, None)):
-            problem = Text("%(type)s: %(problem)s", type=kind.label, problem=problem)
+            problem = Text("%(where)s: %(problem)s", where=kind.label, problem=problem)
             raise InputError(f"contracts.{row}", problem)
     kinds = [kind for kind, _contract in contracts]
     lasting = {kind for kind in kinds if not (kind.is_temporary or kind.is_farm)}
