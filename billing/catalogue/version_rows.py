@@ -10,7 +10,7 @@ from billing.catalogue.records import VersionRecord
 from billing.engine.discounts import DiscountKind
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.models.fields import items_of
+from billing.models.fields import hours_of, items_of
 from billing.schema import validated
 from billing.sheets import only_one
 
@@ -31,7 +31,7 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
             "name": band.name,
             "price": band.price,
             "tiers": tiers.get(band.name),
-            "hours": band.spans,
+            "hours": hours_of(band.hours),
             "days": band.days,
             "months": items_of(band.months),
         }

@@ -1,5 +1,6 @@
 """Model fields whose form fields take input as people type it, and never round it."""
 
+import re
 from decimal import Decimal
 from typing import Any
 
@@ -75,3 +76,9 @@ def items_of(text: str) -> list[str]:
     """The items of a short list that is kept as text, such as "07-10, 17-23"."""
     tidy = typed.normalise(text).replace("~", "-").replace("〜", "-")
     return tidy.replace("、", " ").replace(",", " ").split()
+
+
+def hours_of(text: str) -> list[str]:
+    """A band's spans, like "23-6", also where a retailer's 23時～翌6時 or 7時30分 was copied."""
+    tidy = re.sub(r"時([0-9]{2})分", r":\1", typed.normalise(text))
+    return items_of(re.sub(r"\s*([-~〜])\s*(?:翌日?)?", r"\1", tidy).replace("時", ""))

@@ -1,7 +1,5 @@
 """A plan's prices from a given bill month, and the rows that make them up."""
 
-import re
-
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
@@ -12,7 +10,7 @@ from billing.engine.bands import Days, slots_of
 from billing.engine.discounts import DiscountKind
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade
-from billing.models.fields import ExactField, MonthField, WholeField, items_of
+from billing.models.fields import ExactField, MonthField, WholeField, hours_of
 from billing.models.frozen import DRAFT, MARKS, PricesModel, PricesQuerySet, PublishedPricesError
 from billing.models.plans import Option, Plan
 from billing.wording import say, say_lazily
@@ -277,16 +275,10 @@ class Band(PriceRow):
 
     def clean(self) -> None:
         try:
-            for hours in self.spans:
+            for hours in hours_of(self.hours):
                 slots_of(hours)
         except InputError as error:
             raise ValidationError({"hours": say(error.text)}) from error
-
-    @property
-    def spans(self) -> list[str]:
-        """Like "23-6", also where a retailer's 23時～翌6時 or 7時30分 was copied."""
-        text = re.sub(r"時([0-9]{2})分", r":\1", typed.normalise(self.hours))
-        return items_of(re.sub(r"\s*([-~〜])\s*(?:翌日?)?", r"\1", text).replace("時", ""))
 
 
 class Discount(PriceRow):

@@ -13,7 +13,7 @@ from billing.engine.discounts import DiscountKind
 from billing.engine.power_factor import PowerFactorRule
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Name
-from billing.models.fields import items_of
+from billing.models.fields import hours_of
 from billing.wording import say, say_lazily
 from simulator.forms.layout import (
     Condition,
@@ -56,10 +56,6 @@ def _per_kwh(name: str, label: Words) -> Entry:
     return Entry(name, label, unit=YEN_PER_KWH)
 
 
-def _hours(text: str) -> list[str]:
-    return items_of(text.replace("時", ""))
-
-
 def _fixed_charge() -> tuple[Node, ...]:
     def if_chosen(name: str) -> dict[str, Any]:
         return {"when": among("fixed", name), "needed": True}
@@ -100,7 +96,7 @@ def _energy_charge(kinds: Sequence[str]) -> tuple[Node, ...]:
             width="",
         ),
         _per_kwh("price", _PRICE),
-        Entry("hours", _("Hours of the day"), attrs={"placeholder": "07-23"}, read=_hours),
+        Entry("hours", _("Hours of the day"), attrs={"placeholder": "07-23"}, read=hours_of),
         Pick(
             "days",
             _("On"),

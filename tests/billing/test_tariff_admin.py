@@ -9,7 +9,8 @@ from django.utils import timezone
 from billing.admin.versions import VERSION_PANELS
 from billing.catalogue import price_book, publishing, store
 from billing.engine.periods import Month
-from billing.models import Band, Formula, Option, Plan, PriceVersion, Retailer
+from billing.models import Formula, Option, Plan, PriceVersion, Retailer
+from billing.models.fields import hours_of
 from billing.roles import Role, create_groups, group_of
 from tests.admin_pages import client_of, form_data
 from tests.drafts import draft_of, new_plan, published
@@ -106,7 +107,7 @@ class TestDrafting:
         [("23時～翌6時", ["23-6"]), ("7時30分 〜 10時、22:00～翌6:00", ["7:30-10", "22:00-6:00"])],
     )
     def test_hours_are_read_as_a_retailer_writes_them(self, hours, spans):
-        assert Band(hours=hours).spans == spans
+        assert hours_of(hours) == spans
 
     def test_hours_that_cannot_be_read_are_refused_beside_their_field(self, editor, draft):
         band = {"bands__0__name": "night", "bands__0__price": "20", "bands__0__hours": "夜間"}
