@@ -127,6 +127,15 @@ def test_the_night_share_from_which_time_of_day_wins(book):
     assert shifting(book, comparison(book, "flat")).wins_from == 41  # level at 40%
 
 
+def test_a_plan_that_always_wins_is_given_no_threshold(book):
+    bands = [
+        {"name": "day", "price": 30, "hours": ["07-23"]},
+        {"name": "night", "price": 20, "hours": ["23-07"]},
+    ]
+    book = with_plans(book, flat=flat(0, 32), timed={"basic": 0, "bands": bands})
+    assert "whatever your night share" in say(shifting(book, comparison(book, "flat")).sentence)
+
+
 def test_there_is_no_shifting_advice_without_a_time_of_day_plan(book):
     assert shifting(book, comparison(book, "tohoku-juryo-b", area=Area.TOHOKU)) is None
 

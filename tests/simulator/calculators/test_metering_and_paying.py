@@ -184,3 +184,10 @@ def test_the_answer_follows_the_clause(ask, path, body, expected):
 )
 def test_impossible_input_is_refused_with_its_cause(refusal, path, body, message):
     assert message in refusal(path, body)
+
+
+@pytest.mark.parametrize(("paid_on", "said"), [("2028-06-01", True), ("2028-03-05", False)])
+def test_interest_that_stops_at_the_contracts_end_says_so(ask, paid_on, said):
+    answer = ask("late-interest", LATE | {"contract_end": "2028-03-11", "paid_on": paid_on})
+
+    assert any("up to the contract's end" in note for note in answer["notes"]) is said

@@ -197,3 +197,10 @@ def test_an_impossible_bill_is_refused_with_its_cause(refusal, body, message):
 )
 def test_what_was_assumed_or_ignored_is_said(ask, body, note):
     assert note in " ".join(ask("bill", body)["notes"])
+
+
+def test_a_move_with_no_reading_days_says_what_it_was_prorated_by(ask):
+    move = {"plan": "tepco-juryo-b", "month": "2026-08", "contract": {"amperes": 30}, "kwh": 90}
+    notes = ask("bill", move | {"supply_start": "2026-07-20"})["notes"]
+
+    assert "No reading days were given, so the calendar month is prorated." in notes

@@ -151,6 +151,8 @@ def test_lighting_and_power_are_quoted_together(phone):
     assert (lighting["use"], power["use"]) == ("lighting", "power")
     total = lighting["offered"]["annual"] + power["offered"]["annual"]
     assert f"Together, your contracts come to ¥{total:,} a year" in document(phone.client, quote)
+    again = phone.client.get(f"/desk/quotes/{quote.pk}/today/")
+    assert f"All contracts together ¥{total:,} ¥{total:,} Same" in text_of(again)
 
 
 @pytest.mark.parametrize(
