@@ -158,7 +158,7 @@ STORAGES = {
 if env.str("DENKIDAI_EMAIL_URL", default=""):
     vars().update(env.email_url("DENKIDAI_EMAIL_URL"))
 else:
-    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_BACKEND = "config.mail.FileBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
 DEFAULT_FROM_EMAIL = env.str("DENKIDAI_FROM_EMAIL", default="denkidai@localhost")
 
