@@ -3,8 +3,7 @@
 `wording` is the document in each language. `contracts` has the figures behind it.
 """
 
-from collections.abc import Callable, Mapping, Sequence, Set
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 from urllib.parse import urlencode
 
@@ -12,19 +11,18 @@ from django.conf import settings
 from django.utils import translation
 
 from billing.engine.lines import Bill
-from billing.engine.periods import Month
-from billing.engine.text import Name, Text
+from billing.engine.text import Text
 from billing.wording import say
 from simulator.compare import PlanYear
 from simulator.desk.document import Occasion, document
 from simulator.desk.items import items_for
 from simulator.desk.offers import Offer
+from simulator.desk.quoted_prices import exact, formula_json, indexes_json, version_json
 from simulator.forms.month_grid import MONTH_FIELDS, MonthGrid
 from simulator.forms.ways import Mode
 from simulator.year import as_shaped
 
 FORMAT = 1
-_FIGURES_OF_A_LINE = ("code", "quantity", "unit", "unit_price", "amount")
 
 
 def freeze(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
@@ -54,6 +52,7 @@ def _in_each_language(words: Callable[[], object]) -> dict[str, Any]:
 
 def _contract(offer: Offer) -> dict[str, Any]:
     situation, indexes = offer.situation, offer.inputs.book.indexes
+    size = situation.contract
     # A meter file's key and an appliance's name would outlive the customer's erasure.
     typed = [p for p in offer.inputs.pairs if p[0] != "upload" and not p[0].endswith("-name")]
     return {
@@ -62,20 +61,13 @@ def _contract(offer: Offer) -> dict[str, Any]:
         "public_inputs": _public_inputs(offer),
         "area": situation.area.value,
         "use": situation.use.value,
-        "contract": _plain(situation.contract),
+        "contract": size and {"unit": size.unit.value, "size": str(size.size)},
         "options": sorted(situation.options),
         "sheet": offer.inputs.data.get("sheet", ""),
         "first_month": str(situation.first_month),
-        "monthly_kwh": _plain(situation.year.monthly_kwh),
+        "monthly_kwh": [exact(kwh) for kwh in situation.year.monthly_kwh],
         "night_percent": as_shaped(situation.year).night_percent,
-        "indexes": {
-            str(month): {
-                "fuel": _plain(indexes.fuel_for(month)),
-                "levy": _plain(indexes.levy_for(month).yen_per_kwh),
-                "subsidy": _plain(indexes.subsidies.get(month)),
-            }
-            for month in situation.months
-        },
+        "indexes": {str(month): indexes_json(indexes, month) for month in situation.months},
         "offered": _year(offer, offer.year),
         "current": _year(offer, offer.rival) if offer.rival else None,
     }
@@ -97,9 +89,9 @@ def _year(offer: Offer, year: PlanYear) -> dict[str, Any]:
         "plan": plan.slug,
         "title": _labels(plan.title),
         "capped": plan.has_cap,
-        "formulas": _plain(plan.formulas),
+        "formulas": [formula_json(formula) for formula in plan.formulas],
         "formulas_assumed": plan.adjustments_assumed,
-        "versions": _plain(year.versions),
+        "versions": [version_json(version) for version in year.versions],
         "annual": year.total,
         "bills": [_bill(offer, year, bill) for bill in year.bills],
     }
@@ -107,35 +99,22 @@ def _year(offer: Offer, year: PlanYear) -> dict[str, Any]:
 
 def _bill(offer: Offer, year: PlanYear, bill: Bill) -> dict[str, Any]:
     use = offer.situation.year
+    period = use.circumstances(bill.month).period
+    usage = use.usage(year.plan.version_for(bill.month).tariff, bill.month)
     return {
         "month": str(bill.month),
-        "metered_period": _plain(use.circumstances(bill.month).period),
-        "usage": _plain(use.usage(year.plan.version_for(bill.month).tariff, bill.month)),
+        "metered_period": period and {"start": str(period.start), "end": str(period.end)},
+        "usage": {"kwh": usage.kwh, "by_band": usage.by_band and dict(usage.by_band)},
         "total": bill.total,
         "lines": [
-            {name: _plain(getattr(line, name)) for name in _FIGURES_OF_A_LINE}
-            | {"label": _labels(line.label)}
+            {
+                "code": line.code,
+                "quantity": exact(line.quantity),
+                "unit": line.unit,
+                "unit_price": exact(line.unit_price),
+                "amount": str(line.amount),
+                "label": _labels(line.label),
+            }
             for line in bill.lines
         ],
     }
-
-
-def _plain(value: Any) -> Any:
-    """An engine value as JSON. Decimals become strings, so that they stay exact."""
-    match value:
-        case None | bool() | int():
-            return value
-        case Text() | Name() | Month():
-            return str(value)
-        case Mapping():
-            return {str(key): _plain(each) for key, each in value.items()}
-        case tuple() if hasattr(value, "_asdict"):
-            return _plain(value._asdict())
-        case tuple() | list():
-            return [_plain(each) for each in value]
-        case Set():
-            return [_plain(each) for each in sorted(value)]
-        case _ if is_dataclass(value):
-            return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if f.init}
-        case _:
-            return str(value)

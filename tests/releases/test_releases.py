@@ -1,8 +1,14 @@
 """What each release stored must open, whole, in this one.
 
-Each folder here is a release's: a dump of a SQLite database with the demo data, an exported
-catalogue, and comparisons' URLs with the totals that they showed. Never edit one; add another
-whenever a release changes a format.
+Each folder holds what that release's own code wrote. Never edit one; add another whenever a release
+changes a format.
+
+database.sql.gz     a SQLite database with the demo data
+open_calls.sql.gz   rows on top of it: calls that are still open, their quotes and an upload
+open_calls.json     those calls' pages, and what they showed
+catalogue/          an exported catalogue
+comparisons.json    comparisons' URLs, and the totals that they showed
+quoted_prices.json  one plan of each kind in that catalogue, as a quote stored its prices
 """
 
 import gzip
@@ -15,6 +21,8 @@ import pytest
 from django.core.management import call_command
 
 from billing.catalogue import files, store
+from billing.catalogue.assembly import assemble
+from simulator.desk.quoted_prices import formula_json, version_json
 from tests.server import Server, Visitor
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/database.sql.gz"))
@@ -29,7 +37,8 @@ def release(request):
 
 def load_dump(release, path):
     with closing(sqlite3.connect(path)) as database:
-        database.executescript(gzip.decompress((release / "database.sql.gz").read_bytes()).decode())
+        for name in ("database.sql.gz", "open_calls.sql.gz"):
+            database.executescript(gzip.decompress((release / name).read_bytes()).decode())
     return path
 
 
@@ -40,6 +49,17 @@ def server(release, tmp_path_factory):
     load_dump(release, folder / "denkidai.sqlite3")
     with Server(folder, workers=1) as server:
         yield server
+
+
+@pytest.fixture(scope="module")
+def staff(server):
+    """The rep who made the calls."""
+    server.shell(
+        "rep = User.objects.get(username='demo-rep'); rep.set_password('for this test'); rep.save()"
+    )
+    staff = Visitor()
+    staff.log_in(server, "for this test", "demo-rep")
+    return staff
 
 
 def test_there_is_a_release_to_test():
@@ -60,10 +80,7 @@ def test_migrating_keeps_every_stored_value(release, tmp_path):
                 assert set(before.execute(select)) <= set(after.execute(select)), table
 
 
-def test_its_customers_calls_and_quotes_open(server):
-    server.shell("User.objects.create_superuser('upgrader', password='only for this test')")
-    staff = Visitor()
-    staff.log_in(server, "only for this test", "upgrader")
+def test_its_customers_calls_and_quotes_open(server, staff):
     pages = json.loads(
         server.shell(
             "import json; print(json.dumps("
@@ -78,6 +95,27 @@ def test_its_customers_calls_and_quotes_open(server):
     for path, words in pages:
         page = staff.get(server.url + path)
         assert (page.status_code, words in page.text) == (200, True), path
+
+
+def test_its_open_calls_show_what_was_typed_and_the_same_total(release, server, staff):
+    for path, words in json.loads((release / "open_calls.json").read_text("utf-8")).items():
+        page = staff.get(server.url + path).text
+        assert 'name="desk-contract"' in page, path
+        assert [each for each in words if each not in page] == [], path
+
+
+def test_a_customers_next_call_goes_on_from_one_that_it_stored(server, staff):
+    customer = server.shell("print(Customer.objects.get(number='DEMO-004').pk)")
+    page = staff.submit(server, "/desk/calls/", {"answer": customer}).text
+    assert 'name="kwh" value="777"' in page
+
+
+def test_a_new_quote_stores_prices_as_it_did(release):
+    book = assemble(files.read(release / "catalogue"))
+    for slug, stored in json.loads((release / "quoted_prices.json").read_text("utf-8")).items():
+        plan = book.plan(slug)
+        assert [formula_json(each) for each in plan.formulas] == stored["formulas"]
+        assert version_json(plan.versions[-1]) == stored["version"]
 
 
 def test_its_saved_comparisons_show_the_same_total(release, server):
