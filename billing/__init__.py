@@ -1,1 +1,5 @@
 """What electricity costs: the engine, and the catalogue that feeds it."""
+
+from billing.released import hook
+
+hook.install()

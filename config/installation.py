@@ -13,7 +13,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from billing.catalogue.shipping import load_shipped_catalogue
 from billing.models import Revision
-from simulator.appliance_catalogue import load_shipped_appliances
+from simulator.comparison.appliance_catalogue import load_shipped_appliances
 
 Output = TextIO | OutputWrapper
 

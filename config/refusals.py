@@ -6,7 +6,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 
-from billing.tables import MAX_BYTES
+from billing.parsing.tables import MAX_BYTES
 
 
 def _refusal(request: HttpRequest, status: int, title: str, advice: str) -> HttpResponse:

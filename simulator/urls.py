@@ -1,16 +1,16 @@
 from django.urls import include, path
 
-from simulator.views import comparison, details, fuel, plans, tools
+from simulator.views import comparison, comparison_details, fuel, plans, tools
 
 urlpatterns = [
     path("", comparison.comparison, name="compare"),
     path("compare/locate/", comparison.locate, name="locate"),
     path("compare/upload/", comparison.upload, name="upload"),
-    path("compare/year/<slug:slug>/", details.plan_year, name="plan-year"),
-    path("compare/advice/", details.advice, name="advice"),
-    path("compare/fuel/", details.fuel_scenarios, name="fuel-scenarios"),
-    path("compare/side-by-side/", details.side_by_side, name="side-by-side"),
-    path("compare/readings/", details.readings, name="readings"),
+    path("compare/year/<slug:slug>/", comparison_details.plan_year, name="plan-year"),
+    path("compare/advice/", comparison_details.advice, name="advice"),
+    path("compare/fuel/", comparison_details.fuel_scenarios, name="fuel-scenarios"),
+    path("compare/side-by-side/", comparison_details.side_by_side, name="side-by-side"),
+    path("compare/readings/", comparison_details.readings, name="readings"),
     path("check/", tools.check, name="check"),
     path("tools/", tools.index, name="tools"),
     path("tools/<slug:section>/", tools.section, name="tool-section"),

@@ -11,7 +11,7 @@ from django.core.management import call_command, get_commands, load_command_clas
 from billing.catalogue import price_book
 from billing.engine.periods import Month
 from simulator.models import Customer
-from tests.messages import ROOT
+from tests.support.messages import ROOT
 
 PAGES = {
     path: path.read_text(encoding="utf-8")

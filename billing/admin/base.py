@@ -19,10 +19,10 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from billing import typed
-from billing.admin.posted import revive_deleted_rows, typed_values
-from billing.audit import Change, changes_in, history_of
+from billing.admin.history import HistoryEntry, changes_in, history_of
+from billing.admin.unsaved_input import revive_deleted_rows, typed_values
 from billing.engine.errors import InputError
+from billing.parsing import typed
 
 STAMP = "_opened"  # "<digest of the record>@<time>", put in the form by admin/change_form.html
 CHANGES_A_PAGE = 100
@@ -138,7 +138,7 @@ class AuditedAdmin(admin.ModelAdmin):
         models = [self.model, *(model for model, _link in self._parts())]
         response = self.page(
             request,
-            "admin/audit/too_late.html",
+            "admin/history/too_late.html",
             title=_("Nothing was saved"),
             original=record,
             typed=typed_values(request.POST, models),
@@ -180,11 +180,11 @@ class AuditedAdmin(admin.ModelAdmin):
         return super().changelist_view(request, context)
 
     def _history_page(
-        self, request: HttpRequest, page: Page, changes: list[Change], record: Model | None
+        self, request: HttpRequest, page: Page, changes: list[HistoryEntry], record: Model | None
     ) -> HttpResponse:
         return self.page(
             request,
-            "admin/audit/history.html",
+            "admin/history/history.html",
             title=_("History"),
             subtitle=record or capfirst(self.opts.verbose_name_plural),
             original=record,
@@ -192,7 +192,7 @@ class AuditedAdmin(admin.ModelAdmin):
             changes=changes,
         )
 
-    def _changes(self, key: object) -> list[Change]:
+    def _changes(self, key: object) -> list[HistoryEntry]:
         changes = []
         for model, link in [(self.model, self.opts.pk.name), *self._parts()]:
             if (snapshots := history_of(model)) is not None:
@@ -211,5 +211,5 @@ def _moment(time: Any) -> str:
     return f"{time.timestamp():020.6f}"  # of one width, so that it compares as text
 
 
-def _page_of(items: QuerySet[Any, Any] | list[Change], request: HttpRequest) -> Page:
+def _page_of(items: QuerySet[Any, Any] | list[HistoryEntry], request: HttpRequest) -> Page:
     return Paginator(items, CHANGES_A_PAGE).get_page(request.GET.get("p"))

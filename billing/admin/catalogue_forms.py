@@ -11,14 +11,14 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from billing import fields, typed
+from billing.admin.confirmations import ConfirmingForm
 from billing.catalogue import price_book
-from billing.catalogue.price_list import SECTIONS
-from billing.doubts import ConfirmingForm
 from billing.engine import adjustments
 from billing.engine.text import Text
 from billing.models import Formula, Plan, PriceVersion
 from billing.models.fields import items_of
+from billing.parsing import form_fields, typed
+from billing.prices.price_list import SECTIONS
 from billing.wording import Yen, say
 
 _COEFFICIENTS = ("alpha", "beta", "gamma", "base", "cap", "base_unit", "block_base_unit")
@@ -48,7 +48,7 @@ class UnconfirmedForm(forms.ModelForm):
 
 
 class FormulaForm(ConfirmingForm, UnconfirmedForm):
-    base = fields.NumberField(
+    base = form_fields.NumberField(
         label=capfirst(_("base fuel price")), units=typed.YEN, low=1, high=9_999_999, places=0
     )
 
@@ -101,7 +101,7 @@ def _repricing(
 
 
 class DraftForm(UnconfirmedForm):
-    per_10_amperes = fields.NumberField(
+    per_10_amperes = form_fields.NumberField(
         label=_("Fill from the 10 A price"),
         help_text=_(
             "On saving, this prices every size in the table (10 to 60 A, if it is empty) "
@@ -149,7 +149,7 @@ class DistinctRows(forms.BaseInlineFormSet):
 
 class StartForm(forms.Form):
     plan = forms.ModelChoiceField(Plan.objects.all(), label=capfirst(_("plan")))
-    first_month = fields.MonthField(
+    first_month = form_fields.MonthField(
         label=capfirst(_("first bill month")),
         help_text=_("The month of the first bill at the new prices."),
     )
@@ -169,7 +169,7 @@ class PublishForm(forms.Form):
 
 
 class CheckedForm(forms.Form):
-    value = fields.DateField(
+    value = form_fields.DateField(
         label=capfirst(_("checked against the retailer's page on")),
         help_text=_("Empty it to take the mark away."),
         required=False,
@@ -183,7 +183,7 @@ class CheckedForm(forms.Form):
 
 
 class OutdatedForm(forms.Form):
-    value = fields.MonthField(
+    value = form_fields.MonthField(
         label=capfirst(_("last bill month")),
         help_text=_("Empty it to take the mark away."),
         required=False,

@@ -7,15 +7,16 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from billing import models, typed
+from billing import models
 from billing.admin.base import AuditedAdmin
 from billing.admin.indexes_upload import SeriesAdmin
+from billing.admin.monthly_forms import LevyForm, PublishedUnitForm, SubsidyForm
 from billing.catalogue import price_book
+from billing.catalogue.series import LEVY, SUBSIDY
 from billing.engine.price_book import PriceBook
 from billing.engine.rates import PublishedUnit
-from billing.monthly.forms import LevyForm, PublishedUnitForm, SubsidyForm
-from billing.monthly.series import LEVY, SUBSIDY
 from billing.monthly.units import check_published
+from billing.parsing import typed
 from billing.wording import say
 
 

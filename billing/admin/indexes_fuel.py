@@ -14,16 +14,16 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing import typed
 from billing.admin.indexes_upload import SeriesAdmin
+from billing.admin.monthly_forms import FuelPriceForm, ProposedFuelForm
 from billing.catalogue import price_book
+from billing.catalogue.series import FUEL
 from billing.engine.errors import InputError
 from billing.models import FuelPrice
 from billing.monthly.due import next_fuel_month
-from billing.monthly.forms import FuelPriceForm, ProposedFuelForm
 from billing.monthly.importing import Batch
 from billing.monthly.preview import MODEL_CONTRACT, MODEL_KWH, preview
-from billing.monthly.series import FUEL
+from billing.parsing import typed
 from billing.templatetags.wording import fuel_window
 from billing.wording import say
 

@@ -12,14 +12,14 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils.translation import gettext as _
 
-from billing import typed
 from billing.admin.base import AuditedAdmin
-from billing.doubts import Doubts
+from billing.admin.confirmations import Confirmation
+from billing.admin.monthly_forms import UploadForm
+from billing.catalogue.series import Series, wait_for_other_writers
 from billing.engine.text import Text
 from billing.monthly import importing
-from billing.monthly.forms import UploadForm
-from billing.monthly.series import Series, wait_for_other_writers
-from billing.tables import MAX_BYTES
+from billing.parsing import typed
+from billing.parsing.tables import MAX_BYTES
 from billing.wording import say
 
 PREVIEW_LASTS_SECONDS = 24 * 60 * 60
@@ -82,7 +82,7 @@ class SeriesAdmin(AuditedAdmin):
         if seen != _digest(batch):
             problem = Text("Someone changed these months after the preview. Read it again.")
             return self._preview(request, name, batch, problem)
-        if not Doubts(batch.doubts).are_confirmed(request.POST):
+        if not Confirmation(batch.doubts).are_confirmed(request.POST):
             return self._preview(
                 request, name, batch, Text("Check the figures, and confirm below.")
             )
@@ -104,7 +104,7 @@ class SeriesAdmin(AuditedAdmin):
                 (change, [(change.before and change.before[c], change.after[c]) for c in columns])
                 for change in batch.changes
             ],
-            doubts=Doubts(batch.doubts),
+            doubts=Confirmation(batch.doubts),
             rows=signing.dumps(carried, salt=self.opts.label, compress=True),
             **self.effect_of(batch),
         )

@@ -13,12 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from billing.admin.catalogue_forms import DistinctRows, DraftForm
 from billing.admin.version_steps import VersionSteps, page_of, this_month
 from billing.catalogue import price_book, publishing
-from billing.catalogue.price_list import price_list
 from billing.catalogue.review import review
 from billing.catalogue.version_rows import record_of
 from billing.engine.contract import Unit
 from billing.models import AmperePrice, Band, BasicStep, Discount, PriceVersion, Tier
 from billing.models.plans import NO_SIZE
+from billing.prices.price_list import price_list
 from billing.wording import say
 
 # Other apps append to this. Each is shown on a version's page unless it is a first draft,

@@ -10,7 +10,7 @@ import tomli_w
 
 from billing.catalogue import records
 from billing.catalogue.files import FILE_OF
-from billing.tables import marked
+from billing.parsing.tables import marked
 
 _LINE_WIDTH = 140  # a longer list of tables is written one to a line, to keep diffs readable
 _VERSION_HEAD = ("first_month", "last_month", "grade", "checked_on")

@@ -8,11 +8,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
 
-from billing import tables, typed
 from billing.catalogue import records
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.schema import validated
+from billing.parsing import tables, typed
+from billing.parsing.schema import validated
 
 SHIPPED = Path(__file__).resolve().parent.parent / "data"
 FILE_OF: dict[type[records.Record], str] = {

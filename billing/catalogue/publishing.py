@@ -7,7 +7,6 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
-from billing.catalogue.price_list import SECTIONS
 from billing.catalogue.version_rows import create_version, record_of
 from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.errors import InputError
@@ -15,6 +14,7 @@ from billing.engine.periods import Month
 from billing.engine.rounding import round_to_sen
 from billing.engine.text import Text
 from billing.models import Plan, PriceVersion
+from billing.prices.price_list import SECTIONS
 
 State = PriceVersion.State
 

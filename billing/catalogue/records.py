@@ -7,14 +7,23 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from billing import typed
 from billing.engine.adjustments import FormulaKind
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.plans import Use
 from billing.engine.text import Text
-from billing.schema import AS_TEXT, BillMonth, Day, Price, SignedPrice, Strict, number, whole
-from billing.sheets import Prices
+from billing.parsing import typed
+from billing.parsing.schema import (
+    AS_TEXT,
+    BillMonth,
+    Day,
+    Price,
+    SignedPrice,
+    Strict,
+    number,
+    whole,
+)
+from billing.prices.sheets import Prices
 
 Coefficient = Annotated[Decimal, number(high=999, places=4), AS_TEXT]
 FuelYen = Annotated[int, whole(typed.YEN, low=1, high=9_999_999)]

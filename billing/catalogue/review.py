@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 
 from billing import models
-from billing.catalogue import price_book, publishing, slips
-from billing.catalogue.price_list import price_list
-from billing.catalogue.samples import Comparison, priced_by, samples_for, total_of
+from billing.catalogue import plausibility, price_book, publishing
+from billing.catalogue.samples import LiveAndDraft, priced_by, samples_for, total_of
 from billing.catalogue.version_rows import record_of
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.text import Text
+from billing.prices.price_list import price_list
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,8 @@ class Review:
     live: models.PriceVersion | None
     problems: list[Text]  # these stop it from being published
     warnings: list[Text] = field(default_factory=list)  # these ask for a second look
-    prices: list[Comparison] = field(default_factory=list)
-    bills: list[Comparison] = field(default_factory=list)
+    prices: list[LiveAndDraft] = field(default_factory=list)
+    bills: list[LiveAndDraft] = field(default_factory=list)
     by_time_of_day: bool = False
 
 
@@ -33,21 +33,21 @@ def review(draft: models.PriceVersion, this_month: Month) -> Review:
     book = price_book()
     before = price_list(old, book.options) if old else {}
     after = price_list(new, book.options)
-    prices = [Comparison(label, before.get(label), after.get(label)) for label in after | before]
+    prices = [LiveAndDraft(label, before.get(label), after.get(label)) for label in after | before]
     plan = priced_by(book, draft.plan, new, new.first_month)
     was = priced_by(book, draft.plan, old, new.first_month) if old else None
     totals = {each: total_of(book, plan, each) for each in samples_for(plan, old, new)}
     bills = [
-        Comparison(sample.label, total_of(book, was, sample) if was else None, total)
+        LiveAndDraft(sample.label, total_of(book, was, sample) if was else None, total)
         for sample, total in totals.items()
     ]
     warnings = [
-        *slips.in_changes(prices, bills),
-        *slips.in_prices(new),
-        *slips.in_bills(totals),
-        *(slips.among_rivals(book, plan, totals) if old is None else ()),
-        *slips.in_dates(draft, new, this_month),
-        *slips.in_formulas(draft.plan),
+        *plausibility.in_changes(prices, bills),
+        *plausibility.in_prices(new),
+        *plausibility.in_bills(totals),
+        *(plausibility.among_rivals(book, plan, totals) if old is None else ()),
+        *plausibility.in_dates(draft, new, this_month),
+        *plausibility.in_formulas(draft.plan),
     ]
     if old and not any(line.differs for line in prices):
         warnings.append(Text("No price differs from the live version."))

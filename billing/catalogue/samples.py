@@ -7,9 +7,8 @@ from typing import NamedTuple
 from billing import models
 from billing.catalogue import store
 from billing.catalogue.assembly import plan_of
-from billing.catalogue.price_list import Value
 from billing.catalogue.records import RetailerRecord, VersionRecord
-from billing.engine.bands import Banded
+from billing.engine.charges.bands import Banded
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.periods import Month, default_period
@@ -18,13 +17,14 @@ from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.engine.usage import Usage
 from billing.holidays import national_holidays
-from billing.sheets import Prices
+from billing.prices.price_list import Value
+from billing.prices.sheets import Prices
 
 _SAMPLE_KWH = (100, 260, 400, 700)
 _SAMPLE_SIZES = {Unit.AMPERES: (30, 30, 40, 60), Unit.KVA: (6, 6, 8, 12), Unit.KW: (3, 5, 8, 12)}
 
 
-class Comparison(NamedTuple):
+class LiveAndDraft(NamedTuple):
     """One figure under both versions. A bill that cannot be made is the reason why."""
 
     label: Text

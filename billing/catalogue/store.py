@@ -8,13 +8,13 @@ from django.db.models import Model, QuerySet
 
 from billing import models
 from billing.catalogue import publishing, records
+from billing.catalogue.series import LEVY
 from billing.catalogue.version_rows import create_version, named, record_of, with_rows
 from billing.engine.adjustments import FormulaKind
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.models.fields import items_of
 from billing.models.frozen import MARKS
-from billing.monthly.series import LEVY
 
 _Record = TypeVar("_Record", bound=records.Record)
 PUBLISHED = models.PriceVersion.State.PUBLISHED

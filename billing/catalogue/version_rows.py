@@ -5,14 +5,14 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Model, QuerySet
 
-from billing import models, typed
+from billing import models
 from billing.catalogue.records import VersionRecord
-from billing.engine.discounts import DiscountKind
+from billing.engine.charges.discounts import DiscountKind
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.models.fields import hours_of, items_of
-from billing.schema import validated
-from billing.sheets import only_one
+from billing.parsing import typed
+from billing.parsing.schema import only_one, validated
 
 
 def with_rows(versions: QuerySet[models.PriceVersion]) -> QuerySet[models.PriceVersion]:

@@ -4,18 +4,14 @@ from collections.abc import Sequence, Set
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Decimal
 
-from billing.engine.bands import Banded
-from billing.engine.basic import FixedBasic
-from billing.engine.charges import (
-    Charges,
-    charges_for,
-    whole_month_fixed,
-)
+from billing.engine.charges.bands import Banded
+from billing.engine.charges.basic import FixedBasic
+from billing.engine.charges.discounts import DiscountKind, percent_off
 from billing.engine.contract import Contract, Unit
-from billing.engine.discounts import DiscountKind, percent_off
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill, Line, make_line
 from billing.engine.periods import Month, Period
+from billing.engine.pricing import Charges, charges_for, whole_month_fixed
 from billing.engine.proration import ORDINARY, Circumstances, Part, billed_period, parts_of
 from billing.engine.rates import MonthRates
 from billing.engine.rounding import ZERO, floor_to_yen

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from billing.engine.adjustments import Formula, FormulaKind
 from billing.engine.areas import Area
-from billing.engine.bands import Banded
+from billing.engine.charges.bands import Banded
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.periods import Month

@@ -20,7 +20,7 @@ FURTHEST_SHIFT_DAYS = 31
 
 
 @dataclass(frozen=True, slots=True)
-class Change:
+class MidPeriodChange:
     """What differs from the day `on`. Whatever is None stays as it was."""
 
     on: date
@@ -39,7 +39,7 @@ class Circumstances:
     period: Period | None = None
     supply_start: date | None = None
     supply_end: date | None = None
-    change: Change | None = None
+    change: MidPeriodChange | None = None
     outage_days: int = 0
     levy_relief_percent: Decimal | int = 0
     scheduled_start: date | None = None  # the scheduled day of the opening reading

@@ -5,10 +5,10 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import NamedTuple
 
-from billing.engine.basic import BasicCharge, FixedBasic
+from billing.engine.charges.basic import BasicCharge, FixedBasic
+from billing.engine.charges.discounts import Discount
+from billing.engine.charges.energy import EnergyCharge, Tiered
 from billing.engine.contract import Contract, Unit
-from billing.engine.discounts import Discount
-from billing.engine.energy import EnergyCharge, Tiered
 from billing.engine.errors import InputError
 from billing.engine.power_factor import PowerFactorRule
 from billing.engine.text import Text

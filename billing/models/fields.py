@@ -9,7 +9,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.utils.text import capfirst
 
-from billing import fields, typed
+from billing.parsing import form_fields, typed
 
 
 def _form_options(field: models.Field) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def _form_options(field: models.Field) -> dict[str, Any]:
     }
 
 
-class _MonthAsText(fields.MonthField):
+class _MonthAsText(form_fields.MonthField):
     def to_python(self, value: object) -> str:
         return str(super().to_python(value) or "")
 
@@ -45,7 +45,7 @@ class ExactField(models.DecimalField):
 
     def formfield(self, *args: Any, **kwargs: Any) -> forms.Field:
         high = Decimal(10 ** (self.max_digits - self.decimal_places) - 1)
-        return fields.NumberField(
+        return form_fields.NumberField(
             units=typed.YEN + typed.PERCENT,
             low=-high if self.signed else 0,
             high=high,
@@ -67,7 +67,7 @@ class WholeField(models.PositiveIntegerField):
         super().__init__(*args, **kwargs)
 
     def formfield(self, *args: Any, **kwargs: Any) -> forms.Field:
-        return fields.NumberField(
+        return form_fields.NumberField(
             units=self.units, low=self.low, high=self.high, places=0, **_form_options(self)
         )
 

@@ -5,10 +5,10 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from billing import typed
 from billing.engine.adjustments import FormulaKind, FuelPrices
 from billing.models.base import CatalogueModel, NamedModel
 from billing.models.fields import ExactField, MonthField, WholeField
+from billing.parsing import typed
 
 # Anything less is in dollars or thousands of yen, or is a number cut at its comma.
 LOWEST_FUEL_PRICE = 1000

@@ -5,14 +5,14 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
-from billing import typed
-from billing.engine.bands import Days, slots_of
-from billing.engine.discounts import DiscountKind
+from billing.engine.charges.bands import Days, slots_of
+from billing.engine.charges.discounts import DiscountKind
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade
 from billing.models.fields import ExactField, MonthField, WholeField, hours_of
 from billing.models.frozen import DRAFT, MARKS, PricesModel, PricesQuerySet, PublishedPricesError
 from billing.models.plans import Option, Plan
+from billing.parsing import typed
 from billing.wording import say, say_lazily
 
 SOURCE_GRADES = (Grade.OFFICIAL, Grade.TWO_SOURCES, Grade.ONE_SOURCE, Grade.INFERRED)

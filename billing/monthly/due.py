@@ -8,12 +8,13 @@ from typing import NamedTuple
 from django.urls import reverse
 from django.utils.http import urlencode
 
-from billing import models, typed
+from billing import models
 from billing.catalogue import price_book
 from billing.engine.periods import Month
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.monthly.units import check_published
+from billing.parsing import typed
 
 RECENT_MONTHS = 12  # bills older than these are seldom asked about
 LEVY_NOTICE_MONTHS = 2  # the levy for the May bill is announced in March

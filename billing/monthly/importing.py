@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 
-from billing import typed
+from billing.catalogue.series import Series, Values
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.models.indexes import Status
-from billing.monthly.series import Series, Values
-from billing.tables import Row, find_table, read_table, refusal
+from billing.parsing import typed
+from billing.parsing.tables import Row, find_table, read_table, refusal
 
 MAX_ROWS = 12 * (typed.LAST_YEAR - typed.FIRST_YEAR + 1)  # every month that there can be
 MAX_PROBLEMS = 20
@@ -38,7 +38,7 @@ class Entry(NamedTuple):
         return Row(self.number, (), self.sheet).locate(problem)
 
 
-class Change(NamedTuple):
+class RowChange(NamedTuple):
     entry: Entry
     before: Values | None
     after: Values
@@ -55,7 +55,7 @@ class Batch:
     """What a file would do."""
 
     series: Series
-    changes: list[Change]
+    changes: list[RowChange]
     doubts: list[Text] = field(default_factory=list)
     notes: list[Text] = field(default_factory=list)
 
@@ -89,7 +89,7 @@ def read_entries(series: Series, data: bytes) -> list[Entry]:
 def examine(series: Series, entries: Sequence[Entry]) -> Batch:
     """Raises `Refused` with every problem found. Writes nothing."""
     stored = series.stored()
-    changes: dict[str, Change] = {}
+    changes: dict[str, RowChange] = {}
     problems: list[Text] = []
     for entry in entries:
         values, faults = _clean(series, entry.cells)
@@ -104,7 +104,7 @@ def examine(series: Series, entries: Sequence[Entry]) -> Batch:
             )
         if not faults:
             before = stored.get(key)
-            changes[key] = Change(entry, before, _completed(series, values, before))
+            changes[key] = RowChange(entry, before, _completed(series, values, before))
         problems += map(entry.locate, faults)
 
     batch = Batch(series, [changes[key] for key in sorted(changes)])

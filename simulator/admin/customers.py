@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from simulator.admin.private_search import PrivateSearchAdmin
-from simulator.customers import keys
+from simulator.contacts import keys
 from simulator.customers.privacy import erase
 from simulator.customers.search import matching_ids
 from simulator.forms.customers import SupplyPointForm, SupplyPointFormSet

@@ -10,10 +10,10 @@ from billing.engine.errors import InputError
 from billing.engine.lines import Bill, Line
 from billing.engine.rounding import SEN, round_half_up
 from billing.engine.text import Text
-from billing.schema import BillMonth, Strict
+from billing.parsing.schema import BillMonth, Strict
 from billing.wording import say
 from simulator.api.transport import REFUSALS
-from simulator.bill_request import BillRequest, FuelIndexes, bill_for
+from simulator.bill_check.request import BillRequest, FuelIndexes, bill_for
 
 router = Router(tags=["bills"])
 

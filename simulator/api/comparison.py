@@ -7,14 +7,21 @@ from pydantic import BaseModel, Field
 from billing.catalogue import price_book
 from billing.engine.areas import Area
 from billing.engine.plans import Grade, Use
-from billing.schema import BillMonth, Kwh, Percent, Strict
-from billing.sheets import PriceSheet, only_one
+from billing.parsing.schema import BillMonth, Kwh, Percent, Strict, only_one
+from billing.prices.sheets import PriceSheet
 from billing.wording import say
-from simulator import verdict
 from simulator.api.transport import REFUSALS
-from simulator.bill_request import ContractSize, OptionNames, known_options
-from simulator.compare import Comparison, Obstacle, PlanYear, Situation, compare, next_month
-from simulator.year import ShapedYear
+from simulator.bill_check.request import ContractSize, OptionNames, known_options
+from simulator.comparison import verdict
+from simulator.comparison.ranking import (
+    Comparison,
+    Obstacle,
+    PlanYear,
+    Situation,
+    compare,
+    next_month,
+)
+from simulator.usage.year import ShapedYear
 
 router = Router(tags=["comparison"])
 

@@ -4,11 +4,11 @@ from pydantic import BaseModel
 
 from billing.catalogue import price_book
 from billing.engine.areas import Area
-from billing.engine.bands import Banded
+from billing.engine.charges.bands import Banded
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade, Plan, Use, Version
 from billing.engine.text import Text
-from billing.typed import shortened
+from billing.parsing.typed import shortened
 from billing.wording import say
 from simulator.api.transport import REFUSALS
 

@@ -6,11 +6,11 @@ from ninja import Router, Status
 from pydantic import BaseModel
 
 from billing.engine.errors import InputError
-from billing.tables import MAX_BYTES, check_size
+from billing.parsing.tables import MAX_BYTES, check_size
 from billing.wording import say
 from simulator.api.transport import REFUSALS, FieldProblem, Refusal
-from simulator.importers import read_meter_file
-from simulator.meter.readings import Readings, Resolution
+from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter_files import read_meter_file
 
 MAX_GAPS = 100
 JAPAN = timezone(timedelta(hours=9))

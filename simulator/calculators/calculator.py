@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any
 
-from billing import typed
 from billing.engine.text import Text
 from billing.engine.working import Choice, Step, Working
-from billing.schema import AS_TEXT, Strict, number, whole
+from billing.parsing import typed
+from billing.parsing.schema import AS_TEXT, Strict, number, whole
 from billing.wording import say, yen
 
 Size = Annotated[

@@ -5,11 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
-from billing import typed
 from billing.engine.errors import InputError
 from billing.engine.sizing.equipment import XRAYS, Equipment, Kind
 from billing.engine.text import Text
-from billing.schema import AS_TEXT, Strict, number
+from billing.parsing import typed
+from billing.parsing.schema import AS_TEXT, Strict, number
 from simulator.calculators.calculator import Count
 
 Figure = Annotated[Decimal, number(low=Decimal("0.001"), high=1_000_000), AS_TEXT]

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.tables import unmarked
-from simulator.customers.details import AREA_BY_CODE, SUPPLY_POINT_DIGITS
+from billing.parsing.tables import unmarked
+from simulator.contacts.details import AREA_BY_CODE, SUPPLY_POINT_DIGITS
 
 EXCEL_DIGITS = 15
 DAMAGED = Text(

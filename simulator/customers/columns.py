@@ -10,9 +10,9 @@ from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Use
 from billing.engine.text import Name, Text
-from billing.typed import normalise, read_month, shortened
+from billing.parsing.typed import normalise, read_month, shortened
 from billing.wording import say
-from simulator.customers.keys import fold
+from simulator.contacts.keys import fold
 from simulator.models import Customer
 
 # In each, the first two spellings are the Japanese and the English that are exported.

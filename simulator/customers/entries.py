@@ -10,12 +10,12 @@ from typing import Any, TypeVar, cast
 from django.core.exceptions import ValidationError
 from django.db.models import Field, Model
 
-from billing import typed
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.text import Name, Text
 from billing.models import Option, Plan
-from billing.tables import (
+from billing.parsing import typed
+from billing.parsing.tables import (
     TITLE_ROWS,
     Row,
     Table,
@@ -25,8 +25,9 @@ from billing.tables import (
     refusal,
     unmarked,
 )
-from simulator.customers import cells, columns, details
-from simulator.customers.keys import fold
+from simulator.contacts import details
+from simulator.contacts.keys import fold
+from simulator.customers import cells, columns
 from simulator.models import AgreedPrices, Customer, SupplyPoint
 
 _Found = TypeVar("_Found")

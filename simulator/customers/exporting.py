@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from django.db.models import QuerySet
 
-from billing.tables import marked
+from billing.parsing.tables import marked
 from billing.wording import say
 from simulator.customers import columns
 from simulator.models import Customer

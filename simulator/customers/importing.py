@@ -9,15 +9,15 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from billing.audit import Difference
+from billing.admin.history import Difference
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.plans import Use
 from billing.engine.text import Text
 from billing.wording import say
+from simulator.contacts.keys import phone_digits
 from simulator.customers import columns
 from simulator.customers.entries import Entry, EntryReader, in_column
-from simulator.customers.keys import phone_digits
 from simulator.customers.matching import Register, having
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from simulator.models.customers import random_customer_number

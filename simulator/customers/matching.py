@@ -8,9 +8,9 @@ from django.db.models import Model, QuerySet
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
+from simulator.contacts.keys import KEY_LENGTH, fold, phone_digits
 from simulator.customers import cells
 from simulator.customers.entries import Entry
-from simulator.customers.keys import KEY_LENGTH, fold, phone_digits
 from simulator.models import Customer, SupplyPoint
 
 _Row = TypeVar("_Row", bound=Model)

@@ -14,9 +14,8 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, transaction
 from django.db.models import Model, QuerySet
 
-from billing.audit import history_of
-from simulator.customers import keys
-from simulator.meter.readings import GAP, Readings, to_kwh
+from billing.admin.history import history_of
+from simulator.contacts import keys
 from simulator.models import (
     AgreedPrices,
     Call,
@@ -28,6 +27,7 @@ from simulator.models import (
     Upload,
 )
 from simulator.models.customers import KEY_COLUMNS
+from simulator.usage.meter.readings import GAP, Readings, to_kwh
 
 
 class Holding(NamedTuple):

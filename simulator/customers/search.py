@@ -4,7 +4,7 @@ import re
 
 from django.db import connection
 
-from simulator.customers import keys
+from simulator.contacts import keys
 from simulator.models import Customer
 
 _HONORIFIC = re.compile(r"(?<=.)\s*(?:様|さま|サマ|さん|サン|殿|御中)\s*$")

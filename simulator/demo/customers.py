@@ -8,10 +8,10 @@ from billing.engine.areas import Area
 from billing.engine.contract import Contract, Unit
 from billing.engine.plans import Use
 from billing.models import Plan
-from simulator.compare import next_month
-from simulator.customers.details import AREA_BY_CODE
+from simulator.comparison.ranking import next_month
+from simulator.contacts.details import AREA_BY_CODE
 from simulator.models import AgreedPrices, Customer, SupplyPoint
-from simulator.shapes import Profile, spread_over_year
+from simulator.usage.shapes import Profile, spread_over_year
 
 AGREED = ""  # in place of a plan
 

@@ -10,13 +10,14 @@ from django.utils import timezone
 
 from billing.catalogue import price_book
 from billing.roles import Role
-from simulator.compare import compare
+from simulator.comparison.ranking import compare
 from simulator.demo.logins import USERNAMES
-from simulator.desk import calls, savings
+from simulator.desk import calls
 from simulator.desk.offers import offer_of
 from simulator.desk.quotes import save_quote
-from simulator.forms.inputs import Inputs
+from simulator.forms.comparison import Inputs
 from simulator.models import Call, Company, Customer
+from simulator.repricing import savings
 
 _NONE = "なし"
 COMPANY = {

@@ -12,11 +12,11 @@ from billing.engine.errors import InputError
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.models import Plan
-from simulator.compare import next_month
-from simulator.customers.keys import search_keys
+from simulator.comparison.ranking import next_month
+from simulator.contacts.keys import search_keys
 from simulator.desk import drafts
 from simulator.desk.offers import Offer
-from simulator.forms.ways import Mode
+from simulator.forms.usage_inputs import Mode
 from simulator.models import Call, Customer, DoNotCall, SupplyPoint, Upload
 
 BLOCKED = Text("This number is on the do-not-call list. You may take their calls, but not call.")

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from billing.engine.lines import Bill
 from billing.engine.text import Text
+from billing.prices import price_table
 from billing.templatetags.wording import working
 from billing.wording import Yen, say, signed_yen, yen
-from simulator import price_table
-from simulator.compare import PlanYear
+from simulator.comparison.ranking import PlanYear
 from simulator.desk import script
 from simulator.desk.items import KEY_ITEMS, Item, items_for
 from simulator.desk.offers import Offer, total_of

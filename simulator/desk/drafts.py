@@ -13,15 +13,15 @@ from billing.engine.areas import Area
 from billing.engine.contract import Unit
 from billing.engine.plans import Use
 from billing.engine.text import Text
-from billing.sheets import SHEET_SLUG
-from simulator import sheet_links
-from simulator.customers.situations import year_of
-from simulator.forms.inputs import Inputs
+from billing.prices.sheets import SHEET_SLUG
+from simulator.comparison import sheet_links
+from simulator.customers.scenarios import year_of
+from simulator.forms.comparison import Inputs
 from simulator.forms.month_grid import MONTH_FIELDS
 from simulator.forms.site import ALL_ELECTRIC, NO_PLAN, Supply
-from simulator.forms.ways import Mode
+from simulator.forms.usage_inputs import Mode
 from simulator.models import Customer, SupplyPoint
-from simulator.prefectures import MAIN_PREFECTURE, PREFECTURES
+from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
 
 MAX_CONTRACTS = 6
 MAX_LENGTH = 20_000

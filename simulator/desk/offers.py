@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from billing.engine.contract import Contract
 from billing.engine.plans import Use
 from billing.engine.text import Text
-from simulator.compare import Comparison, PlanYear, Situation
-from simulator.forms.inputs import Inputs
+from simulator.comparison.ranking import Comparison, PlanYear, Situation
+from simulator.forms.comparison import Inputs
 
 
 def label_of(use: Use, size: Contract | None) -> Text:

@@ -7,9 +7,9 @@ Decimals are strings, which keeps them exact.
 from typing import Any
 
 from billing.engine.adjustments import Formula
-from billing.engine.bands import Banded
-from billing.engine.basic import BasicByAmperes, BasicBySize, FixedBasic
-from billing.engine.energy import Seasonal, Tiered
+from billing.engine.charges.bands import Banded
+from billing.engine.charges.basic import BasicByAmperes, BasicBySize, FixedBasic
+from billing.engine.charges.energy import Seasonal, Tiered
 from billing.engine.periods import Month
 from billing.engine.plans import Version
 from billing.engine.rates import Indexes

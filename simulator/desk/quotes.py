@@ -14,8 +14,8 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from simulator.desk import script
 from simulator.desk.document import Occasion, as_plain_text
-from simulator.desk.freezing import freeze, in_language
 from simulator.desk.offers import Offer, saving_of, total_of
+from simulator.desk.quote_format import freeze, in_language
 from simulator.models import Call, Company, Quote
 from simulator.models.uploads import new_key
 

@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import get_language
 
-from billing import typed
 from billing.engine.areas import Area
-from billing.engine.bands import Banded
+from billing.engine.charges.bands import Banded
+from billing.engine.charges.energy import Seasonal
 from billing.engine.contract import Contract, Unit
-from billing.engine.energy import Seasonal
 from billing.engine.errors import InputError
 from billing.engine.periods import Month, Period
 from billing.engine.plans import Use
@@ -22,18 +21,19 @@ from billing.engine.proration import ORDINARY, Circumstances
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.usage import Usage
-from billing.sheets import SHEET_SLUG
-from simulator import sheet_links
-from simulator.compare import PlanYear, Situation, next_month, price_year
-from simulator.desk.freezing import in_language
-from simulator.results import ENERGY
-from simulator.year import ShapedYear
+from billing.parsing import typed
+from billing.prices.sheets import SHEET_SLUG
+from simulator.comparison import sheet_links
+from simulator.comparison.ranking import PlanYear, Situation, next_month, price_year
+from simulator.desk.quote_format import in_language
+from simulator.usage.year import ShapedYear
+from simulator.views.results import ENERGY
 
 Frozen = Mapping[str, Any]
 _SEVERAL_LINES = {"energy": ENERGY, "discount": Text("Discounts")}
 
 
-class Change(NamedTuple):
+class ThenAndNow(NamedTuple):
     label: object
     then: Decimal | int | None
     now: Decimal | int | None
@@ -44,10 +44,10 @@ class Change(NamedTuple):
 
 
 class PlanRerun(NamedTuple):
-    annual: Change
+    annual: ThenAndNow
     reason: object  # why it can no longer be priced, or signed
-    lines: list[Change]
-    months: list[Change]
+    lines: list[ThenAndNow]
+    months: list[ThenAndNow]
 
 
 class Rerun(NamedTuple):
@@ -57,12 +57,12 @@ class Rerun(NamedTuple):
     plans: list[PlanRerun]  # the quoted one, then the one that it was measured against
 
     @property
-    def saving(self) -> Change | None:
+    def saving(self) -> ThenAndNow | None:
         if len(self.plans) == 1:
             return None
         offered, current = (plan.annual for plan in self.plans)
-        then = Change("", offered.then, current.then).difference
-        return Change("", then, Change("", offered.now, current.now).difference)
+        then = ThenAndNow("", offered.then, current.then).difference
+        return ThenAndNow("", then, ThenAndNow("", offered.now, current.now).difference)
 
 
 @dataclass(frozen=True)
@@ -86,10 +86,10 @@ class QuotedYear(ShapedYear):
         return Circumstances(Period(*(date.fromisoformat(period[at]) for at in ("start", "end"))))
 
 
-def together(reruns: list[Rerun]) -> Change:
+def together(reruns: list[Rerun]) -> ThenAndNow:
     """The quoted plans of all contracts. Nothing now, if one can no longer be priced."""
     then, now = zip(*(each.plans[0].annual[1:] for each in reruns), strict=True)
-    return Change("", sum(then), None if None in now else sum(now))
+    return ThenAndNow("", sum(then), None if None in now else sum(now))
 
 
 def rerun(book: PriceBook, frozen: Frozen) -> list[Rerun]:
@@ -111,12 +111,15 @@ def _plan(book: PriceBook, contract: Frozen, then: Frozen) -> PlanRerun:
     try:
         now = _priced(book, contract, then["plan"], bills)
     except InputError as error:
-        return PlanRerun(Change(title, then["annual"], None), error.text, [], [])
+        return PlanRerun(ThenAndNow(title, then["annual"], None), error.text, [], [])
     return PlanRerun(
-        Change(title, then["annual"], now.annual),
+        ThenAndNow(title, then["annual"], now.annual),
         None if now.bills and then is contract["current"] else now.reason,
         _lines(bills.values(), now) if now.bills else [],
-        [Change(bill.month, bills[bill.month.number]["total"], bill.total) for bill in now.bills],
+        [
+            ThenAndNow(bill.month, bills[bill.month.number]["total"], bill.total)
+            for bill in now.bills
+        ],
     )
 
 
@@ -138,7 +141,7 @@ def _priced(book: PriceBook, contract: Frozen, slug: str, bills: Mapping[int, Fr
     return price_year(book, plan, situation)
 
 
-def _lines(then: Iterable[Frozen], now: PlanYear) -> list[Change]:
+def _lines(then: Iterable[Frozen], now: PlanYear) -> list[ThenAndNow]:
     """Each kind of line over the year. A bill without such a line was charged nothing for it."""
     labels: dict[str, object] = {}
     before: dict[str, Decimal] = defaultdict(Decimal)
@@ -150,6 +153,6 @@ def _lines(then: Iterable[Frozen], now: PlanYear) -> list[Change]:
         labels.setdefault(quoted["code"], in_language(quoted["label"], get_language()))
         before[quoted["code"]] += Decimal(quoted["amount"])
     return [
-        Change(_SEVERAL_LINES.get(code, label), before[code], after[code])
+        ThenAndNow(_SEVERAL_LINES.get(code, label), before[code], after[code])
         for code, label in labels.items()
     ]

@@ -6,14 +6,14 @@ from typing import NamedTuple
 from billing.engine.plans import Grade
 from billing.engine.text import Text
 from billing.wording import Yen
-from simulator import verdict
-from simulator.advice import fuel_risk
-from simulator.compare import Scenario
+from simulator.comparison import verdict
+from simulator.comparison.advice import fuel_risk
+from simulator.comparison.ranking import WhatIf
 from simulator.desk.drafts import RECORDED
 from simulator.desk.offers import Offer, saving_of, total_of
-from simulator.estimate.bills import FROM_ONE_FIGURE
-from simulator.forms.ways import Mode
+from simulator.forms.usage_inputs import Mode
 from simulator.models import Call, Company
+from simulator.usage.estimate.bills import FROM_ONE_FIGURE
 
 FUEL_RISE_PERCENT = 30
 # A note that tells the reader what to do in the form makes no sense when it is said or printed.
@@ -159,7 +159,7 @@ _LOSES_CAP = Text("Your plan's fuel adjustment has a cap. This one's has none.")
 
 def _if_fuel_rises(offer: Offer) -> Iterator[Sentence]:
     book = offer.inputs.book
-    scenarios: dict[Text, Scenario] = {
+    scenarios: dict[Text, WhatIf] = {
         Text("If fuel rises by %(percent)s%%", percent=FUEL_RISE_PERCENT): fuel_risk.moved_by(
             book, FUEL_RISE_PERCENT
         ),

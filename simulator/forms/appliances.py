@@ -11,16 +11,16 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing import typed
 from billing.engine.text import Name
-from billing.fields import NumberField
+from billing.parsing import typed
+from billing.parsing.form_fields import NumberField
 from billing.wording import say
-from simulator.appliance_catalogue import ApplianceRecord
-from simulator.estimate.appliances import ApplianceUse, Season, TimeOfDay
-from simulator.estimate.presets import PRESETS
+from simulator.comparison.appliance_catalogue import ApplianceRecord
 from simulator.forms.base import LiveForm, QuickChoiceField
 from simulator.forms.problems import Problem, problems_of
 from simulator.models import Appliance
+from simulator.usage.estimate.appliances import ApplianceUse, Season, TimeOfDay
+from simulator.usage.estimate.presets import PRESETS
 
 MAX_ROWS = 40
 OWN = "own"

@@ -7,8 +7,8 @@ from typing import Any
 from django import forms
 from django.utils.choices import CallableChoiceIterator
 
-from billing import typed
 from billing.engine.errors import InputError
+from billing.parsing import typed
 from billing.wording import say
 
 

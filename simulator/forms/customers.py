@@ -7,11 +7,11 @@ from django import forms
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from billing import typed
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.models import Option
-from simulator.customers.details import read_kwh
+from billing.parsing import typed
+from simulator.contacts.details import read_kwh
 from simulator.models import SupplyPoint
 from simulator.models.fields import as_validation_error
 from simulator.models.supply_points import MAX_USAGE_MONTHS

@@ -11,11 +11,11 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing import typed
 from billing.engine.errors import InputError
-from billing.fields import DateField
+from billing.parsing import typed
+from billing.parsing.form_fields import DateField
 from billing.wording import say
-from simulator.customers.details import read_customer_number
+from simulator.contacts.details import read_customer_number
 from simulator.desk.calls import BLOCKED
 from simulator.forms.customers import SupplyPointForm, SupplyPointFormSet
 from simulator.models import Call, Customer, DoNotCall, SupplyPoint

@@ -11,23 +11,23 @@ from django import forms
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from billing import typed
 from billing.engine.areas import Area
 from billing.engine.contract import HALF_KW, STANDARD_AMPERES, Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import SMALL_LOAD_KVA, Plan, Use
 from billing.engine.price_book import PriceBook
-from billing.fields import MonthField, NumberField
 from billing.models.plans import AREA_CHOICES
-from billing.sheets import SHEET_SLUG
+from billing.parsing import typed
+from billing.parsing.form_fields import MonthField, NumberField
+from billing.prices.sheets import SHEET_SLUG
 from billing.wording import say, say_lazily
-from simulator import sheet_links
-from simulator.compare import next_month, plans_for, sheet_options, standing_discounts
-from simulator.estimate.bills import Climate
+from simulator.comparison import sheet_links
+from simulator.comparison.ranking import next_month, plans_for, sheet_options, standing_discounts
 from simulator.forms.base import LiveForm, QuickChoiceField
-from simulator.prefectures import PREFECTURES, prefecture_and_area
-from simulator.shapes import Profile
+from simulator.places.prefectures import PREFECTURES, prefecture_and_area
+from simulator.usage.estimate.bills import UsagePattern
+from simulator.usage.shapes import Profile
 
 NO_PLAN = "none"
 ALL_ELECTRIC = "all-electric"
@@ -230,11 +230,11 @@ class SiteForm(LiveForm):
         return standing_discounts(self.book, self.cleaned_data["current"]).union(chosen)
 
     @property
-    def climate(self) -> Climate:
+    def climate(self) -> UsagePattern:
         if self.offer.use is Use.POWER:
             profile = Profile.POWER
         else:
             profile = (
                 Profile.ALL_ELECTRIC if self.cleaned_data["all_electric"] else Profile.LIGHTING
             )
-        return Climate(self.supply_area, profile, self.cleaned_data.get("night"))
+        return UsagePattern(self.supply_area, profile, self.cleaned_data.get("night"))

@@ -10,9 +10,9 @@ from billing.engine.areas import Area
 from billing.engine.plans import Plan, Use
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Name
-from billing.schema import validated
-from billing.sheets import PriceSheet
-from simulator.customers.details import read_line
+from billing.parsing.schema import validated
+from billing.prices.sheets import PriceSheet
+from simulator.contacts.details import read_line
 from simulator.models.fields import TidyField, as_validation_error
 
 

@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.base import NamedModel
 from billing.models.fields import ExactField
-from simulator.estimate.appliances import Season, TimeOfDay
+from simulator.usage.estimate.appliances import Season, TimeOfDay
 
 
 class Appliance(NamedModel):

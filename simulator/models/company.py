@@ -6,9 +6,9 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from billing import typed
 from billing.models.fields import WholeField
-from simulator.customers.details import read_line
+from billing.parsing import typed
+from simulator.contacts.details import read_line
 from simulator.models.fields import TidyField
 
 

@@ -4,9 +4,9 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from billing.contract_sheets import ContractSheet
-from billing.schema import validated
-from simulator.customers.details import read_line
+from billing.parsing.schema import validated
+from billing.prices.contract_sheets import ContractSheet
+from simulator.contacts.details import read_line
 from simulator.models.fields import TidyField
 
 

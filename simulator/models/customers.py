@@ -14,7 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from simulator.customers import details, keys
+from simulator.contacts import details, keys
 from simulator.models.fields import KeyField, TidyField, no_control_characters
 
 KEY_COLUMNS = tuple(keys.search_keys(number="", name="", kana="", phone=""))

@@ -12,7 +12,7 @@ from django.utils.translation import gettext
 
 from billing.engine.errors import InputError
 from billing.wording import say
-from simulator.customers.keys import KEY_LENGTH
+from simulator.contacts.keys import KEY_LENGTH
 
 # No workbook can hold these, and nobody types them on purpose.
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

@@ -20,7 +20,7 @@ class Quote(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     expires_on = models.DateField()  # its last valid day
 
-    frozen = models.JSONField(editable=False)  # see simulator.desk.freezing
+    frozen = models.JSONField(editable=False)  # see simulator.desk.quote_format
     digest = models.CharField(max_length=64)
     # For lists, which never load `frozen`.
     annual_yen = models.BigIntegerField()

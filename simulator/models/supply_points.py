@@ -14,7 +14,6 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from billing import typed
 from billing.engine.areas import Area
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
@@ -23,8 +22,9 @@ from billing.engine.text import Text
 from billing.models import Plan
 from billing.models.fields import ExactField, WholeField
 from billing.models.plans import AREA_CHOICES, CONTRACT_CHOICES, NO_SIZE, USE_CHOICES
-from billing.schema import MAX_KWH
-from simulator.customers import details
+from billing.parsing import typed
+from billing.parsing.schema import MAX_KWH
+from simulator.contacts import details
 from simulator.models.agreed import AgreedPrices
 from simulator.models.customers import Customer
 from simulator.models.fields import TidyField, as_validation_error

@@ -13,21 +13,21 @@ from billing.catalogue import price_book
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.tables import MAX_BYTES
-from simulator import places
-from simulator.compare import compare
-from simulator.examples import EXAMPLES
-from simulator.forms.inputs import Inputs
-from simulator.forms.ways import Mode
-from simulator.importers import read_meter_files
-from simulator.meter import uploads
-from simulator.prefectures import MAIN_PREFECTURE, PREFECTURES
-from simulator.results import Results
+from billing.parsing.tables import MAX_BYTES
+from simulator.comparison import uploads
+from simulator.comparison.ranking import compare
+from simulator.forms.comparison import Inputs
+from simulator.forms.usage_inputs import Mode
+from simulator.places import locating
+from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
+from simulator.usage.meter_files import read_meter_files
+from simulator.views.examples import EXAMPLES
 from simulator.views.fragments import is_fragment, show_in_address_bar
+from simulator.views.results import Results
 
 
 def comparison_context(inputs: Inputs, redraw: Set[str] = frozenset()) -> dict[str, Any]:
-    """For compare/inputs.html and results.html, and for live.html, which updates them."""
+    """For comparison/inputs.html and results.html, and for live.html, which updates them."""
     book, situation = inputs.book, inputs.situation
     return {
         "inputs": inputs,
@@ -48,8 +48,8 @@ def _answer(
 ) -> HttpResponse:
     context = comparison_context(inputs, redraw) | extra
     if not is_fragment(request):
-        return render(request, "compare/page.html", context | {"examples": EXAMPLES})
-    response = render(request, "compare/live.html", context)
+        return render(request, "comparison/page.html", context | {"examples": EXAMPLES})
+    response = render(request, "comparison/live.html", context)
     if inputs.situation:
         show_in_address_bar(request, response, f"{reverse('compare')}?{inputs.query}")
     return response
@@ -69,7 +69,7 @@ def locate(request: HttpRequest) -> HttpResponse:
 
 def located(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str, object]]:
     try:
-        place = places.locate(request.POST.get("place", ""))
+        place = locating.locate(request.POST.get("place", ""))
     except InputError as error:
         return query, {"place_error": error.text}
     chosen = request.POST.get("place-area")

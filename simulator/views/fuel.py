@@ -9,15 +9,15 @@ from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
-from billing import typed
+from billing.admin.monthly_forms import ProposedFuelForm
 from billing.catalogue import price_book
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.monthly.forms import ProposedFuelForm
-from simulator.fuel_notice import fuel_months, history_chart, notice_for
-from simulator.impact import impact_of
+from billing.parsing import typed
+from simulator.repricing.fuel_impact import impact_of
 from simulator.views.fragments import is_fragment
+from simulator.views.fuel_notice import fuel_months, history_chart, notice_for
 
 
 @require_safe

@@ -7,9 +7,9 @@ from django.views.decorators.http import require_safe
 from billing.catalogue import price_book
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
-from simulator import price_table
-from simulator.compare import next_month
-from simulator.examples import query_for_plan
+from billing.prices import price_table
+from simulator.comparison.ranking import next_month
+from simulator.views.examples import query_for_plan
 
 
 @require_safe

@@ -11,21 +11,21 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from billing.catalogue import price_book
-from billing.contract_sheets import SHEET_TYPES
 from billing.engine.lines import Bill
 from billing.engine.text import Text
 from billing.engine.working import Choice, Step
+from billing.prices.contract_sheets import SHEET_TYPES
+from simulator.bill_check.diagnosis import PaperBill, diagnose
+from simulator.bill_check.to_comparison import carry
 from simulator.calculators.calculator import say_value
-from simulator.checking.carrying import carry
-from simulator.checking.diagnosis import PaperBill, diagnose
-from simulator.forms.laid_out import LaidOutForm
+from simulator.calculators.sections import SECTIONS
+from simulator.calculators.special.sheet_fields import EXAMPLE
+from simulator.calculators.tool import Setting, StoredSheet
+from simulator.forms.bill_check import BillForm
+from simulator.forms.layout.common_fields import yen
+from simulator.forms.layout.form import LayoutForm
 from simulator.forms.problems import problems_of
 from simulator.models import ContractPrices
-from simulator.tools import SECTIONS
-from simulator.tools.listed_bill import BillForm
-from simulator.tools.parts import yen
-from simulator.tools.sheets import EXAMPLE
-from simulator.tools.tool import Setting, StoredSheet
 from simulator.views.fragments import is_fragment, show_in_address_bar
 
 # A household's bill, as its owner published it.
@@ -63,12 +63,12 @@ def check(request: HttpRequest) -> HttpResponse:
     for name in missing:
         del form.errors[name]
     waiting = list(dict.fromkeys(str(form[name].label) for name in missing))
-    return _live(request, "check", form, answer, waiting=waiting)
+    return _live(request, "bill_check", form, answer, waiting=waiting)
 
 
 @require_safe
 def index(request: HttpRequest) -> HttpResponse:
-    return render(request, "tools/index.html", {"sections": SECTIONS.values()})
+    return render(request, "calculators/index.html", {"sections": SECTIONS.values()})
 
 
 @require_safe
@@ -96,7 +96,7 @@ def tool(request: HttpRequest, section: str, slug: str) -> HttpResponse:
                 answer = {"steps": [_shown(step) for step in found.steps], "notes": found.notes}
             answer["made_up"] = EXAMPLE in form.picked["source"]
     frame = {"tool": tool, "section": SECTIONS[section], "sections": SECTIONS.values()}
-    return _live(request, "tools", form, answer, **frame)
+    return _live(request, "calculators", form, answer, **frame)
 
 
 def _inputs(request: HttpRequest) -> dict[str, str]:
@@ -121,7 +121,7 @@ def _shown(step: Step) -> dict[str, object]:
 
 
 def _live(
-    request: HttpRequest, folder: str, form: LaidOutForm, answer: dict[str, Any], **more: object
+    request: HttpRequest, folder: str, form: LayoutForm, answer: dict[str, Any], **more: object
 ) -> HttpResponse:
     context = {
         "form": form,
@@ -133,7 +133,7 @@ def _live(
     }
     if not is_fragment(request):
         return render(request, f"{folder}/page.html", context)
-    response = render(request, "tools/live.html", context)
+    response = render(request, "calculators/live.html", context)
     if answer:
         show_in_address_bar(request, response, f"{request.path}?{form.query}")
     return response

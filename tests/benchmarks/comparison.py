@@ -6,7 +6,7 @@ import tempfile
 from urllib.parse import urlencode
 
 from tests.benchmarks.harness import Result, against_bare_view, get, report
-from tests.server import Server
+from tests.support.server import Server
 
 AS_A_BROWSER = {"HX-Request": "true", "Accept-Language": "ja", "Accept-Encoding": "gzip"}
 

@@ -6,14 +6,14 @@ from decimal import Decimal
 from django.db import transaction
 
 from billing.catalogue import price_book
-from billing.engine.basic import BasicByAmperes
+from billing.engine.charges.basic import BasicByAmperes
 from billing.engine.contract import Contract, Unit
 from billing.engine.plans import Use
 from billing.models import Plan
-from simulator.compare import next_month
-from simulator.customers.details import AREA_BY_CODE
+from simulator.comparison.ranking import next_month
+from simulator.contacts.details import AREA_BY_CODE
 from simulator.models import Customer, SupplyPoint
-from simulator.shapes import Profile, seasonal_shape
+from simulator.usage.shapes import Profile, seasonal_shape
 
 BATCH = 2000
 

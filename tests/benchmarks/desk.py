@@ -6,7 +6,7 @@ import statistics
 from urllib.parse import urlencode
 
 from tests.benchmarks.harness import Result, get, report, seconds, set_up_django
-from tests.server import Server
+from tests.support.server import Server
 
 CUSTOMERS = 100_000
 SEARCHES = 600
@@ -86,7 +86,7 @@ def search_against_bare_view(server, session, texts):
 
 def main():
     set_up_django()
-    from simulator.desk import savings
+    from simulator.repricing import savings
     from tests.benchmarks.crowd import create_crowd
 
     client = install()

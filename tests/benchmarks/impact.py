@@ -30,8 +30,8 @@ def install():
 def preview():
     from billing.catalogue import price_book
     from billing.engine.adjustments import FuelPrices
-    from simulator.compare import next_month
-    from simulator.impact import impact_of
+    from simulator.comparison.ranking import next_month
+    from simulator.repricing.fuel_impact import impact_of
 
     return impact_of(price_book(), next_month(), FuelPrices(120_000, 110_000, 25_000))
 
@@ -52,8 +52,8 @@ def queries_and_peak():
 def two_bills_each():
     """The same customers' bills with their inputs ready, so that only the engine is timed."""
     from billing.catalogue import price_book
-    from simulator.compare import next_month
-    from simulator.impact import supply_groups, usage_on
+    from simulator.comparison.ranking import next_month
+    from simulator.repricing.fuel_impact import supply_groups, usage_on
 
     book, month = price_book(), next_month()
     inputs = {

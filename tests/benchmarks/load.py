@@ -9,7 +9,7 @@ from functools import partial
 
 from tests.benchmarks.comparison import AS_A_BROWSER, changes
 from tests.benchmarks.harness import Result, get, report, seconds
-from tests.server import Server
+from tests.support.server import Server
 
 USERS, SECONDS, MOST_CHANGES = 50, 60, 2000
 

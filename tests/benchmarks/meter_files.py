@@ -12,15 +12,15 @@ from functools import partial
 from PySAM import Utilityrate5
 
 from billing.engine.areas import Area
-from billing.engine.bands import Band, Banded
-from billing.engine.energy import Tier, Tiered
+from billing.engine.charges.bands import Band, Banded
+from billing.engine.charges.energy import Tier, Tiered
 from billing.engine.periods import Month
 from billing.engine.plans import Grade, Version
 from billing.engine.tariff import Tariff
-from simulator.compare import Situation, price_year
-from simulator.importers import read_meter_file
-from simulator.meter.readings import to_kwh
-from simulator.meter.year import MeteredYear
+from simulator.comparison.ranking import Situation, price_year
+from simulator.usage.meter.readings import to_kwh
+from simulator.usage.meter.year import MeteredYear
+from simulator.usage.meter_files import read_meter_file
 from tests.benchmarks.harness import Result, medians, report, set_up_django
 
 YEAR = 2025  # not a leap year, which PySAM cannot have

@@ -2,7 +2,7 @@
 
 import pytest
 
-from simulator.tools import SECTIONS
+from simulator.calculators.sections import SECTIONS
 
 PAGES = [
     "/?mode=appliances",

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from simulator.views.desk.urls import desk
-from tests import meter_samples
+from tests.support import meter_samples
 
 
 @pytest.fixture(scope="module")

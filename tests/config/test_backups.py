@@ -3,7 +3,7 @@ from contextlib import closing
 
 import pytest
 
-from tests.server import Server, Visitor
+from tests.support.server import Server, Visitor
 
 BILL = {"plan": "tepco-juryo-b", "month": "2026-08", "contract": {"amperes": 40}, "kwh": 374}
 # Every row of every table, as Python values, which are the same on either database.

@@ -10,7 +10,7 @@ import psycopg
 import pytest
 import requests
 
-from tests.server import Server, Visitor
+from tests.support.server import Server, Visitor
 
 REPS, ROWS = 8, 6000
 

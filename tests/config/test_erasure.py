@@ -1,6 +1,6 @@
 """What a running installation's files hold after an erasure."""
 
-from tests.server import Server
+from tests.support.server import Server
 
 NAME = "消去 希望子"
 MAIL_A_QUOTE = f"""

@@ -7,8 +7,8 @@ import zipfile
 
 import pytest
 
-from tests.messages import ROOT
-from tests.server import Server, Visitor
+from tests.support.messages import ROOT
+from tests.support.server import Server, Visitor
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 

@@ -9,8 +9,8 @@ import zipfile
 import pytest
 from django.core.management import call_command
 
-from tests.messages import ROOT
-from tests.server import Server, Visitor
+from tests.support.messages import ROOT
+from tests.support.server import Server, Visitor
 
 BILL = {"plan": "tepco-juryo-b", "month": "2026-08", "contract": {"amperes": 40}, "kwh": 374}
 PRODUCTION = {

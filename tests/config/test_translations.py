@@ -1,7 +1,7 @@
 import re
 from collections import Counter
 
-from tests import messages
+from tests.support import messages
 
 USED = messages.used()
 TRANSLATED = messages.translated()

@@ -5,8 +5,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.admin_pages import form_data
-from tests.server import Server, Visitor
+from tests.support.admin_pages import form_data
+from tests.support.server import Server, Visitor
 
 BILL = {"plan": "tepco-juryo-b", "month": "2027-03", "contract": {"amperes": 30}, "kwh": 0}
 

@@ -23,7 +23,7 @@ from django.core.management import call_command
 from billing.catalogue import files, store
 from billing.catalogue.assembly import assemble
 from simulator.desk.quoted_prices import formula_json, version_json
-from tests.server import Server, Visitor
+from tests.support.server import Server, Visitor
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/database.sql.gz"))
 # A migration that moves data on purpose names the old "table.column" here, and tests the move.

@@ -1,7 +1,7 @@
 import pytest
 
 from billing.roles import Role
-from tests.admin_pages import member_of
+from tests.support.admin_pages import member_of
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ from decimal import Decimal
 
 from billing.engine.adjustments import Formula
 from billing.engine.anniversaries import anniversary_period
-from billing.engine.basic import FixedBasic
 from billing.engine.bill import ALARMS_ARE_POWER, calculate_bill
+from billing.engine.charges.basic import FixedBasic
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill

@@ -1,5 +1,5 @@
-from billing.monthly.command import ImportCommand
-from billing.monthly.series import SUBSIDY
+from billing.catalogue.series import SUBSIDY
+from billing.management.monthly_import import ImportCommand
 
 
 class Command(ImportCommand):

@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, call_command
 
-from simulator.meter import uploads
+from simulator.comparison import uploads
 
 
 class Command(BaseCommand):

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management import BaseCommand
 from django.utils.translation import gettext as _
 
-from simulator.desk import savings
+from simulator.repricing import savings
 
 
 class Command(BaseCommand):

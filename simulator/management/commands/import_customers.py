@@ -6,7 +6,7 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
 from billing.engine.errors import InputError
-from billing.tables import MAX_BYTES
+from billing.parsing.tables import MAX_BYTES
 from billing.wording import say
 from simulator.customers.importing import apply_import, preview_import
 

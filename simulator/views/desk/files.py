@@ -13,7 +13,7 @@ from django.utils.http import content_disposition_header
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.tables import MAX_BYTES
+from billing.parsing.tables import MAX_BYTES
 from billing.wording import say
 from simulator.customers.exporting import export_csv, export_xlsx
 from simulator.customers.importing import Status, apply_import, preview_import

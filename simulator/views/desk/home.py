@@ -9,11 +9,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from billing.typed import normalise
-from simulator.customers import keys
+from billing.parsing.typed import normalise
+from simulator.contacts import keys
 from simulator.customers.search import find_customers
-from simulator.desk import calls, savings
+from simulator.desk import calls
 from simulator.models import Call, Company, DoNotCall, Quote, SupplyPoint
+from simulator.repricing import savings
 from simulator.views.desk.access import GET, POST, desk_view, go_to
 from simulator.views.fragments import is_fragment
 

@@ -13,7 +13,7 @@ from billing.catalogue import price_book
 from billing.engine.errors import InputError
 from billing.models import PriceVersion
 from simulator.desk import quotes
-from simulator.desk.freezing import in_language
+from simulator.desk.quote_format import in_language
 from simulator.desk.rerun import rerun, together
 from simulator.models import Quote
 from simulator.views.desk.access import GET, POST, desk_view

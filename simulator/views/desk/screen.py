@@ -11,20 +11,20 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from billing.catalogue import price_book
+from billing.prices import price_table
 from billing.wording import say
-from simulator import price_table
-from simulator.compare import Comparison, compare
+from simulator.comparison.ranking import Comparison, compare
 from simulator.desk import drafts, script
 from simulator.desk.calls import is_called
 from simulator.desk.items import items_for, sold_on_our_terms
 from simulator.desk.offers import Offer, label_of, offer_of
 from simulator.desk.quotes import is_outgrown
+from simulator.forms.comparison import Inputs
 from simulator.forms.desk import CallForm
-from simulator.forms.inputs import Inputs
 from simulator.forms.problems import Problem, problems_of
 from simulator.models import Call, Company
-from simulator.results import Results
 from simulator.views.desk.access import number_in
+from simulator.views.results import Results
 
 # Posted along with the inputs, but no part of them. `place` may be a supply point number.
 _BESIDE_THE_INPUTS = ("csrfmiddlewaretoken", "place", "place-area", "pasted", "files", "find")
@@ -43,7 +43,7 @@ def _part_of(posted: QueryDict, wanted: Callable[[str], bool]) -> QueryDict:
     return part
 
 
-class Contract:
+class CallContract:
     """One of the call's contracts, priced."""
 
     def __init__(self, draft: drafts.Draft, inputs: Inputs, *, own_only: bool) -> None:
@@ -133,16 +133,18 @@ class Screen:
         return drafts.digest_of(parts) if others else ""
 
     @cached_property
-    def shown(self) -> Contract:
-        return Contract(self._draft, self.inputs, own_only=self._own_only)
+    def shown(self) -> CallContract:
+        return CallContract(self._draft, self.inputs, own_only=self._own_only)
 
     @cached_property
-    def contracts(self) -> list[Contract]:
+    def contracts(self) -> list[CallContract]:
         book = self.inputs.book
         return [
             self.shown
             if draft is self._draft
-            else Contract(draft, Inputs(book, QueryDict(draft["query"])), own_only=self._own_only)
+            else CallContract(
+                draft, Inputs(book, QueryDict(draft["query"])), own_only=self._own_only
+            )
             for draft in self.call.contracts
         ]
 

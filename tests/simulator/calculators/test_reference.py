@@ -6,8 +6,8 @@ import re
 
 import pytest
 
-from simulator.calculators import CALCULATORS
-from tests.messages import ROOT
+from simulator.calculators.registry import CALCULATORS
+from tests.support.messages import ROOT
 
 REFERENCE = (ROOT / "docs/api-calculators.md").read_text(encoding="utf-8")
 RULE_BOOK = (ROOT / "docs/rule-book.md").read_text(encoding="utf-8")

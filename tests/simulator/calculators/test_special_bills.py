@@ -7,9 +7,9 @@ from decimal import Decimal
 
 import pytest
 
-from billing.contract_sheets import SHEET_TYPES, ContractSheet, example_sheets
 from billing.engine.errors import InputError
-from billing.schema import validated
+from billing.parsing.schema import validated
+from billing.prices.contract_sheets import SHEET_TYPES, ContractSheet, example_sheets
 
 FUEL = {"crude": 0, "lng": 100_000, "coal": 57_456}
 HALF_PERIOD = {"period": {"start": "2024-07-10", "end": "2024-08-09"}}

@@ -5,9 +5,9 @@ from django.test.utils import CaptureQueriesContext
 from billing.models import Plan
 from billing.roles import Role
 from simulator.models import AgreedPrices, Customer, DoNotCall
-from tests.admin_pages import member_of
 from tests.benchmarks.crowd import create_crowd
-from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
+from tests.support.admin_pages import member_of
+from tests.support.customers import TOKYO_POINT, agreed_prices, customer, supply_point
 
 pytestmark = pytest.mark.django_db
 LISTS = [f"/admin/simulator/{m}/" for m in ("customer", "supplypoint", "agreedprices", "donotcall")]

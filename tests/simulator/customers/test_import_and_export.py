@@ -12,8 +12,8 @@ from simulator.customers.importing import apply_import, preview_import
 from simulator.customers.search import find_customers
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from tests.benchmarks.crowd import create_crowd
-from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
-from tests.workbooks import workbook
+from tests.support.customers import TOKYO_POINT, agreed_prices, customer, supply_point
+from tests.support.workbooks import workbook
 
 pytestmark = pytest.mark.django_db
 

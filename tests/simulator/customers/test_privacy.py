@@ -6,7 +6,7 @@ from django.contrib.admin.models import ADDITION, LogEntry
 
 from simulator.customers.privacy import HOLDINGS, erase, personal_data
 from simulator.models import Customer, DoNotCall
-from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
+from tests.support.customers import TOKYO_POINT, agreed_prices, customer, supply_point
 
 pytestmark = pytest.mark.django_db
 TRACES = ("消田", "旧姓", "けした", "keshita@", "秘密町", TOKYO_POINT, "GONE-1", "0000-1111")

@@ -10,11 +10,11 @@ from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Use
-from simulator.compare import compare
-from simulator.customers.situations import situations, year_of
+from simulator.comparison.ranking import compare
+from simulator.customers.scenarios import situations, year_of
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from tests.benchmarks.crowd import create_crowd
-from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
+from tests.support.customers import TOKYO_POINT, agreed_prices, customer, supply_point
 
 pytestmark = pytest.mark.django_db
 AUGUST = Month(2026, 8)

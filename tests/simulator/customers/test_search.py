@@ -1,7 +1,7 @@
 import pytest
 
 from simulator.customers.search import find_customers
-from tests.customers import customer
+from tests.support.customers import customer
 
 pytestmark = pytest.mark.django_db
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.desk import OnThePhone
-from tests.drafts import new_plan, published
+from tests.support.desk import OnThePhone
+from tests.support.drafts import new_plan, published
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ from django.urls import get_resolver, reverse
 from billing.roles import Role, group_of
 from simulator.models import Call, Customer, Quote
 from simulator.views.desk.urls import desk
-from tests.admin_pages import member_of
-from tests.customers import customer
-from tests.desk import HTMX, OnThePhone
+from tests.support.admin_pages import member_of
+from tests.support.customers import customer
+from tests.support.desk import HTMX, OnThePhone
 
 GUARDED = [pattern for pattern in desk if pattern.name not in ("login", "logout")]
 every_url = pytest.mark.parametrize("pattern", GUARDED, ids=lambda pattern: pattern.name)

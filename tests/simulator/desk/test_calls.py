@@ -8,14 +8,14 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.engine.errors import InputError
-from simulator import sheet_links
+from simulator.comparison import sheet_links
 from simulator.customers.privacy import erase
 from simulator.desk import calls
 from simulator.desk.quotes import addressed, recipient_of
 from simulator.models import Call, Company, Customer, DoNotCall, Upload
-from tests import meter_samples
-from tests.customers import TOKYO_POINT, agreed_prices, customer, supply_point
-from tests.desk import HTMX, OnThePhone, text_of
+from tests.support import meter_samples
+from tests.support.customers import TOKYO_POINT, agreed_prices, customer, supply_point
+from tests.support.desk import HTMX, OnThePhone, text_of
 
 YEAR = {f"2026-{month:02}": 300 + month for month in range(1, 13)}
 

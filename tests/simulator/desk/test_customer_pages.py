@@ -12,13 +12,13 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.catalogue import publishing
-from simulator.desk import savings
 from simulator.models import Call, Customer, DoNotCall, Quote, Saving, Upload
-from tests import meter_samples
-from tests.admin_pages import form_data
-from tests.customers import TOKYO_POINT, customer, supply_point
-from tests.desk import HTMX, OnThePhone
-from tests.drafts import draft_of
+from simulator.repricing import savings
+from tests.support import meter_samples
+from tests.support.admin_pages import form_data
+from tests.support.customers import TOKYO_POINT, customer, supply_point
+from tests.support.desk import HTMX, OnThePhone
+from tests.support.drafts import draft_of
 
 USAGE = {"2026-08": 300}
 

@@ -17,11 +17,11 @@ from billing.models.base import Revision
 from billing.roles import Role
 from simulator.desk.rerun import rerun
 from simulator.models import Company, Quote, Upload
-from tests import meter_samples
-from tests.admin_pages import client_of
-from tests.customers import TOKYO_POINT, customer, supply_point
-from tests.desk import HTMX, OnThePhone, text_of
-from tests.drafts import published
+from tests.support import meter_samples
+from tests.support.admin_pages import client_of
+from tests.support.customers import TOKYO_POINT, customer, supply_point
+from tests.support.desk import HTMX, OnThePhone, text_of
+from tests.support.drafts import published
 
 CONTACT = {"phone": "090-1234-5678", "email": "taro@example.com", "address": "秘密町1-2-3"}
 

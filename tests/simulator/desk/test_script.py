@@ -5,9 +5,9 @@ import re
 import pytest
 
 from billing.models import Retailer
-from billing.sheets import SHEET_SLUG, PriceSheet
-from simulator import sheet_links
-from tests.drafts import TIERS, new_plan, published
+from billing.prices.sheets import SHEET_SLUG, PriceSheet
+from simulator.comparison import sheet_links
+from tests.support.drafts import TIERS, new_plan, published
 
 pytestmark = pytest.mark.usefixtures("version")
 FLAT = {"mode": "months", "start": "2025-05", **{f"m{month}": "300" for month in range(1, 13)}}

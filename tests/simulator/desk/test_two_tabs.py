@@ -4,8 +4,8 @@ from copy import copy
 
 from django.http import QueryDict
 
-from tests.customers import customer, supply_point
-from tests.desk import OnThePhone, text_of
+from tests.support.customers import customer, supply_point
+from tests.support.desk import OnThePhone, text_of
 
 CHANGED = "This call was changed in another tab"
 

@@ -1,0 +1,126 @@
+"""Reads django-simple-history's snapshots as changes: who, when, and old and new values."""
+
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import Field, Model, QuerySet
+from django.utils.text import capfirst
+from django.utils.translation import gettext, pgettext_lazy
+
+_ACTIONS = {
+    "+": pgettext_lazy("history", "Added"),
+    "~": pgettext_lazy("history", "Changed"),
+    "-": pgettext_lazy("history", "Deleted"),
+}
+
+
+class Difference(NamedTuple):
+    label: str
+    old: str
+    new: str
+
+
+class HistoryEntry(NamedTuple):
+    when: datetime
+    who: str
+    action: str
+    subject: str
+    reason: str
+    differences: list[Difference]
+    snapshot_id: int
+
+
+def history_of(model: type[Model]) -> QuerySet[Any] | None:
+    manager = getattr(model._meta, "simple_history_manager_attribute", None)
+    return getattr(model, manager).all() if manager else None
+
+
+def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[HistoryEntry]:
+    """Newest first. `snapshots` must hold the whole history of each record that it touches."""
+    model = snapshots.model.instance_type
+    hidden = {model._meta.pk.name, *hide}
+    rows = list(snapshots.select_related("history_user").order_by("history_date", "history_id"))
+    related = {
+        field: field.related_model._base_manager.select_related().in_bulk(
+            {getattr(row, field.attname) for row in rows} - {None}
+        )
+        for field in snapshots.model.tracked_fields
+        if field.is_relation
+    }
+    shown = {
+        field: _display(field, related.get(field, {}))
+        for field in snapshots.model.tracked_fields
+        if field.name not in hidden
+    }
+    latest: dict[object, dict[Field, str]] = {}
+    changes = []
+    for row in rows:
+        key = getattr(row, model._meta.pk.attname)
+        values = {field: show(getattr(row, field.attname)) for field, show in shown.items()}
+        old, new = (values, {}) if row.history_type == "-" else (latest.get(key, {}), values)
+        latest[key] = new
+        differences = [
+            Difference(str(capfirst(field.verbose_name)), old.get(field, ""), new.get(field, ""))
+            for field in shown
+            if old.get(field, "") != new.get(field, "")
+        ]
+        if differences:
+            name = _name(row, related) or f"#{key}"
+            changes.append(
+                HistoryEntry(
+                    when=row.history_date,
+                    who=row.history_user.get_username() if row.history_user else "",
+                    action=str(_ACTIONS[row.history_type]),
+                    subject=f"{capfirst(model._meta.verbose_name)} {name}",
+                    reason=row.history_change_reason or "",
+                    differences=differences,
+                    snapshot_id=row.history_id,
+                )
+            )
+    return changes[::-1]
+
+
+def _name(row: Any, related: Mapping[Any, Mapping[object, Model]]) -> str:
+    """What the record was called at the time. Empty if that rests on one that is gone."""
+    values = {field.attname: getattr(row, field.attname) for field in row.tracked_fields}
+    record = row.instance_type(**values)
+    for field, objects in related.items():
+        field.set_cached_value(record, objects.get(values[field.attname]))
+    try:
+        return str(record)
+    except ObjectDoesNotExist:
+        return ""
+
+
+def _display(field: Any, related: Mapping[object, Model]) -> Callable[[Any], str]:
+    names = dict(field.flatchoices) | dict(related)
+    if not names and field.get_internal_type() == "BooleanField":
+        names = {True: gettext("Yes"), False: gettext("No")}
+
+    def show(value: Any) -> str:
+        if isinstance(value, bytes | memoryview):
+            return f"{len(value):,} B"
+        if isinstance(value, dict | list):
+            return as_lines(value)
+        return "" if value is None else str(names.get(value, value) if names else value)
+
+    return show
+
+
+def as_lines(data: object, path: str = "") -> str:
+    """JSON for people: a line for each value, like "tiers 2 price: 36.40".
+
+    Keys are sorted, because PostgreSQL keeps no order.
+    """
+    if isinstance(data, list) and any(isinstance(each, dict | list) for each in data):
+        parts = list(enumerate(data, 1))
+    elif isinstance(data, dict):
+        parts = sorted(data.items())
+    else:
+        if isinstance(data, bool):
+            data = gettext("Yes") if data else gettext("No")
+        text = ", ".join(map(str, data)) if isinstance(data, list) else "" if data is None else data
+        return f"{path}: {text}" if path else str(text)
+    return "\n".join(as_lines(value, f"{path} {key}".lstrip()) for key, value in parts)

@@ -1,0 +1,161 @@
+"""Energy charges by time of day (時間帯別), with each plan's own holidays."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+from billing.engine.charges.energy import Tiered
+from billing.engine.errors import InputError
+from billing.engine.lines import Line
+from billing.engine.periods import Holidays, Period, Ratio
+from billing.engine.text import Text
+from billing.engine.usage import Usage
+
+SLOTS_A_DAY = 48
+ALL_MONTHS = frozenset(range(1, 13))
+_HOURS = re.compile(r"([0-9]{1,2})(?::(00|30))?-([0-9]{1,2})(?::(00|30))?")
+
+_BAND_NAMES = {
+    "day": Text("daytime"),
+    "night": Text("night-time"),
+    "holiday": Text("holidays"),
+    "living": Text("living hours"),
+    "home": Text("at-home hours"),
+    "day-summer": Text("daytime in summer"),
+    "day-other": Text("daytime outside summer"),
+    "weekday-day-summer-winter": Text("weekday daytime in summer and winter"),
+    "weekday-day-spring-autumn": Text("weekday daytime in spring and autumn"),
+    "holiday-day-summer-winter": Text("holiday daytime in summer and winter"),
+    "holiday-day-spring-autumn": Text("holiday daytime in spring and autumn"),
+}
+
+
+def band_name(name: str) -> Text:
+    return _BAND_NAMES.get(name) or Text("%(name)s", name=name)
+
+
+def band_label(name: str) -> Text:
+    return Text("Energy charge, %(band)s", band=band_name(name))
+
+
+def slots_of(hours: str) -> list[int]:
+    """The half hours in "08-23" or "07:30-09". "22-08" runs over midnight."""
+    if match := _HOURS.fullmatch(hours):
+        start = int(match[1]) * 2 + (match[2] == "30")
+        end = int(match[3]) * 2 + (match[4] == "30")
+        if start < SLOTS_A_DAY and end <= SLOTS_A_DAY and start != end:
+            stop = end if end > start else end + SLOTS_A_DAY
+            return [slot % SLOTS_A_DAY for slot in range(start, stop)]
+    raise InputError(
+        "bands", Text("Write hours like 08-23 or 22:30-06, not “%(hours)s”.", hours=hours)
+    )
+
+
+class Days(StrEnum):
+    ALL = "all"
+    WEEKDAY = "weekday"
+    HOLIDAY = "holiday"
+
+
+class DayKind(NamedTuple):
+    """All that decides which band a half hour falls in, besides its time."""
+
+    month: int
+    holiday: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Band:
+    """Two entries may share a name, to give one band other hours on holidays."""
+
+    name: str
+    rates: Tiered
+    hours: tuple[str, ...]
+    days: Days = Days.ALL
+    months: frozenset[int] = ALL_MONTHS
+
+    def applies_on(self, kind: DayKind) -> bool:
+        other_days = Days.WEEKDAY if kind.holiday else Days.HOLIDAY
+        return kind.month in self.months and self.days is not other_days
+
+
+@dataclass(frozen=True, eq=False)  # hashed by identity, which is quick
+class Banded:
+    bands: tuple[Band, ...]
+    extra_holidays: frozenset[tuple[int, int]] = frozenset()  # (month, day)
+
+    def __post_init__(self) -> None:
+        for band in self.bands:
+            if band.rates != self.rates[band.name]:
+                raise InputError(
+                    "bands", Text("The band “%(band)s” has two different prices.", band=band.name)
+                )
+        self.schedule  # noqa: B018 (refuses bands that leave a gap or overlap)
+
+    @cached_property
+    def rates(self) -> Mapping[str, Tiered]:
+        return {band.name: band.rates for band in self.bands}
+
+    @cached_property
+    def schedule(self) -> Mapping[DayKind, tuple[str, ...]]:
+        """The band of each of the day's 48 half hours."""
+        kinds = [DayKind(month, holiday) for month in range(1, 13) for holiday in (False, True)]
+        return {kind: self._bands_through_day(kind) for kind in kinds}
+
+    def _bands_through_day(self, kind: DayKind) -> tuple[str, ...]:
+        names: list[list[str]] = [[] for _ in range(SLOTS_A_DAY)]
+        for band in self.bands:
+            if band.applies_on(kind):
+                for hours in band.hours:
+                    for slot in slots_of(hours):
+                        names[slot].append(band.name)
+        for slot, found in enumerate(names):
+            if len(found) != 1:
+                problem = Text(
+                    "%(time)s on %(days)s in month %(month)s is in %(count)s bands. "
+                    "Every half hour must be in exactly one.",
+                    time=f"{slot // 2:02}:{slot % 2 * 30:02}",
+                    days=Text("holidays") if kind.holiday else Text("weekdays"),
+                    month=kind.month,
+                    count=len(found),
+                )
+                raise InputError("bands", problem)
+        return tuple(found[0] for found in names)
+
+    def kind_of(self, day: date, holidays: Holidays) -> DayKind:
+        holiday = (
+            day.weekday() >= 5
+            or (day.month, day.day) in self.extra_holidays
+            or day in holidays(day.year)
+        )
+        return DayKind(day.month, holiday)
+
+    def lines(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> list[Line]:
+        """A band's tiers count that band's kWh only (CH §8(2))."""
+        by_band = usage.by_band
+        if by_band is None or not (by_band.keys() == self.rates.keys() or self._is_enough(by_band)):
+            problem = Text(
+                "This plan is priced by time of day. Give the kWh of each band: %(bands)s.",
+                bands=", ".join(self.rates),
+            )
+            raise InputError("kwh_by_band", problem)
+        lines = []
+        for name, rates in self.rates.items():
+            lines += rates.lines_for(by_band.get(name, 0), ratio)
+        return lines
+
+    def _is_enough(self, by_band: Mapping[str, int]) -> bool:
+        """A band out of season may be left out; any other would silently count as no use."""
+        given = by_band.keys()
+        return given <= self.rates.keys() and any(given >= names for names in self._names_by_month)
+
+    @cached_property
+    def _names_by_month(self) -> set[frozenset[str]]:
+        return {
+            frozenset(band.name for band in self.bands if month in band.months)
+            for month in ALL_MONTHS
+        }

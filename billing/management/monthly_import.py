@@ -1,0 +1,63 @@
+"""What the three import commands share."""
+
+import getpass
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing.catalogue.series import Series, wait_for_other_writers
+from billing.monthly import importing
+from billing.parsing import typed
+from billing.parsing.tables import MAX_BYTES
+from billing.wording import say
+
+
+class ImportCommand(BaseCommand):
+    """It may run unattended, so a jump is a warning and nothing is asked."""
+
+    series: Series
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        columns = ",".join(self.series.required)
+        parser.add_argument("file", type=Path, help=f"CSV or xlsx with the columns {columns}")
+        parser.add_argument("--dry-run", action="store_true", help="check it, but save nothing")
+
+    def handle(self, *, file: Path, dry_run: bool, **options: Any) -> None:
+        try:
+            entries = importing.read_entries(self.series, _contents(file))
+            with transaction.atomic():
+                wait_for_other_writers()
+                batch = importing.examine(self.series, entries)
+                if not dry_run:
+                    reason = f"Command line ({_account()}): {typed.shortened(file.name)}"
+                    importing.store(batch, reason=reason)
+        except importing.Refused as refused:
+            lines = [_("Nothing was saved."), *map(say, refused.problems)]
+            raise CommandError("\n".join(lines)) from refused
+        for change in batch.changes:
+            cells = [str(change.after[name]) for name in self.series.required]
+            self.stdout.write("  ".join([*cells, say(change.outcome)]))
+        for warning in batch.doubts + batch.notes:
+            line = _("Warning: %(warning)s") % {"warning": say(warning)}
+            self.stderr.write(line, self.style.WARNING)
+        self.stdout.write(say(batch.summary))
+        self.stdout.write(_("Dry run: nothing was saved.") if dry_run else _("Saved."))
+
+
+def _contents(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        problem = _("%(file)s cannot be opened: %(cause)s")
+        raise CommandError(problem % {"file": path, "cause": error.strerror}) from error
+
+
+def _account() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user may have no name
+        return "?"

@@ -1,0 +1,1 @@
+"""Reads typed values, CSV and xlsx as people really write and save them."""

@@ -1,0 +1,109 @@
+"""Pydantic building blocks that accept what `typed` reads and refuse unknown fields."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+)
+
+from billing.engine.errors import InputError
+from billing.engine.periods import Month
+from billing.engine.text import Text
+from billing.parsing import typed
+
+
+class Strict(BaseModel):
+    """A misspelt field must not yield a wrong bill."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, str_max_length=300)
+
+
+def _reader(read: Callable[[object], object], schema: dict[str, Any]) -> PlainValidator:
+    """Validates by `read`, and shows `schema` in OpenAPI."""
+    return PlainValidator(read, json_schema_input_type=Annotated[Any, WithJsonSchema(schema)])
+
+
+def number(
+    units: Sequence[str] = (), *, low: Decimal | int = 0, high: int, places: int = 20
+) -> PlainValidator:
+    """Use as `Annotated[Decimal, number(...), AS_TEXT]`."""
+    numeric = {"type": "number", "minimum": int(low), "maximum": high}
+    return _reader(
+        lambda value: typed.read_number(value, units=units, low=low, high=high, places=places),
+        {"anyOf": [numeric, {"type": "string", "maxLength": 60}]},
+    )
+
+
+def whole(units: Sequence[str] = (), *, low: int = 0, high: int) -> PlainValidator:
+    """Use as `Annotated[int, whole(...)]`."""
+    numeric = {"type": "integer", "minimum": low, "maximum": high}
+    return _reader(
+        lambda value: int(typed.read_number(value, units=units, low=low, high=high, places=0)),
+        {"anyOf": [numeric, {"type": "string", "maxLength": 60}]},
+    )
+
+
+AS_TEXT = PlainSerializer(str, return_type=str)
+MAX_KWH = 10_000_000
+
+Kwh = Annotated[Decimal, number(typed.KWH, high=MAX_KWH), AS_TEXT]
+Price = Annotated[Decimal, number(typed.YEN, high=100_000_000, places=3), AS_TEXT]
+SignedPrice = Annotated[Decimal, number(typed.YEN, low=-100_000, high=100_000, places=3), AS_TEXT]
+Percent = Annotated[Decimal, number(typed.PERCENT, high=100, places=3), AS_TEXT]
+WholeYen = Annotated[int, whole(typed.YEN, high=10**12)]
+BillMonth = Annotated[
+    Month, _reader(typed.read_month, {"type": "string", "examples": ["2026-08"]}), AS_TEXT
+]
+Day = Annotated[date, _reader(typed.read_date, {"type": "string", "format": "date"}), AS_TEXT]
+
+
+def only_one(model: Strict, *fields: str, required: bool = True) -> str | None:
+    """The one of `fields` that is set."""
+    given = [field for field in fields if getattr(model, field) is not None]
+    if len(given) > 1 or (required and not given):
+        problem = Text("Give exactly one of: %(fields)s.", fields=", ".join(fields))
+        raise InputError(given[-1] if given else fields[0], problem)
+    return given[0] if given else None
+
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+def validated(model: type[_Model], data: object) -> _Model:
+    """Raises the first problem as an `InputError`."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise explain(first, first["loc"]) from error
+
+
+def explain(problem: Mapping[str, Any], location: Sequence[str | int]) -> InputError:
+    """One of pydantic's errors, in words that can be translated."""
+    path = [typed.shortened(step) for step in location if step != "[key]"]
+    context = problem.get("ctx", {})
+    cause = context.get("error")
+    if isinstance(cause, InputError):
+        return InputError(".".join([*path, cause.field] if cause.field else path), cause.text)
+    match problem["type"]:
+        case "missing":
+            text = Text("This field is needed.")
+        case "extra_forbidden":
+            text = Text("There is no such field. Check its spelling.")
+        case "enum" | "literal_error":
+            text = Text("Choose from: %(choices)s.", choices=context["expected"])
+        case "too_long" | "string_too_long":
+            text = Text("Too long. The limit is %(limit)s.", limit=context["max_length"])
+        case "too_short" | "string_too_short":
+            text = Text("Too short. It needs at least %(limit)s.", limit=context["min_length"])
+        case _:
+            text = Text("The value has the wrong form (%(detail)s).", detail=problem["msg"])
+    return InputError(".".join(path), text)

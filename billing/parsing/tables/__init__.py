@@ -1,0 +1,41 @@
+"""The one reader of tables, as people really save them: CSV, TSV, xlsx or pasted cells."""
+
+from billing.parsing.tables.files import (
+    MAX_BYTES,
+    check_size,
+    decode,
+    is_workbook,
+    read_table,
+    read_worksheets,
+)
+from billing.parsing.tables.headers import (
+    COMMA_IN_A_NUMBER,
+    TITLE_ROWS,
+    Table,
+    find_table,
+    heading,
+    is_total_label,
+)
+from billing.parsing.tables.rows import Row, Rows, check_extent, refusal
+from billing.parsing.tables.text_cells import marked, unmarked
+
+__all__ = [
+    "COMMA_IN_A_NUMBER",
+    "MAX_BYTES",
+    "TITLE_ROWS",
+    "Row",
+    "Rows",
+    "Table",
+    "check_extent",
+    "check_size",
+    "decode",
+    "find_table",
+    "heading",
+    "is_total_label",
+    "is_workbook",
+    "marked",
+    "read_table",
+    "read_worksheets",
+    "refusal",
+    "unmarked",
+]

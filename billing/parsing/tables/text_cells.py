@@ -1,0 +1,32 @@
+"""Keeps text that we export from being taken for a formula, a number or a date."""
+
+import re
+
+from billing.parsing.typed import normalise
+
+_FORMULA = re.compile(r"[=+\-@]")
+_VALUE = re.compile(
+    r"[0-9\s.,:/%()¥$年月日時分-]+|[0-9.]+e[+-]?[0-9]+|true|false|#[a-z/0]+[!?]?|[mtshr][0-9]+[./-].*"
+    r"|(?:[0-9]+[ /-]?)?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[0-9 ,/-]*",
+    re.I,
+)
+_STAYS_TEXT = re.compile(r"[0-9]{3}-[0-9]{4}|(?=(?:-?[0-9]){10})[0-9]+(?:-[0-9]+)+")
+_TEXT_FORMULA = re.compile(r'="([0-9A-Za-z -]*)"')
+
+
+def _needs_mark(text: str) -> bool:
+    plain = normalise(text).lstrip("'")
+    if _FORMULA.match(plain):
+        return True
+    return bool(_VALUE.fullmatch(plain)) and not _STAYS_TEXT.fullmatch(plain)
+
+
+def marked(text: str) -> str:
+    """With the apostrophe that tells a spreadsheet it is text, where it would not be otherwise."""
+    return f"'{text}" if _needs_mark(text) else text
+
+
+def unmarked(cell: str) -> str:
+    if cell.startswith("'") and _needs_mark(cell[1:]):
+        return cell[1:]
+    return match[1] if (match := _TEXT_FORMULA.fullmatch(cell)) else cell

@@ -1,0 +1,1 @@
+"""Prices as data: price sheets, and the one price list."""

@@ -1,0 +1,1 @@
+"""One bill: asking for it, checking it against the paper, and naming a difference."""

@@ -1,0 +1,301 @@
+"""Why a paper bill differs from ours: each possible cause is priced to see whether it fits."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any, NamedTuple, Self
+
+from pydantic import model_validator
+
+from billing.engine.charges.discounts import Discount, DiscountKind
+from billing.engine.contract import Unit
+from billing.engine.errors import InputError
+from billing.engine.lines import Bill
+from billing.engine.plans import Plan
+from billing.engine.price_book import PriceBook
+from billing.engine.rounding import ZERO, round_to_sen
+from billing.engine.special.types import AMPERAGES
+from billing.engine.text import Text
+from billing.parsing.schema import WholeYen
+from billing.wording import Yen
+from simulator.bill_check.request import (
+    BillIndexes,
+    BillRequest,
+    ContractSize,
+    ReadingDays,
+    bill_for,
+)
+
+ROUNDING_YEN = 2  # retailers that round each line end up this far from the terms' way
+DIRECT_DEBIT = Discount("direct-debit", DiscountKind.YEN, Decimal(55))
+FEE_STEP_YEN, LARGEST_FEE_YEN = 110, 550
+USUAL_PERIODS = range(27, 36)
+LONG_PERIODS = range(34, 46)
+MOST_CAUSES = 3
+
+
+class PaperBill(BillRequest):
+    total: WholeYen
+
+    @model_validator(mode="after")
+    def _dates_its_period(self) -> Self:
+        if self.period is None and (self.supply_start or self.supply_end or self.change):
+            problem = Text(
+                "A move or a change is prorated by days, so enter the two reading days. "
+                "On a first bill, the day of moving in stands for the previous one."
+            )
+            raise InputError("period", problem)
+        return self
+
+
+class Hypothesis(NamedTuple):
+    kind: str  # only the best of each kind is reported
+    text: Text
+    request: BillRequest
+    plan: Plan | None = None
+    one_of_many: bool = False  # so many like it are tried that a near miss means nothing
+
+
+class Cause(NamedTuple):
+    kind: str
+    text: Text
+    bill: Bill
+    off_by: int
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    bill: Bill
+    total: int  # on the paper
+    causes: tuple[Cause, ...] = ()  # exact ones first
+    hints: tuple[Text, ...] = ()  # what is worth a look, where no cause is exact
+
+    @property
+    def difference(self) -> int:
+        return self.total - self.bill.total
+
+    @property
+    def gap(self) -> int:
+        return abs(self.difference)
+
+    @property
+    def is_explained(self) -> bool:
+        return any(cause.off_by == 0 for cause in self.causes)
+
+
+def diagnose(book: PriceBook, request: BillRequest, total: int, rivals: list[Plan]) -> Diagnosis:
+    """`rivals` are the plans that this one may have been mistaken for."""
+    found = Diagnosis(bill_for(book, request), total)
+    if not found.difference:
+        return found
+    suspect = _Suspect(book, request, request.plan_in(book), found.bill)
+    best: dict[str, Cause] = {}
+    for guess in suspect.hypotheses(rivals):
+        try:
+            bill = bill_for(book, guess.request, guess.plan)
+        except InputError:
+            continue  # it cannot have happened under this plan
+        off_by = abs(total - bill.total)
+        near = off_by <= ROUNDING_YEN < abs(found.difference) and not guess.one_of_many
+        if (near or not off_by) and (guess.kind not in best or off_by < best[guess.kind].off_by):
+            best[guess.kind] = Cause(guess.kind, guess.text, bill, off_by)
+    causes = sorted(best.values(), key=lambda cause: cause.off_by)
+    found = replace(found, causes=tuple(causes[:MOST_CAUSES]))
+    return found if found.is_explained else replace(found, hints=tuple(suspect.hints(total)))
+
+
+@dataclass(frozen=True)
+class _Suspect:
+    book: PriceBook
+    request: BillRequest
+    plan: Plan
+    bill: Bill
+
+    def hypotheses(self, rivals: list[Plan]) -> Iterator[Hypothesis]:
+        """The likeliest first."""
+        yield from self._discounts()
+        yield from self._printed_unit() if self._given.unit is not None else self._adjustment()
+        yield from self._levy()
+        yield from self._sizes()
+        yield from self._prices(rivals)
+        yield from self._reading_periods()
+        yield from self._days()
+
+    @property
+    def _given(self) -> BillIndexes:
+        return self.request.indexes or BillIndexes()
+
+    def _with(self, **changes: Any) -> BillRequest:
+        return self.request.model_copy(update=changes)
+
+    def _with_figures(self, **figures: Any) -> BillRequest:
+        return self._with(indexes=self._given.model_copy(update=figures))
+
+    def _discounts(self) -> Iterator[Hypothesis]:
+        version, chosen = self.plan.version_for(self.request.month), self.request.options
+        offered = {each.option: each.name or each.option for each in version.tariff.discounts}
+        for option, name in offered.items():
+            if option in chosen:
+                text = Text("The bill lacks this discount: %(option)s.", option=name)
+            else:
+                text = Text("The bill has this discount: %(option)s.", option=name)
+            yield Hypothesis("discount", text, self._with(options=list(set(chosen) ^ {option})))
+        if DIRECT_DEBIT.option not in offered:
+            debit = replace(DIRECT_DEBIT, name=self.book.options.get(DIRECT_DEBIT.option))
+            tariff = replace(version.tariff, discounts=(*version.tariff.discounts, debit))
+            yield Hypothesis(
+                "discount",
+                Text("The bill has a discount of ¥55, as is common for direct debit."),
+                self._with(options=[*chosen, debit.option]),
+                replace(self.plan, versions=(replace(version, tariff=tariff),)),
+            )
+
+    def _adjustment(self) -> Iterator[Hypothesis]:
+        month, indexes = self.request.month, self.book.indexes
+        if subsidy := indexes.subsidies.get(month):
+            text = Text("The total leaves out the subsidy of %(unit)s per kWh.", unit=Yen(subsidy))
+            yield Hypothesis("subsidy", text, self._with_figures(subsidy=ZERO))
+            text = Text("The subsidy of %(unit)s per kWh was taken off twice.", unit=Yen(subsidy))
+            yield Hypothesis("subsidy", text, self._with_figures(subsidy=2 * subsidy))
+        others = [month.plus(step) for step in (1, -1, 2, -2)]
+        for other in others:
+            text = Text(
+                "The bill has the rates of %(month)s. Some retailers name a bill after the month "
+                "of use, and we name it after the closing reading.",
+                month=other,
+            )
+            yield Hypothesis("month", text, self._with(month=other))
+        for row in indexes.fuel:
+            if row.month in others:
+                text = Text("The bill has the fuel adjustment of %(month)s.", month=row.month)
+                yield Hypothesis("month", text, self._with_figures(**row.prices._asdict()))
+        if self.plan.capped:
+            text = Text("The bill's fuel adjustment has no cap.")
+        else:
+            text = Text("The bill's fuel adjustment is held at the cap.")
+        yield Hypothesis("cap", text, self.request, replace(self.plan, capped=not self.plan.capped))
+
+    def _printed_unit(self) -> Iterator[Hypothesis]:
+        unit, block = self._given.unit or ZERO, self._given.block_adjustment
+        text = Text("The adjustment unit is %(unit)s. Check its sign.", unit=Yen(-unit))
+        flipped = self._with_figures(unit=-unit, block_adjustment=block and -block)
+        yield Hypothesis("unit", text, flipped)
+        if subsidy := self.book.indexes.subsidies.get(self.request.month):
+            covered = self.plan.version_for(self.request.month).tariff.minimum_block
+            on_block = subsidy * covered.kwh if covered else ZERO
+            texts = {
+                -1: Text(
+                    "The bill takes the subsidy of %(unit)s per kWh off on a line of its own. "
+                    "Subtract it from the unit that you typed.",
+                    unit=Yen(subsidy),
+                ),
+                1: Text("The total leaves out the subsidy of %(unit)s per kWh.", unit=Yen(subsidy)),
+            }
+            for sign, text in texts.items():
+                moved = self._with_figures(
+                    unit=unit + sign * subsidy,
+                    block_adjustment=None if block is None else block + sign * on_block,
+                )
+                yield Hypothesis("subsidy", text, moved)
+        text = Text(
+            "The bill follows this month's own adjustment, not the unit that you typed. "
+            "A bill often prints next month's unit too."
+        )
+        yield Hypothesis("unit", text, self._with_figures(unit=None, block_adjustment=None))
+
+    def _levy(self) -> Iterator[Hypothesis]:
+        month = self.request.month
+        for year in self.book.indexes.levies:
+            if year.first_month <= month.plus(12) and month.plus(-12) <= year.last_month:
+                text = Text(
+                    "The bill has the levy of %(unit)s per kWh, which applies from %(month)s.",
+                    unit=Yen(year.yen_per_kwh),
+                    month=year.first_month,
+                )
+                yield Hypothesis("levy", text, self._with_figures(levy=year.yen_per_kwh))
+        text = Text("The total leaves out the renewable energy levy.")
+        yield Hypothesis("levy", text, self._with_figures(levy=ZERO))
+
+    def _sizes(self) -> Iterator[Hypothesis]:
+        if contract := self.request.size():
+            nearby = [contract.size + step for step in (1, -1, 2, -2) if contract.size + step > 0]
+            for size in map(Decimal, AMPERAGES) if contract.unit is Unit.AMPERES else nearby:
+                text = Text("The contract is %(size)s.", size=replace(contract, size=size))
+                other = ContractSize.model_construct(None, **{contract.unit.value: size})
+                yield Hypothesis("size", text, self._with(contract=other))
+        if self.request.kwh is not None:
+            for kwh in (self.bill.kwh + 1, max(self.bill.kwh - 1, 0)):
+                text = Text("The bill is for %(kwh)s kWh.", kwh=kwh)
+                yield Hypothesis("kwh", text, self._with(kwh=Decimal(kwh)), one_of_many=True)
+
+    def _prices(self, rivals: list[Plan]) -> Iterator[Hypothesis]:
+        for version in self.plan.versions:
+            text = Text(
+                "The bill has the prices that began in %(month)s.", month=version.first_month
+            )
+            moved = replace(version, first_month=self.request.month, last_month=None)
+            yield Hypothesis("prices", text, self.request, replace(self.plan, versions=(moved,)))
+        for rival in rivals:
+            text = Text("The plan is %(plan)s.", plan=rival.title)
+            yield Hypothesis("plan", text, self.request, rival, one_of_many=True)
+
+    def _reading_periods(self) -> Iterator[Hypothesis]:
+        """A first or last bill prints its own days, not those it is prorated by (SE App. 8(2))."""
+        billed = self.bill.period
+        if self.request.period is None or self.request.period.period() != billed:
+            return
+        for days in (days for days in USUAL_PERIODS if days > billed.days):
+            text = Text(
+                "The bill is prorated to %(days)s of %(of)s days, as after moving in or out.",
+                days=billed.days,
+                of=days,
+            )
+            whole = ReadingDays.model_construct(start=billed.end - timedelta(days), end=billed.end)
+            moved = self._with(period=whole, supply_start=billed.start)
+            yield Hypothesis("days", text, moved, one_of_many=True)
+
+    def _days(self) -> Iterator[Hypothesis]:
+        request, period = self.request, self.bill.period
+        if request.supply_start or request.supply_end:
+            text = Text("The bill charges a whole month, in spite of the move.")
+            yield Hypothesis("days", text, self._with(supply_start=None, supply_end=None))
+            return
+        for days in range(min(period.days, LONG_PERIODS.stop) - 1, 0, -1):
+            text = Text(
+                "The bill is prorated to %(days)s of %(of)s days, as after moving in or out.",
+                days=days,
+                of=period.days,
+            )
+            moved_in = self._with(supply_start=period.end - timedelta(days))
+            yield Hypothesis("days", text, moved_in, one_of_many=True)
+        for days in () if request.period else LONG_PERIODS:
+            text = Text("The bill is prorated for a long period of %(days)s days.", days=days)
+            longer = ReadingDays.model_construct(
+                start=period.start, end=period.start + timedelta(days)
+            )
+            yield Hypothesis("days", text, self._with(period=longer), one_of_many=True)
+
+    def hints(self, total: int) -> Iterator[Text]:
+        """Arithmetic that may help. None of it is evidence, since it fits almost any difference."""
+        difference = total - self.bill.total
+        if abs(difference) <= ROUNDING_YEN:
+            yield Text("So small a difference is usually rounding. Some retailers round each line.")
+            return
+        if 0 < difference <= LARGEST_FEE_YEN and difference % FEE_STEP_YEN == 0:
+            yield Text(
+                "%(yen)s is a usual fee for a paper bill or a payment slip. Look for such a line.",
+                yen=Yen(difference),
+            )
+        if self.bill.kwh:
+            rates = self.book.rates(self.plan, self.request.month, self.request.overrides())
+            yield Text(
+                "We used an adjustment unit of %(unit)s per kWh, subsidy included. The difference "
+                "comes to %(gap)s per kWh. Compare the unit on your bill.",
+                unit=Yen(rates.net_unit),
+                gap=Yen(round_to_sen(Decimal(difference) / self.bill.kwh)),
+            )
+        yield Text(
+            "Compare our lines with your bill's, and look for what we don't price: gas, points, "
+            "fees, late interest or an earlier month's balance."
+        )

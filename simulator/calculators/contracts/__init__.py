@@ -1,0 +1,1 @@
+"""Who may have a contract, its dates, and ending it early."""

@@ -1,0 +1,1 @@
+"""Meter readings, estimates, agreed usage and days of outage."""

@@ -1,0 +1,1 @@
+"""Contract size, power factor and capacitors."""

@@ -1,0 +1,1 @@
+"""Bills of the thirteen contract types and of high voltage."""

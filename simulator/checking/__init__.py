@@ -1,1 +1,0 @@
-"""Checks a paper bill against ours. No HTTP."""

@@ -1,0 +1,1 @@
+"""The scenario, the ranking that follows from it, its words, and advice."""

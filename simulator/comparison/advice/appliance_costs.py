@@ -1,0 +1,58 @@
+"""What each appliance adds to the year's bills, which is its cost at the marginal price."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from billing.engine.price_book import PriceBook
+from billing.engine.text import Text
+from billing.wording import Yen
+from simulator.comparison.ranking import Comparison, price_year
+from simulator.usage.estimate.additions import YearWithAdditions
+from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
+
+
+class Cost(NamedTuple):
+    appliance: ApplianceUse
+    yen: int
+
+
+@dataclass(frozen=True)
+class ApplianceCosts:
+    sentence: Text
+    costs: list[Cost]
+
+
+def appliance_costs(
+    book: PriceBook, comparison: Comparison, appliances: Sequence[ApplianceUse]
+) -> ApplianceCosts | None:
+    reference, situation = comparison.reference, comparison.situation
+    if reference is None or not appliances:
+        return None
+    known = situation.year.base if isinstance(situation.year, YearWithAdditions) else None
+
+    def annual(running: Sequence[ApplianceUse]) -> int:
+        listed = year_of_appliances(running)
+        year = YearWithAdditions(known, listed) if known else listed
+        return price_year(book, reference.plan, replace(situation, year=year)).total
+
+    with_all = annual(appliances)
+    costs = [
+        Cost(each, with_all - annual([other for other in appliances if other is not each]))
+        for each in appliances
+    ]
+    costs.sort(key=lambda cost: -cost.yen)
+    if known:
+        sentence = Text(
+            "What you add would cost %(yen)s a year on %(plan)s.",
+            yen=Yen(with_all - annual([])),
+            plan=reference.plan.title,
+        )
+    else:
+        sentence = Text(
+            "%(appliance)s costs the most: %(yen)s a year on %(plan)s.",
+            appliance=costs[0].appliance.name,
+            yen=Yen(costs[0].yen),
+            plan=reference.plan.title,
+        )
+    return ApplianceCosts(sentence, costs)

@@ -1,0 +1,114 @@
+"""The monthly use at which two plans swap places."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from itertools import pairwise
+
+from billing.engine.plans import Plan
+from billing.engine.price_book import PriceBook
+from billing.engine.rounding import round_half_up
+from billing.engine.text import Text
+from simulator.comparison.ranking import Comparison, Situation, price_year
+from simulator.usage.year import as_shaped
+
+STEPS = 20
+# Each bill is rounded down twice, so two years can differ this much by rounding alone.
+ROUNDING_YEN = 24
+
+
+class CostCurves:
+    """A plan's year against the mean monthly use, keeping the shape of the customer's year."""
+
+    def __init__(self, book: PriceBook, situation: Situation) -> None:
+        self.book, self.situation = book, situation
+        self.year = as_shaped(situation.year)
+        self.mean_kwh = sum(self.year.monthly_kwh, Decimal(0)) / 12
+        step = max(50, -(-int(self.mean_kwh * 2) // (STEPS * 50)) * 50)
+        self.grid = range(0, step * STEPS + 1, step)
+        self._known: dict[tuple[Plan, int], int] = {}
+
+    def annual(self, plan: Plan, mean_kwh: int) -> int:
+        if (plan, mean_kwh) not in self._known:
+            months = tuple(
+                kwh * mean_kwh / self.mean_kwh if self.mean_kwh else Decimal(mean_kwh)
+                for kwh in self.year.monthly_kwh
+            )
+            situation = replace(self.situation, year=replace(self.year, monthly_kwh=months))
+            self._known[plan, mean_kwh] = price_year(self.book, plan, situation).total
+        return self._known[plan, mean_kwh]
+
+    def swaps(self, first: Plan, second: Plan) -> list[tuple[int, Plan]]:
+        """Each use at which the order changes, and the plan that is cheaper from there."""
+
+        def gap(kwh: int) -> int:
+            return self.annual(first, kwh) - self.annual(second, kwh)
+
+        # No use at all is left out: halving the basic charge makes a step there.
+        clear = [kwh for kwh in (1, *self.grid[1:]) if abs(gap(kwh)) > ROUNDING_YEN]
+
+        def swap_between(low: int, high: int) -> tuple[int, Plan]:
+            steps = bisect_left(range(low, high), True, key=lambda kwh: gap(kwh) * gap(high) > 0)
+            return low + steps, second if gap(high) > 0 else first
+
+        return [swap_between(a, b) for a, b in pairwise(clear) if gap(a) * gap(b) < 0]
+
+    def sentence(self, first: Plan, second: Plan) -> Text:
+        swaps = self.swaps(first, second)
+        own = round_half_up(self.mean_kwh)
+        if swaps:
+            kwh, above = min(swaps, key=lambda swap: abs(swap[0] - own))
+            sentence = Text(
+                "%(above)s is cheaper than %(below)s from about %(kwh)s kWh a month; "
+                "you average %(own)s.",
+                above=above.title,
+                below=(first if above is second else second).title,
+                kwh=kwh,
+                own=own,
+            )
+            for other, _plan in swaps:
+                if other != kwh:
+                    sentence = Text(
+                        "%(sentence)s They also swap at about %(kwh)s kWh.",
+                        sentence=sentence,
+                        kwh=other,
+                    )
+            return sentence
+        widest = max(
+            (self.annual(first, k) - self.annual(second, k) for k in self.grid[1:]), key=abs
+        )
+        if abs(widest) <= ROUNDING_YEN:
+            return Text(
+                "%(first)s and %(second)s cost the same.", first=first.title, second=second.title
+            )
+        cheaper, dearer = (second, first) if widest > 0 else (first, second)
+        return Text(
+            "%(dearer)s does not get cheaper than %(cheaper)s at any use "
+            "up to %(kwh)s kWh a month.",
+            cheaper=cheaper.title,
+            dearer=dearer.title,
+            kwh=self.grid[-1],
+        )
+
+
+@dataclass(frozen=True)
+class BreakEven:
+    sentence: Text
+    plans: tuple[Plan, Plan]
+
+
+def usual_pair(comparison: Comparison) -> list[Plan]:
+    """The best plan and the customer's own, or else the best two."""
+    plans = [year.plan for year in comparison.contenders]
+    current = comparison.situation.current_plan
+    return [plans[0], current] if current is not None and current in plans[1:] else plans[:2]
+
+
+def break_even(book: PriceBook, comparison: Comparison) -> BreakEven | None:
+    plans = usual_pair(comparison)
+    if len(plans) < 2:
+        return None
+    first, second = plans
+    return BreakEven(
+        CostCurves(book, comparison.situation).sentence(first, second), (first, second)
+    )

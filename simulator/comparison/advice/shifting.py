@@ -1,0 +1,65 @@
+"""The night share from which a time-of-day plan wins."""
+
+from bisect import bisect_left
+from dataclasses import dataclass, replace
+
+from billing.engine.price_book import PriceBook
+from billing.engine.text import Text
+from simulator.comparison.ranking import Comparison, Obstacle, PlanYear, price_year
+from simulator.usage.year import as_shaped
+
+SHOWN_PERCENTS = range(0, 101, 10)
+
+
+@dataclass(frozen=True)
+class Shifting:
+    sentence: Text
+    year: PlanYear  # the time-of-day plan that wins soonest
+    rival: PlanYear  # the cheapest plan without bands
+    wins_from: int | None
+    annuals: list[int]  # at each of SHOWN_PERCENTS
+
+
+def shifting(book: PriceBook, comparison: Comparison) -> Shifting | None:
+    rival = next((y for y in comparison.contenders if not y.plan.by_time_of_day), None)
+    timed = [
+        year
+        for year in comparison.priced
+        if year.plan.by_time_of_day
+        and (year.obstacle is not Obstacle.CLOSED or year is comparison.current)
+    ]
+    if rival is None or not timed:
+        return None
+    timed = [year for year in timed if not year.outdated_after] or timed
+    shaped = as_shaped(comparison.situation.year)
+
+    def annual(year: PlanYear, percent: int) -> int:
+        situation = replace(comparison.situation, year=shaped.with_night_percent(percent))
+        return price_year(book, year.plan, situation).total
+
+    def threshold(year: PlanYear) -> int:
+        return bisect_left(range(101), True, key=lambda p: annual(year, p) < rival.total)
+
+    percent, year = min(((threshold(y), y) for y in timed), key=lambda p: (p[0], p[1].total))
+    if percent > 100:
+        sentence = Text(
+            "No time-of-day plan beats %(rival)s, however much you move to the night.",
+            rival=rival.plan.title,
+        )
+    elif percent == 0:
+        sentence = Text(
+            "%(plan)s beats %(rival)s whatever your night share.",
+            plan=year.plan.title,
+            rival=rival.plan.title,
+        )
+    else:
+        sentence = Text(
+            "%(plan)s beats %(rival)s from a night share of %(percent)s%%; "
+            "yours is about %(own)s%%.",
+            plan=year.plan.title,
+            rival=rival.plan.title,
+            percent=percent,
+            own=shaped.night_percent,
+        )
+    annuals = [annual(year, each) for each in SHOWN_PERCENTS]
+    return Shifting(sentence, year, rival, percent if percent <= 100 else None, annuals)

@@ -1,0 +1,221 @@
+"""Ranks an area's plans by twelve real bills in a row."""
+
+from collections.abc import Callable, Iterable, Set
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+from django.utils import timezone
+
+from billing.engine.areas import Area
+from billing.engine.contract import Contract, Unit
+from billing.engine.errors import InputError
+from billing.engine.lines import Bill
+from billing.engine.periods import Month
+from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use, Version
+from billing.engine.price_book import OVER_LOW_VOLTAGE, PriceBook
+from billing.engine.proration import Circumstances
+from billing.engine.rates import NO_OVERRIDES, Overrides
+from billing.engine.text import Text
+from simulator.usage.year import YearOfUse
+
+_GRADES_BEST_FIRST = list(Grade)
+
+# Figures to put in place of a month's stored ones, for asking "what if".
+WhatIf = Callable[[Month], Overrides]
+
+
+def next_month() -> Month:
+    return Month.of(timezone.localdate()).plus(1)
+
+
+@dataclass(frozen=True)
+class Situation:
+    """All that a comparison needs to know about a customer."""
+
+    area: Area
+    contract: Contract | None
+    year: YearOfUse
+    first_month: Month
+    use: Use = Use.LIGHTING
+    current_plan: Plan | None = None
+    options: Set[str] = frozenset()
+
+    def __post_init__(self) -> None:
+        if self.use is not Use.LIGHTING:
+            if self.contract is None or self.contract.unit is not Unit.KW:
+                raise InputError("contract", Text("A power contract needs its size in kW."))
+        elif self.contract is None and self.area.has_amperage:
+            problem = Text("In this area a contract has a size. Give it in amperes or kVA.")
+            raise InputError("contract", problem)
+
+    @cached_property
+    def months(self) -> tuple[Month, ...]:
+        return tuple(self.first_month.plus(offset) for offset in range(12))
+
+    @cached_property
+    def billed_months(self) -> Iterable[tuple[Month, Overrides, Circumstances]]:
+        return [(month, NO_OVERRIDES, self.year.circumstances(month)) for month in self.months]
+
+
+class Obstacle(StrEnum):
+    """Why a plan is not ranked."""
+
+    ELSEWHERE = "other-area-or-use"
+    SIZE = "size"
+    NO_PRICES = "no-prices"
+    CLOSED = "closed"
+    OUTDATED = "outdated"
+    REQUIRES = "requires"
+
+
+@dataclass(frozen=True, eq=False)
+class PlanYear:
+    """One plan's twelve bills, or none if it cannot be priced."""
+
+    plan: Plan
+    bills: tuple[Bill, ...] = ()
+    annual: int | None = None
+    obstacle: Obstacle | None = None
+    reason: Text | None = None
+
+    @property
+    def total(self) -> int:
+        """`annual`, for a plan that is known to be priced."""
+        assert self.annual is not None
+        return self.annual
+
+    @cached_property
+    def versions(self) -> list[Version]:
+        """The price versions behind the bills, oldest first."""
+        if not self.bills:
+            return []
+        return self.plan.versions_between(self.bills[0].month, self.bills[-1].month)
+
+    @cached_property
+    def grade(self) -> Grade | None:
+        """The weakest of those versions' grades."""
+        grades = (version.grade for version in self.versions)
+        return max(grades, key=_GRADES_BEST_FIRST.index, default=None)
+
+    @cached_property
+    def outdated_after(self) -> Month | None:
+        return _outdated_after(self.plan, [bill.month for bill in self.bills])
+
+
+@dataclass(frozen=True)
+class Comparison:
+    situation: Situation
+    ranked: tuple[PlanYear, ...]
+    unranked: tuple[PlanYear, ...]
+    current: PlanYear | None
+
+    @property
+    def best(self) -> PlanYear | None:
+        return self.ranked[0] if self.ranked else None
+
+    @property
+    def best_with_known_formula(self) -> PlanYear | None:
+        return next((year for year in self.ranked if not year.plan.adjustments_assumed), None)
+
+    @property
+    def priced(self) -> list[PlanYear]:
+        return [year for year in self.ranked + self.unranked if year.annual is not None]
+
+    @cached_property
+    def contenders(self) -> list[PlanYear]:
+        """What the customer can choose between, cheapest first: the ranked plans, or staying."""
+        years = [y for y in self.priced if y.obstacle is None or y is self.current]
+        return sorted(years, key=lambda year: (year.total, year.plan.slug))
+
+    @property
+    def reference(self) -> PlanYear | None:
+        """The plan that advice is worked on: the customer's own if it is priced, else the best."""
+        return self.current if self.current and self.current.bills else self.best
+
+    def saving(self, year: PlanYear) -> int | None:
+        """Only ever against the current plan, and only if both can be priced."""
+        if self.current is None or self.current.annual is None or year.annual is None:
+            return None
+        return self.current.annual - year.annual
+
+
+def plans_for(book: PriceBook, area: Area, use: Use) -> list[Plan]:
+    return [plan for plan in book.plans_in(area) if plan.use is use]
+
+
+def sheet_options(plan: Plan | None) -> frozenset[str]:
+    """What the discounts of typed-in or agreed prices hang on."""
+    if plan is None or not plan.grade_is_given:
+        return frozenset()
+    return frozenset(each.option for each in plan.versions[0].tariff.discounts)
+
+
+def standing_discounts(book: PriceBook, plan: Plan | None) -> frozenset[str]:
+    """A price sheet's discounts that hang on no option of the catalogue, and so always apply."""
+    return sheet_options(plan).difference(book.options)
+
+
+def compare(book: PriceBook, situation: Situation, scenario: WhatIf | None = None) -> Comparison:
+    current = situation.current_plan
+    plans = plans_for(book, situation.area, situation.use)
+    if current is not None and current not in plans:
+        plans.append(current)
+    years = [price_year(book, plan, situation, scenario) for plan in plans]
+    years.sort(key=lambda year: (year.annual is None, year.annual, year.plan.slug))
+    return Comparison(
+        situation,
+        ranked=tuple(year for year in years if year.obstacle is None),
+        unranked=tuple(year for year in years if year.obstacle is not None),
+        current=next((year for year in years if year.plan is current), None),
+    )
+
+
+def price_year(
+    book: PriceBook, plan: Plan, situation: Situation, scenario: WhatIf | None = None
+) -> PlanYear:
+    if plan.area is not situation.area or plan.use is not situation.use:
+        reason = Text("For another area or another kind of supply.")
+        return PlanYear(plan, obstacle=Obstacle.ELSEWHERE, reason=reason)
+    months = situation.billed_months
+    if scenario:
+        months = (
+            (month, scenario(month), circumstances) for month, _as_stored, circumstances in months
+        )
+    try:
+        contract = plan.contract_for(situation.contract)
+        bills = book.bills(plan, months, contract, situation.year.usage, options=situation.options)
+    except InputError as error:
+        obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
+        return PlanYear(plan, obstacle=obstacle, reason=error.text)
+    annual = sum([bill.total for bill in bills])
+    return PlanYear(plan, tuple(bills), annual, *_obstacle_to_signing(book, plan, situation))
+
+
+def _obstacle_to_signing(
+    book: PriceBook, plan: Plan, situation: Situation
+) -> tuple[Obstacle, Text] | tuple[None, None]:
+    if plan.grade_is_given:
+        return Obstacle.CLOSED, Grade.GIVEN.meaning
+    per_kva = plan.unit is Unit.KVA and not plan.by_time_of_day
+    if per_kva and situation.contract and situation.contract.size >= LOW_VOLTAGE_LIMIT_KW:
+        return Obstacle.SIZE, OVER_LOW_VOLTAGE  # "as a rule" (RZ §5(1)), so it is still priced
+    if plan.closed_to_new:
+        return Obstacle.CLOSED, Text("Closed to new customers.")
+    if last_month := _outdated_after(plan, situation.months):
+        return Obstacle.OUTDATED, Text(
+            "Repriced after the bill of %(month)s, and the new prices are not known.",
+            month=last_month,
+        )
+    if plan.requires and plan.requires not in situation.options:
+        return Obstacle.REQUIRES, Text("Needs: %(option)s.", option=book.options[plan.requires])
+    return None, None
+
+
+def _outdated_after(plan: Plan, months: list[Month] | tuple[Month, ...]) -> Month | None:
+    if any(version.last_month for version in plan.versions):
+        for month in months:
+            version = plan.version_for(month)
+            if version.is_outdated_in(month):
+                return version.last_month
+    return None

@@ -1,0 +1,1 @@
+"""Prefectures, postal codes, and the supply area that each is in."""

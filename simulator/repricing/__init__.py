@@ -1,0 +1,1 @@
+"""Every stored customer's bills under other prices."""

@@ -1,0 +1,67 @@
+"""Finds who would now save on another plan, a few supply points at a time."""
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from billing.catalogue import price_book
+from billing.models import Plan
+from billing.models.base import Revision
+from simulator.comparison.ranking import compare, next_month
+from simulator.comparison.verdict import verdict_on
+from simulator.customers.scenarios import situations
+from simulator.models import Saving, SavingsCheck, SupplyPoint
+
+POINTS_A_STEP = 200
+
+
+def current_basis() -> str:
+    return f"{Revision.objects.values_list('token', flat=True).first()} {next_month()}"
+
+
+def last_check() -> SavingsCheck:
+    return SavingsCheck.objects.filter(pk=1).first() or SavingsCheck(pk=1)
+
+
+def who_would_save() -> QuerySet[Saving]:
+    return Saving.objects.filter(customer__do_not_call=False).order_by("-annual_yen")
+
+
+def check_some(limit: int = POINTS_A_STEP) -> bool:
+    """Returns whether that ended the round. A round begins again if prices change under it."""
+    check, basis, book = last_check(), current_basis(), price_book()
+    after = check.last_point if check.basis == basis else 0
+    ids = list(SupplyPoint.objects.filter(pk__gt=after).values_list("pk", flat=True)[:limit])
+    plans = dict(Plan.objects.values_list("slug", "pk"))
+    found = []
+    for point, situation in situations(book, SupplyPoint.objects.filter(pk__in=ids)):
+        if situation.current_plan is None:
+            continue
+        comparison = compare(book, situation)
+        if (best := comparison.best) and (saving := comparison.saving(best) or 0) > 0:
+            found.append(
+                Saving(
+                    customer_id=point.customer_id,
+                    point=point,
+                    plan_id=plans[best.plan.slug],
+                    annual_yen=saving,
+                    has_caveats=bool(verdict_on(comparison).caveats),
+                )
+            )
+    ended = len(ids) < limit
+    check.basis, check.last_point = basis, 0 if ended else ids[-1]
+    if ended:
+        check.finished_basis, check.finished_at = basis, timezone.now()
+    with transaction.atomic():  # only now, so that pricing holds no lock
+        check.save()
+        left = set(SupplyPoint.objects.filter(pk__in=ids).values_list("pk", flat=True))
+        Saving.objects.filter(point__in=ids).delete()
+        Saving.objects.bulk_create(saving for saving in found if saving.point_id in left)
+    return ended
+
+
+def check_all() -> None:
+    """A whole round, whatever was left half done."""
+    SavingsCheck.objects.update(last_point=0)
+    while not check_some():
+        pass

@@ -1,0 +1,1 @@
+"""A year of use, estimated or read from a meter's files. Nothing here touches the database."""

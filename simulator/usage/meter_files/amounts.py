@@ -1,0 +1,181 @@
+"""Reads the cells of use, in the unit that the table states."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+from decimal import ROUND_HALF_UP, Decimal
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.parsing.tables import heading, is_total_label
+from billing.parsing.typed import KWH, read_number
+from simulator.usage.meter.readings import GAP, PLACES, UNITS_A_KWH, Remark, Resolution
+from simulator.usage.meter_files.dates import first_of
+from simulator.usage.meter_files.spellings import tidy
+from simulator.usage.meter_files.worksheet import Worksheet
+
+MAX_KWH = 1_000_000
+UNLIKELY_KW = 200  # four times the largest low-voltage contract
+
+_NO_READING = re.compile(
+    r"[-*×_/ ]*|欠[測損]値?|未計測|未確定|データなし|なし|#?n/?a|nan|null|none"
+)
+_ENERGY = re.compile(r"([km]?)wh(?![a-z])|(キロ)?ワット(?:時|アワー)")
+_POWER = re.compile(r"(?<![a-z])k?w(?![a-z])")
+_TITLE_UNIT = re.compile(r"(?:単位|units?)[ :=(]*([a-z]+)")
+_EXPONENT = re.compile(r"\+?[0-9]{1,20}(?:\.[0-9]{0,20})?e[+-]?[0-9]{1,2}")
+_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
+_WH, _KWH, _MWH = PLACES - 3, PLACES, PLACES + 3  # the power of ten from each to units
+
+
+class Amounts(NamedTuple):
+    units: list[int]  # row by row, and within a row column by column
+    remarks: Remark
+
+
+def is_number(cell: str) -> bool:
+    plain = len(cell) < 12 and cell.replace(".", "", 1).isdecimal()
+    return plain or _number(tidy(cell).replace(",", ""), _KWH) is not None
+
+
+def is_sum(total: str, cells: Iterable[str]) -> bool:
+    counts = Counter(cell for cell in cells if cell)
+    numbers = ((_number(tidy(cell), _KWH) or 0) * count for cell, count in counts.items())
+    return counts.total() > 1 and sum(numbers) == _number(tidy(total), _KWH)
+
+
+def stated_unit(sheet: Worksheet, columns: Sequence[int]) -> int | None:
+    """From the header, a row of units under it, a column of units, or the title."""
+    below = (
+        sheet.rows[0].cells if sheet.rows and not is_number(sheet.rows[0].cell(columns[0])) else ()
+    )
+    beside = [
+        cell
+        for column in sheet.sampled_columns
+        if heading(sheet.head(column)) in ("単位", "unit", "units", "unitofmeasure")
+        for cell in set(sheet.column(column))
+    ]
+    own = [sheet.head(columns[0]), *below[columns[0] : columns[0] + 1], *beside]
+    if len(columns) > 1 and sheet.header:  # a grid's corner
+        own += sheet.header.cells[: min(columns)]
+    for texts in (list(map(tidy, own)), _TITLE_UNIT.findall(sheet.title)):
+        units = {_unit(found) for text in texts for found in _ENERGY.finditer(text)}
+        if len(units) == 1:
+            return units.pop()
+        if units or any(map(_POWER.search, texts)):
+            problem = Text("The use must be in kWh or in Wh throughout, not in kW or W.")
+            raise sheet.header_error(columns[0], problem)
+    units = set(map(_unit, _ENERGY.finditer(sheet.title)))
+    return units.pop() if len(units) == 1 else None
+
+
+def _unit(found: re.Match[str]) -> int:
+    return {"k": _KWH, "キロ": _KWH, "m": _MWH}.get(found[1] or found[2], _WH)
+
+
+def rows_without_readings(
+    sheet: Worksheet,
+    suspects: Iterable[int],
+    columns: Sequence[int],
+    mistake: Callable[[int], InputError],
+) -> set[int]:
+    """Of rows with no date or time: totals, notes and repeated headers. Any other is a mistake."""
+    skipped = set()
+    for index in suspects:
+        row = sheet.rows[index]
+        if (
+            any(is_number(cell) for cell in map(row.cell, columns) if cell)
+            and not any(map(is_total_label, filter(None, row.cells[:60])))
+            and not (sheet.header and row.cells == sheet.header.cells)
+            and not (index == len(sheet.rows) - 1 and _sums_up(sheet, columns[0]))
+        ):
+            raise mistake(index)
+        skipped.add(index)
+    return skipped
+
+
+def _sums_up(sheet: Worksheet, column: int) -> bool:
+    """Whether the last row is a total, though nothing says so."""
+    *cells, last = sheet.column(column)
+    return is_sum(last, cells)
+
+
+def read_amounts(
+    sheet: Worksheet, columns: Sequence[int], unit: int | None, resolution: Resolution
+) -> Amounts:
+    cells = sheet.column(columns[0])
+    if len(columns) > 1:
+        cells = list(chain.from_iterable(zip(*map(sheet.column, columns), strict=True)))
+
+    def error(index: int, problem: Text) -> InputError:
+        row, place = divmod(index, len(columns))
+        return sheet.error(row, columns[place], problem)
+
+    power = _KWH if unit is None else unit
+    remarks = Remark.WATT_HOURS if unit == _WH else Remark.NONE
+    distinct = set(cells)
+    decimal_comma = _has_decimal_commas(distinct)
+    read: dict[str, int] = {}
+    for cell in distinct:
+        whole, _point, fraction = cell.partition(".")
+        if (digits := whole + fraction).isdecimal() and len(whole) < 12 and len(fraction) <= power:
+            read[cell] = int(digits) * 10 ** (power - len(fraction))
+        elif _NO_READING.fullmatch(text := tidy(cell)):
+            read[cell] = GAP
+        else:
+            exact = _number(text.replace(",", ".") if decimal_comma else text, power)
+            if exact is not None and exact >= 0:
+                read[cell] = int(exact.to_integral_value(ROUND_HALF_UP))
+                # A program's 0.30000000000000004 is 0.3, and nothing to remark on.
+                if abs(read[cell] - exact) > Decimal("0.001"):
+                    remarks |= Remark.ROUNDED
+    if len(read) < len(distinct):
+        problem = Text("The use must be a number of kWh, zero or more, or be left empty.")
+        raise error(first_of(cells, distinct - read.keys()), problem)
+
+    units = list(map(read.__getitem__, cells))
+    largest = max(read.values(), default=0)
+    hours = Decimal(24) / resolution.per_day if resolution.per_day else 31 * 24
+    if largest > MAX_KWH * UNITS_A_KWH:
+        problem = Text("The use is more than %(kwh)s kWh.", kwh=MAX_KWH)
+        raise error(units.index(largest), problem)
+    unlikely = unit is None and largest > UNLIKELY_KW * hours * UNITS_A_KWH
+    if unlikely and not _ENERGY.search(tidy(cells[units.index(largest)])):
+        problem = Text("This is very large for kWh. Write the unit, kWh or Wh, in the header.")
+        raise error(units.index(largest), problem)
+    if _is_running_total(units):
+        problem = Text("These figures only rise, like a meter's dial. Give each interval's use.")
+        raise error(0, problem)
+    return Amounts(units, remarks)
+
+
+def _number(text: str, power: int) -> Decimal | None:
+    """In units. A cell's own unit wins over the table's."""
+    if (own := _ENERGY.search(text)) and own.end() == len(text):
+        text, power = text[: own.start()], _unit(own)
+    try:
+        value = Decimal(text) if _EXPONENT.fullmatch(text) else text
+        return read_number(value, units=KWH, low=-(10**15), high=10**15, places=40).scaleb(power)
+    except InputError:
+        return None
+
+
+def _has_decimal_commas(cells: Collection[str]) -> bool:
+    """0,2 and 12,5 can be nothing else. One slip among plain numbers is not a habit."""
+    commas = [cell for cell in cells if "," in cell]
+    return (
+        len(commas) * 2 >= len(cells)
+        and not any("." in cell for cell in cells)
+        and any(re.match(r"0,|[0-9]+,(?![0-9]{3}(?![0-9]))", cell) for cell in commas)
+        and sum(bool(_THOUSANDS.fullmatch(cell)) for cell in commas) < len(commas)
+    )
+
+
+def _is_running_total(units: Sequence[int]) -> bool:
+    """Never falling, and far above its own steps: no home's use looks like that for long."""
+    if not all(earlier <= later or later == GAP for earlier, later in pairwise(units)):
+        return False
+    known = sorted(set(units) - {GAP})
+    return len(known) >= 24 and known[0] * len(known) > 200 * (known[-1] - known[0])

@@ -1,0 +1,102 @@
+"""From the bytes of one or more files to one set of readings."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.parsing.tables import check_size, decode, is_workbook, read_worksheets, refusal
+from simulator.usage.meter.readings import Readings, Remark, Resolution
+from simulator.usage.meter_files.grids import read_bare_day_rows, read_day_rows, read_month_columns
+from simulator.usage.meter_files.json_tables import json_worksheets, looks_like_json
+from simulator.usage.meter_files.lists import read_bare_list, read_list
+from simulator.usage.meter_files.series import Series
+from simulator.usage.meter_files.worksheet import Worksheet
+
+MAX_FILES = 400  # some portals give one file a day
+MAX_YEARS = 20
+
+# The most particular first: a grid's title may well look like a list's header.
+_LAYOUTS = (read_day_rows, read_month_columns, read_list)
+_SPACES = re.compile(r"\s+(?![0-9]{1,2}:|k?wh)", re.I)  # but not before a time or a unit
+
+
+def read_meter_file(data: bytes) -> Readings:
+    return read_meter_files([data])
+
+
+def read_meter_files(files: Sequence[bytes]) -> Readings:
+    """Where an interval comes twice, the later stands. The size limit is for all together."""
+    if not 1 <= len(files) <= MAX_FILES:
+        raise refusal(Text("Choose from 1 to %(count)s files.", count=MAX_FILES))
+    check_size(sum(map(len, files)))
+    parts: list[Series] = []
+    for number, data in enumerate(files, 1):
+        try:
+            parts.append(_read_file(data))
+            _check_alike(parts[0].resolution, parts[-1].resolution)
+        except InputError as error:
+            if len(files) == 1:
+                raise
+            problem = Text("File %(number)s: %(problem)s", number=number, problem=error.text)
+            raise refusal(problem) from None
+    series = Series.joined(parts)
+    if not series.units:
+        raise refusal(Text("The file has dates, but no use for any of them."))
+    a_year = series.resolution.per_day * 366 or 12
+    first, last = min(series.units), max(series.units)
+    if last - first >= MAX_YEARS * a_year:
+        raise refusal(Text("The readings span more than %(years)s years.", years=MAX_YEARS))
+    remarks = series.remarks
+    if not all(first <= interval <= last for interval in series.empty):
+        remarks |= Remark.EMPTY_ENDS
+    return Readings.of(series.resolution, series.units, remarks)
+
+
+def _check_alike(earlier: Resolution, this: Resolution) -> None:
+    if this is not earlier:
+        problem = Text(
+            "It has %(this)s, but the first file has %(earlier)s. Choose files of one kind.",
+            this=this.label,
+            earlier=earlier.label,
+        )
+        raise refusal(problem)
+
+
+def _read_file(data: bytes) -> Series:
+    """Of several sheets, those with the finest readings: the others are usually summaries."""
+    sheets = _sheets(data)
+    found = [series for sheet in sheets if (series := _read_sheet(sheet))]
+    if not found:
+        raise refusal(
+            Text(
+                "No readings were found. The file needs a column of dates or months and a column "
+                "headed 使用量 or kWh, or one row a day with 24 or 48 columns."
+            )
+        )
+    used = [series for series in found if series.units] or found
+    finest = min((series.resolution for series in used), key=list(Resolution).index)
+    used = [series for series in used if series.resolution is finest]
+    left_out = len(used) < (len(sheets) if is_workbook(data) else len(found))
+    return Series.joined(used, Remark.SHEETS_LEFT_OUT if left_out else Remark.NONE)
+
+
+def _sheets(data: bytes) -> list[Worksheet]:
+    if not is_workbook(data) and looks_like_json(text := decode(data)):
+        return json_worksheets(text)
+    sheets = read_worksheets(data)
+    if all(len(cells) == 1 for cells in sheets[0].cells):  # typed, with spaces for separators
+        cut = [tuple(_SPACES.split(line, 60)) for (line,) in sheets[0].cells]
+        sheets[0] = replace(sheets[0], cells=cut)
+    return list(map(Worksheet, sheets))
+
+
+def _read_sheet(sheet: Worksheet) -> Series | None:
+    """A layout may lie on its side, as Hokkaido Electric's does. With no header, it comes last."""
+    turned = sheet.turned()
+    for layout in _LAYOUTS:
+        if series := layout(sheet) or (turned and layout(turned)):
+            return series
+    series = read_bare_day_rows(sheet) or read_bare_list(sheet)
+    return series or (read_bare_list(turned) if turned else None)

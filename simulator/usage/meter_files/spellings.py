@@ -1,0 +1,146 @@
+"""Dates and times of day, in the ways that portals, loggers and spreadsheets spell them."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from billing.engine.errors import InputError
+from billing.engine.periods import Month
+from billing.parsing.typed import MONTH_NAMES, normalise, read_date, read_month
+
+DAY = 24 * 60  # moments are minutes: day.toordinal() * DAY + the time of day
+JAPAN = 9 * 60
+
+_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
+_UNIX_EPOCH = date(1970, 1, 1).toordinal()
+_NAME = rf"(?P<name>{'|'.join(MONTH_NAMES)})[a-z]{{0,6}}\.?"
+_WEEKDAY = r"(?:\([^()]{1,5}\)|[月火水木金土日]曜日?)?"
+_NAMED_DAYS = (
+    re.compile(rf"(?P<day>[0-9]{{1,2}})[- ]?{_NAME},?[- ]?(?P<year>[0-9]{{4}})"),
+    re.compile(rf"{_NAME} ?(?P<day>[0-9]{{1,2}}), ?(?P<year>[0-9]{{4}})"),
+)
+# Sure to be a date, and so quick to read. Days from the 29th take the long way.
+_USUAL_DATE = re.compile(r"(20[0-5][0-9])[-/](0?[1-9]|1[0-2])[-/](0?[1-9]|1[0-9]|2[0-8])")
+_YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
+_SHORT_YEAR = re.compile(r"^[2-5][0-9]年")  # 26年; a lower number could be of 令和
+_NO_YEAR = re.compile(
+    rf"([0-9]{{1,2}})(?:[-/月] ?([0-9]{{1,2}})日? ?{_WEEKDAY}|月[分度]?)",
+)
+_SERIAL = re.compile(r"(?:3[7-9]|4[0-9]|5[0-7])[0-9]{3}(?:[.,][0-9]+)?")
+_UNIX = re.compile(r"([12][0-9]{9})(?:000|\.0+)?")
+_TIME = r"([0-9]{1,2})(?::([0-9]{2})(?::[0-9]{2}(?:\.[0-9]+)?)?|時台?(?:([0-9]{1,2})分)?)?"
+_CLOCK = re.compile(
+    rf"(午前|午後)?{_TIME}(am|pm)?(?:(z|utc|gmt|jst)?(?:([+-])([0-9]{{2}}):?([0-9]{{2}})?)?)"
+)
+_RANGE = re.compile(rf"{_TIME}[-~〜]{_TIME}")
+_CLOCK_START = re.compile(r"(?<=[0-9])(?=t[0-9])|(?<=[ 日)])(?=(?:午[前後] ?)?[0-9]{1,2}[:時])")
+_COMPACT = re.compile(r"(20[0-9]{6})[t _]?([0-9]{2})([0-9]{2})(?:00)?")
+_COMPACT_CLOCK = re.compile(r"([0-9]{2})([0-9]{2})")
+
+
+class Clock(NamedTuple):
+    minute: int  # of the day, as written: 24:00 is DAY
+    length: int | None = None  # where a range is written
+    offset: int | None = None  # minutes ahead of UTC, where a zone is written
+
+
+class Yearless(NamedTuple):
+    month: int
+    day: int | None
+
+
+class YearLast(NamedTuple):
+    """01/02/2026: only the other dates can tell which number is the month."""
+
+    first: int
+    second: int
+    year: int
+
+
+Label = date | Month | Yearless | YearLast
+
+
+def tidy(cell: str) -> str:
+    return normalise(cell[:80]).lower().lstrip("'")
+
+
+def split_stamp(cell: str) -> tuple[str, str]:
+    """A cell's date and its time of day, which may be empty."""
+    text = tidy(cell)
+    if compact := _COMPACT.fullmatch(text):
+        return compact[1], f"{compact[2]}:{compact[3]}"
+    if unix := _UNIX.fullmatch(text):
+        days, minute = divmod(int(unix[1]) // 60, DAY)
+        return str(date.fromordinal(_UNIX_EPOCH + days)), f"{minute // 60}:{minute % 60:02}z"
+    if _SERIAL.fullmatch(text):
+        days, minute = divmod(round(Decimal(text.replace(",", ".")) * DAY), DAY)
+        clock = f"{minute // 60}:{minute % 60:02}" if minute else ""
+        return str(date.fromordinal(_EXCEL_EPOCH + days)), clock
+    if start := _CLOCK_START.search(text):
+        return text[: start.start()].strip(), text[start.end() :]
+    return text, ""
+
+
+def read_label(cell: str) -> Label | None:
+    """A day or a month, as far as this cell alone tells."""
+    if usual := _USUAL_DATE.fullmatch(cell):
+        return date(int(usual[1]), int(usual[2]), int(usual[3]))
+    text = tidy(cell)
+    if not any(map(str.isdigit, text)):
+        return None
+    if found := _NO_YEAR.fullmatch(text):
+        return Yearless(int(found[1]), int(found[2]) if found[2] else None)
+    if found := _YEAR_LAST.fullmatch(text):
+        return YearLast(*map(int, found.groups()))
+    for pattern in _NAMED_DAYS:
+        if found := pattern.fullmatch(text):
+            text = f"{found['year']}-{MONTH_NAMES.index(found['name']) + 1}-{found['day']}"
+    text = re.sub(r" ?(?:[月火水木金土日]曜日?|ご?請求分?|検針分?)$", "", text)
+    text = _SHORT_YEAR.sub(r"20\g<0>", text)
+    for read in (read_date, read_month):
+        try:
+            return read(text)
+        except InputError:
+            continue
+    return None
+
+
+def is_stamp(cell: str) -> bool:
+    return read_label(split_stamp(cell)[0]) is not None
+
+
+def read_clock(cell: str) -> Clock | None:
+    """13:30, 13時30分, 1:30 PM, 04:30:00Z, 13:30-14:00, 13-14時, 1330 or a bare hour."""
+    text = tidy(cell).replace(" ", "")
+    if compact := _COMPACT_CLOCK.fullmatch(text):
+        text = f"{compact[1]}:{compact[2]}"
+    if text.startswith("t"):  # ISO 8601, in which T04:00-05:00 is a time and its zone
+        text = text[1:]
+    elif span := _RANGE.fullmatch(text):
+        start, end = _minute(span.group(1, 2, 3)), _minute(span.group(4, 5, 6))
+        # 15:00-05:00 is a time five hours behind UTC, so only short ranges count as ranges.
+        if start is not None and end is not None and start < DAY:
+            length = (end - start) % DAY
+            if length in (29, 59):
+                length += 1
+            if 0 < length <= 60 and text.count(":") != 3:
+                return Clock(start, length)
+    found = _CLOCK.fullmatch(text.rstrip("~〜"))
+    if found is None or (minute := _minute(found.group(2, 3, 4))) is None:
+        return None
+    if half := found[1] or found[5]:
+        minute = minute % 720 + (720 if half in ("午後", "pm") else 0)
+    if found[7]:
+        offset = int(found[8]) * 60 + int(found[9] or 0)
+        if ":" not in text or offset > 14 * 60:
+            return None
+        return Clock(minute, offset=-offset if found[7] == "-" else offset)
+    return Clock(minute, offset={None: None, "jst": JAPAN}.get(found[6], 0))
+
+
+def _minute(parts: Iterable[str | None]) -> int | None:
+    hour, *rest = (int(part or 0) for part in parts)
+    minute = hour * 60 + sum(rest)
+    return minute if sum(rest) < 60 and minute <= DAY else None

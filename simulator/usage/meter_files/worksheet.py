@@ -1,0 +1,98 @@
+"""The rows that a layout is looked for in, and the way back from a cell to the user's file."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import zip_longest
+from typing import Self
+
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.parsing.tables import COMMA_IN_A_NUMBER, TITLE_ROWS, Row, Rows, refusal
+from billing.parsing.typed import normalise
+
+_TURNABLE_ROWS = 150  # a day's half hours, with titles and totals
+_TURNABLE_CELLS = 1_000_000
+_SAMPLE_ROWS = 12
+_WIDEST_HEADER = 200
+
+
+@dataclass(frozen=True)
+class Worksheet:
+    rows: Rows
+    # Heads a problem with the place of a row's cell, as the user would find it.
+    locate: Callable[[Row, int, Text], Text] = lambda row, _column, problem: row.locate(problem)
+    titles: Sequence[Row] = ()
+    header: Row | None = None
+
+    def top(self) -> Iterable[tuple[int, Sequence[str]]]:
+        """The rows that could be a header, each with its index."""
+        return enumerate(cells[:_WIDEST_HEADER] for cells in self.rows.cells[:TITLE_ROWS])
+
+    def under(self, index: int) -> Self:
+        """The table whose header is this row."""
+        above = list(self.rows.part(0, index))
+        return replace(self, rows=self.rows.part(index + 1), titles=above, header=self.rows[index])
+
+    def starting_at(self, index: int) -> Self:
+        """A table with no header."""
+        return replace(self, rows=self.rows.part(index), titles=list(self.rows.part(0, index)))
+
+    def first_rows(self) -> Self:
+        return replace(self, rows=self.rows.part(0, _SAMPLE_ROWS))
+
+    def without(self, indexes: set[int]) -> Self:
+        return replace(self, rows=self.rows.without(indexes)) if indexes else self
+
+    def turned(self) -> "Worksheet | None":
+        """Columns as rows, if the sheet is short enough to be lying on its side."""
+        rows = self.rows
+        if len(rows) > _TURNABLE_ROWS or len(rows) * self.width > _TURNABLE_CELLS:
+            return None
+
+        def locate(row: Row, column: int, problem: Text) -> Text:
+            problem = Text("%(problem)s (column %(column)s)", problem=problem, column=row.number)
+            return self.locate(rows[column], row.number - 1, problem)
+
+        return Worksheet(Rows.numbered(zip_longest(*rows.cells, fillvalue="")), locate)
+
+    @cached_property
+    def width(self) -> int:
+        return max(map(len, self.rows.cells), default=0)
+
+    @property
+    def sampled_columns(self) -> range:
+        rows = [*self.rows.part(0, _SAMPLE_ROWS), *filter(None, [self.header])]
+        return range(min(max((len(row.cells) for row in rows), default=0), _WIDEST_HEADER))
+
+    def column(self, column: int) -> list[str]:
+        return self.rows.column(column)
+
+    def sample(self, column: int) -> list[str]:
+        """The first cells of a column that are not empty."""
+        return list(filter(None, self.rows.part(0, _SAMPLE_ROWS).column(column)))
+
+    def head(self, column: int) -> str:
+        return self.header.cell(column) if self.header else ""
+
+    @cached_property
+    def title(self) -> str:
+        """All that is written above the header."""
+        cells = (cell[:200] for row in self.titles for cell in row.cells[:_WIDEST_HEADER] if cell)
+        return normalise(" ".join(cells)[:4000]).lower()
+
+    def check_width(self, last_reading: int) -> None:
+        """A comma in a number that is not quoted leaves digits where there is no header."""
+        if self.header is None or self.width <= last_reading + 1:
+            return
+        for column in {last_reading + 1, max(len(self.header.cells), last_reading + 1)}:
+            if column < self.width and not self.head(column):
+                for index, cell in enumerate(self.column(column)):
+                    if cell[:1].isdecimal() and "." not in self.rows[index].cell(column - 1):
+                        raise self.error(index, column - 1, COMMA_IN_A_NUMBER)
+
+    def error(self, index: int, column: int, problem: Text) -> InputError:
+        return refusal(self.locate(self.rows[index], column, problem))
+
+    def header_error(self, column: int, problem: Text) -> InputError:
+        return refusal(self.locate(self.header or self.rows[0], column, problem))

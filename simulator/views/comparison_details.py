@@ -1,0 +1,160 @@
+"""What unfolds from the results. Each is a fragment for htmx, and otherwise a page of its own."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext
+from django.views.decorators.http import require_safe
+from django.views.decorators.vary import vary_on_headers
+
+from billing.catalogue import price_book
+from billing.engine.errors import InputError
+from billing.engine.lines import Bill
+from billing.parsing import typed
+from billing.wording import say, yen
+from simulator.comparison.advice import break_even, fuel_risk, shifting
+from simulator.comparison.advice.amperage import amperage_advice
+from simulator.comparison.advice.appliance_costs import appliance_costs
+from simulator.comparison.ranking import Situation, compare, price_year
+from simulator.forms.comparison import Inputs
+from simulator.usage.meter.heat_map import heat_map
+from simulator.views import charts, results
+from simulator.views.fragments import is_fragment
+
+MOST_SIDE_BY_SIDE = 3
+Context = dict[str, Any]
+
+
+def detail(template: str) -> Callable[[Callable[..., Context]], Callable[..., HttpResponse]]:
+    """Makes a view of a function from valid inputs to a context."""
+
+    def decorate(context_of: Callable[..., Context]) -> Callable[..., HttpResponse]:
+        @require_safe
+        @vary_on_headers("HX-Request")
+        @wraps(context_of)
+        def view(request: HttpRequest, **kwargs: str) -> HttpResponse:
+            inputs = Inputs(price_book(), request.GET)
+            if inputs.situation is None:
+                if is_fragment(request):
+                    return render(request, "comparison/gone.html", {"problems": inputs.problems})
+                return redirect(f"{reverse('compare')}?{request.GET.urlencode()}")
+            context = {"inputs": inputs, **context_of(request, inputs, inputs.situation, **kwargs)}
+            return render(
+                request, f"{template}#body" if is_fragment(request) else template, context
+            )
+
+        return view
+
+    return decorate
+
+
+def _bill_of(request: HttpRequest, bills: tuple[Bill, ...]) -> Bill | None:
+    return next((bill for bill in bills if str(bill.month) == request.GET.get("bill")), None)
+
+
+@detail("comparison/year.html")
+def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: str) -> Context:
+    current = situation.current_plan
+    plan = current if current and current.slug == slug else inputs.book.plans.get(slug)
+    if plan is None:
+        raise Http404
+    year = price_year(inputs.book, plan, situation)
+    if not year.bills:
+        return {"year": year, "plan": plan}
+    return {
+        "year": year,
+        "plan": plan,
+        "contract": plan.contract_for(situation.contract),
+        "chart": results.year_chart(year),
+        "bill": _bill_of(request, year.bills) or year.bills[0],
+    }
+
+
+@detail("comparison/advice/advice.html")
+def advice(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
+    book = inputs.book
+    comparison = compare(book, situation)
+    shift = shifting.shifting(book, comparison)
+    return {
+        "amperage": amperage_advice(book, comparison, inputs.peak_load),
+        "appliances": appliance_costs(book, comparison, inputs.appliance_uses),
+        "fuel": fuel_risk.fuel_risk(book, comparison),
+        "break_even": break_even.break_even(book, comparison),
+        "shifting": shift,
+        "shifting_chart": shift
+        and charts.line_chart(
+            gettext("A year's cost by night share"),
+            [f"{percent}%" for percent in shifting.SHOWN_PERCENTS],
+            {
+                say(shift.year.plan.title): shift.annuals,
+                say(shift.rival.plan.title): [shift.rival.total] * len(shift.annuals),
+            },
+            x_title=gettext("Share used at night (23:00–07:00)"),
+            y_title=gettext("yen"),
+            show=yen,
+        ),
+    }
+
+
+@detail("comparison/advice/fuel.html")
+def fuel_scenarios(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
+    book = inputs.book
+    low, high = fuel_risk.LOWEST_PERCENT, fuel_risk.HIGHEST_PERCENT
+    context: Context = {"low": low, "high": high, "rise": 30}
+    try:
+        given = request.GET.get("rise", context["rise"])
+        context["rise"] = int(
+            typed.read_number(given, units=typed.PERCENT, low=low, high=high, places=0)
+        )
+    except InputError as error:
+        return context | {"error": error.text}
+    rows = fuel_risk.fuel_table(book, compare(book, situation), context["rise"])
+    return context | {"rows": rows}
+
+
+@detail("comparison/advice/side_by_side.html")
+def side_by_side(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
+    comparison = compare(inputs.book, situation)
+    priced = {year.plan.slug: year for year in comparison.priced}
+    asked = request.GET.getlist("plan") or [p.slug for p in break_even.usual_pair(comparison)]
+    slugs = [slug for slug in dict.fromkeys(asked) if slug in priced][:MOST_SIDE_BY_SIDE]
+    years = [priced[slug] for slug in slugs]
+    context: Context = {
+        "priced": priced.values(),
+        "slots": [*slugs, *[""] * (MOST_SIDE_BY_SIDE - len(slugs))],
+        "years": years,
+        "months": situation.months,
+    }
+    if not years:
+        return context
+    curves = break_even.CostCurves(inputs.book, situation)
+    bills = [[bill] if (bill := _bill_of(request, y.bills)) else y.bills for y in years]
+    return context | {
+        "month": bills[0][0].month if len(bills[0]) == 1 else None,
+        "lines": results.lines_side_by_side(bills),
+        "totals": [sum(bill.total for bill in each) for each in bills],
+        "sentences": [
+            curves.sentence(first.plan, second.plan)
+            for index, first in enumerate(years)
+            for second in years[index + 1 :]
+        ],
+        "chart": charts.line_chart(
+            gettext("A year's cost by use"),
+            [say(kwh) for kwh in curves.grid],
+            {say(y.plan.title): [curves.annual(y.plan, kwh) for kwh in curves.grid] for y in years},
+            x_title=gettext("Mean kWh a month"),
+            y_title=gettext("yen"),
+            show=yen,
+        ),
+    }
+
+
+@detail("comparison/readings.html")
+def readings(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
+    if inputs.metered is None:
+        raise Http404
+    return {"metered": inputs.metered, "heat_map": heat_map(inputs.metered.readings)}

@@ -1,0 +1,176 @@
+"""A comparison as the results templates show it.
+
+Rows are worded here rather than by template filters, which take several times as long.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from django.urls import reverse
+from django.utils.html import escape, format_html_join
+from django.utils.safestring import mark_safe
+from django.utils.translation import get_language, gettext
+
+from billing.engine.lines import Bill
+from billing.engine.plans import Grade, Plan
+from billing.engine.price_book import PriceBook
+from billing.engine.rounding import round_half_up
+from billing.engine.text import Text
+from billing.wording import Yen, month_name, say, signed_yen, yen
+from simulator.comparison import verdict
+from simulator.comparison.ranking import Comparison, PlanYear
+from simulator.views import charts
+
+YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
+CAPPED, NO_CAP, ASSUMED = Text("Capped"), Text("No cap"), Text("Formula assumed")
+FIXED, ENERGY = Text("Basic and minimum charges"), Text("Energy charge")
+ADJUSTMENTS, LEVY = Text("Adjustments, subsidy, discounts"), Text("Renewable energy levy")
+_GROUPS = {"basic": FIXED, "minimum-block": FIXED, "minimum": FIXED, "energy": ENERGY, "levy": LEVY}
+
+
+class Row(NamedTuple):
+    slug: str
+    rank: str
+    retailer: str
+    name: str
+    annual: str  # empty if it cannot be priced
+    difference: str
+    cheaper: bool
+    bar_percent: str
+    badges: str
+    reason: str
+    own: bool
+    url: str
+
+
+class Results:
+    def __init__(self, book: PriceBook, comparison: Comparison) -> None:
+        self.book, self.comparison = book, comparison
+        self.verdict = verdict.verdict_on(comparison)
+        self._language = get_language()
+        self._dearest = max((year.total for year in comparison.priced), default=0)
+
+    @property
+    def headline(self) -> str:
+        """With its amount in bold."""
+        headline = escape(say(self.verdict.headline, self._language))
+        for _name, value in self.verdict.headline.values:
+            if isinstance(value, Yen):
+                amount = say(value, self._language)
+                headline = mark_safe(headline.replace(amount, f"<b>{amount}</b>"))
+        return headline
+
+    @cached_property
+    def ranking(self) -> list[Row]:
+        """With the customer's own plan in its place, even where it has no rank."""
+        ranks = {year: str(rank) for rank, year in enumerate(self.comparison.ranked, start=1)}
+        return [self._row(year, ranks.get(year, "–")) for year in self.comparison.contenders]
+
+    @cached_property
+    def others(self) -> list[Row]:
+        listed = self.comparison.contenders
+        return [self._row(year, "–") for year in self.comparison.unranked if year not in listed]
+
+    @cached_property
+    def assumptions(self) -> list[str]:
+        notes = verdict.assumptions(self.book, self.comparison)
+        return [say(note, self._language) for note in notes]
+
+    @cached_property
+    def chart(self) -> charts.Chart | None:
+        """The best plan against the customer's own, month by month."""
+        shown = dict.fromkeys(filter(None, (self.comparison.best, self.comparison.reference)))
+        if not shown:
+            return None
+        return charts.line_chart(
+            gettext("Month by month"),
+            _month_labels(next(iter(shown)).bills),
+            {say(year.plan.title): [bill.total for bill in year.bills] for year in shown},
+            x_title=gettext("Bill month"),
+            y_title=gettext("yen"),
+            show=lambda amount: yen(amount, self._language),
+        )
+
+    def _row(self, year: PlanYear, rank: str) -> Row:
+        plan, language = year.plan, self._language
+        saving = self.comparison.saving(year)
+        is_current = year is self.comparison.current
+        return Row(
+            slug=plan.slug,
+            rank=rank,
+            retailer=say(plan.retailer, language),
+            name=say(plan.name, language),
+            annual="" if year.annual is None else yen(year.annual, language),
+            difference="" if saving is None or is_current else signed_yen(-saving, language),
+            cheaper=saving is not None and saving > 0 and year.obstacle is None,
+            bar_percent=f"{100 * max(year.annual or 0, 0) / (self._dearest or 1):.1f}",
+            badges=_badges(plan, year.grade, is_current, bool(year.outdated_after), language),
+            reason=say(year.reason, language) if year.reason else "",
+            own=plan.own,
+            url=_year_url(plan.slug),
+        )
+
+
+@lru_cache(maxsize=512)
+def _badges(
+    plan: Plan, grade: Grade | None, is_current: bool, outdated: bool, language: str
+) -> str:
+    badges = [("accent", YOURS)] if is_current else []
+    if grade:
+        badges.append(("good", CAPPED) if plan.has_cap else ("", NO_CAP))
+        badges += [("warning", ASSUMED)] if plan.adjustments_assumed else []
+        badges.append(("warning", OUTDATED) if outdated else ("", grade.label))
+    words = ((style, say(text, language)) for style, text in badges)
+    return format_html_join(" ", '<span class="badge {}">{}</span>', words)
+
+
+@lru_cache(maxsize=512)
+def _year_url(slug: str) -> str:
+    return reverse("plan-year", args=[slug])
+
+
+def _month_labels(bills: Sequence[Bill]) -> list[str]:
+    language = get_language()
+    return [month_name(bill.month.number, language) for bill in bills]
+
+
+def year_chart(year: PlanYear) -> charts.Chart:
+    """One plan's twelve bills, stacked by kind of charge."""
+    sums: dict[Text, list[Decimal]] = defaultdict(lambda: [Decimal(0)] * len(year.bills))
+    for index, bill in enumerate(year.bills):
+        for line in bill.lines:
+            sums[_GROUPS.get(line.code, ADJUSTMENTS)][index] += line.amount
+    return charts.stacked_chart(
+        gettext("What the twelve bills are made of"),
+        _month_labels(year.bills),
+        {say(group): sums[group] for group in (FIXED, ENERGY, ADJUSTMENTS, LEVY)},
+        x_title=gettext("Bill month"),
+        y_title=gettext("yen"),
+        show=lambda amount: yen(round_half_up(amount)),
+    )
+
+
+def lines_side_by_side(
+    bills_by_plan: Sequence[Sequence[Bill]],
+) -> list[tuple[Text, list[Decimal | None]]]:
+    """Each kind of line, summed over each plan's bills. None where a plan has no such line."""
+    labels: dict[str, Text] = {"energy": ENERGY, "discount": Text("Discounts")}
+    columns: list[dict[str, Decimal]] = []
+    for bills in bills_by_plan:
+        columns.append(defaultdict(Decimal))
+        for line in (line for bill in bills for line in bill.lines):
+            labels.setdefault(line.code, line.label)
+            columns[-1][line.code] += line.amount
+    codes = sorted({code for column in columns for code in column}, key=_place_on_a_bill)
+    return [(labels[code], [column.get(code) for column in columns]) for code in codes]
+
+
+_ORDER = ("basic", "minimum-block", "energy", "fuel-block", "fuel", "island-block", "island",
+          "subsidy", "minimum", "discount", "rounding", "levy")  # fmt: skip
+
+
+def _place_on_a_bill(code: str) -> int:
+    return _ORDER.index(code) if code in _ORDER else len(_ORDER)
