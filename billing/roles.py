@@ -68,7 +68,7 @@ def create_groups(**signal: Any) -> None:
 
 
 _DRAFTED = ("retailer", "plan", "priceversion")
-_PRICE_ROWS = ("ampereprice", "basicstep", "tier", "band", "discount")
+_PRICE_ROWS = ("ampereprice", "basicstep", "tier", "band", "discount", "furthercharge")
 _LIVE_AT_ONCE = ("option", "formula", "fuelprice", "levy", "subsidy", "publishedunit")
 
 grant(Role.EDITOR, *permissions_on("billing", *_DRAFTED, *_PRICE_ROWS))

@@ -141,7 +141,7 @@ class AuditedAdmin(admin.ModelAdmin):
             "admin/history/too_late.html",
             title=_("Nothing was saved"),
             original=record,
-            typed=typed_values(request.POST, models),
+            typed=typed_values(request.POST, models, [inline.form for inline in self.inlines]),
         )
         response.status_code = 409
         return response
@@ -201,7 +201,8 @@ class AuditedAdmin(admin.ModelAdmin):
 
     def _parts(self) -> Iterator[tuple[type[Model], str]]:
         """Each inline's model, and its field that points to the record."""
-        for inline in self.inlines:
+        # Several inlines may show the rows of one model.
+        for inline in {inline.model: inline for inline in self.inlines}.values():
             fields = inline.model._meta.fields
             links = (field.name for field in fields if field.related_model is self.model)
             yield inline.model, inline.fk_name or next(links)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from django.db.models import Model
+from django.forms import ModelForm
 from django.http import QueryDict
 from django.utils.text import capfirst
 
@@ -36,9 +37,12 @@ def revive_deleted_rows(data: QueryDict, prefix: str, model: type[Model]) -> Que
     return revived
 
 
-def typed_values(data: QueryDict, models: Sequence[type[Model]]) -> list[tuple[str, str]]:
-    """Each filled field of these models, with its label, in the order of the form."""
-    labels = {
+def typed_values(
+    data: QueryDict, models: Sequence[type[Model]], forms: Sequence[type[ModelForm]] = ()
+) -> list[tuple[str, str]]:
+    """Return each filled field of these models or forms, with its label, in the page's order."""
+    labels = {name: str(field.label) for form in forms for name, field in form.base_fields.items()}
+    labels |= {
         field.name: str(capfirst(field.verbose_name))
         for model in reversed(models)
         for field in model._meta.fields

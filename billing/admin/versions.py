@@ -11,14 +11,16 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.catalogue_forms import DistinctRows, DraftForm
+from billing.admin.charge_rows import inline_options
 from billing.admin.version_steps import VersionSteps, page_of, this_month
 from billing.catalogue import price_book, publishing
 from billing.catalogue.review import review
 from billing.catalogue.version_rows import record_of
 from billing.engine.contract import Unit
-from billing.models import AmperePrice, Band, BasicStep, Discount, PriceVersion, Tier
+from billing.models import AmperePrice, Band, BasicStep, Discount, FurtherCharge, PriceVersion, Tier
 from billing.models.plans import NO_SIZE
-from billing.prices.price_list import price_list
+from billing.prices import price_list
+from billing.prices.charge_kinds import CHARGE_KINDS
 from billing.wording import say
 
 # Other apps append to this. Each is shown on a version's page unless it is a first draft,
@@ -80,11 +82,33 @@ class DiscountRows(Rows):
     max_num = 20
 
 
+class _ChargeRows(Rows):
+    """Each kind of further charge gets a subclass, and so a table of its own on the page."""
+
+    model = FurtherCharge
+    kind: str
+    blank_rows, max_num = 1, 20
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[FurtherCharge]:
+        return super().get_queryset(request).filter(kind=self.kind)
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        formset = super().get_formset(request, obj, **kwargs)
+        formset.get_default_prefix = staticmethod(lambda: self.kind)
+        return formset
+
+    def has_rows(self, version: PriceVersion) -> bool:
+        return version.charges.filter(kind=self.kind).exists()
+
+
+_CHARGE_ROWS = [type("Rows", (_ChargeRows,), inline_options(k)) for k in CHARGE_KINDS.values()]
+
+
 @admin.register(PriceVersion)
 class PriceVersionAdmin(VersionSteps):
     change_form_template = "admin/billing/priceversion/change_form.html"
     form = DraftForm
-    inlines = [AmpereRows, StepRows, TierRows, BandRows, DiscountRows]
+    inlines = [AmpereRows, StepRows, TierRows, BandRows, *_CHARGE_ROWS, DiscountRows]
     list_display = [
         "plan",
         "first_month",
@@ -168,7 +192,9 @@ class PriceVersionAdmin(VersionSteps):
         inlines: list[Any] = super().get_inline_instances(request, obj)
         by_tiers = obj.summer_price is None and not obj.bands.exists()
         for inline in inlines:
-            unusual = inline.model in (Band, Discount) or (inline.model is Tier and not by_tiers)
+            unusual = inline.model in (Band, Discount, FurtherCharge) or (
+                inline.model is Tier and not by_tiers
+            )
             if unusual and not inline.has_rows(obj):
                 inline.classes = ["collapse"]
         return [inline for inline in inlines if inline.fits(obj) or inline.has_rows(obj)]
@@ -198,7 +224,8 @@ class PriceVersionAdmin(VersionSteps):
         if version.is_draft:
             context["review"] = review(version, this_month())
         else:
-            context["prices"] = price_list(record_of(version), price_book().options).items()
+            tariff = record_of(version).tariff(price_book().options)
+            context["prices"] = price_list.rows(tariff, version.plan.unit)
             context["correction"] = version.corrections.order_by("-state").first()
         if version.corrects_id or not version.is_draft:
             context["panels"] = [panel(request, version) for panel in VERSION_PANELS]

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from billing.catalogue.records import (
     FormulaRecord,
@@ -69,20 +70,10 @@ def plan_of(
 
 
 def _formula(record: FormulaRecord) -> Formula:
-    return Formula(
-        slug=record.slug,
-        kind=record.kind,
-        alpha=record.alpha,
-        beta=record.beta,
-        gamma=record.gamma,
-        base=record.base,
-        base_unit=record.base_unit,
-        cap=record.cap,
-        block_base_unit=record.block_base_unit,
-        name=Name(record.name, record.name_en),
-        unconfirmed=tuple(record.unconfirmed),
-        checked=record.checked,
-    )
+    fields: dict[str, Any] = dict(record)
+    fields["name"] = Name(record.name, fields.pop("name_en"))
+    fields["unconfirmed"] = tuple(record.unconfirmed)
+    return Formula(**fields)
 
 
 def _version(

@@ -9,6 +9,7 @@ from billing.catalogue import store
 from billing.catalogue.records import VersionRecord
 from billing.catalogue.samples import LiveAndDraft, Sample, total_of
 from billing.catalogue.series import far_ahead
+from billing.engine.contract import Unit
 from billing.engine.periods import Month
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
@@ -97,11 +98,10 @@ def among_rivals(book: PriceBook, plan: Plan, totals: Totals) -> Iterator[Text]:
 
 
 def _energy_prices(prices: Prices) -> set[Decimal]:
-    bands = prices.bands or []
-    tiers = [*(prices.tiers or []), *(tier for band in bands for tier in band.tiers or [])]
-    seasons = dict(prices.seasons or {}).values()
-    flat = (band.price for band in bands if band.price is not None)
-    return {*(tier.price for tier in tiers), *seasons, *flat}
+    tariff = prices.tariff()
+    return {
+        row.price for row in tariff.energy.price_rows(tariff, Unit.KVA) if row.price is not None
+    }
 
 
 def in_dates(draft: models.PriceVersion, new: VersionRecord, now: Month) -> Iterator[Text]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -36,9 +36,6 @@ class Record(Strict):
     def key(self) -> tuple[str, ...]:
         """What tells this record from the others of its kind, in any installation."""
         raise NotImplementedError
-
-    def as_data(self) -> dict[str, Any]:
-        return self.model_dump(mode="json", exclude_defaults=True)
 
     def same_as(self, other: "Record", *, ignoring: Collection[str] = ()) -> bool:
         """By value, so that 7.00 is 7, and whichever row either came from."""

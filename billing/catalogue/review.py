@@ -1,15 +1,19 @@
 """What a draft would change: its prices and some bills, beside those of the live version."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from billing import models
 from billing.catalogue import plausibility, price_book, publishing
 from billing.catalogue.samples import LiveAndDraft, priced_by, samples_for, total_of
 from billing.catalogue.version_rows import record_of
+from billing.engine.charges.base import PriceRow
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
+from billing.engine.plans import Plan
 from billing.engine.text import Text
-from billing.prices.price_list import price_list
+from billing.prices.price_list import price_rows
 
 
 @dataclass(frozen=True)
@@ -31,11 +35,9 @@ def review(draft: models.PriceVersion, this_month: Month) -> Review:
         return Review(live, problems)
     old = record_of(live) if live else None
     book = price_book()
-    before = price_list(old, book.options) if old else {}
-    after = price_list(new, book.options)
-    prices = [LiveAndDraft(label, before.get(label), after.get(label)) for label in after | before]
     plan = priced_by(book, draft.plan, new, new.first_month)
     was = priced_by(book, draft.plan, old, new.first_month) if old else None
+    prices = list(_price_changes(_rows_by_key(was) if was else {}, _rows_by_key(plan)))
     totals = {each: total_of(book, plan, each) for each in samples_for(plan, old, new)}
     bills = [
         LiveAndDraft(sample.label, total_of(book, was, sample) if was else None, total)
@@ -51,4 +53,29 @@ def review(draft: models.PriceVersion, this_month: Month) -> Review:
     ]
     if old and not any(line.differs for line in prices):
         warnings.append(Text("No price differs from the live version."))
-    return Review(live, problems, warnings, prices, bills, bool(new.bands or (old and old.bands)))
+    by_time_of_day = any(each.by_time_of_day for each in (plan, was) if each)
+    return Review(live, problems, warnings, prices, bills, by_time_of_day)
+
+
+def _rows_by_key(plan: Plan) -> dict[object, PriceRow]:
+    """Key the price list so that a row is found again in a version that changed its figures."""
+    rows: dict[object, PriceRow] = {}
+    repeats: Counter[object] = Counter()  # One option may earn two discounts of the same kind.
+    for row in price_rows(plan.versions[0].tariff, plan.unit):
+        key = row.key or row.label, row.per
+        repeats[key] += 1
+        rows[key, repeats[key]] = row
+    return rows
+
+
+def _price_changes(
+    live: dict[object, PriceRow], draft: dict[object, PriceRow]
+) -> Iterator[LiveAndDraft]:
+    for key in draft | live:
+        old, new, shown = live.get(key), draft.get(key), draft.get(key) or live[key]
+        figures = (row and (Text("Yes") if row.price is None else row.price) for row in (old, new))
+        yield LiveAndDraft(shown.label, next(figures), next(figures), shown.per)
+        if old and new and old.up_to_kwh != new.up_to_kwh:
+            limit = Text("up to (kWh a month)")
+            label = Text("%(charge)s, %(part)s", charge=shown.label, part=limit)
+            yield LiveAndDraft(label, old.up_to_kwh, new.up_to_kwh)

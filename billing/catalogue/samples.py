@@ -1,6 +1,5 @@
 """Sample bills under a draft, and under whatever it can be set beside."""
 
-from collections import Counter
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -8,20 +7,22 @@ from billing import models
 from billing.catalogue import store
 from billing.catalogue.assembly import plan_of
 from billing.catalogue.records import RetailerRecord, VersionRecord
-from billing.engine.charges.bands import Banded
+from billing.engine.charges.base import Per
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
-from billing.engine.periods import Month, default_period
+from billing.engine.load import UNITS_A_KWH, HalfHours
+from billing.engine.periods import SLOTS_A_DAY, Month, default_period
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
+from billing.engine.tariff import Tariff
 from billing.engine.text import Text
-from billing.engine.usage import Usage
 from billing.holidays import national_holidays
-from billing.prices.price_list import Value
-from billing.prices.sheets import Prices
+from billing.prices.price_list import price_in_words
 
 _SAMPLE_KWH = (100, 260, 400, 700)
 _SAMPLE_SIZES = {Unit.AMPERES: (30, 30, 40, 60), Unit.KVA: (6, 6, 8, 12), Unit.KW: (3, 5, 8, 12)}
+
+Value = Decimal | int | str | Text
 
 
 class LiveAndDraft(NamedTuple):
@@ -30,10 +31,19 @@ class LiveAndDraft(NamedTuple):
     label: Text
     live: Value | None
     draft: Value | None
+    per: Per | None = None  # It is set where the figure is a price.
 
     @property
     def differs(self) -> bool:
         return self.live != self.draft
+
+    @property
+    def in_words(self) -> list[Value | None]:
+        """Both figures, each with its unit if it is a price."""
+        return [
+            price_in_words(each, self.per) if self.per and isinstance(each, Decimal) else each
+            for each in (self.live, self.draft)
+        ]
 
     @property
     def change(self) -> Decimal | int | None:
@@ -44,7 +54,7 @@ class LiveAndDraft(NamedTuple):
     def moves_over(self, percent: int) -> bool:
         if self.change is None or not isinstance(self.live, Decimal | int):
             return False
-        return abs(Decimal(self.change)) * 100 > self.live * percent
+        return abs(Decimal(self.change)) * 100 > abs(Decimal(self.live)) * percent
 
 
 class Sample(NamedTuple):
@@ -61,50 +71,42 @@ class Sample(NamedTuple):
 
 
 def priced_by(book: PriceBook, plan: models.Plan, record: VersionRecord, month: Month) -> Plan:
-    """From `month`, so that two versions can price the same bills."""
+    """Return the plan with these prices from `month` on, to set two versions side by side."""
     [retailer] = store.read_rows(RetailerRecord, models.Retailer.objects.filter(plan=plan))
     versions = [record.model_copy(update={"first_month": month})]
     return plan_of(store.plan_record(plan), retailer, versions, book.formulas, book.options)
 
 
 def samples_for(plan: Plan, old: VersionRecord | None, new: VersionRecord) -> list[Sample]:
-    """Enough of them that no price goes untried."""
-    month, unit, versions = new.first_month, plan.unit, [new, *filter(None, [old])]
+    """Return enough samples that no price goes untried."""
+    month, unit = new.first_month, plan.unit
+    tariffs = [prices.tariff() for prices in (new, old) if prices]
     samples = [
-        Sample(month, _offered(new, unit, _SAMPLE_SIZES[unit][index]) if unit else None, kwh)
+        Sample(month, _offered(tariffs[0], unit, _SAMPLE_SIZES[unit][index]) if unit else None, kwh)
         for index, kwh in enumerate(_SAMPLE_KWH)
     ]
-    if any(map(_has_seasons, versions)):
+    if any(tariff.energy.varies_by_month for tariff in tariffs):
         samples += [samples[2]._replace(month=month.plus(ahead)) for ahead in (3, 6, 9)]
-    if options := frozenset(each.option for prices in versions for each in prices.discounts):
+    if options := frozenset(each.option for tariff in tariffs for each in tariff.discounts):
         samples.append(samples[1]._replace(options=options))
     return samples
 
 
-def _has_seasons(prices: Prices) -> bool:
-    return bool(prices.seasons) or any(band.months for band in prices.bands or [])
-
-
-def _offered(prices: Prices, unit: Unit, size: int) -> Contract:
-    """The nearest size that these prices have."""
-    if amperes := prices.basic_by_amperes or prices.daily_basic_by_amperes:
-        return Contract.of(unit, min(amperes, key=lambda each: abs(each - size)))
-    largest = prices.basic_steps[-1].up_to if prices.basic_steps else None
-    return Contract.of(unit, min(size, largest or size))
+def _offered(tariff: Tariff, unit: Unit, size: int) -> Contract:
+    return Contract.of(unit, tariff.basic.nearest_size(size) if tariff.basic else size)
 
 
 def total_of(book: PriceBook, plan: Plan, sample: Sample) -> int | Text:
-    """Or why the bill cannot be made."""
+    """Return the bill's total, or the reason why the bill cannot be made."""
     month, contract, kwh, options = sample
     try:
-        energy = plan.version_for(month).tariff.energy
-        usage = _spread_evenly(kwh, energy, month) if isinstance(energy, Banded) else Usage(kwh)
-        return book.bill(plan, month, contract, usage, options=options).total
+        return book.bill(plan, month, contract, _spread_evenly(kwh, month), options=options).total
     except InputError as error:
         return error.text
 
 
-def _spread_evenly(kwh: int, energy: Banded, month: Month) -> Usage:
-    days = (energy.kind_of(day, national_holidays) for day in default_period(month))
-    slots = Counter(band for kind in days for band in energy.schedule[kind])
-    return Usage.banded({band: Decimal(kwh) * slots[band] / slots.total() for band in energy.rates})
+def _spread_evenly(kwh: int, month: Month) -> HalfHours:
+    period = default_period(month)
+    slots = period.days * SLOTS_A_DAY
+    units = -(-kwh * UNITS_A_KWH // slots)  # Rounding up keeps a band of exactly half a kWh whole.
+    return HalfHours(period.start, [units] * slots, national_holidays)

@@ -13,11 +13,12 @@ from billing.engine.text import Text
 from billing.models.fields import hours_of, items_of
 from billing.parsing import typed
 from billing.parsing.schema import only_one, validated
+from billing.prices.charge_kinds import charge_data
 
 
 def with_rows(versions: QuerySet[models.PriceVersion]) -> QuerySet[models.PriceVersion]:
     return versions.select_related("plan").prefetch_related(
-        "ampere_prices", "basic_steps", "tiers", "bands", "discounts__option"
+        "ampere_prices", "basic_steps", "tiers", "bands", "discounts__option", "charges"
     )
 
 
@@ -54,6 +55,8 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
         "checked_on": version.checked_on,
         "unconfirmed": items_of(version.unconfirmed),
         "basic": version.basic,
+        "basic_by_amperes": None,
+        "daily_basic_by_amperes": None,
         by_amperes: {row.amperes: row.yen for row in version.ampere_prices.all()} or None,
         "basic_steps": steps or None,
         "half_basic_when_unused": version.half_basic_when_unused,
@@ -67,7 +70,11 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
             {"option": discount.option.slug, discount.kind: discount.rate}
             for discount in version.discounts.all()
         ],
+        "charges": [{**row.values, "kind": row.kind} for row in version.charges.all()],
     }
+    # A field that the rows have no place for would otherwise be dropped without a word.
+    if unstored := VersionRecord.model_fields.keys() - data.keys():
+        raise TypeError(f"No column holds {sorted(unstored)}. Make it a kind of further charge.")
     return validated(VersionRecord, data)
 
 
@@ -110,12 +117,9 @@ def create_version(record: VersionRecord, **fields: Any) -> models.PriceVersion:
     return version
 
 
-_Row = models.AmperePrice | models.BasicStep | models.Tier | models.Band | models.Discount
-
-
-def _rows(record: VersionRecord) -> list[_Row]:
+def _rows(record: VersionRecord) -> list[Any]:
     by_amperes = record.basic_by_amperes or record.daily_basic_by_amperes or {}
-    rows: list[_Row] = [
+    rows: list[Any] = [
         models.AmperePrice(amperes=size, yen=yen) for size, yen in by_amperes.items()
     ]
     rows += [models.BasicStep(**dict(step)) for step in record.basic_steps or []]
@@ -136,6 +140,8 @@ def _rows(record: VersionRecord) -> list[_Row]:
         kind = str(only_one(discount, *DiscountKind))
         option = named(models.Option, "discounts", slug=discount.option)
         rows.append(models.Discount(option=option, kind=kind, rate=getattr(discount, kind)))
+    for values in map(charge_data, record.charges):
+        rows.append(models.FurtherCharge(kind=values.pop("kind"), values=values))
     return rows
 
 

@@ -3,21 +3,21 @@
 from collections.abc import Sequence, Set
 from dataclasses import replace
 from decimal import ROUND_FLOOR, Decimal
+from itertools import pairwise
 
-from billing.engine.charges.bands import Banded
-from billing.engine.charges.basic import FixedBasic
-from billing.engine.charges.discounts import DiscountKind, percent_off
+from billing.engine.charges.discounts import percent_off
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
-from billing.engine.lines import Bill, Line, make_line
+from billing.engine.lines import Bill, Line, quick_line
+from billing.engine.load import Load
 from billing.engine.periods import Month, Period
-from billing.engine.pricing import Charges, charges_for, whole_month_fixed
-from billing.engine.proration import ORDINARY, Circumstances, Part, billed_period, parts_of
+from billing.engine.pricing import Subtotal, fixed_for_a_month, subtotal_of
+from billing.engine.proration import ORDINARY, Circumstances, Part, billed_period
 from billing.engine.rates import MonthRates
 from billing.engine.rounding import ZERO, floor_to_yen
+from billing.engine.segments import Segment, by_prices, segments_of
 from billing.engine.tariff import Tariff, WhenSuspended
 from billing.engine.text import Text
-from billing.engine.usage import Usage
 
 OUTAGE = Text("Outage discount")
 OUTAGE_RULE = Text("Four percent of the month's fixed charge for each day with an outage.")
@@ -37,37 +37,43 @@ def calculate_bill(
     tariff: Tariff,
     rates: MonthRates,
     contract: Contract | None,
-    usage: Usage,
+    usage: Load,
     *,
     options: Set[str] = frozenset(),
     circumstances: Circumstances = ORDINARY,
     notes: tuple[Text, ...] = (),
 ) -> Bill:
+    """`tariff`, `rates` and `contract` are those that hold at the start of the period."""
     if circumstances is not ORDINARY:
         circumstances, more_notes = _as_the_tariff_allows(tariff, contract, circumstances)
         notes += more_notes
-    parts = parts_of(rates.month, contract, usage, circumstances)
-    unused = usage.kwh == 0 and not circumstances.alarm_only  # judged on the whole period
-    change = circumstances.change
-    if change and change.prices:
-        old, new = _across_two_plans((tariff, rates), change.prices, parts, unused, options)
-        lines, total = old.lines + new.lines, old.total + new.total
-        discounts, levy_kwh = old.discounts + new.discounts, old.levy_kwh + new.levy_kwh
-    else:
-        old = new = charges_for(tariff, rates, parts, unused, options, circumstances.alarm_only)
-        lines, total, discounts, levy_kwh = new.lines, new.total, new.discounts, new.levy_kwh
+    segments = segments_of(tariff, rates, contract, usage, options, circumstances)
+
+    # Each plan prices its own days (SE §26(1)ロ).
+    lines: list[Line] = []
+    discounts: list[Line] = []
+    charges, kwh, levy_kwh, outage_bases = ZERO, 0, 0, []
+    for group in by_prices(segments) if len(segments) > 1 else (segments,):
+        subtotal = subtotal_of(group, circumstances.alarm_only)
+        lines += subtotal.lines
+        discounts += subtotal.discounts
+        charges += subtotal.total
+        levy_kwh += subtotal.levy_kwh
+        for segment in group:
+            kwh += segment.usage.kwh
+            if circumstances.outage_days:
+                outage_bases.append(_outage_base(subtotal, segment, rates.levy))
 
     if circumstances.outage_days:
-        plans = zip((old, new), parts, strict=False)
-        bases = [_outage_base(charges, part, unused, rates.levy) for charges, part in plans]
-        discounts += outage_discounts(parts, bases, circumstances)
-        if None in bases:
+        discounts += outage_discounts(segments, outage_bases, circumstances)
+        if None in outage_bases:
             notes += (Text("This plan gives no discount for outages."),)
+
     levy = levy_line(rates.levy * levy_kwh, LEVY_RULE, levy_kwh, rates.levy)
-    period = billed_period(parts)
+    period = billed_period(segments)
     notes += rates.notes
     return close_bill(
-        rates.month, period, usage.kwh, lines, total, discounts, levy, circumstances, notes
+        rates.month, period, kwh, lines, charges, discounts, levy, circumstances, notes
     )
 
 
@@ -76,7 +82,7 @@ def levy_line(
 ) -> Line:
     """The levy is floored on its own (SE App. 1(3)イ)."""
     amount, unit = yen.to_integral_value(ROUND_FLOOR), "" if kwh is None else "kWh"
-    return make_line(("levy", LEVY, rule, amount, kwh, unit, rate, None, None))
+    return quick_line("levy", LEVY, rule, amount, kwh, unit, rate)
 
 
 def close_bill(
@@ -93,15 +99,13 @@ def close_bill(
     """The last steps of every kind of bill: discounts, rounding, levy and relief (SE §4(6))."""
     lines = list(charge_lines)
     for line in discounts:
-        amount = max(line.amount, min(-charges, ZERO))  # never below zero
+        amount = max(line.amount, min(-charges, ZERO))  # A bill never goes below zero.
         lines.append(line._replace(amount=amount))
         charges += amount
 
     whole_yen = floor_to_yen(charges)
     if dropped := whole_yen - charges:
-        lines.append(
-            make_line(("rounding", ROUNDING, ROUNDING_RULE, dropped, None, "", None, None, None))
-        )
+        lines.append(quick_line("rounding", ROUNDING, ROUNDING_RULE, dropped))
 
     levy = int(full_levy.amount)
     lines.append(full_levy)
@@ -116,25 +120,30 @@ def close_bill(
 
 
 def outage_discounts(
-    parts: Sequence[Part], bases: Sequence[Decimal | None], circumstances: Circumstances
+    parts: Sequence[Part | Segment], bases: Sequence[Decimal | None], circumstances: Circumstances
 ) -> list[Line]:
     """Each day takes 4% of a whole month under that day's contract (SE §42(1))."""
-    change = circumstances.change
     total = circumstances.outage_days
-    days = billed_period(parts).days
+    days = most = billed_period(parts).days
     if circumstances.period is None and parts[0].ratio.is_whole:
-        days = LONGEST_MONTH_DAYS  # the real reading days are not known
-    if total > days:
-        raise InputError("outage_days", Text("The period has only %(days)s days.", days=days))
-    days_by_part = [total]
-    if change and len(parts) > 1:
-        after = change.outage_days
+        most = LONGEST_MONTH_DAYS  # The real reading days are not known.
+    if total > most:
+        raise InputError("outage_days", Text("The period has only %(days)s days.", days=most))
+    # Outages that are not said to come after a change are taken to come as early as they can.
+    said = {change.on: change.outage_days for change in circumstances.changes}
+    days_by_part, left = [], total
+    for part, following in pairwise(parts):
+        days -= part.period.days
+        after = said[following.period.start]
         if after is None:
-            after = max(total - parts[0].period.days, 0)
-        if not total - parts[0].period.days <= after <= min(total, parts[1].period.days):
+            after = max(left - part.period.days, 0)
+        if not left - part.period.days <= after <= min(left, days):
             problem = Text("The days of outage do not fit before and after the change.")
             raise InputError("change.outage_days", problem)
-        days_by_part = [total - after, after]
+        days_by_part.append(left - after)
+        left = after
+    days_by_part.append(left)
+
     lines, percent_left = [], 100
     for outage_days, base in zip(days_by_part, bases, strict=True):
         percent = min(outage_days * OUTAGE_PERCENT_A_DAY, percent_left)
@@ -144,42 +153,22 @@ def outage_discounts(
     return lines
 
 
-def _outage_base(charges: Charges, part: Part, unused: bool, levy: Decimal) -> Decimal | None:
-    """The whole month's amount, even in a prorated bill (SE §42(1)イ)."""
-    tariff = charges.tariff
+def _outage_base(subtotal: Subtotal, segment: Segment, levy: Decimal) -> Decimal | None:
+    """Return the whole month's amount, even in a prorated bill (SE §42(1)イ)."""
+    tariff = segment.tariff
     if not tariff.outage_discount:
         return None
-    if charges.topped_up:
+    if subtotal.topped_up:
         return tariff.minimum_monthly
-    block_levy = tariff.minimum_block.kwh * levy if tariff.minimum_block else 0
-    return whole_month_fixed(tariff, part, unused) + block_levy
-
-
-def _across_two_plans(
-    old: tuple[Tariff, MonthRates],
-    new: tuple[Tariff, MonthRates],
-    parts: Sequence[Part],
-    unused: bool,
-    options: Set[str],
-) -> list[Charges]:
-    """Each plan prices its own days (SE §26(1)ロ). Only the new one's fixed discounts count."""
-    kept = tuple(each for each in old[0].discounts if each.kind is not DiscountKind.YEN)
-    plans = ((replace(old[0], discounts=kept), old[1]), new)
-    any_bands = any(isinstance(tariff.energy, Banded) for tariff, _rates in plans)
-    by_plan = []
-    for (tariff, rates), part in zip(plans, parts, strict=True):
-        if any_bands and not isinstance(tariff.energy, Banded):
-            part = replace(part, usage=Usage(part.usage.kwh))
-        by_plan.append(charges_for(tariff, rates, [part], unused, options, alarm_only=False))
-    return by_plan
+    block_levy = tariff.block_kwh * levy if tariff.minimum_block else 0
+    return fixed_for_a_month(segment) + block_levy
 
 
 def _as_the_tariff_allows(
     tariff: Tariff, contract: Contract | None, circumstances: Circumstances
 ) -> tuple[Circumstances, tuple[Text, ...]]:
-    """Refuses what cannot be, and says what makes no difference under these prices."""
-    change = circumstances.change
-    new_plan = change is not None and change.prices is not None
+    """Refuse what cannot be, and say what makes no difference under these prices."""
+    new_plan = any(change.prices for change in circumstances.changes)
     if circumstances.alarm_only and (new_plan or not contract or contract.unit is not Unit.KW):
         raise InputError("alarm_only", ALARMS_ARE_POWER)
     notes = []
@@ -188,6 +177,7 @@ def _as_the_tariff_allows(
         notes.append(Text("This plan reduces nothing while supply is suspended."))
     if circumstances.power_factor is not None and not (tariff.power_factor_rule or new_plan):
         notes.append(Text("These prices do not depend on the power factor."))
-    if change and change.contract and not new_plan and isinstance(tariff.basic, FixedBasic):
+    resized = any(change.contract for change in circumstances.changes)
+    if resized and not new_plan and tariff.basic and tariff.basic.for_any_size is not None:
         notes.append(Text("These prices have one basic charge, which is used for both sizes."))
     return circumstances, tuple(notes)

@@ -1,8 +1,7 @@
 """A bill: lines that add up to its total."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from decimal import Decimal
-from functools import partial
 from operator import itemgetter
 from typing import NamedTuple, Self
 
@@ -20,13 +19,26 @@ class Line(NamedTuple):
     quantity: Decimal | int | None = None
     unit: str = ""
     unit_price: Decimal | None = None
-    ratio: Ratio | None = None  # set where the line is prorated
+    ratio: Ratio | None = None  # It is set where the line is prorated.
     derivation: Derivation | None = None
 
 
-# A keystroke builds over a thousand lines. Given all the fields, this takes half the time.
-make_line: Callable[[tuple[object, ...]], Line] = partial(tuple.__new__, Line)
+_new_tuple = tuple.__new__
 _amount_of = itemgetter(Line._fields.index("amount"))
+
+
+def quick_line(
+    code: str,
+    label: Text,
+    rule: Text,
+    amount: Decimal,
+    quantity: int | None = None,
+    unit: str = "",
+    price: Decimal | None = None,
+    ratio: Ratio | None = None,
+) -> Line:
+    """Make a line faster than `Line()` does. One keystroke builds over a thousand."""
+    return _new_tuple(Line, (code, label, rule, amount, quantity, unit, price, ratio, None))
 
 
 def per_kwh(
@@ -37,20 +49,18 @@ def per_kwh(
     price: Decimal,
     derivation: Derivation | None = None,
 ) -> Line:
-    return make_line((code, label, rule, price * kwh, kwh, "kWh", price, None, derivation))
+    return _new_tuple(Line, (code, label, rule, price * kwh, kwh, "kWh", price, None, derivation))
 
 
 def per_month(code: str, label: Text, rule: Text, yen: Decimal, ratio: Ratio) -> Line:
-    return make_line(
-        (code, label, rule, ratio.charge(yen), 1, "month", yen, shown_ratio(ratio), None)
-    )
+    return quick_line(code, label, rule, ratio.charge(yen), 1, "month", yen, shown_ratio(ratio))
 
 
 def shown_ratio(ratio: Ratio) -> Ratio | None:
     return None if ratio.days == ratio.of else ratio
 
 
-def sum_of(lines: list[Line] | tuple[Line, ...]) -> Decimal:
+def sum_of(lines: Sequence[Line]) -> Decimal:
     return sum(map(_amount_of, lines), ZERO)
 
 

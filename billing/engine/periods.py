@@ -12,6 +12,8 @@ from billing.engine.errors import InputError
 from billing.engine.rounding import round_half_up, truncate_to_sen
 from billing.engine.text import Text
 
+SLOTS_A_DAY = 48  # A slot is half an hour.
+
 # The national holidays of a year. The engine has no calendar of its own.
 Holidays = Callable[[int], Set[date]]
 
@@ -77,6 +79,20 @@ class Period:
 def default_period(bill_month: Month) -> Period:
     """With no reading days given, a bill covers the calendar month before it."""
     return Period(bill_month.plus(-1).first_day, bill_month.first_day)
+
+
+SUMMER_MONTHS = (7, 8, 9)
+
+
+def season_of(day: date) -> str:
+    return "summer" if day.month in SUMMER_MONTHS else "other"
+
+
+def summer_days(period: Period) -> int:
+    return sum(
+        max((min(period.end, date(year, 10, 1)) - max(period.start, date(year, 7, 1))).days, 0)
+        for year in range(period.start.year, period.end.year + 1)
+    )
 
 
 class Ratio(NamedTuple):

@@ -9,7 +9,6 @@ from functools import cached_property
 
 from billing.engine.adjustments import Formula, FormulaKind
 from billing.engine.areas import Area
-from billing.engine.charges.bands import Banded
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
@@ -79,6 +78,9 @@ class Version:
     unconfirmed: tuple[str, ...] = ()
     checked_on: date | None = None
     id: int | None = None
+    # Where these are None, the plan's own hold.
+    formulas: tuple[Formula, ...] | None = None
+    capped: bool | None = None
 
     def is_outdated_in(self, month: Month) -> bool:
         return self.last_month is not None and month > self.last_month
@@ -124,7 +126,7 @@ class Plan:
 
     @cached_property
     def by_time_of_day(self) -> bool:
-        return any(isinstance(version.tariff.energy, Banded) for version in self.versions)
+        return any(version.tariff.energy.by_time_of_day for version in self.versions)
 
     @cached_property
     def has_cap(self) -> bool:

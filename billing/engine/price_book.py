@@ -10,13 +10,13 @@ from billing.engine.bill import ALARMS_ARE_POWER, calculate_bill
 from billing.engine.contract import Contract
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
+from billing.engine.load import Load
 from billing.engine.periods import Month
 from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use
 from billing.engine.proration import ORDINARY, Circumstances
 from billing.engine.rates import NO_OVERRIDES, Indexes, MonthRates, Overrides, PublishedUnit
 from billing.engine.tariff import Tariff
 from billing.engine.text import Name, Text
-from billing.engine.usage import Usage
 
 ASSUMED_FORMULA = Text(
     "The retailer's own fuel formula was not seen. The area's, without a cap, is assumed."
@@ -63,7 +63,7 @@ class PriceBook:
         plan: Plan,
         month: Month,
         contract: Contract | None,
-        usage: Usage,
+        usage: Load,
         *,
         options: Set[str] = frozenset(),
         given: Overrides = NO_OVERRIDES,
@@ -102,11 +102,11 @@ class PriceBook:
         plan: Plan,
         months: Iterable[tuple[Month, Overrides, Circumstances]],
         contract: Contract | None,
-        usage: Callable[[Tariff, Month], Usage],
+        usage: Callable[[Tariff, Month], Load],
         *,
         options: Set[str] = frozenset(),
     ) -> list[Bill]:
-        """As `bill` for each month, with the contract checked once. It cannot change meanwhile."""
+        """Bill each month as `bill` does, under one contract, which is checked only once."""
         plan.check_contract(contract)
         on_size, bills = _notes_on_size(plan, contract), []
         for month, given, circumstances in months:
@@ -136,9 +136,9 @@ class PriceBook:
     ) -> tuple[Tariff, MonthRates, tuple[Text, ...]]:
         version = plan.version_for(month)
         published = self.published_units.get((plan.slug, month))
-        rates = self.indexes.rates(
-            month, plan.formulas, capped=plan.capped, published=published, given=given
-        )
+        formulas = plan.formulas if version.formulas is None else version.formulas
+        capped = plan.capped if version.capped is None else version.capped
+        rates = self.indexes.rates(month, formulas, capped=capped, published=published, given=given)
         notes = []
         if version.is_outdated_in(month):
             notes.append(

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from decimal import Decimal
-from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from billing.engine.contract import Contract
 from billing.engine.errors import InputError
@@ -13,6 +13,9 @@ from billing.engine.rates import MonthRates
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.usage import Usage
+
+if TYPE_CHECKING:
+    from billing.engine.segments import Segment
 
 DAYS_OF_LEEWAY = 5
 LONGEST_PERIOD_DAYS = 366
@@ -25,11 +28,11 @@ class MidPeriodChange:
 
     on: date
     contract: Contract | None = None
-    usage_before: Usage | None = None  # from a reading on that day
+    usage_before: Usage | None = None  # The period's use so far, from a reading on that day.
     prices: tuple[Tariff, MonthRates] | None = None
     power_factor: int | None = None
-    by_agreement: bool = False  # the power factor, with no new equipment (HV §28(3)ロ)
-    outage_days: int | None = None  # those of the period's that fall from that day on
+    by_agreement: bool = False  # The power factor changes with no new equipment (HV §28(3)ロ).
+    outage_days: int | None = None  # How many of the period's outages fall from that day on.
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,10 +45,15 @@ class Circumstances:
     change: MidPeriodChange | None = None
     outage_days: int = 0
     levy_relief_percent: Decimal | int = 0
-    scheduled_start: date | None = None  # the scheduled day of the opening reading
+    scheduled_start: date | None = None  # The day that the opening reading was scheduled for.
     suspension: Period | None = None
     power_factor: int | None = None
     alarm_only: bool = False
+    further_changes: tuple[MidPeriodChange, ...] = ()  # Each is on a day of its own.
+
+    @property
+    def changes(self) -> list[MidPeriodChange]:
+        return sorted(filter(None, (self.change, *self.further_changes)), key=lambda c: c.on)
 
     def notes(self, month: Month) -> tuple[Text, ...]:
         notes = []
@@ -57,9 +65,9 @@ class Circumstances:
                     month=month,
                 )
             )
-        if not self.period and (self.supply_start or self.supply_end or self.change):
+        if not self.period and (self.supply_start or self.supply_end or self.changes):
             notes.append(Text("No reading days were given, so the calendar month is prorated."))
-        if self.outage_days and self.change and self.change.outage_days is None:
+        if self.outage_days and any(change.outage_days is None for change in self.changes):
             notes.append(Text("The outages are assumed to have come before the change."))
         return tuple(notes)
 
@@ -67,22 +75,22 @@ class Circumstances:
 ORDINARY = Circumstances()
 
 
-@dataclass(slots=True)
+@dataclass
 class Part:
+    """Days on which nothing changes. With their prices, they become a `Segment`."""
+
     period: Period
-    ratio: Ratio  # without the days of suspension
+    ratio: Ratio  # It leaves out the days of suspension.
     contract: Contract | None
     usage: Usage
     power_factor: int | None = None
     suspension: Period | None = None
+    change: MidPeriodChange | None = None  # The one that began it, unless it is the first.
 
 
 def parts_of(
     month: Month, contract: Contract | None, usage: Usage, circumstances: Circumstances
 ) -> list[Part]:
-    if circumstances is ORDINARY:
-        period, whole = _ordinary_period(month)
-        return [Part(period, whole, contract, usage)]
     period = circumstances.period or default_period(month)
     month_days = days_of_a_month(period, circumstances.scheduled_start)
     supplied = _supplied(period, circumstances)
@@ -92,49 +100,56 @@ def parts_of(
     if suspension and suspension.end > supplied.end:
         raise _outside("suspension.end", suspension.end, supplied, is_an_end=True)
 
-    def part(span: Period, size: Contract | None, power_factor: int | None) -> Part:
+    def part(span: Period) -> Part:
         stopped = _overlap(span, suspension)
         ratio = Ratio(span.days - (stopped.days if stopped else 0), month_days)
-        return Part(span, ratio, size, usage, power_factor, stopped)
+        return Part(span, ratio, contract, usage, circumstances.power_factor, stopped)
 
-    power_factor = circumstances.power_factor
-    change = circumstances.change
-    if change is None:
-        return _checked([part(supplied, contract, power_factor)])
-    new_factor = power_factor if change.power_factor is None else change.power_factor
-    if change.by_agreement:
-        power_factor = new_factor
-        if supplied.start <= change.on < supplied.end and not (change.contract or change.prices):
-            return _checked([part(supplied, contract, power_factor)])
+    parts = [part(supplied)]
+    for change in circumstances.changes:
+        last = parts[-1]
+        power_factor = last.power_factor if change.power_factor is None else change.power_factor
+        _check_change(change, supplied, last.contract)
+        if change.by_agreement:
+            parts = [replace(each, power_factor=power_factor) for each in parts]
+            if not (change.contract or change.prices):
+                continue
+        last, after = parts.pop(), part(Period(change.on, supplied.end))
+        if change.on != supplied.start:
+            cut = part(Period(last.period.start, change.on))
+            parts.append(
+                replace(last, period=cut.period, ratio=cut.ratio, suspension=cut.suspension)
+            )
+            after.change = change
+        after.contract, after.power_factor = change.contract or last.contract, power_factor
+        parts.append(after)
+
+    _share_out(usage, parts)
+    if any(each.usage.kwh and not each.ratio.days for each in parts):
+        raise InputError("kwh", Text("Nothing can be used while supply is suspended."))
+    return parts
+
+
+def _check_change(change: MidPeriodChange, supplied: Period, before: Contract | None) -> None:
     if change.on == supplied.start and change.prices:
         raise InputError("change.on", Text("The new plan covers every day. Bill it on its own."))
     if not supplied.start <= change.on < supplied.end:
         raise _outside("change.on", change.on, supplied)
     if change.on == supplied.start:
-        if change.usage_before and change.usage_before.kwh:
+        cuts_the_period = change.contract or not change.by_agreement
+        if cuts_the_period and change.usage_before and change.usage_before.kwh:
             raise InputError("change.kwh_before", Text("No day comes before the change."))
-        return _checked([part(supplied, change.contract or contract, new_factor)])
-    if contract is None and change.contract and not change.prices:
+    elif before is None and change.contract and not change.prices:
         raise InputError("contract", Text("A change of size needs the size before the change."))
-    before = part(Period(supplied.start, change.on), contract, power_factor)
-    after = part(Period(change.on, supplied.end), change.contract or contract, new_factor)
-    first, second = _split(usage, before, after, change.usage_before)
-    return _checked([replace(before, usage=first), replace(after, usage=second)])
 
 
-@lru_cache(maxsize=1024)
-def _ordinary_period(month: Month) -> tuple[Period, Ratio]:
-    period = default_period(month)
-    return period, Ratio(period.days, period.days)
-
-
-def billed_period(parts: Sequence[Part]) -> Period:
+def billed_period(parts: Sequence["Part | Segment"]) -> Period:
     first = parts[0].period
     return first if len(parts) == 1 else Period(first.start, parts[-1].period.end)
 
 
 def days_of_a_month(period: Period, scheduled_start: date | None = None) -> int:
-    """The period's own days, unless they are over 5 from the calendar's (SE §26(1)ハ)."""
+    """Return the period's own days, unless they are over 5 from the calendar's (SE §26(1)ハ)."""
     if period.days > LONGEST_PERIOD_DAYS:
         raise InputError("period", Text("One bill cannot cover more than a year."))
     start = scheduled_start or period.start
@@ -145,30 +160,34 @@ def days_of_a_month(period: Period, scheduled_start: date | None = None) -> int:
     return calendar_days if abs(period.days - calendar_days) > DAYS_OF_LEEWAY else period.days
 
 
-def _split(usage: Usage, before: Part, after: Part, read: Usage | None) -> tuple[Usage, Usage]:
-    """By days times size, unless the meter was read on the day (SE App. 8(1)ハ(ロ))."""
-    if read is None:
-        if not (before.ratio.days or after.ratio.days):
-            return usage, usage.minus(usage)
-        if before.contract is None or after.contract is None:
-            return usage.split(before.ratio.days, after.ratio.days)
-        return usage.split(
-            before.ratio.days * before.contract.load_kw, after.ratio.days * after.contract.load_kw
-        )
-    whole, first = usage.by_band or {"": usage.kwh}, read.by_band or {"": read.kwh}
-    if whole.keys() != first.keys():
+def _share_out(usage: Usage, parts: Sequence[Part]) -> None:
+    """Give each part its kWh by days times size, between any readings (SE App. 8(1)ハ(ロ))."""
+    by_size = all(part.contract for part in parts)
+    weights = [p.ratio.days * (p.contract.load_kw if p.contract and by_size else 1) for p in parts]
+    readings = [part.change and part.change.usage_before for part in parts[1:]]
+    rest = usage
+    for index, part in enumerate(parts[:-1]):
+        # `shared` was used from this part's first day up to the next reading, or to the end.
+        end, shared = len(parts), rest
+        for later in reversed(range(index, len(readings))):
+            if reading := readings[later]:
+                end, shared = later + 1, _since(reading, usage, rest)
+        others = sum(weights[index + 1 : end])
+        part.usage = shared.split(weights[index], others)[0] if others else shared
+        rest = rest.minus(part.usage)
+    parts[-1].usage = rest
+
+
+def _since(reading: Usage, usage: Usage, rest: Usage) -> Usage:
+    """Return how much of a reading is in `rest`, the part of `usage` that is not yet shared out."""
+    whole, read = usage.by_band or {"": usage.kwh}, reading.by_band or {"": reading.kwh}
+    if whole.keys() != read.keys():
         problem = Text("Give the use before the change in the same bands as the whole period's.")
         raise InputError("change.kwh_before", problem)
-    if any(kwh > whole[band] for band, kwh in first.items()):
+    if any(kwh > whole[band] for band, kwh in read.items()):
         problem = Text("The use before the change is more than that of the whole period.")
         raise InputError("change.kwh_before", problem)
-    return read, usage.minus(read)
-
-
-def _checked(parts: list[Part]) -> list[Part]:
-    if any(part.usage.kwh and not part.ratio.days for part in parts):
-        raise InputError("kwh", Text("Nothing can be used while supply is suspended."))
-    return parts
+    return reading.minus(usage.minus(rest))
 
 
 def _overlap(span: Period, other: Period | None) -> Period | None:

@@ -1,24 +1,19 @@
 """One set of prices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any
 
-from billing.engine.charges.basic import BasicCharge, FixedBasic
+from billing.engine.charges.base import BillStep, Charge, FurtherCharge
+from billing.engine.charges.basic import BasicCharge
 from billing.engine.charges.discounts import Discount
 from billing.engine.charges.energy import EnergyCharge, Tiered
+from billing.engine.charges.minimums import MinimumBlock, MinimumMonthly
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.power_factor import PowerFactorRule
 from billing.engine.text import Text
-
-
-class MinimumBlock(NamedTuple):
-    """The first kWh of a month, paid for whatever the use (最低料金)."""
-
-    kwh: int
-    yen: Decimal
 
 
 class WhenSuspended(Enum):
@@ -31,6 +26,8 @@ class WhenSuspended(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Tariff:
+    """The fields are read as one list of `charges`, from which bills and price lists follow."""
+
     energy: EnergyCharge
     basic: BasicCharge | None = None
     half_basic_when_unused: bool = False
@@ -39,11 +36,21 @@ class Tariff:
     discounts: tuple[Discount, ...] = ()
     outage_discount: bool = True
     power_factor_rule: PowerFactorRule | None = None
-    when_suspended: WhenSuspended | None = None  # None leaves it to the kind of contract
+    when_suspended: WhenSuspended | None = None  # None leaves it to the kind of contract.
+    further_charges: tuple[FurtherCharge, ...] = ()
+
+    # These follow from the fields above. Every bill needs them, so they are worked out once.
+    charges_at: tuple[list[Charge], ...] = field(init=False, compare=False, repr=False)
+    block_kwh: int = field(init=False, compare=False, repr=False)
+
+    @property
+    def charges(self) -> list[Charge]:
+        """Every charge, in the order of `BillStep`. `charges_at` holds one list for each step."""
+        return [charge for charges in self.charges_at for charge in charges]
 
     @property
     def has_no_fixed_charge(self) -> bool:
-        free = isinstance(self.basic, FixedBasic) and not self.basic.yen
+        free = self.basic is not None and self.basic.for_any_size == 0
         return free and self.minimum_block is None and self.minimum_monthly is None
 
     def suspension_rule(self, contract: Contract | None) -> WhenSuspended:
@@ -57,6 +64,17 @@ class Tariff:
         return WhenSuspended.NO_USE_CHARGE
 
     def __post_init__(self) -> None:
+        keep = object.__setattr__
+        keep(self, "energy", _adopted(self.energy, EnergyCharge))
+        keep(self, "basic", _adopted(self.basic, BasicCharge))
+        monthly = None if self.minimum_monthly is None else MinimumMonthly(self.minimum_monthly)
+        given: tuple[Charge | None, ...] = (self.basic, self.minimum_block, self.energy, monthly)
+        charges: list[Charge] = [*filter(None, given), *self.further_charges, *self.discounts]
+        keep(self, "charges_at", tuple([c for c in charges if c.step is at] for at in BillStep))
+        keep(self, "block_kwh", self.minimum_block.kwh if self.minimum_block else 0)
+        self._check_minimum_block()
+
+    def _check_minimum_block(self) -> None:
         if self.minimum_block is None:
             return
         if not isinstance(self.energy, Tiered):
@@ -66,3 +84,11 @@ class Tariff:
             raise InputError(
                 "tiers", Text("The first tier must end above the kWh of the minimum charge.")
             )
+
+
+def _adopted(charge: Any, base: type) -> Any:
+    """Give a program's own charge, written to the first release's protocol, the rest of `base`."""
+    if charge is None or isinstance(charge, base):
+        return charge
+    own = {name: getattr(charge, name) for name in dir(charge) if not name.startswith("_")}
+    return type(type(charge).__name__, (base,), own)()

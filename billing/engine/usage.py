@@ -10,6 +10,8 @@ from billing.engine.text import Text
 
 
 class Usage(NamedTuple):
+    """It is also the simplest `Load`: figures from a bill, which are all that it can answer."""
+
     kwh: int
     by_band: Mapping[str, int] | None = None
 
@@ -39,6 +41,16 @@ class Usage(NamedTuple):
             part = Usage.banded({band: share(kwh) for band, kwh in self.by_band.items()})
         return part, self.minus(part)
 
+    def split_by_season(self, summer_days: int, other_days: int) -> "Usage":
+        summer, other = self.split(summer_days, other_days)
+        return Usage.banded({"summer": summer.kwh, "other": other.kwh})
+
+    def plus(self, more: "Usage") -> "Usage":
+        if self.by_band is None or more.by_band is None:
+            return Usage(self.kwh + more.kwh)
+        mine, added = self.by_band, more.by_band
+        return Usage.banded({n: mine.get(n, 0) + added.get(n, 0) for n in {**mine, **added}})
+
     def minus(self, part: "Usage") -> "Usage":
         if self.by_band is None or part.by_band is None:
             return Usage(self.kwh - part.kwh)
@@ -51,3 +63,15 @@ class Usage(NamedTuple):
             problem = Text("A night-storage meter needs kWh by band, with a band named night.")
             raise InputError("night_storage_kwh", problem)
         return Usage.banded({**self.by_band, "night": self.by_band["night"] + round_half_up(kwh)})
+
+    def in_total(self) -> "Usage":
+        return self
+
+    def in_seasons(self) -> "Usage":
+        return self
+
+    def in_bands(self, bands: object) -> "Usage":
+        return self
+
+    def in_half_hours(self) -> None:
+        return None

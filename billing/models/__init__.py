@@ -1,7 +1,15 @@
 from billing.models.base import CatalogueModel, Revision, ShippedGroup, ShippedRecord
 from billing.models.indexes import Formula, FuelPrice, Levy, Subsidy
 from billing.models.plans import Option, Plan, PublishedUnit, Retailer
-from billing.models.prices import AmperePrice, Band, BasicStep, Discount, PriceVersion, Tier
+from billing.models.prices import (
+    AmperePrice,
+    Band,
+    BasicStep,
+    Discount,
+    FurtherCharge,
+    PriceVersion,
+    Tier,
+)
 
 __all__ = [
     "AmperePrice",
@@ -11,6 +19,7 @@ __all__ = [
     "Discount",
     "Formula",
     "FuelPrice",
+    "FurtherCharge",
     "Levy",
     "Option",
     "Plan",

@@ -102,6 +102,10 @@ class Plan(NamedModel):
     def __str__(self) -> str:
         return f"{super().__str__()} ({self.slug})"
 
+    @property
+    def unit(self) -> Unit | None:
+        return None if self.contract == NO_SIZE else Unit(self.contract)
+
     def clean(self) -> None:
         if self.pk and self.contract:
             published = self.versions.filter(state="published")

@@ -310,3 +310,19 @@ class Discount(PriceRow):
 
     def __str__(self) -> str:
         return str(self.option)
+
+
+class FurtherCharge(PriceRow):
+    """One table holds every kind in `charge_kinds`, so a new kind needs no migration."""
+
+    version = models.ForeignKey(PriceVersion, models.CASCADE, related_name="charges")
+    kind = models.CharField(_("kind"), max_length=30)
+    values = models.JSONField(_("prices"), default=dict)
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = _("further charge")
+        verbose_name_plural = _("further charges")
+
+    def __str__(self) -> str:
+        return str(self.values.get("name", ""))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import (
     BaseModel,
@@ -12,8 +12,10 @@ from pydantic import (
     PlainValidator,
     ValidationError,
     WithJsonSchema,
+    model_validator,
 )
 
+from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.text import Text
@@ -24,6 +26,10 @@ class Strict(BaseModel):
     """A misspelt field must not yield a wrong bill."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, str_max_length=300)
+
+    def as_data(self) -> dict[str, Any]:
+        """Return it for TOML or JSON: decimals as strings, and nothing that is at its default."""
+        return self.model_dump(mode="json", exclude_defaults=True)
 
 
 def _reader(read: Callable[[object], object], schema: dict[str, Any]) -> PlainValidator:
@@ -51,7 +57,12 @@ def whole(units: Sequence[str] = (), *, low: int = 0, high: int) -> PlainValidat
     )
 
 
-AS_TEXT = PlainSerializer(str, return_type=str)
+def _as_text(value: object) -> str:
+    """A very small Decimal would otherwise get an exponent, which is not read back."""
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+AS_TEXT = PlainSerializer(_as_text, return_type=str)
 MAX_KWH = 10_000_000
 
 Kwh = Annotated[Decimal, number(typed.KWH, high=MAX_KWH), AS_TEXT]
@@ -72,6 +83,27 @@ def only_one(model: Strict, *fields: str, required: bool = True) -> str | None:
         problem = Text("Give exactly one of: %(fields)s.", fields=", ".join(fields))
         raise InputError(given[-1] if given else fields[0], problem)
     return given[0] if given else None
+
+
+class ContractSize(Strict):
+    amperes: Annotated[Decimal, number(typed.AMPERES, high=500), AS_TEXT] | None = None
+    kva: Annotated[Decimal, number(typed.KVA, high=100_000), AS_TEXT] | None = None
+    kw: Annotated[Decimal, number(typed.KW, high=100_000), AS_TEXT] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_unit(self) -> Self:
+        only_one(self, *Unit, required=False)
+        return self
+
+    @classmethod
+    def of(cls, contract: Contract | None) -> "ContractSize | None":
+        return (
+            cls.model_construct(None, **{contract.unit.value: contract.size}) if contract else None
+        )
+
+    def contract(self) -> Contract | None:
+        unit = only_one(self, *Unit, required=False)
+        return Contract.of(Unit(unit), getattr(self, unit)) if unit else None
 
 
 _Model = TypeVar("_Model", bound=BaseModel)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
@@ -115,10 +115,6 @@ class ContractSheet(Strict):
     @property
     def label(self) -> Text:
         return self.kind.label if self.kind else Text("High-voltage power")
-
-    def as_data(self) -> dict[str, Any]:
-        """For TOML or JSON: decimals as strings, and nothing that is at its default."""
-        return self.model_dump(mode="json", exclude_defaults=True)
 
     def agreement(self, book: PriceBook, field: str = "sheet") -> Agreement:
         formulas = tuple(

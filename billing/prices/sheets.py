@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
@@ -19,16 +19,18 @@ from billing.engine.charges.basic import (
     SizeStep,
 )
 from billing.engine.charges.discounts import Discount, DiscountKind
+from billing.engine.charges.minimums import MinimumBlock
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Grade, Plan, Use, Version
 from billing.engine.power_factor import PowerFactorRule
 from billing.engine.price_book import PriceBook
-from billing.engine.tariff import MinimumBlock, Tariff
+from billing.engine.tariff import Tariff
 from billing.engine.text import Name, Text
 from billing.parsing import typed
 from billing.parsing.schema import MAX_KWH, Percent, Price, Strict, only_one, whole
+from billing.prices.charge_kinds import ChargeData
 
 Amperes = Annotated[int, whole(typed.AMPERES, low=1, high=500)]
 WholeKwh = Annotated[int, whole(typed.KWH, low=1, high=MAX_KWH)]
@@ -107,15 +109,13 @@ class Prices(Strict):
     extra_holidays: Annotated[list[str], Field(max_length=60)] = []
     minimum_monthly: Price | None = None
     discounts: Annotated[list[DiscountSheet], Field(max_length=20)] = []
+    # Every kind of charge that has no field above is listed here, and needs no code in this file.
+    charges: Annotated[list[ChargeData], Field(max_length=20)] = []
 
     @model_validator(mode="after")
     def _is_sound(self) -> Self:
         self.tariff()
         return self
-
-    def as_data(self) -> dict[str, Any]:
-        """For TOML or JSON: decimals as strings, and nothing that is at its default."""
-        return self.model_dump(mode="json", exclude_defaults=True)
 
     def tariff(
         self, option_names: Mapping[str, Name] | None = None, *, outage_discount: bool = True
@@ -129,6 +129,7 @@ class Prices(Strict):
             minimum_monthly=self.minimum_monthly,
             discounts=tuple(each.discount(option_names or {}) for each in self.discounts),
             outage_discount=outage_discount,
+            further_charges=tuple(self.charges),
         )
 
     def _energy(self) -> energy.EnergyCharge:
@@ -213,7 +214,7 @@ class PriceSheet(Prices):
             name=Name("ご契約の単価", "own prices"),
             area=area,
             use=use,
-            unit=Unit.AMPERES if isinstance(tariff.basic, BasicByAmperes) else None,
+            unit=Unit.AMPERES if self.basic_by_amperes or self.daily_basic_by_amperes else None,
             versions=(Version(Month(typed.FIRST_YEAR, 1), tariff, Grade.GIVEN),),
             formulas=formulas,
             capped=self.capped,

@@ -1,17 +1,22 @@
-"""An import hook that finds a released module or name where `moves` says that it is now."""
+"""An import hook that finds a released module or name where moves.txt says that it is now."""
 
+import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import find_spec
-from pkgutil import resolve_name
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from billing.released.moves import KEYWORDS, MODULES, NAMES
+_TABLE = Path(__file__).with_name("moves.txt").read_text(encoding="utf-8")
+_ROWS = [line.split() for line in _TABLE.splitlines() if line and not line.startswith("#")]
+_MODULES = {old: new for old, new, *names in _ROWS if not names}
+_LISTED = {row[0] for row in _ROWS}
+_NAME = re.compile(r"(\w+)(?:=(\w+))?(?:\((\w+)=(\w+)\))?")
 
 
 def install() -> None:
@@ -20,35 +25,33 @@ def install() -> None:
 
 def _home_of(module: str) -> str:
     """Return where a module is now, or "". A package takes its modules along."""
-    if module in MODULES or not module:
-        return MODULES.get(module, "")
+    if module in _MODULES or not module:
+        return _MODULES.get(module, "")
     package, _, name = module.rpartition(".")
     home = _home_of(package)
     return home and f"{home}.{name}"
 
 
 def _look_up(module: ModuleType, name: str) -> Any:
-    old = module.__name__
-    moved = NAMES.get(old, {}).get(name)
+    old, home = module.__name__, _home_of(module.__name__)
+    moved = {
+        found[0]: (row[1], *found[1:])
+        for row in _ROWS
+        for found in (_NAME.findall(" ".join(row[2:])) if row[0] == old else ())
+    }
+    if name in moved:
+        new, new_name, was, now = moved[name]
+        value = getattr(import_module(new), new_name or name)
+        if not was:
+            return value
+        return lambda *args, **kw: value(*args, **{now if k == was else k: kw[k] for k in kw})
+    if name == "__all__":  # A star import asks for it.
+        names = {*vars(module), *moved, *dir(import_module(home or old))}
+        return [each for each in names if not each.startswith("_")]
     is_submodule = PathFinder.find_spec(f"{old}.{name}", vars(module).get("__path__", ()))
-    if moved:
-        value = resolve_name(moved if ":" in moved else f"{moved}:{name}")
-    elif not is_submodule and not name.startswith("__") and (home := _home_of(old)):
-        value = getattr(import_module(home), name)
-    elif name == "__all__":  # A star import asks for it.
-        names = {*vars(module), *NAMES.get(old, ()), *dir(import_module(_home_of(old) or old))}
-        value = [each for each in names if not each.startswith("_")]
-    else:
+    if not home or is_submodule or name.startswith("__"):
         raise AttributeError(f"module {old!r} has no attribute {name!r}")
-    keywords = KEYWORDS.get(f"{old}:{name}")
-    return _taking(keywords, value) if keywords else value
-
-
-def _taking(old_keywords: Mapping[str, str], function: Callable[..., Any]) -> Callable[..., Any]:
-    def call(*args: Any, **kwargs: Any) -> Any:
-        return function(*args, **{old_keywords.get(key, key): kwargs[key] for key in kwargs})
-
-    return call
+    return getattr(import_module(home), name)
 
 
 class _Forwarder(Loader):
@@ -70,7 +73,7 @@ class _Finder(MetaPathFinder):
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        home, is_listed = _home_of(name), name in MODULES or name in NAMES
+        home, is_listed = _home_of(name), name in _LISTED
         if not (home or is_listed):
             return None
         spec = PathFinder.find_spec(name, path)

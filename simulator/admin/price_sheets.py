@@ -15,7 +15,7 @@ from billing.prices.contract_sheets import SHEET_TYPES, ContractSheet
 from billing.prices.sheets import PriceSheet
 from billing.wording import say
 from simulator.admin.price_sheet_base import PriceSheetAdmin, PriceSheetForm
-from simulator.calculators.special.sheet_fields import sheet_fields, sheet_inputs, type_pick
+from simulator.calculators.sheet_fields import sheet_fields, sheet_inputs, type_pick
 from simulator.forms.layout import price_fields
 from simulator.forms.layout.common_fields import TEXT
 from simulator.forms.layout.nodes import Entry, Group, Node, Tick, only_if

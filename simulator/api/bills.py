@@ -102,7 +102,7 @@ def bill_answer(bill: Bill) -> BillAnswer:
 
 def _line_answer(line: Line) -> LineAnswer:
     return LineAnswer(
-        code=line.code,
+        code=line.code.partition(":")[0],  # A further charge's name is in its label.
         label=say(line.label),
         amount=_money(line.amount),
         quantity=None if line.quantity is None else str(line.quantity),

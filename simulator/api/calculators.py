@@ -13,9 +13,9 @@ from billing.prices.contract_sheets import example_sheets
 from billing.wording import say
 from simulator.api.bills import BillAnswer, bill_answer
 from simulator.api.transport import REFUSALS
+from simulator.calculators import CALCULATORS
 from simulator.calculators.calculator import Calculator, say_value
-from simulator.calculators.registry import CALCULATORS
-from simulator.calculators.special.answers import SpecialBillRequest, special_bill
+from simulator.calculators.special import SpecialBillRequest, special_bill
 
 router = Router(tags=["calculators"])
 

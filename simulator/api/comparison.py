@@ -7,21 +7,16 @@ from pydantic import BaseModel, Field
 from billing.catalogue import price_book
 from billing.engine.areas import Area
 from billing.engine.plans import Grade, Use
-from billing.parsing.schema import BillMonth, Kwh, Percent, Strict, only_one
-from billing.prices.sheets import PriceSheet
+from billing.engine.price_book import PriceBook
+from billing.parsing.schema import BillMonth, ContractSize, Kwh, Percent, Strict, only_one
+from billing.prices.sheets import SHEET_SLUG, PriceSheet
 from billing.wording import say
 from simulator.api.transport import REFUSALS
-from simulator.bill_check.request import ContractSize, OptionNames, known_options
+from simulator.bill_check.request import OptionNames, known_options
 from simulator.comparison import verdict
-from simulator.comparison.ranking import (
-    Comparison,
-    Obstacle,
-    PlanYear,
-    Situation,
-    compare,
-    next_month,
-)
-from simulator.usage.year import ShapedYear
+from simulator.comparison.ranking import Comparison, Obstacle, PlanYear, compare
+from simulator.comparison.scenario import Scenario, resolve
+from simulator.comparison.stated_usage import TwelveMonths
 
 router = Router(tags=["comparison"])
 
@@ -38,6 +33,26 @@ class CompareRequest(Strict):
     options: OptionNames = []
     use: Use = Use.LIGHTING
     night_percent: Percent | None = Field(None, description="The share used from 23:00 to 07:00")
+
+    def scenario(self, book: PriceBook) -> Scenario:
+        only_one(self, "current_plan", "current_price_sheet", required=False)
+        sheet = self.current_price_sheet
+        options = known_options(book, self.options, other=sheet.tariff() if sheet else None)
+        if sheet:
+            # In a scenario a sheet's own discounts always apply. Here they have to be asked for.
+            asked = [each for each in sheet.discounts if each.option in {*options, *book.options}]
+            sheet = sheet.model_copy(update={"discounts": asked})
+        return Scenario(
+            area=self.area,
+            use=self.use,
+            contract=self.contract,
+            current_plan=SHEET_SLUG if sheet else self.current_plan,
+            price_sheet=sheet,
+            options=tuple(self.options),
+            usage=TwelveMonths(kwh=tuple(self.kwh)),
+            night_percent=self.night_percent,
+            first_month=self.first_month,
+        )
 
 
 class RankedAnswer(BaseModel):
@@ -68,22 +83,7 @@ class CompareAnswer(BaseModel):
 def compare_plans(request: HttpRequest, body: CompareRequest) -> CompareAnswer:
     """An area's plans ranked by twelve bills in a row."""
     book = price_book()
-    only_one(body, "current_plan", "current_price_sheet", required=False)
-    current = None
-    if body.current_price_sheet:
-        current = body.current_price_sheet.plan(book, area=body.area, use=body.use)
-    elif body.current_plan is not None:
-        current = book.plan(body.current_plan, "current_plan")
-    year = ShapedYear(tuple(body.kwh))
-    situation = Situation(
-        area=body.area,
-        contract=body.contract.contract() if body.contract else None,
-        year=year if body.night_percent is None else year.with_night_percent(body.night_percent),
-        first_month=body.first_month or next_month(),
-        use=body.use,
-        current_plan=current,
-        options=known_options(book, body.options, current),
-    )
+    situation = resolve(book, body.scenario(book)).situation
     result = compare(book, situation)
     answer = verdict.verdict_on(result)
     return CompareAnswer(

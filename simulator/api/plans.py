@@ -1,14 +1,16 @@
+from typing import Any
+
 from django.http import HttpRequest
 from ninja import Router
 from pydantic import BaseModel
 
 from billing.catalogue import price_book
 from billing.engine.areas import Area
-from billing.engine.charges.bands import Banded
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade, Plan, Use, Version
 from billing.engine.text import Text
 from billing.parsing.typed import shortened
+from billing.prices.charge_kinds import charge_data
 from billing.wording import say
 from simulator.api.transport import REFUSALS
 
@@ -21,6 +23,7 @@ class VersionAnswer(BaseModel):
     grade: Grade
     bands: list[str]
     options: list[str]
+    charges: list[dict[str, Any]]
 
 
 class PlanAnswer(BaseModel):
@@ -75,6 +78,7 @@ def _version_answer(version: Version) -> VersionAnswer:
         first_month=str(version.first_month),
         last_month=str(version.last_month) if version.last_month else None,
         grade=version.grade,
-        bands=list(energy.rates) if isinstance(energy, Banded) else [],
+        bands=list(energy.meter_names) if energy.by_time_of_day else [],
         options=[discount.option for discount in version.tariff.discounts],
+        charges=[charge_data(charge) for charge in version.tariff.further_charges],
     )

@@ -32,7 +32,7 @@ class ReferencePage(DocsBase):
                 "description": operation.get("description") or operation["summary"],
                 "query": [each["name"] for each in operation["parameters"]],
                 "request": _kinds_of_body(operation.get("requestBody", {})),
-                "answer": _kinds_of_body(operation["responses"][200]),
+                "answer": _kinds_of_body(operation["responses"]["200"]),
             }
             for path, methods in document["paths"].items()
             for method, operation in methods.items()

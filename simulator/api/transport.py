@@ -62,26 +62,12 @@ def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return {name: value for name, value in members.items() if value is not None}
 
 
-# Pydantic names schemas of the same name after their modules. Clients know them by the first ones.
-_RELEASED_SCHEMA_NAMES = {
-    "simulator__bill_check__request__Days": "simulator__bill_request__Days",
-    "billing__engine__charges__bands__Days": "billing__engine__bands__Days",
-}
-
-
-def _with_released_names(part: Any) -> Any:
-    if isinstance(part, dict):
-        return {_with_released_names(key): _with_released_names(part[key]) for key in part}
-    if isinstance(part, list):
-        return list(map(_with_released_names, part))
-    if isinstance(part, str) and (name := part.rpartition("/")[2]) in _RELEASED_SCHEMA_NAMES:
-        return part.replace(name, _RELEASED_SCHEMA_NAMES[name])
-    return part
-
-
 class API(NinjaAPI):
     def get_openapi_schema(self, **kwargs: Any) -> Any:
-        return _with_released_names(super().get_openapi_schema(**kwargs))
+        """Two schemas are both called Days, so they go by their modules, as those first were."""
+        text = json.dumps(super().get_openapi_schema(**kwargs))
+        text = text.replace("__bill_check__request__", "__bill_request__")
+        return json.loads(text.replace("__charges__bands__", "__bands__"))
 
     def validation_error_from_error_contexts(
         self, error_contexts: list[ValidationErrorContext]

@@ -17,15 +17,9 @@ from billing.engine.price_book import PriceBook
 from billing.engine.rounding import ZERO, round_to_sen
 from billing.engine.special.types import AMPERAGES
 from billing.engine.text import Text
-from billing.parsing.schema import WholeYen
+from billing.parsing.schema import ContractSize, WholeYen
 from billing.wording import Yen
-from simulator.bill_check.request import (
-    BillIndexes,
-    BillRequest,
-    ContractSize,
-    ReadingDays,
-    bill_for,
-)
+from simulator.bill_check.request import BillIndexes, BillRequest, ReadingDays, bill_for
 
 ROUNDING_YEN = 2  # retailers that round each line end up this far from the terms' way
 DIRECT_DEBIT = Discount("direct-debit", DiscountKind.YEN, Decimal(55))
@@ -116,6 +110,7 @@ class _Suspect:
         """The likeliest first."""
         yield from self._discounts()
         yield from self._printed_unit() if self._given.unit is not None else self._adjustment()
+        yield from self._further_charges()
         yield from self._levy()
         yield from self._sizes()
         yield from self._prices(rivals)
@@ -204,6 +199,14 @@ class _Suspect:
         )
         yield Hypothesis("unit", text, self._with_figures(unit=None, block_adjustment=None))
 
+    def _further_charges(self) -> Iterator[Hypothesis]:
+        version = self.plan.version_for(self.request.month)
+        for charge in version.tariff.further_charges:
+            others = tuple(each for each in version.tariff.further_charges if each is not charge)
+            without = replace(version, tariff=replace(version.tariff, further_charges=others))
+            text = Text("The total leaves out this charge: %(charge)s.", charge=charge.label)
+            yield Hypothesis("charge", text, self.request, replace(self.plan, versions=(without,)))
+
     def _levy(self) -> Iterator[Hypothesis]:
         month = self.request.month
         for year in self.book.indexes.levies:
@@ -222,7 +225,7 @@ class _Suspect:
             nearby = [contract.size + step for step in (1, -1, 2, -2) if contract.size + step > 0]
             for size in map(Decimal, AMPERAGES) if contract.unit is Unit.AMPERES else nearby:
                 text = Text("The contract is %(size)s.", size=replace(contract, size=size))
-                other = ContractSize.model_construct(None, **{contract.unit.value: size})
+                other = ContractSize.of(replace(contract, size=size))
                 yield Hypothesis("size", text, self._with(contract=other))
         if self.request.kwh is not None:
             for kwh in (self.bill.kwh + 1, max(self.bill.kwh - 1, 0)):

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
-from billing.engine.contract import Contract, Unit
+from billing.engine.contract import Contract
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.periods import Period
@@ -21,6 +21,7 @@ from billing.parsing import typed
 from billing.parsing.schema import (
     AS_TEXT,
     BillMonth,
+    ContractSize,
     Day,
     Kwh,
     Percent,
@@ -38,21 +39,6 @@ OptionNames = Annotated[list[str], Field(max_length=30)]
 KwhByBand = Annotated[dict[str, Kwh], Field(max_length=30)]
 OutageDays = Annotated[int, whole(typed.DAYS, high=366)]
 PowerFactor = Annotated[int, number(typed.PERCENT, low=1, high=100), AfterValidator(round_half_up)]
-
-
-class ContractSize(Strict):
-    amperes: Annotated[Decimal, number(typed.AMPERES, high=500), AS_TEXT] | None = None
-    kva: Annotated[Decimal, number(typed.KVA, high=100_000), AS_TEXT] | None = None
-    kw: Annotated[Decimal, number(typed.KW, high=100_000), AS_TEXT] | None = None
-
-    @model_validator(mode="after")
-    def _has_one_unit(self) -> Self:
-        only_one(self, *Unit, required=False)
-        return self
-
-    def contract(self) -> Contract | None:
-        unit = only_one(self, *Unit, required=False)
-        return Contract.of(Unit(unit), getattr(self, unit)) if unit else None
 
 
 class FuelIndexes(Strict):

@@ -1,34 +1,32 @@
-"""Carries a checked bill into the comparison, as the current plan."""
+"""Makes a scenario of a checked bill, with the bill's plan as the current one."""
 
 from decimal import Decimal
 from typing import NamedTuple
-from urllib.parse import urlencode
 
 from billing.engine.adjustments import Formula, FormulaKind
 from billing.engine.areas import Area
-from billing.engine.charges.bands import Banded
-from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
+from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.periods import Month
-from billing.engine.plans import SMALL_LOAD_KVA, Use
+from billing.engine.plans import Use
 from billing.engine.price_book import PriceBook
 from billing.engine.proration import DAYS_OF_LEEWAY
 from billing.engine.rounding import round_half_up
-from billing.engine.tariff import Tariff
 from billing.engine.text import Text
-from billing.engine.usage import Usage
+from billing.parsing.schema import ContractSize
 from billing.prices.sheets import PriceSheet
 from simulator.bill_check.request import BillRequest
-from simulator.comparison import sheet_links
+from simulator.comparison.scenario import MeasuredBands, Scenario
+from simulator.comparison.stated_usage import OneBill
 from simulator.places.prefectures import Prefecture
-from simulator.usage.shapes import TYPICAL_DAY, night_percent, with_night_percent
-from simulator.usage.year import usage_by_shape
+
+_USUAL_CONTRACT = Contract(Unit.AMPERES, Decimal(30))  # It stands in for a plan that has no size.
 
 
-class Carried(NamedTuple):
-    query: str
-    notes: list[Text]
+class BillScenario(NamedTuple):
+    scenario: Scenario
+    notes: list[Text]  # These say what was assumed in making it.
 
 
 def usual_formulas(book: PriceBook, area: Area) -> list[str]:
@@ -68,62 +66,27 @@ def with_its_formula(
     return sheet.model_copy(update=found)
 
 
-def _supply(contract: Contract | None, use: Use) -> dict[str, object]:
-    if contract is None:
-        return {"supply": "home"}
-    if use is Use.POWER:
-        return {"supply": "power", "kw": contract.size}
-    if contract.unit is not Unit.AMPERES and contract.size >= SMALL_LOAD_KVA:
-        return {"supply": "shop", "kva": contract.size}
-    amperes = contract.load_kw * 10
-    fitting = next((size for size in STANDARD_AMPERES if size >= amperes), STANDARD_AMPERES[-1])
-    return {"supply": "home", "amperes": fitting}
-
-
-def _night_percent(billed: Usage, tariff: Tariff, month: Month) -> int | None:
-    """The share that comes nearest to the bill's own bands, whatever hours its night has."""
-    on_the_bill = billed.by_band
-    if not (isinstance(tariff.energy, Banded) and on_the_bill and billed.kwh):
-        return None
-
-    def kwh_out_of_place(percent: int) -> int:
-        day = with_night_percent(TYPICAL_DAY, percent)
-        estimated = usage_by_shape(billed, tariff, month, day).by_band or {}
-        return sum(abs(kwh - on_the_bill.get(band, 0)) for band, kwh in estimated.items())
-
-    usual = night_percent([TYPICAL_DAY])
-    return min(range(101), key=lambda percent: (kwh_out_of_place(percent), abs(percent - usual)))
-
-
-def carry(
+def scenario_of_bill(
     book: PriceBook, request: BillRequest, bill: Bill, prefecture: Prefecture, area: Area
-) -> Carried | None:
-    """What holds at the end of the period. None for a supply that is not compared."""
+) -> BillScenario | None:
+    """Take what holds at the end of the period. Return None for a supply that is not compared."""
     change = request.change
     latest = change if change and change.changes_prices() else request
     contract = (change and change.contract and change.contract.contract()) or request.size()
-    inputs: dict[str, object] = {"prefecture": prefecture.code}
-    if area is not prefecture.area:
-        inputs["area"] = area.value
-    notes = []
-    if latest.price_sheet:
-        sheet = with_its_formula(
-            book, area, latest.price_sheet, bill.month, request.overrides().unit
-        )
+    notes, sheet = [], latest.price_sheet
+    if sheet:
+        sheet = with_its_formula(book, area, sheet, bill.month, request.overrides().unit)
         if sheet.power_factor_rule:
             sheet = sheet.model_copy(update={"power_factor_rule": None})
             notes.append(Text("The comparison leaves out the power factor adjustment."))
         in_kw = contract is not None and contract.unit is Unit.KW
-        use = Use.POWER if in_kw and not sheet.bands else Use.LIGHTING
-        plan: dict[str, object] = {"sheet": sheet_links.encode(sheet)}
-        tariff = sheet.tariff()
+        plan = sheet.plan(book, use=Use.POWER if in_kw and not sheet.bands else Use.LIGHTING)
         notes.append(_about_the_formula(book, sheet))
     else:
-        listed = book.plan(latest.plan or "")
-        use, tariff = listed.use, listed.version_for(bill.month).tariff
-        plan = {"current": listed.slug}
-    if use is Use.NIGHT_STORAGE:
+        plan = book.plan(latest.plan or "")
+    if plan.use is Use.NIGHT_STORAGE:
         return None
+
     kwh, days, month_days = bill.kwh, bill.period.days, bill.month.plus(-1).days
     if abs(days - month_days) > DAYS_OF_LEEWAY:
         kwh = round_half_up(Decimal(kwh) * month_days / days)
@@ -134,20 +97,30 @@ def carry(
                 kwh=kwh,
             )
         )
-    inputs |= _supply(contract, use) | {"kwh": kwh, "month": bill.month.number} | plan
-    if (night := _night_percent(request.usage(), tariff, bill.month)) is not None:
-        inputs["night"] = night
+    bands, usage = None, request.usage()
+    if plan.version_for(bill.month).tariff.energy.by_time_of_day and usage.by_band and usage.kwh:
+        bands = MeasuredBands(plan=plan.slug, month=bill.month, kwh=usage.by_band)
+
+    scenario = Scenario(
+        area=area,
+        prefecture=prefecture.code,
+        use=plan.use,
+        contract=ContractSize.of(contract or (_USUAL_CONTRACT if area.has_amperage else None)),
+        current_plan=plan.slug,
+        price_sheet=sheet,
+        options=tuple(option for option in request.options if option in book.options),
+        usage=OneBill(kwh=kwh, bill_month=bill.month.number),
+        measured_bands=bands,
+    )
+    if bands:
         notes.append(
             Text(
                 "From this bill's time bands, %(percent)s%% of your use is taken to be "
                 "from 23:00 to 07:00.",
-                percent=night,
+                percent=scenario.night_share(book),
             )
         )
-    options = [option for option in request.options if option in book.options]
-    if "all-electric" in options:
-        inputs["all_electric"] = "on"
-    return Carried(urlencode(inputs | {"options": options}, doseq=True), notes)
+    return BillScenario(scenario, notes)
 
 
 def _about_the_formula(book: PriceBook, sheet: PriceSheet) -> Text:

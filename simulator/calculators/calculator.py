@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from billing.engine.text import Text
 from billing.engine.working import Choice, Step, Working
@@ -16,6 +16,7 @@ Size = Annotated[
 ]
 DayCount = Annotated[int, whole(typed.DAYS, low=1, high=3660)]
 Count = Annotated[int, whole(typed.COUNT, low=1, high=10_000)]
+_Answer = TypeVar("_Answer", bound=Callable[[Any], Working])
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,21 @@ class Calculator:
     title: Text
     request: type[Strict]
     answer: Callable[[Any], Working]
-    results: Mapping[str, Any]  # each named step, and its type in JSON
+    results: Mapping[str, Any]  # Each named step has its type in JSON.
+
+
+CALCULATORS: dict[str, Calculator] = {}
+
+
+def calculator(slug: str, title: Text, /, **results: Any) -> Callable[[_Answer], _Answer]:
+    """Give a function an endpoint and let it have a page. Its argument's type is the request."""
+
+    def register(answer: _Answer) -> _Answer:
+        request = answer.__annotations__["request"]
+        CALCULATORS[slug] = Calculator(slug, title, request, answer, results)
+        return answer
+
+    return register
 
 
 def say_value(step: Step) -> str:

@@ -10,7 +10,7 @@ from billing.engine.working import Working
 from billing.parsing.schema import Strict
 from billing.prices.contract_sheets import ContractSheet
 from billing.wording import say_lazily
-from simulator.calculators.registry import CALCULATORS
+from simulator.calculators.calculator import CALCULATORS
 from simulator.forms.layout.form import LayoutForm
 from simulator.forms.layout.nodes import Group, Node, Words, flattened
 

@@ -11,15 +11,19 @@ from billing.engine.areas import Area
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
+from billing.engine.load import Load
 from billing.engine.periods import Month
 from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use, Version
 from billing.engine.price_book import OVER_LOW_VOLTAGE, PriceBook
 from billing.engine.proration import Circumstances
 from billing.engine.rates import NO_OVERRIDES, Overrides
+from billing.engine.tariff import Tariff
 from billing.engine.text import Text
-from simulator.usage.year import YearOfUse
+from simulator.usage.year import YearOfLoads, YearOfUse
 
 _GRADES_BEST_FIRST = list(Grade)
+# What the lines with these codes are called in a sum. Each has a label of its own on a bill.
+SUMMED_LINES = {"energy": Text("Energy charge"), "discount": Text("Discounts")}
 
 # Figures to put in place of a month's stored ones, for asking "what if".
 WhatIf = Callable[[Month], Overrides]
@@ -29,9 +33,15 @@ def next_month() -> Month:
     return Month.of(timezone.localdate()).plus(1)
 
 
+def latest_month_numbered(number: int) -> Month:
+    """Return the latest bill month, up to this one, that has this number in its year."""
+    this_month = next_month().plus(-1)
+    return this_month.plus(-((this_month.number - number) % 12))
+
+
 @dataclass(frozen=True)
 class Situation:
-    """All that a comparison needs to know about a customer."""
+    """A customer as the ranking needs them. `scenario.resolve` makes one from what they said."""
 
     area: Area
     contract: Contract | None
@@ -56,6 +66,14 @@ class Situation:
     @cached_property
     def billed_months(self) -> Iterable[tuple[Month, Overrides, Circumstances]]:
         return [(month, NO_OVERRIDES, self.year.circumstances(month)) for month in self.months]
+
+    @cached_property
+    def loads(self) -> Callable[[Tariff, Month], Load]:
+        """Each month's load, which is the same for every plan and so is made only once."""
+        if getattr(self.year.usage, "__func__", None) is not YearOfLoads.usage:
+            return self.year.usage  # A program's own year measures its use itself.
+        loads = {month: self.year.load(month) for month in self.months}
+        return lambda tariff, month: loads[month]
 
 
 class Obstacle(StrEnum):
@@ -156,12 +174,12 @@ def standing_discounts(book: PriceBook, plan: Plan | None) -> frozenset[str]:
     return sheet_options(plan).difference(book.options)
 
 
-def compare(book: PriceBook, situation: Situation, scenario: WhatIf | None = None) -> Comparison:
+def compare(book: PriceBook, situation: Situation, what_if: WhatIf | None = None) -> Comparison:
     current = situation.current_plan
     plans = plans_for(book, situation.area, situation.use)
     if current is not None and current not in plans:
         plans.append(current)
-    years = [price_year(book, plan, situation, scenario) for plan in plans]
+    years = [price_year(book, plan, situation, what_if) for plan in plans]
     years.sort(key=lambda year: (year.annual is None, year.annual, year.plan.slug))
     return Comparison(
         situation,
@@ -172,19 +190,19 @@ def compare(book: PriceBook, situation: Situation, scenario: WhatIf | None = Non
 
 
 def price_year(
-    book: PriceBook, plan: Plan, situation: Situation, scenario: WhatIf | None = None
+    book: PriceBook, plan: Plan, situation: Situation, what_if: WhatIf | None = None
 ) -> PlanYear:
     if plan.area is not situation.area or plan.use is not situation.use:
         reason = Text("For another area or another kind of supply.")
         return PlanYear(plan, obstacle=Obstacle.ELSEWHERE, reason=reason)
     months = situation.billed_months
-    if scenario:
+    if what_if:
         months = (
-            (month, scenario(month), circumstances) for month, _as_stored, circumstances in months
+            (month, what_if(month), circumstances) for month, _as_stored, circumstances in months
         )
     try:
         contract = plan.contract_for(situation.contract)
-        bills = book.bills(plan, months, contract, situation.year.usage, options=situation.options)
+        bills = book.bills(plan, months, contract, situation.loads, options=situation.options)
     except InputError as error:
         obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
         return PlanYear(plan, obstacle=obstacle, reason=error.text)

@@ -1,4 +1,4 @@
-"""From stored supply points to what the engine and the comparison take."""
+"""What a customer's record says of a supply point, as a scenario."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
@@ -12,18 +12,42 @@ from billing.engine.plans import Plan, Use
 from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
-from simulator.comparison.ranking import Situation, next_month, standing_discounts
+from billing.parsing.schema import ContractSize
+from billing.prices.sheets import SHEET_SLUG
+from simulator.comparison.ranking import Situation, next_month
+from simulator.comparison.scenario import Scenario, resolve
+from simulator.comparison.stated_usage import TwelveMonths
 from simulator.models import SupplyPoint
+from simulator.places.prefectures import PREFECTURES
 from simulator.usage.shapes import Profile, seasonal_shape
-from simulator.usage.year import ShapedYear
 
 _CHUNK = 2000
+
+
+def scenario_of(point: SupplyPoint) -> Scenario:
+    area, use, agreed = Area(point.area), Use(point.use), point.agreed_prices
+    at_home = (
+        each.code
+        for each in PREFECTURES.values()
+        if point.customer.address.startswith(each.name.ja)
+        and area in (each.area, *each.other_areas)
+    )
+    return Scenario(
+        area=area,
+        prefecture=next(at_home, None),
+        use=use,
+        contract=ContractSize.of(point.contract),
+        current_plan=SHEET_SLUG if agreed else point.plan.slug if point.plan else None,
+        price_sheet=agreed.price_sheet if agreed else None,
+        options=point.options,
+        usage=recorded_months(point.usage, area, use) if point.usage else None,
+    )
 
 
 def situations(
     book: PriceBook, points: QuerySet[SupplyPoint], first_month: Month | None = None
 ) -> Iterator[tuple[SupplyPoint, Situation]]:
-    """Streams, in one query, the points of which enough is known to compare plans."""
+    """Stream, in one query, the points of which enough is known to compare plans."""
     first_month = first_month or next_month()
     plans: dict[object, Plan | None] = {}
     for point in points.select_related("customer", "plan", "agreed_prices").iterator(_CHUNK):
@@ -31,27 +55,20 @@ def situations(
         try:
             if key not in plans:
                 plans[key] = _plan_of(book, point)
-            yield point, _situation(book, point, plans[key], first_month)
+            # The plan is looked up once for all who are on it, so the scenario need not name it.
+            scenario = scenario_of(point).but(current_plan=None, first_month=first_month)
+            yield point, resolve(book, scenario, plans[key]).situation
         except InputError:
             continue
 
 
-def year_of(usage: Mapping[str, int], area: Area, use: Use) -> ShapedYear:
-    """The latest figure for each month of the year. The seasonal shape fills the gaps."""
-    kwh = kwh_in(range(1, 13), usage, area, use)
-    recorded = len({month[-2:] for month in usage})
-    if recorded == 12:
-        return ShapedYear(tuple(map(Decimal, kwh)))
-    note = Text(
-        "Usage is recorded for %(count)s of the 12 months. "
-        "The rest is estimated from the area's seasonal pattern.",
-        count=recorded,
-    )
-    return ShapedYear(tuple(map(Decimal, kwh)), notes=(note,))
+def recorded_months(usage: Mapping[str, int], area: Area, use: Use) -> TwelveMonths:
+    kwh = tuple(map(Decimal, kwh_in(range(1, 13), usage, area, use)))
+    return TwelveMonths(kwh=kwh, recorded_months=len({month[-2:] for month in usage}))
 
 
 def kwh_in(months: Iterable[int], usage: Mapping[str, int], area: Area, use: Use) -> list[int]:
-    """`year_of`, for only these months of the year."""
+    """Return the latest figure for each of these months. The seasonal shape fills any gaps."""
     known = {int(month[-2:]): usage[month] for month in sorted(usage)}
     if not known:
         raise InputError("usage", Text("No usage is recorded for this supply point."))
@@ -61,22 +78,7 @@ def kwh_in(months: Iterable[int], usage: Mapping[str, int], area: Area, use: Use
 
 
 def _plan_of(book: PriceBook, point: SupplyPoint) -> Plan | None:
-    """None also for a plan that has no published prices."""
+    """Return None also for a plan that has no published prices."""
     if point.agreed_prices:
         return point.agreed_prices.plan(book, Area(point.area), Use(point.use))
     return book.plans.get(point.plan.slug) if point.plan else None
-
-
-def _situation(
-    book: PriceBook, point: SupplyPoint, plan: Plan | None, first_month: Month
-) -> Situation:
-    area, use = Area(point.area), Use(point.use)
-    return Situation(
-        area=area,
-        contract=point.contract,
-        year=year_of(point.usage, area, use),
-        first_month=first_month,
-        use=use,
-        current_plan=plan,
-        options=standing_discounts(book, plan).union(point.options),
-    )

@@ -5,17 +5,15 @@ from datetime import timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.http import QueryDict
 from django.utils import timezone
 
 from billing.catalogue import price_book
 from billing.roles import Role
 from simulator.comparison.ranking import compare
 from simulator.demo.logins import USERNAMES
-from simulator.desk import calls
+from simulator.desk import calls, drafts
 from simulator.desk.offers import offer_of
 from simulator.desk.quotes import save_quote
-from simulator.forms.comparison import Inputs
 from simulator.models import Call, Company, Customer
 from simulator.repricing import savings
 
@@ -78,8 +76,8 @@ def _create_call(rep: Any, customer: Customer, days_ago: int, record: dict[str, 
     )
     call.refresh_from_db()
     book = price_book()
-    inputs = (Inputs(book, QueryDict(draft["query"])) for draft in call.contracts)
-    offers = [offer_of(each, compare(book, each.situation)) for each in inputs if each.situation]
+    inputs = (drafts.resolved(book, draft) for draft in call.contracts)
+    offers = [offer_of(each, compare(book, each.situation)) for each in inputs if each]
     if call.explained and offers and all(offers):
         is_business = customer.kind == Customer.Kind.BUSINESS
         save_quote(call, list(filter(None, offers)), is_business=is_business)

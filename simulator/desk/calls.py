@@ -5,18 +5,17 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
-from django.http import QueryDict
 from django.utils import timezone
 
 from billing.engine.errors import InputError
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.models import Plan
-from simulator.comparison.ranking import next_month
+from simulator.comparison.ranking import latest_month_numbered
+from simulator.comparison.stated_usage import OneBill
 from simulator.contacts.keys import search_keys
 from simulator.desk import drafts
 from simulator.desk.offers import Offer
-from simulator.forms.usage_inputs import Mode
 from simulator.models import Call, Customer, DoNotCall, SupplyPoint, Upload
 
 BLOCKED = Text("This number is on the do-not-call list. You may take their calls, but not call.")
@@ -63,12 +62,13 @@ def goes_on_from_the_last(call: Call) -> bool:
 
 
 def _begin_from_records(call: Call, customer: Customer, last: Call | None) -> None:
-    """Or where the last call left off, unless the supply points have changed since."""
-    queries = drafts.queries_of(customer)
-    call.points_digest = drafts.digest_of(queries)
+    """Go on from where the last call left off, or from the supply points if they have changed."""
+    scenarios = drafts.scenarios_of(customer)
+    call.points_digest = drafts.records_digest(scenarios)
+    contracts = list(map(drafts.draft_of, scenarios))
     if last and last.points_digest == call.points_digest:
-        queries = [draft["query"] for draft in last.contracts]
-    call.contracts = [drafts.new_draft(query) for query in queries] or call.contracts
+        contracts = list(map(drafts.copy_of, last.contracts))
+    call.contracts = contracts or call.contracts
 
 
 def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
@@ -77,7 +77,7 @@ def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
     if from_records:
         _begin_from_records(call, customer, _last_call(call, customer))
     else:
-        call.points_digest = drafts.digest_of(drafts.queries_of(customer))
+        call.points_digest = drafts.records_digest(drafts.scenarios_of(customer))
     call.customer = customer
     call.save()
     call.quotes.update(customer=customer, addressee=customer.name)
@@ -109,8 +109,8 @@ def is_called(customer: Customer, name: str) -> bool:
 def keep_uploads(call: Call) -> None:
     """A meter file that has a customer no longer expires. It goes when they are erased."""
     if call.customer:
-        keys = [QueryDict(draft["query"]).get("upload", "") for draft in call.contracts]
-        unclaimed = Upload.objects.filter(key__in=filter(str.isprintable, keys), customer=None)
+        keys = [drafts.upload_key(draft) for draft in call.contracts]
+        unclaimed = Upload.objects.filter(key__in=keys, customer=None)
         unclaimed.update(customer=call.customer, expires_at=None)
 
 
@@ -130,14 +130,14 @@ def end_call(call: Call, caller: Customer, offers: Sequence[Offer]) -> None:
         if call.quotes.exists() and not customer.supply_points.exists():
             for offer in offers:
                 _supply_point(customer, offer).save()
-            call.points_digest = drafts.digest_of(drafts.queries_of(customer))
+            call.points_digest = drafts.records_digest(drafts.scenarios_of(customer))
     call.ended_at, call.typed = timezone.now(), ""
     call.save()
 
 
 def _supply_point(customer: Customer, offer: Offer) -> SupplyPoint:
     """Of the use, only what was read off a bill is recorded. Estimates stay in the quote."""
-    situation, way = offer.situation, offer.inputs.way
+    situation, usage = offer.situation, offer.inputs.scenario.usage
     current = situation.current_plan
     point = SupplyPoint(
         customer=customer,
@@ -147,10 +147,8 @@ def _supply_point(customer: Customer, offer: Offer) -> SupplyPoint:
         options=sorted(situation.options & offer.inputs.book.options.keys()),
     )
     point.contract = situation.contract
-    if way and offer.inputs.mode == Mode.BILL and way.cleaned_data["month"] != "mean":
-        this_month = next_month().plus(-1)
-        month = this_month.plus(-((this_month.number - int(way.cleaned_data["month"])) % 12))
-        point.usage = {str(month): round_half_up(way.cleaned_data["kwh"])}
+    if isinstance(usage, OneBill) and usage.bill_month:
+        point.usage = {str(latest_month_numbered(usage.bill_month)): round_half_up(usage.kwh)}
     return point
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from billing.engine.lines import Bill
 from billing.engine.text import Text
-from billing.prices import price_table
+from billing.prices import price_list
 from billing.templatetags.wording import working
 from billing.wording import Yen, say, signed_yen, yen
 from simulator.comparison.ranking import PlanYear
@@ -147,8 +147,7 @@ def _details(offer: Offer) -> Iterator[Block]:
             "prices",
             Text("%(plan)s: prices for the bill of %(month)s", plan=plan.title, month=first_month),
             rows=[
-                [cell for cell in row if cell]
-                for row in price_table.rows(version.tariff, plan.unit)
+                [cell for cell in row if cell] for row in price_list.rows(version.tariff, plan.unit)
             ],
         )
     yield _bill(offer.year.bills[0])

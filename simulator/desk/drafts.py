@@ -1,76 +1,73 @@
-"""The contracts of a call, each as the comparison's inputs were last typed."""
+"""The contracts of a call. Each is a scenario, beside the text in the fields of its form."""
 
 import hashlib
 import re
 import secrets
 from collections.abc import Sequence
-from typing import TypedDict
-from urllib.parse import urlencode
+from contextlib import suppress
+from typing import Any, NotRequired, TypedDict
 
-from django.http import QueryDict
-
-from billing.engine.areas import Area
-from billing.engine.contract import Unit
+from billing.engine.errors import InputError
 from billing.engine.plans import Use
+from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
-from billing.prices.sheets import SHEET_SLUG
-from simulator.comparison import sheet_links
-from simulator.customers.scenarios import year_of
-from simulator.forms.comparison import Inputs
-from simulator.forms.month_grid import MONTH_FIELDS
-from simulator.forms.site import ALL_ELECTRIC, NO_PLAN, Supply
-from simulator.forms.usage_inputs import Mode
+from simulator.comparison.links import as_the_page_asks, query_of
+from simulator.comparison.scenario import ResolvedScenario, Scenario, resolve
+from simulator.customers.scenarios import scenario_of
 from simulator.models import Customer, SupplyPoint
-from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
 
 MAX_CONTRACTS = 6
 MAX_LENGTH = 20_000
-RECORDED = "recorded"  # how many of the twelve months were on record, and so are no estimate
-# Buttons act once, and what a part was drawn for is decided again when the page is.
-_PASSING = re.compile(r"recalculate|preset|[ax]-(add|remove)|shown-(area|contract|months)")
 
 
 class Draft(TypedDict):
     key: str
-    query: str
-    plan: str  # the one to quote; empty for the cheapest
+    query: str  # The form's fields as they were last typed, mistakes included.
+    plan: str  # The plan to quote. Left empty, it is the cheapest.
+    # It is None while a field is wrong, and missing until the fields have first been read.
+    scenario: NotRequired[dict[str, Any] | None]
 
 
 def new_draft(query: str = "") -> Draft:
     return {"key": secrets.token_hex(4), "query": query, "plan": ""}
 
 
-def as_typed(inputs: Inputs) -> str:
-    """Unlike `inputs.query`, with the ways of input that are not chosen just now."""
-    settled = dict(inputs.pairs)
-    row = re.compile(r"a[0-9]+-" if inputs.mode == Mode.APPLIANCES else r"x[0-9]+-")
-    rest = {
-        name: value
-        for name, value in inputs.data.items()
-        if name not in settled and not _PASSING.fullmatch(name) and not row.match(name)
-    }
-    if inputs.mode == Mode.APPLIANCES:
-        rest["shown-appliances"] = "yes"
-    return urlencode([*inputs.pairs, *rest.items()], doseq=True)
+def draft_of(scenario: Scenario) -> Draft:
+    draft = new_draft(query_of(scenario))
+    draft["scenario"] = as_the_page_asks(scenario).to_json()
+    return draft
 
 
-def companion_of(draft: Draft) -> Draft:
-    """A power contract at the same place, or a lighting one beside a power contract."""
-    first = QueryDict(draft["query"])
-    place = {name: first[name] for name in ("prefecture", "area") if name in first}
-    supply = Supply.HOME if first.get("supply") == Supply.POWER else Supply.POWER
-    return new_draft(urlencode({**place, "supply": supply.value}))
+def copy_of(draft: Draft) -> Draft:
+    """Return the same contract for another call, with the plan to quote not yet chosen."""
+    copy = draft.copy()
+    copy.update(new_draft(draft["query"]))
+    return copy
 
 
-def queries_of(customer: Customer) -> list[str]:
-    """For the supply points that the comparison can take."""
+def resolved(book: PriceBook, draft: Draft) -> ResolvedScenario | None:
+    """Return None if it has no scenario that can be priced. Its form then says why."""
+    with suppress(InputError):
+        if stored := draft.get("scenario"):
+            return resolve(book, Scenario.from_json(stored))
+    return None
+
+
+def upload_key(draft: Draft) -> str:
+    """Look in the typed text, since a file stays the caller's while the scenario is not on it."""
+    found = re.search(r"(?:^|&)upload=([\w-]{32})", draft["query"])
+    return found[1] if found else ""
+
+
+def scenarios_of(customer: Customer) -> list[Scenario]:
+    """Return one for each supply point that a call can take."""
     points = SupplyPoint.objects.filter(customer=customer).exclude(use=Use.NIGHT_STORAGE)
-    chosen = points.select_related("plan", "agreed_prices")[:MAX_CONTRACTS]
-    return [_query_of(point, customer.address) for point in chosen]
+    chosen = points.select_related("customer", "plan", "agreed_prices")[:MAX_CONTRACTS]
+    return [scenario_of(point) for point in chosen]
 
 
 def left_out(customer: Customer) -> list[Text]:
-    """Says which supply points `queries_of` passes over."""
+    """Say which supply points `scenarios_of` passes over."""
     uses = list(customer.supply_points.values_list("use", flat=True))
     night = uses.count(Use.NIGHT_STORAGE)
     notes = []
@@ -91,34 +88,5 @@ def digest_of(queries: Sequence[str]) -> str:
     return hashlib.sha256(" ".join(queries).encode()).hexdigest()
 
 
-def _query_of(point: SupplyPoint, address: str) -> str:
-    area, contract = Area(point.area), point.contract
-    at_home = (
-        each
-        for each in PREFECTURES.values()
-        if address.startswith(each.name.ja) and area in (each.area, *each.other_areas)
-    )
-    prefecture = next(at_home, PREFECTURES[MAIN_PREFECTURE[area]])
-    supply = Supply.SHOP if contract and contract.unit is not Unit.AMPERES else Supply.HOME
-    supply = Supply.POWER if point.use == Use.POWER else supply
-    query: dict[str, object] = {
-        "prefecture": prefecture.code,
-        "area": "" if area is prefecture.area else area.value,
-        "supply": supply.value,
-        "current": point.plan.slug if point.plan else NO_PLAN,
-        "options": point.options,
-        "all_electric": "on" if ALL_ELECTRIC in point.options else "",
-    }
-    # What the record lacks is left empty, to be asked for, not taken from the form's defaults.
-    size = f"{contract.size.normalize():f}" if contract else ""
-    query[{Supply.HOME: "amperes", Supply.SHOP: "kva", Supply.POWER: "kw"}[supply]] = size
-    if point.agreed_prices:
-        sheet = sheet_links.encode(point.agreed_prices.price_sheet)
-        query |= {"current": SHEET_SLUG, "sheet": sheet}
-    if point.usage:
-        kwh = year_of(point.usage, area, Use(point.use)).monthly_kwh
-        query |= {"mode": Mode.MONTHS.value, **dict(zip(MONTH_FIELDS, kwh, strict=True))}
-        query[RECORDED] = len({month[-2:] for month in point.usage})
-    else:
-        query["kwh"] = ""
-    return urlencode(query, doseq=True)
+def records_digest(scenarios: Sequence[Scenario]) -> str:
+    return digest_of([query_of(scenario) for scenario in scenarios])

@@ -7,7 +7,7 @@ from billing.engine.contract import Contract
 from billing.engine.plans import Use
 from billing.engine.text import Text
 from simulator.comparison.ranking import Comparison, PlanYear, Situation
-from simulator.forms.comparison import Inputs
+from simulator.comparison.scenario import ResolvedScenario
 
 
 def label_of(use: Use, size: Contract | None) -> Text:
@@ -17,7 +17,7 @@ def label_of(use: Use, size: Contract | None) -> Text:
 
 @dataclass(frozen=True)
 class Offer:
-    inputs: Inputs
+    inputs: ResolvedScenario
     comparison: Comparison
     year: PlanYear
 
@@ -51,7 +51,7 @@ class Offer:
 
 
 def offer_of(
-    inputs: Inputs, comparison: Comparison, slug: str = "", *, own_only: bool = False
+    inputs: ResolvedScenario, comparison: Comparison, slug: str = "", *, own_only: bool = False
 ) -> Offer | None:
     """The plan that was chosen, or else the cheapest. On a tie, the customer stays."""
     years = sorted(comparison.contenders, key=lambda y: (y.total, y is not comparison.current))

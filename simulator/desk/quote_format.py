@@ -1,37 +1,47 @@
 """A quote as JSON, which every later release must open: add keys, and never change one's meaning.
 
-`wording` is the document in each language. `contracts` has the figures behind it.
+`wording` is the document in each language, and `contracts` has the figures behind it.
+Format 2 gave each contract its `scenario`, and a tariff its further `charges`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from decimal import Decimal
 from typing import Any
-from urllib.parse import urlencode
 
 from django.conf import settings
 from django.utils import translation
 
+from billing.engine.errors import InputError
 from billing.engine.lines import Bill
+from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
+from billing.parsing.schema import ContractSize
 from billing.wording import say
+from simulator.comparison.links import decode_sheet, encode_sheet, query_of
 from simulator.comparison.ranking import PlanYear
+from simulator.comparison.scenario import Scenario
+from simulator.comparison.stated_usage import ApplianceEntry, Appliances, MeterFile, TwelveMonths
 from simulator.desk.document import Occasion, document
 from simulator.desk.items import items_for
 from simulator.desk.offers import Offer
-from simulator.desk.quoted_prices import exact, formula_json, indexes_json, version_json
-from simulator.forms.month_grid import MONTH_FIELDS, MonthGrid
-from simulator.forms.usage_inputs import Mode
+from simulator.desk.quoted_prices import formula_json, indexes_json, version_json, with_keys
 from simulator.usage.year import as_shaped
 
-FORMAT = 1
+FORMAT = 2
 
 
 def freeze(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "wording": _in_each_language(lambda: document(offers, occasion)),
+        "wording": wording(offers, occasion),
         "missing_items": [i.number for i in items_for(occasion.company, offers) if i.missing],
         "contracts": [_contract(offer) for offer in offers],
     }
+
+
+def wording(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
+    return _in_each_language(lambda: document(offers, occasion))
 
 
 def in_language(versions: Mapping[str, Any], language: str) -> Any:
@@ -53,34 +63,68 @@ def _in_each_language(words: Callable[[], object]) -> dict[str, Any]:
 def _contract(offer: Offer) -> dict[str, Any]:
     situation, indexes = offer.situation, offer.inputs.book.indexes
     size = situation.contract
-    # A meter file's key and an appliance's name would outlive the customer's erasure.
-    typed = [p for p in offer.inputs.pairs if p[0] != "upload" and not p[0].endswith("-name")]
+    told, scenario = offer.inputs.scenario, _as_twelve_months(offer)
     return {
         "label": _labels(offer.label),
-        "inputs": urlencode(typed),
-        "public_inputs": _public_inputs(offer),
+        "inputs": query_of(_anonymous(told)),
+        "public_inputs": query_of(scenario.but(first_month=None)),
+        "scenario": scenario.to_json(),
         "area": situation.area.value,
         "use": situation.use.value,
-        "contract": size and {"unit": size.unit.value, "size": str(size.size)},
+        "contract": size and with_keys(size, "unit size"),
         "options": sorted(situation.options),
-        "sheet": offer.inputs.data.get("sheet", ""),
+        "sheet": encode_sheet(told.price_sheet) if told.price_sheet else "",
         "first_month": str(situation.first_month),
-        "monthly_kwh": [exact(kwh) for kwh in situation.year.monthly_kwh],
-        "night_percent": as_shaped(situation.year).night_percent,
+        "monthly_kwh": list(map(str, situation.year.monthly_kwh)),
+        "night_percent": int(scenario.night_percent or 0),
         "indexes": {str(month): indexes_json(indexes, month) for month in situation.months},
         "offered": _year(offer, offer.year),
         "current": _year(offer, offer.rival) if offer.rival else None,
     }
 
 
-def _public_inputs(offer: Offer) -> str:
-    """The same year as twelve figures, which need no meter file and no appliance list."""
-    year, site = offer.situation.year, offer.inputs.site
-    pairs = [pair for pair in site.query() if pair[0] not in ("start", "night")]
-    if site.offer.by_time_of_day:
-        pairs.append(("night", str(as_shaped(year).night_percent)))
-    months = zip(MONTH_FIELDS, MonthGrid.estimated(year.monthly_kwh).values, strict=True)
-    return urlencode([*pairs, ("mode", Mode.MONTHS.value), *months])
+def _as_twelve_months(offer: Offer) -> Scenario:
+    """Return the quoted year as twelve figures, which need no meter file and no appliance list."""
+    situation = offer.situation
+    kwh = tuple(Decimal(round_half_up(month)) for month in situation.year.monthly_kwh)
+    return offer.inputs.scenario.but(
+        usage=TwelveMonths(kwh=kwh),
+        additions=(),
+        night_percent=Decimal(as_shaped(situation.year).night_percent),
+        measured_bands=None,
+        first_month=situation.first_month,
+    )
+
+
+def _anonymous(scenario: Scenario) -> Scenario:
+    """A meter file's key and an appliance's name would outlive the customer's erasure."""
+
+    def unnamed(entries: Sequence[ApplianceEntry]) -> tuple[ApplianceEntry, ...]:
+        return tuple(entry.model_copy(update={"name": ""}) for entry in entries)
+
+    usage = scenario.usage
+    if isinstance(usage, MeterFile):
+        usage = MeterFile(upload="", reading_day=usage.reading_day)
+    elif isinstance(usage, Appliances):
+        usage = Appliances(appliances=unnamed(usage.appliances))
+    return scenario.but(usage=usage, additions=unnamed(scenario.additions))
+
+
+def quoted_scenario(contract: Mapping[str, Any]) -> Scenario:
+    """Return the scenario of one of a quote's `contracts`, whichever format it was stored in."""
+    if "scenario" in contract:
+        return Scenario.from_json(contract["scenario"])
+    size, current, sheet = contract["contract"], contract["current"], None
+    with suppress(InputError):  # Format 1 kept the field's text, even if it was not in use.
+        sheet = decode_sheet(contract["sheet"])
+    same = ("area", "use", "options", "night_percent", "first_month")
+    return Scenario(
+        **{name: contract[name] for name in same},
+        contract=size and ContractSize(**{size["unit"]: size["size"]}),
+        current_plan=current and current["plan"],
+        price_sheet=sheet,
+        usage=TwelveMonths(kwh=tuple(map(Decimal, contract["monthly_kwh"]))),
+    )
 
 
 def _year(offer: Offer, year: PlanYear) -> dict[str, Any]:
@@ -103,18 +147,11 @@ def _bill(offer: Offer, year: PlanYear, bill: Bill) -> dict[str, Any]:
     usage = use.usage(year.plan.version_for(bill.month).tariff, bill.month)
     return {
         "month": str(bill.month),
-        "metered_period": period and {"start": str(period.start), "end": str(period.end)},
+        "metered_period": period and with_keys(period, "start end"),
         "usage": {"kwh": usage.kwh, "by_band": usage.by_band and dict(usage.by_band)},
         "total": bill.total,
         "lines": [
-            {
-                "code": line.code,
-                "quantity": exact(line.quantity),
-                "unit": line.unit,
-                "unit_price": exact(line.unit_price),
-                "amount": str(line.amount),
-                "label": _labels(line.label),
-            }
+            with_keys(line, "code quantity unit unit_price amount") | {"label": _labels(line.label)}
             for line in bill.lines
         ],
     }

@@ -7,80 +7,58 @@ Decimals are strings, which keeps them exact.
 from typing import Any
 
 from billing.engine.adjustments import Formula
-from billing.engine.charges.bands import Banded
+from billing.engine.charges.bands import Band, Banded
 from billing.engine.charges.basic import BasicByAmperes, BasicBySize, FixedBasic
 from billing.engine.charges.energy import Seasonal, Tiered
 from billing.engine.periods import Month
 from billing.engine.plans import Version
 from billing.engine.rates import Indexes
 from billing.engine.tariff import Tariff
+from billing.prices.charge_kinds import charge_data
 
 Json = dict[str, Any]
 
 
-def exact(value: object) -> int | str | None:
-    """Keep a whole number or None as it is, and write anything else as text."""
+def _exact(value: object) -> int | str | None:
+    """Keep a whole number, a truth value or None as it is, and write anything else as text."""
     return value if value is None or isinstance(value, int) else str(value)
+
+
+def with_keys(value: object, keys: str) -> Json:
+    """Write the attributes of these names. One that has been renamed is an error."""
+    return {key: _exact(getattr(value, key)) for key in keys.split()}
 
 
 def indexes_json(indexes: Indexes, month: Month) -> Json:
     fuel = indexes.fuel_for(month)
-    crude, lng, coal = map(exact, fuel.prices)
+    prices = with_keys(fuel.prices, "crude lng coal")
     return {
-        "fuel": {
-            "month": str(fuel.month),
-            "prices": {"crude": crude, "lng": lng, "coal": coal},
-            "estimated": fuel.estimated,
-        },
+        "fuel": with_keys(fuel, "month estimated") | {"prices": prices},
         "levy": str(indexes.levy_for(month).yen_per_kwh),
-        "subsidy": exact(indexes.subsidies.get(month)),
+        "subsidy": _exact(indexes.subsidies.get(month)),
     }
 
 
 def formula_json(formula: Formula) -> Json:
-    return {
-        "slug": formula.slug,
-        "kind": formula.kind.value,
-        "alpha": str(formula.alpha),
-        "beta": str(formula.beta),
-        "gamma": str(formula.gamma),
-        "base": formula.base,
-        "base_unit": str(formula.base_unit),
-        "cap": formula.cap,
-        "block_base_unit": exact(formula.block_base_unit),
-        "name": str(formula.name),
-        "unconfirmed": list(formula.unconfirmed),
-        "checked": formula.checked,
-    }
+    keys = "slug kind name checked alpha beta gamma base base_unit cap block_base_unit"
+    return with_keys(formula, keys) | {"unconfirmed": list(formula.unconfirmed)}
 
 
 def version_json(version: Version) -> Json:
-    return {
-        "first_month": str(version.first_month),
-        "tariff": _tariff(version.tariff),
-        "grade": version.grade.value,
-        "last_month": exact(version.last_month),
-        "unconfirmed": list(version.unconfirmed),
-        "checked_on": exact(version.checked_on),
-        "id": version.id,
-    }
+    own = with_keys(version, "id first_month last_month grade checked_on")
+    return own | {"unconfirmed": list(version.unconfirmed), "tariff": _tariff(version.tariff)}
 
 
 def _tariff(tariff: Tariff) -> Json:
-    block = tariff.minimum_block
+    further = [charge_data(charge) for charge in tariff.further_charges]
     return {
+        **with_keys(tariff, "half_basic_when_unused minimum_monthly outage_discount"),
+        **with_keys(tariff, "power_factor_rule when_suspended"),
         "energy": _charge(tariff.energy),
         "basic": tariff.basic and _charge(tariff.basic),
-        "half_basic_when_unused": tariff.half_basic_when_unused,
-        "minimum_block": block and {"kwh": block.kwh, "yen": str(block.yen)},
-        "minimum_monthly": exact(tariff.minimum_monthly),
-        "discounts": [
-            {"option": d.option, "kind": d.kind.value, "rate": str(d.rate), "name": exact(d.name)}
-            for d in tariff.discounts
-        ],
-        "outage_discount": tariff.outage_discount,
-        "power_factor_rule": exact(tariff.power_factor_rule),
-        "when_suspended": exact(tariff.when_suspended),
+        "minimum_block": tariff.minimum_block and with_keys(tariff.minimum_block, "kwh yen"),
+        "discounts": [with_keys(each, "option kind rate name") for each in tariff.discounts],
+        **({"charges": further} if further else {}),  # They are as in the catalogue's files.
     }
 
 
@@ -88,28 +66,22 @@ def _charge(charge: object) -> Json:
     """Write one of the kinds that have a key of their own in a quote's tariff."""
     match charge:
         case FixedBasic():
-            return {"yen": str(charge.yen), "daily": charge.daily}
+            return with_keys(charge, "yen daily")
         case BasicByAmperes():
             prices = {str(amperes): str(yen) for amperes, yen in charge.prices.items()}
             return {"prices": prices, "daily": charge.daily}
         case BasicBySize():
-            steps = [{"up_to": step.up_to, "yen": str(step.yen)} for step in charge.steps]
-            return {"steps": steps, "per_unit": exact(charge.per_unit), "daily": charge.daily}
+            steps = [with_keys(step, "up_to yen") for step in charge.steps]
+            return with_keys(charge, "per_unit daily") | {"steps": steps}
         case Tiered():
-            tiers = [{"up_to": tier.up_to, "price": str(tier.price)} for tier in charge.tiers]
+            tiers = [with_keys(tier, "up_to price") for tier in charge.tiers]
             return {"tiers": tiers, "label": str(charge.label)}
         case Seasonal():
-            return {"summer": str(charge.summer), "other": str(charge.other)}
+            return with_keys(charge, "summer other")
+        case Band():
+            when = {"hours": list(charge.hours), "months": sorted(charge.months)}
+            return with_keys(charge, "name days") | when | {"rates": _charge(charge.rates)}
         case Banded():
-            bands = [
-                {
-                    "name": band.name,
-                    "rates": _charge(band.rates),
-                    "hours": list(band.hours),
-                    "days": band.days.value,
-                    "months": sorted(band.months),
-                }
-                for band in charge.bands
-            ]
-            return {"bands": bands, "extra_holidays": sorted(map(list, charge.extra_holidays))}
+            holidays = sorted(map(list, charge.extra_holidays))
+            return {"bands": list(map(_charge, charge.bands)), "extra_holidays": holidays}
     raise TypeError(f"A quote cannot store a {type(charge).__name__}")

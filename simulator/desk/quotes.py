@@ -15,7 +15,7 @@ from billing.engine.text import Text
 from simulator.desk import script
 from simulator.desk.document import Occasion, as_plain_text
 from simulator.desk.offers import Offer, saving_of, total_of
-from simulator.desk.quote_format import freeze, in_language
+from simulator.desk.quote_format import freeze, in_language, wording
 from simulator.models import Call, Company, Quote
 from simulator.models.uploads import new_key
 
@@ -35,13 +35,14 @@ def _digest(frozen: Mapping[str, object]) -> str:
 
 def is_outgrown(call: Call, offers: Sequence[Offer], *, is_business: bool) -> bool:
     """Whether the call has quotes, but none that says what one saved now would."""
-    saved = list(call.quotes.values_list("annual_yen", "saving_yen", "digest"))
-    # Freezing takes several times as long as the ranking, so the totals are asked first.
-    totals = (total_of(offers), saving_of(offers))
-    alike = {digest for annual, saving, digest in saved if (annual, saving) == totals}
+    saved = list(call.quotes.values_list("pk", "annual_yen", "saving_yen"))
+    # Wording a quote takes several times as long as the ranking, so the totals are asked first.
+    totals = [total_of(offers), saving_of(offers)]
+    alike = [pk for pk, *its_totals in saved if its_totals == totals]
     if not (alike and offers):
         return bool(saved)
-    return _digest(freeze(offers, _occasion(call, is_business))) not in alike
+    said = call.quotes.filter(pk__in=alike).values_list("frozen__wording", flat=True)
+    return wording(offers, _occasion(call, is_business)) not in list(said)
 
 
 def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote:

@@ -2,35 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.utils.translation import get_language
 
-from billing.engine.areas import Area
 from billing.engine.charges.bands import Banded
-from billing.engine.charges.energy import Seasonal
-from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
+from billing.engine.load import Load
 from billing.engine.periods import Month, Period
-from billing.engine.plans import Use
 from billing.engine.price_book import PriceBook
 from billing.engine.proration import ORDINARY, Circumstances
-from billing.engine.tariff import Tariff
-from billing.engine.text import Text
 from billing.engine.usage import Usage
 from billing.parsing import typed
-from billing.prices.sheets import SHEET_SLUG
-from simulator.comparison import sheet_links
-from simulator.comparison.ranking import PlanYear, Situation, next_month, price_year
-from simulator.desk.quote_format import in_language
-from simulator.usage.year import ShapedYear
-from simulator.views.results import ENERGY
+from simulator.comparison.ranking import SUMMED_LINES, PlanYear, next_month, price_year
+from simulator.comparison.scenario import resolve
+from simulator.desk.quote_format import in_language, quoted_scenario
+from simulator.usage.year import ShapedYear, as_shaped
 
 Frozen = Mapping[str, Any]
-_SEVERAL_LINES = {"energy": ENERGY, "discount": Text("Discounts")}
 
 
 class ThenAndNow(NamedTuple):
@@ -65,19 +57,34 @@ class Rerun(NamedTuple):
         return ThenAndNow("", then, ThenAndNow("", offered.now, current.now).difference)
 
 
+@dataclass
+class _QuotedLoad(Load):
+    """The kWh as they were billed, or an estimate if today's prices divide them in another way."""
+
+    billed: Usage
+    estimate: Load
+
+    def in_total(self) -> Usage:
+        return self.estimate.in_total() if self.billed.by_band else self.billed
+
+    def in_bands(self, bands: Banded) -> Usage:
+        fits = self.billed.by_band and self.billed.by_band.keys() <= bands.rates.keys()
+        return self.billed if fits else self.estimate.in_bands(bands)
+
+    def in_seasons(self) -> Usage:
+        fits = set(self.billed.by_band or ()) <= {"summer", "other"}
+        return self.billed if fits else self.estimate.in_seasons()
+
+
 @dataclass(frozen=True)
 class QuotedYear(ShapedYear):
     """Keeps the kWh by band and the periods that were billed, so that only prices can differ."""
 
     bills: Mapping[int, Frozen] = field(default_factory=dict)  # by month number
 
-    def usage(self, tariff: Tariff, month: Month) -> Usage:
-        quoted, energy = Usage(**self.bills[month.number]["usage"]), tariff.energy
-        bands = set(energy.rates) if isinstance(energy, Banded) else set()
-        if quoted.by_band and isinstance(energy, Seasonal):
-            bands = {"summer", "other"}
-        fits = set(quoted.by_band) <= bands if quoted.by_band else not bands
-        return quoted if fits else super().usage(tariff, month)
+    def load(self, month: Month) -> Load:
+        quoted = self.bills[month.number]["usage"]
+        return _QuotedLoad(Usage(quoted["kwh"], quoted["by_band"]), super().load(month))
 
     def circumstances(self, month: Month) -> Circumstances:
         bill = self.bills[month.number]
@@ -124,21 +131,12 @@ def _plan(book: PriceBook, contract: Frozen, then: Frozen) -> PlanRerun:
 
 
 def _priced(book: PriceBook, contract: Frozen, slug: str, bills: Mapping[int, Frozen]) -> PlanYear:
-    area, use, size = Area(contract["area"]), Use(contract["use"]), contract["contract"]
-    if slug == SHEET_SLUG:
-        plan = sheet_links.decode(contract["sheet"]).plan(book, area=area, use=use)
-    else:
-        plan = book.plan(slug)
-    year = QuotedYear(tuple(map(Decimal, contract["monthly_kwh"])), bills=bills)
-    situation = Situation(
-        area=area,
-        contract=size and Contract(Unit(size["unit"]), Decimal(size["size"])),
-        year=year.with_night_percent(contract["night_percent"]),
-        first_month=next_month(),
-        use=use,
-        options=frozenset(contract["options"]),
-    )
-    return price_year(book, plan, situation)
+    scenario = quoted_scenario(contract).but(current_plan=None, first_month=None)
+    plan = scenario.plan_named(book, slug)
+    situation = resolve(book, scenario, plan).situation
+    shaped = as_shaped(situation.year)
+    year = QuotedYear(shaped.monthly_kwh, shaped.day_shapes, bills=bills)
+    return price_year(book, plan, replace(situation, year=year))
 
 
 def _lines(then: Iterable[Frozen], now: PlanYear) -> list[ThenAndNow]:
@@ -153,6 +151,6 @@ def _lines(then: Iterable[Frozen], now: PlanYear) -> list[ThenAndNow]:
         labels.setdefault(quoted["code"], in_language(quoted["label"], get_language()))
         before[quoted["code"]] += Decimal(quoted["amount"])
     return [
-        ThenAndNow(_SEVERAL_LINES.get(code, label), before[code], after[code])
+        ThenAndNow(SUMMED_LINES.get(code, label), before[code], after[code])
         for code, label in labels.items()
     ]

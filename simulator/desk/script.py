@@ -9,9 +9,7 @@ from billing.wording import Yen
 from simulator.comparison import verdict
 from simulator.comparison.advice import fuel_risk
 from simulator.comparison.ranking import WhatIf
-from simulator.desk.drafts import RECORDED
 from simulator.desk.offers import Offer, saving_of, total_of
-from simulator.forms.usage_inputs import Mode
 from simulator.models import Call, Company
 from simulator.usage.estimate.bills import FROM_ONE_FIGURE
 
@@ -59,16 +57,7 @@ def sentences(offer: Offer) -> list[Sentence]:
 
 def assumptions(offer: Offer) -> list[Text]:
     notes = verdict.assumptions(offer.inputs.book, offer.narrowed)
-    notes = [_WITHOUT_INSTRUCTIONS.get(note.template, note) for note in notes]
-    recorded = offer.inputs.data.get(RECORDED)
-    if offer.inputs.mode == Mode.MONTHS and recorded in [str(n) for n in range(1, 12)]:
-        estimated = Text(
-            "Usage is recorded for %(count)s of the 12 months. "
-            "The rest is estimated from the area's seasonal pattern.",
-            count=recorded,
-        )
-        return [estimated, *notes]
-    return notes
+    return [_WITHOUT_INSTRUCTIONS.get(note.template, note) for note in notes]
 
 
 def together(offers: Sequence[Offer]) -> Text:
@@ -159,7 +148,7 @@ _LOSES_CAP = Text("Your plan's fuel adjustment has a cap. This one's has none.")
 
 def _if_fuel_rises(offer: Offer) -> Iterator[Sentence]:
     book = offer.inputs.book
-    scenarios: dict[Text, WhatIf] = {
+    what_ifs: dict[Text, WhatIf] = {
         Text("If fuel rises by %(percent)s%%", percent=FUEL_RISE_PERCENT): fuel_risk.moved_by(
             book, FUEL_RISE_PERCENT
         ),
@@ -167,9 +156,9 @@ def _if_fuel_rises(offer: Offer) -> Iterator[Sentence]:
             book, fuel_risk.PEAK_FIRST_MONTH
         ),
     }
-    for when, scenario in scenarios.items():
+    for when, what_if in what_ifs.items():
         annual, now = (
-            fuel_risk.annual_under(book, offer.comparison, year, scenario) if year else None
+            fuel_risk.annual_under(book, offer.comparison, year, what_if) if year else None
             for year in (offer.year, offer.rival)
         )
         if annual is None:

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
-from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -11,11 +9,11 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.engine.text import Name
 from billing.parsing import typed
 from billing.parsing.form_fields import NumberField
 from billing.wording import say
 from simulator.comparison.appliance_catalogue import ApplianceRecord
+from simulator.comparison.stated_usage import OWN, OWN_USE, ApplianceEntry
 from simulator.forms.base import LiveForm, QuickChoiceField
 from simulator.forms.problems import Problem, problems_of
 from simulator.models import Appliance
@@ -23,16 +21,6 @@ from simulator.usage.estimate.appliances import ApplianceUse, Season, TimeOfDay
 from simulator.usage.estimate.presets import PRESETS
 
 MAX_ROWS = 40
-OWN = "own"
-_OWN_USE = ApplianceUse(
-    OWN,
-    Name("その他の家電", "Other appliance"),
-    Decimal(100),
-    Decimal(1),
-    Decimal(1),
-    Season.ALL.value,
-    TimeOfDay.WAKING.value,
-)
 _FIELDS = ("kind", "name", "watts", "count", "hours", "season", "time")
 
 
@@ -51,7 +39,7 @@ class ApplianceRow(LiveForm):
 
     def __init__(self, prefix: str, values: Mapping[str, str], usual: ApplianceUse | None) -> None:
         self.is_known = usual is not None
-        self.usual = usual = usual or _OWN_USE
+        self.usual = usual = usual or OWN_USE
         self.usual_values = {
             f"{prefix}-watts": str(usual.watts),
             f"{prefix}-count": "1",
@@ -61,7 +49,7 @@ class ApplianceRow(LiveForm):
         }
         given = {f"{prefix}-{name}": value for name, value in values.items()}
         super().__init__(self.usual_values | given, prefix=prefix)
-        if usual is not _OWN_USE:
+        if usual is not OWN_USE:
             del self.fields["name"], self.fields["watts"]
 
     def clean(self) -> None:
@@ -72,19 +60,8 @@ class ApplianceRow(LiveForm):
         """Without what is as usual, to keep the URL short."""
         return [pair for pair in super().query() if self.usual_values.get(pair[0]) != pair[1]]
 
-    def use(self) -> ApplianceUse:
-        data = self.cleaned_data
-        use = replace(
-            self.usual,
-            count=data["count"],
-            hours_a_day=data["hours"],
-            season=data["season"],
-            time_of_day=data["time"],
-        )
-        if self.usual is not _OWN_USE:
-            return use
-        name = Name(data["name"]) if data["name"] else use.name
-        return replace(use, name=name, watts=data["watts"], peak_amperes=data["watts"] / 100)
+    def entry(self) -> ApplianceEntry:
+        return ApplianceEntry(**self.cleaned_data)
 
 
 class ApplianceList:
@@ -127,7 +104,7 @@ class ApplianceList:
     def _usual_use(self, slug: str) -> ApplianceUse | None:
         if slug in self.catalogue:
             return self.catalogue[slug].usual_use()
-        return _OWN_USE if slug == OWN else None
+        return OWN_USE if slug == OWN else None
 
     def problems(self) -> list[Problem]:
         if self.too_many:
@@ -139,8 +116,11 @@ class ApplianceList:
             for problem in problems_of(row)
         ]
 
+    def entries(self) -> tuple[ApplianceEntry, ...]:
+        return tuple(row.entry() for row in self.rows)
+
     def uses(self) -> list[ApplianceUse]:
-        return [row.use() for row in self.rows]
+        return [entry.use(self.catalogue) for entry in self.entries()]
 
     def query(self) -> list[tuple[str, str]]:
         return [pair for row in self.rows for pair in row.query()]

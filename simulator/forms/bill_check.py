@@ -6,8 +6,6 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from billing.engine.charges.bands import Banded
-from billing.engine.charges.energy import Seasonal
 from billing.engine.contract import STANDARD_AMPERES, Unit
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
@@ -89,7 +87,7 @@ class BillForm(LayoutForm):
             return lambda picked: name in picked["name"]
 
         energies = [version.tariff.energy for plan in self._listed for version in plan.versions]
-        listed = [name for each in energies if isinstance(each, Banded) for name in each.rates]
+        listed = [name for each in energies if each.by_time_of_day for name in each.meter_names]
         asked = dict.fromkeys(listed, only_if(True))
         return asked | {name: is_typed(name) for name in BANDS if name not in asked}
 
@@ -149,7 +147,7 @@ class BillForm(LayoutForm):
 
         tariff = self.plan.versions[-1].tariff if self.plan else None
         power, bands = self._unit is Unit.KW, self._bands()
-        seasonal = only_if(isinstance(tariff.energy, Seasonal)) if tariff else None
+        seasonal = only_if(tariff.energy.by_season) if tariff else None
         has_block = only_if(tariff.minimum_block) if tariff else among("fixed", "minimum_block")
         prefectures = [(str(code), say(each.name)) for code, each in PREFECTURES.items()]
         areas: Choices = [("", _("By prefecture")), *AREA_CHOICES]

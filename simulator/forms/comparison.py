@@ -1,4 +1,4 @@
-"""All the inputs of a comparison, read from one query string."""
+"""The comparison page's forms, which together read a query string into a scenario."""
 
 from functools import cached_property
 from typing import Any
@@ -8,24 +8,28 @@ from django.http import QueryDict
 from django.utils.translation import gettext
 
 from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
+from billing.engine.errors import InputError
 from billing.engine.price_book import PriceBook
+from billing.wording import say
 from simulator.comparison.advice.amperage import PeakLoad, peak_of_appliances, peak_of_readings
 from simulator.comparison.appliance_catalogue import appliance_catalogue
-from simulator.comparison.ranking import Situation, next_month
+from simulator.comparison.links import MONTH_FIELDS
+from simulator.comparison.ranking import Situation
+from simulator.comparison.scenario import ResolvedScenario, Scenario, resolve
+from simulator.comparison.stated_usage import Appliances
 from simulator.forms.appliances import ApplianceList
-from simulator.forms.month_grid import MONTH_FIELDS, MonthGrid
+from simulator.forms.month_grid import MonthGrid
 from simulator.forms.problems import Problem, problems_of
 from simulator.forms.site import SiteForm
 from simulator.forms.usage_inputs import USAGE_FORMS, Mode, ModeForm, UsageForm
-from simulator.usage.estimate.additions import YearWithAdditions
-from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
+from simulator.usage.estimate.appliances import ApplianceUse
 from simulator.usage.estimate.presets import PRESETS
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.year import YearOfUse
 
 
 class Inputs:
-    """Either `situation` is set, or `problems` says why not.
+    """Either `resolved` holds the scenario that was entered, or `problems` says why not.
 
     Each part of the form that depends on another sends back what it was drawn for, in a field
     named shown-…, so that `stale_parts` can name the few that have to be drawn again.
@@ -40,11 +44,10 @@ class Inputs:
         self.site = SiteForm(book, self.data)
         self.mode_form = ModeForm(self.data)
         self.mode = self.mode_form.cleaned_data["mode"] if self.mode_form.is_valid() else Mode.BILL
-        self.way: UsageForm | None = (
+        self.usage_form: UsageForm | None = (
             USAGE_FORMS[self.mode](self.data) if self.mode in USAGE_FORMS else None
         )
-        self.year: YearOfUse | None = None  # before any additions
-        self.situation: Situation | None = None
+        self.resolved: ResolvedScenario | None = None
         self.problems = self._problems()
         if not self.problems:
             self._read()
@@ -79,39 +82,46 @@ class Inputs:
         return self.appliances if self.mode == Mode.APPLIANCES else self.additions
 
     def _problems(self) -> list[Problem]:
-        problems = problems_of(self.site, self.mode_form, *([self.way] if self.way else []))
+        problems = problems_of(
+            self.site, self.mode_form, *([self.usage_form] if self.usage_form else [])
+        )
         if self.mode == Mode.APPLIANCES and not self.appliances.rows:
             problems.append(Problem("id_a-pick", "", gettext("Add at least one appliance.")))
         return problems + self._active_list.problems()
 
     def _read(self) -> None:
-        site = self.site
-        if self.way is None:
-            listed, night = year_of_appliances(self.appliance_uses), site.climate.night_percent
-            self.year = listed if night is None else listed.with_night_percent(night)
-        else:
-            with self.way.explaining(self.way.blamed):
-                self.year = self.way.year(site)
-        if self.year is None:
+        site, form = self.site, self.usage_form
+        listed = self._active_list.entries()
+        try:
+            scenario = site.scenario().but(
+                usage=form.usage() if form else Appliances(appliances=listed),
+                additions=listed if form else (),
+            )
+            self.resolved = resolve(self.book, scenario, site.cleaned_data["current"])
+        except InputError as error:
+            if form is None or error.field == "measured_bands":
+                site.add_error("night", say(error.text))
+            else:
+                form.add_error(form.blamed, say(error.text))
             self.problems = self._problems()
-            return
-        year = self.year
-        if self.way and self.appliance_uses:
-            year = YearWithAdditions(year, year_of_appliances(self.appliance_uses))
-        self.situation = Situation(
-            area=site.supply_area,
-            contract=site.contract,
-            year=year,
-            first_month=site.cleaned_data["start"] or next_month(),
-            use=site.offer.use,
-            current_plan=site.cleaned_data["current"],
-            options=site.chosen_options,
-        )
+
+    @property
+    def scenario(self) -> Scenario | None:
+        return self.resolved.scenario if self.resolved else None
+
+    @property
+    def situation(self) -> Situation | None:
+        return self.resolved.situation if self.resolved else None
+
+    @property
+    def year(self) -> YearOfUse | None:
+        """The year of use before any additions."""
+        return self.resolved.stated_year if self.resolved else None
 
     @cached_property
     def appliance_uses(self) -> list[ApplianceUse]:
-        """The whole home's, or else the added ones."""
-        return self._active_list.uses()
+        """The whole home's appliances, or else the added ones."""
+        return self.resolved.appliance_uses if self.resolved else self._active_list.uses()
 
     @property
     def metered(self) -> MeteredYear | None:
@@ -130,7 +140,7 @@ class Inputs:
     @cached_property
     def pairs(self) -> list[tuple[str, str]]:
         """The inputs that count, for the address bar, links and other forms."""
-        parts = (self.site, self.mode_form, self.way, self._active_list)
+        parts = (self.site, self.mode_form, self.usage_form, self._active_list)
         return [pair for part in parts if part is not None for pair in part.query()]
 
     @cached_property
@@ -141,20 +151,22 @@ class Inputs:
 
     @cached_property
     def usage_forms(self) -> dict[str, UsageForm]:
-        """Every way's form, so that switching between them loses nothing."""
-        ways = {
+        """The form of every way to state use, so that switching between them loses nothing."""
+        others = {
             str(mode): form(self.data) for mode, form in USAGE_FORMS.items() if mode != self.mode
         }
-        for form in ways.values():
+        for form in others.values():
             form.errors.clear()
-        return ways | ({str(self.mode): self.way} if self.way else {})
+        return others | ({str(self.mode): self.usage_form} if self.usage_form else {})
 
     @cached_property
     def months(self) -> MonthGrid:
         if self.year and self.mode != Mode.MONTHS:
             return MonthGrid.estimated(self.year.monthly_kwh)
         kwh = self.year.monthly_kwh if self.year else ()
-        return MonthGrid(self._typed_months(), kwh, self.way.errors if self.way else {})
+        return MonthGrid(
+            self._typed_months(), kwh, self.usage_form.errors if self.usage_form else {}
+        )
 
     @property
     def smallest_contract(self) -> Contract | None:

@@ -8,8 +8,7 @@ from django.utils.translation import get_language
 
 from billing.engine.rounding import round_half_up
 from billing.wording import month_name
-
-MONTH_FIELDS = [f"m{number}" for number in range(1, 13)]
+from simulator.comparison.links import MONTH_FIELDS
 
 
 class MonthGrid:

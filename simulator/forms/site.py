@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -12,7 +12,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.engine.areas import Area
-from billing.engine.contract import HALF_KW, STANDARD_AMPERES, Contract, Unit
+from billing.engine.contract import HALF_KW, STANDARD_AMPERES, Unit
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import SMALL_LOAD_KVA, Plan, Use
@@ -20,17 +20,14 @@ from billing.engine.price_book import PriceBook
 from billing.models.plans import AREA_CHOICES
 from billing.parsing import typed
 from billing.parsing.form_fields import MonthField, NumberField
-from billing.prices.sheets import SHEET_SLUG
+from billing.parsing.schema import ContractSize
+from billing.prices.sheets import SHEET_SLUG, PriceSheet
 from billing.wording import say, say_lazily
-from simulator.comparison import sheet_links
-from simulator.comparison.ranking import next_month, plans_for, sheet_options, standing_discounts
+from simulator.comparison.links import NO_PLAN, decode_bands, decode_sheet
+from simulator.comparison.ranking import next_month, plans_for, sheet_options
+from simulator.comparison.scenario import ALL_ELECTRIC, MeasuredBands, Scenario
 from simulator.forms.base import LiveForm, QuickChoiceField
 from simulator.places.prefectures import PREFECTURES, prefecture_and_area
-from simulator.usage.estimate.bills import UsagePattern
-from simulator.usage.shapes import Profile
-
-NO_PLAN = "none"
-ALL_ELECTRIC = "all-electric"
 
 
 class Supply(models.TextChoices):
@@ -116,6 +113,7 @@ class SiteForm(LiveForm):
         places=1,
         required=False,
     )
+    bands = forms.CharField(widget=forms.HiddenInput, required=False)  # The checker fills it in.
     start = MonthField(
         label=_("First bill"),
         help_text=_("Move it back to replay a past year at its own prices."),
@@ -163,9 +161,12 @@ class SiteForm(LiveForm):
                 by_time_of_day=offer.by_time_of_day or plan.by_time_of_day,
             )
 
+    @cached_property
+    def _sheet(self) -> PriceSheet:
+        return decode_sheet(self.data.get("sheet", ""))
+
     def _sheet_plan(self) -> Plan:
-        sheet = sheet_links.decode(self.data.get("sheet", ""))
-        return sheet.plan(self.book, area=self.supply_area, use=self.offer.use)
+        return self._sheet.plan(self.book, area=self.supply_area, use=self.offer.use)
 
     def _fit_fields(self) -> None:
         for unit in Unit:
@@ -217,24 +218,28 @@ class SiteForm(LiveForm):
             [pair for pair in self.query() if pair[0] in ("prefecture", "area", *Unit)]
         )
 
-    @property
-    def contract(self) -> Contract | None:
-        unit = self.offer.unit
-        return Contract.of(unit, Decimal(self.cleaned_data[unit])) if unit else None
+    def _measured_bands(self) -> MeasuredBands | None:
+        """They matter only where the night share is asked for, and has been left empty."""
+        code = self.cleaned_data["bands"]
+        is_needed = "night" in self.fields and self.cleaned_data["night"] is None
+        return decode_bands(code) if code and is_needed else None
 
-    @property
-    def chosen_options(self) -> frozenset[str]:
-        chosen = set(self.cleaned_data["options"])
-        if self.cleaned_data.get("all_electric"):
-            chosen |= {ALL_ELECTRIC, "night-storage"}
-        return standing_discounts(self.book, self.cleaned_data["current"]).union(chosen)
-
-    @property
-    def climate(self) -> UsagePattern:
-        if self.offer.use is Use.POWER:
-            profile = Profile.POWER
-        else:
-            profile = (
-                Profile.ALL_ELECTRIC if self.cleaned_data["all_electric"] else Profile.LIGHTING
-            )
-        return UsagePattern(self.supply_area, profile, self.cleaned_data.get("night"))
+    def scenario(self) -> Scenario:
+        """Return all of the scenario but its usage. The form must be valid."""
+        data, unit, sheet = self.cleaned_data, self.offer.unit, None
+        if data["sheet"]:
+            with suppress(InputError):  # Damaged prices are refused only if they are chosen.
+                sheet = self._sheet
+        return Scenario(
+            area=self.supply_area,
+            prefecture=self.prefecture_row.code,
+            use=self.offer.use,
+            contract=ContractSize(**{unit.value: data[unit]}) if unit else None,
+            current_plan=data["current"].slug if data["current"] else None,
+            price_sheet=sheet,
+            options=data["options"],
+            all_electric=data.get("all_electric", False),
+            night_percent=data.get("night"),
+            measured_bands=self._measured_bands(),
+            first_month=data["start"],
+        )

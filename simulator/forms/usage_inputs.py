@@ -1,4 +1,4 @@
-"""The ways of saying how much is used. Each form gives a year of use."""
+"""The ways of saying how much is used. Each form gives a scenario's usage."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,18 +9,14 @@ from django.utils.functional import lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from billing.engine.errors import InputError
-from billing.engine.text import Text
 from billing.parsing import typed
 from billing.parsing.form_fields import NumberField
 from billing.wording import month_name
-from simulator.comparison import uploads
+from simulator.comparison import stated_usage as stated
+from simulator.comparison.links import MONTH_FIELDS, RECORDED
 from simulator.comparison.ranking import next_month
 from simulator.forms.base import LiveForm, QuickChoiceField
-from simulator.forms.site import SiteForm
 from simulator.usage.estimate import bills
-from simulator.usage.meter.year import MeteredYear
-from simulator.usage.year import ShapedYear, YearOfUse
 
 MONTH_NUMBERS = range(1, 13)
 
@@ -46,9 +42,9 @@ class ModeForm(LiveForm):
 
 
 class UsageForm(LiveForm):
-    blamed: str | None = None  # the field that gets the message if `year` refuses
+    blamed: str | None = None  # This field gets the message if no year can be made from it.
 
-    def year(self, site: SiteForm) -> YearOfUse:
+    def usage(self) -> stated.StatedUsage:
         raise NotImplementedError
 
 
@@ -70,10 +66,10 @@ class BillForm(UsageForm):
         values={"mean", *map(str, MONTH_NUMBERS)},
     )
 
-    def year(self, site: SiteForm) -> ShapedYear:
+    def usage(self) -> stated.OneBill:
         month = self.cleaned_data["month"]
         number = None if month == "mean" else int(month)
-        return bills.year_of_one_bill(self.cleaned_data["kwh"], number, site.climate)
+        return stated.OneBill(kwh=self.cleaned_data["kwh"], bill_month=number)
 
 
 class YenForm(UsageForm):
@@ -88,24 +84,9 @@ class YenForm(UsageForm):
         self.defaults = {"yen": "9,000", "yen_month": str(next_month().plus(-2).number)}
         super().__init__(data)
 
-    def year(self, site: SiteForm) -> ShapedYear:
-        plan = site.cleaned_data["current"]
-        if plan is None:
-            problem = Text(
-                "Choose your current plan, so that the amount can be worked back to kWh."
-            )
-            raise InputError("yen", problem)
-        this_month = next_month().plus(-1)
-        months_ago = (this_month.number - int(self.cleaned_data["yen_month"])) % 12
-        return bills.year_of_amount(
-            self.cleaned_data["yen"],
-            this_month.plus(-months_ago),
-            site.climate,
-            book=site.book,
-            plan=plan,
-            contract=site.contract,
-            options=site.chosen_options,
-        )
+    def usage(self) -> stated.BillAmount:
+        data = self.cleaned_data
+        return stated.BillAmount(yen=data["yen"], bill_month=data["yen_month"])
 
 
 class MonthsForm(UsageForm):
@@ -113,11 +94,15 @@ class MonthsForm(UsageForm):
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         super().__init__(data)
-        for number in MONTH_NUMBERS:
-            self.fields[f"m{number}"] = _kwh_field(lazy(month_name, str)(number))
+        for number, name in enumerate(MONTH_FIELDS, 1):
+            self.fields[name] = _kwh_field(lazy(month_name, str)(number))
+        self.fields[RECORDED] = forms.CharField(required=False)  # Only a call's screen sends it.
 
-    def year(self, site: SiteForm) -> ShapedYear:
-        return site.climate.year(tuple(self.cleaned_data.values()))
+    def usage(self) -> stated.TwelveMonths:
+        data = self.cleaned_data
+        recorded = data[RECORDED] if data[RECORDED] in map(str, MONTH_NUMBERS) else None
+        kwh = tuple(data[name] for name in MONTH_FIELDS)
+        return stated.TwelveMonths(kwh=kwh, recorded_months=recorded)
 
 
 class HouseholdForm(UsageForm):
@@ -137,9 +122,8 @@ class HouseholdForm(UsageForm):
         widget=forms.RadioSelect,
     )
 
-    def year(self, site: SiteForm) -> ShapedYear:
-        people, dwelling = int(self.cleaned_data["people"]), self.cleaned_data["dwelling"]
-        return bills.year_of_household(people, dwelling, site.climate)
+    def usage(self) -> stated.Household:
+        return stated.Household(**self.cleaned_data)
 
 
 class FileForm(UsageForm):
@@ -147,6 +131,7 @@ class FileForm(UsageForm):
 
     upload = forms.CharField(
         label=_("Meter file"),
+        max_length=100,
         widget=forms.HiddenInput,
         error_messages={"required": _("Choose a file, or paste its cells.")},
     )
@@ -160,11 +145,8 @@ class FileForm(UsageForm):
         required=False,
     )
 
-    def year(self, site: SiteForm) -> MeteredYear:
-        climate = site.climate
-        usual_day = climate.year(()).day_shapes[0]
-        key, day = self.cleaned_data["upload"], self.cleaned_data["reading_day"]
-        return uploads.metered_year(key, climate.area, day, climate.profile, usual_day)
+    def usage(self) -> stated.MeterFile:
+        return stated.MeterFile(**self.cleaned_data)
 
 
 USAGE_FORMS: dict[str, type[UsageForm]] = {

@@ -3,10 +3,7 @@
 import secrets
 from typing import Any
 
-from django.core.validators import (
-    MaxLengthValidator,
-    validate_email,
-)
+from django.core.validators import MaxLengthValidator, validate_email
 from django.db import models, transaction
 from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver

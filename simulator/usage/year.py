@@ -3,10 +3,12 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Protocol
 
 from billing.engine.charges.bands import Banded
+from billing.engine.charges.energy import EnergyCharge
+from billing.engine.load import Load
 from billing.engine.periods import Month, default_period
 from billing.engine.proration import ORDINARY, Circumstances
 from billing.engine.rounding import apportion
@@ -34,13 +36,42 @@ class YearOfUse(Protocol):
     def night_percent(self) -> int | None:
         """The share used from 23:00 to 07:00, if anything says so."""
 
+    def load(self, month: Month) -> Load: ...
+
     def usage(self, tariff: Tariff, month: Month) -> Usage: ...
 
     def circumstances(self, month: Month) -> Circumstances: ...
 
 
+class YearOfLoads:
+    """A year that gives each month's load, and leaves it to a tariff to measure that."""
+
+    def load(self, month: Month) -> Load:
+        raise NotImplementedError
+
+    def usage(self, tariff: Tariff, month: Month) -> Usage:
+        return tariff.energy.measure(self.load(month))
+
+
+@dataclass
+class ShapedLoad(Load):
+    """A month's total, whose time bands are estimated from the shape of a day."""
+
+    total: Usage
+    month: Month
+    day: DayShape
+
+    def in_total(self) -> Usage:
+        return self.total
+
+    def in_bands(self, bands: Banded) -> Usage:
+        # The total is apportioned, not rounded band by band, so every plan bills the same kWh.
+        shares = apportion(self.total.kwh, _band_weights(bands, self.month, self.day))
+        return Usage(self.total.kwh, dict(zip(bands.rates, shares, strict=True)))
+
+
 @dataclass(frozen=True)
-class ShapedYear:
+class ShapedYear(YearOfLoads):
     """Twelve totals. Time bands are estimated from the shape of a day in each bill month."""
 
     monthly_kwh: tuple[Decimal, ...]
@@ -59,24 +90,29 @@ class ShapedYear:
         shapes = {shape: with_night_percent(shape, percent) for shape in set(self.day_shapes)}
         return replace(self, day_shapes=tuple(shapes[shape] for shape in self.day_shapes))
 
-    @cached_property
-    def _totals(self) -> list[Usage]:
-        return [Usage.total(kwh) for kwh in self.monthly_kwh]
-
-    def usage(self, tariff: Tariff, month: Month) -> Usage:
+    def load(self, month: Month) -> Load:
         index = month.number - 1
-        return usage_by_shape(self._totals[index], tariff, month, self.day_shapes[index])
+        return ShapedLoad(Usage.total(self.monthly_kwh[index]), month, self.day_shapes[index])
 
     def circumstances(self, month: Month) -> Circumstances:
         return ORDINARY
 
 
 def usage_by_shape(total: Usage, tariff: Tariff, month: Month, day: DayShape) -> Usage:
-    if not isinstance(tariff.energy, Banded):
-        return total
-    # Apportioned, not rounded band by band, so that every plan bills the same kWh.
-    shares = apportion(total.kwh, _band_weights(tariff.energy, month, day))
-    return Usage(total.kwh, dict(zip(tariff.energy.rates, shares, strict=True)))
+    return tariff.energy.measure(ShapedLoad(total, month, day))
+
+
+def night_percent_of_bands(billed: Usage, energy: EnergyCharge, month: Month) -> int:
+    """Return the night share that comes nearest to a bill's bands, whatever hours its night has."""
+    on_the_bill = billed.by_band or {}
+
+    def kwh_out_of_place(percent: int) -> int:
+        load = ShapedLoad(billed, month, with_night_percent(TYPICAL_DAY, percent))
+        estimated = energy.measure(load).by_band or {}
+        return sum(abs(kwh - on_the_bill.get(band, 0)) for band, kwh in estimated.items())
+
+    usual = night_percent([TYPICAL_DAY])
+    return min(range(101), key=lambda percent: (kwh_out_of_place(percent), abs(percent - usual)))
 
 
 def as_shaped(year: YearOfUse) -> ShapedYear:

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 from billing.catalogue import price_book
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
-from billing.prices import price_table
+from billing.prices import price_list
 from simulator.comparison.ranking import next_month
 from simulator.views.examples import query_for_plan
 
@@ -16,7 +16,7 @@ from simulator.views.examples import query_for_plan
 def plan_list(request: HttpRequest) -> HttpResponse:
     book, month = price_book(), next_month()
     areas = {
-        area: [(plan, price_table.shown_version(plan, month)) for plan in book.plans_in(area)]
+        area: [(plan, price_list.shown_version(plan, month)) for plan in book.plans_in(area)]
         for area in Area
     }
     outdated = {
@@ -31,7 +31,7 @@ def plan_detail(request: HttpRequest, slug: str) -> HttpResponse:
     if slug not in book.plans:
         raise Http404
     plan = book.plans[slug]
-    shown = price_table.shown_version(plan, month)
+    shown = price_list.shown_version(plan, month)
     try:
         fuel = book.indexes.fuel_for(month)
     except InputError:
@@ -42,7 +42,7 @@ def plan_detail(request: HttpRequest, slug: str) -> HttpResponse:
         "outdated": shown.is_outdated_in(month),
         "requires": book.options.get(plan.requires),
         "versions": [
-            (version, price_table.rows(version.tariff, plan.unit), price_table.unconfirmed(version))
+            (version, price_list.rows(version.tariff, plan.unit), price_list.unconfirmed(version))
             for version in reversed(plan.versions)
         ],
         "fuel": fuel,
@@ -50,7 +50,7 @@ def plan_detail(request: HttpRequest, slug: str) -> HttpResponse:
             (
                 formula,
                 fuel and formula.derive(fuel.prices, capped=plan.capped),
-                price_table.unconfirmed(formula),
+                price_list.unconfirmed(formula),
             )
             for formula in plan.formulas
         ],

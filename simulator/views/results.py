@@ -21,7 +21,7 @@ from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.wording import Yen, month_name, say, signed_yen, yen
 from simulator.comparison import verdict
-from simulator.comparison.ranking import Comparison, PlanYear
+from simulator.comparison.ranking import SUMMED_LINES, Comparison, PlanYear
 from simulator.views import charts
 
 YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
@@ -157,20 +157,22 @@ def lines_side_by_side(
     bills_by_plan: Sequence[Sequence[Bill]],
 ) -> list[tuple[Text, list[Decimal | None]]]:
     """Each kind of line, summed over each plan's bills. None where a plan has no such line."""
-    labels: dict[str, Text] = {"energy": ENERGY, "discount": Text("Discounts")}
+    labels: dict[str, Text] = dict(SUMMED_LINES)
     columns: list[dict[str, Decimal]] = []
     for bills in bills_by_plan:
         columns.append(defaultdict(Decimal))
         for line in (line for bill in bills for line in bill.lines):
             labels.setdefault(line.code, line.label)
             columns[-1][line.code] += line.amount
-    codes = sorted({code for column in columns for code in column}, key=_place_on_a_bill)
+    codes = sorted(
+        (c for c in labels if any(c in column for column in columns)), key=_place_on_a_bill
+    )
     return [(labels[code], [column.get(code) for column in columns]) for code in codes]
 
 
 _ORDER = ("basic", "minimum-block", "energy", "fuel-block", "fuel", "island-block", "island",
-          "subsidy", "minimum", "discount", "rounding", "levy")  # fmt: skip
+          "subsidy", "further", "minimum", "discount", "rounding", "levy")  # fmt: skip
 
 
 def _place_on_a_bill(code: str) -> int:
-    return _ORDER.index(code) if code in _ORDER else len(_ORDER)
+    return _ORDER.index(code if code in _ORDER else "further")

@@ -16,11 +16,12 @@ from billing.engine.text import Text
 from billing.engine.working import Choice, Step
 from billing.prices.contract_sheets import SHEET_TYPES
 from simulator.bill_check.diagnosis import PaperBill, diagnose
-from simulator.bill_check.to_comparison import carry
+from simulator.bill_check.to_comparison import scenario_of_bill
+from simulator.calculators import SECTIONS
 from simulator.calculators.calculator import say_value
-from simulator.calculators.sections import SECTIONS
-from simulator.calculators.special.sheet_fields import EXAMPLE
+from simulator.calculators.sheet_fields import EXAMPLE
 from simulator.calculators.tool import Setting, StoredSheet
+from simulator.comparison.links import query_of
 from simulator.forms.bill_check import BillForm
 from simulator.forms.layout.common_fields import yen
 from simulator.forms.layout.form import LayoutForm
@@ -50,12 +51,14 @@ def check(request: HttpRequest) -> HttpResponse:
         with form.explaining():
             rivals = list(form.plans.values()) if paper.plan else []
             diagnosis = diagnose(book, paper, paper.total, rivals)
+            onward = scenario_of_bill(book, paper, diagnosis.bill, form.prefecture, form.area)
             answer = {
                 "diagnosis": diagnosis,
                 "bill": diagnosis.bill,
                 "plan": paper.plan_in(book),
                 "contract": paper.size(),
-                "carried": carry(book, paper, diagnosis.bill, form.prefecture, form.area),
+                "onward": onward,
+                "onward_query": onward and query_of(onward.scenario),
                 "is_example": is_example,
             }
     # Someone who is copying a bill has made no mistake by not having reached a field yet.

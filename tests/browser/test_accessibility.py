@@ -2,7 +2,7 @@
 
 import pytest
 
-from simulator.calculators.sections import SECTIONS
+from simulator.calculators import SECTIONS
 
 PAGES = [
     "/?mode=appliances",

@@ -27,7 +27,7 @@ from tests.support.server import Server, Visitor
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/database.sql.gz"))
 # A migration that moves data on purpose names the old "table.column" here, and tests the move.
-MOVED = set()
+MOVED = {"billing_shippedgroup.granted"}
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
@@ -95,6 +95,14 @@ def test_its_customers_calls_and_quotes_open(server, staff):
     for path, words in pages:
         page = staff.get(server.url + path)
         assert (page.status_code, words in page.text) == (200, True), path
+
+
+def test_its_groups_keep_their_permissions_and_may_edit_further_charges(server):
+    editor = "ShippedGroup.objects.get(role='tariff-editor')"
+    held = server.shell(f"print(*{editor}.group.permissions.values_list('codename', flat=True))")
+    granted = server.shell(f"print(*{editor}.granted)").split()
+    assert {"change_tier", "change_furthercharge"} <= set(held.split())
+    assert {name.partition(".")[2] for name in granted} == set(held.split())
 
 
 def test_its_open_calls_show_what_was_typed_and_the_same_total(release, server, staff):

@@ -1,21 +1,26 @@
 """Energy charges by time of day (時間帯別), with each plan's own holidays."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from billing.engine.charges.energy import Tiered
+from billing.engine.charges.base import PriceRow
+from billing.engine.charges.energy import EnergyCharge, Tiered
+from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Line
-from billing.engine.periods import Holidays, Period, Ratio
+from billing.engine.load import Load
+from billing.engine.periods import SLOTS_A_DAY, Holidays, Period, Ratio
 from billing.engine.text import Text
 from billing.engine.usage import Usage
 
-SLOTS_A_DAY = 48
+if TYPE_CHECKING:
+    from billing.engine.tariff import Tariff
+
 ALL_MONTHS = frozenset(range(1, 13))
 _HOURS = re.compile(r"([0-9]{1,2})(?::(00|30))?-([0-9]{1,2})(?::(00|30))?")
 
@@ -61,6 +66,13 @@ class Days(StrEnum):
     HOLIDAY = "holiday"
 
 
+DAY_NAMES = {
+    Days.ALL: Text("every day"),
+    Days.WEEKDAY: Text("weekdays"),
+    Days.HOLIDAY: Text("holidays"),
+}
+
+
 class DayKind(NamedTuple):
     """All that decides which band a half hour falls in, besides its time."""
 
@@ -82,11 +94,26 @@ class Band:
         other_days = Days.WEEKDAY if kind.holiday else Days.HOLIDAY
         return kind.month in self.months and self.days is not other_days
 
+    @property
+    def when(self) -> Text:
+        when = Text(
+            "%(band)s: %(hours)s h, %(days)s",
+            band=band_name(self.name),
+            hours=", ".join(self.hours),
+            days=DAY_NAMES[self.days],
+        )
+        if self.months == ALL_MONTHS:
+            return when
+        months = ", ".join(map(str, sorted(self.months)))
+        return Text("%(when)s, in months %(months)s", when=when, months=months)
 
-@dataclass(frozen=True, eq=False)  # hashed by identity, which is quick
-class Banded:
+
+@dataclass(frozen=True, eq=False)  # Hashing by identity is quick.
+class Banded(EnergyCharge):
     bands: tuple[Band, ...]
-    extra_holidays: frozenset[tuple[int, int]] = frozenset()  # (month, day)
+    extra_holidays: frozenset[tuple[int, int]] = frozenset()  # Each is a month and a day.
+
+    by_time_of_day = True
 
     def __post_init__(self) -> None:
         for band in self.bands:
@@ -133,6 +160,29 @@ class Banded:
             or day in holidays(day.year)
         )
         return DayKind(day.month, holiday)
+
+    @property
+    def meter_names(self) -> Collection[str]:
+        return self.rates.keys()
+
+    @property
+    def varies_by_month(self) -> bool:
+        return any(band.months != ALL_MONTHS for band in self.bands)
+
+    def measure(self, load: Load) -> Usage:
+        return load.in_bands(self)
+
+    def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
+        rows = []
+        for name, tiers in self.rates.items():
+            rows += tiers.price_rows(tariff, unit)
+            rows += [PriceRow(band.when) for band in self.bands if band.name == name]
+        if any(band.days is not Days.ALL for band in self.bands):
+            rows.append(PriceRow(Text("Holidays are Saturdays, Sundays and national holidays.")))
+        if self.extra_holidays:
+            days = ", ".join(f"{month}/{day}" for month, day in sorted(self.extra_holidays))
+            rows.append(PriceRow(Text("Also holidays (month/day): %(days)s", days=days)))
+        return rows
 
     def lines(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> list[Line]:
         """A band's tiers count that band's kWh only (CH §8(2))."""

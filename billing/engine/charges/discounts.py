@@ -3,10 +3,17 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
-from billing.engine.lines import Line, per_kwh
+from billing.engine.charges.base import BillStep, Per, PriceRow
+from billing.engine.contract import Unit
+from billing.engine.lines import Line, per_kwh, sum_of
 from billing.engine.rounding import truncate_to_sen
 from billing.engine.text import Name, Text
+
+if TYPE_CHECKING:
+    from billing.engine.segments import Segment
+    from billing.engine.tariff import Tariff
 
 MONTHLY_RULE = Text("A fixed amount off each bill.")
 PER_KWH_RULE = Text("An amount off each kWh used.")
@@ -19,6 +26,13 @@ class DiscountKind(StrEnum):
     PERCENT = "percent"
 
 
+_PER = {
+    DiscountKind.YEN: Per.MONTH,
+    DiscountKind.YEN_PER_KWH: Per.KWH,
+    DiscountKind.PERCENT: Per.HUNDRED,
+}
+
+
 @dataclass(frozen=True, slots=True)
 class Discount:
     option: str
@@ -26,8 +40,22 @@ class Discount:
     rate: Decimal
     name: Name | None = None
 
+    step = BillStep.DISCOUNT
+
+    @property
+    def label(self) -> Text:
+        return Text("Discount: %(option)s", option=self.name or self.option)
+
+    def lines_in(self, segment: "Segment") -> list[Line]:
+        if self.option not in segment.options:
+            return []
+        return [self.line(segment.usage.kwh, sum_of(segment.lines_so_far))]
+
+    def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
+        return [PriceRow(self.label, -self.rate, _PER[self.kind])]
+
     def line(self, kwh: int, before_adjustments: Decimal) -> Line:
-        label = Text("Discount: %(option)s", option=self.name or self.option)
+        label = self.label
         if self.kind is DiscountKind.YEN:
             return Line("discount", label, MONTHLY_RULE, -self.rate, 1, "month", -self.rate)
         if self.kind is DiscountKind.YEN_PER_KWH:

@@ -1,16 +1,23 @@
 """Energy charges (電力量料金) by tier and by season. Time bands are in `bands`."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from datetime import date
 from decimal import Decimal
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
+from billing.engine.charges.base import BillStep, Per, PriceRow
+from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Line, per_kwh
-from billing.engine.periods import Period, Ratio
+from billing.engine.load import Load
+from billing.engine.periods import Period, Ratio, summer_days
 from billing.engine.text import Text
 from billing.engine.usage import Usage
+
+if TYPE_CHECKING:
+    from billing.engine.segments import Segment
+    from billing.engine.tariff import Tariff
 
 ENERGY = Text("Energy charge")
 FLAT_RULE = Text("The kWh used, times the price per kWh.")
@@ -23,9 +30,34 @@ SEASON_RULE = Text(
 )
 
 
-class EnergyCharge(Protocol):
+class EnergyCharge:
+    __slots__ = ()
+    step = BillStep.ENERGY
+    by_time_of_day = False
+    by_season = False
+
+    @property
+    def meter_names(self) -> Collection[str]:
+        """The time bands or seasons whose kWh are priced apart."""
+        return ()
+
+    @property
+    def varies_by_month(self) -> bool:
+        return False
+
+    def measure(self, load: Load) -> Usage:
+        """Ask the load for its kWh, divided in the way that this charge prices them."""
+        return load.in_total()
+
     def lines(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> list[Line]:
         """`block_kwh` is the month's use that a minimum charge already pays for."""
+        raise NotImplementedError
+
+    def lines_in(self, segment: "Segment") -> list[Line]:
+        return self.lines(segment.usage, segment.period, segment.ratio, segment.tariff.block_kwh)
+
+    def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
+        raise NotImplementedError
 
 
 class Tier(NamedTuple):
@@ -45,10 +77,10 @@ class _Span(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Tiered:
+class Tiered(EnergyCharge):
     tiers: tuple[Tier, ...]
     label: Text = ENERGY
-    # An unprorated month's tiers are the same for every bill. By the kWh of the minimum block.
+    # An unprorated month's tiers never vary, so they are kept, by the kWh of the minimum block.
     _monthly_spans: dict[int, tuple[_Span, ...]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -110,6 +142,12 @@ class Tiered:
             monthly_floor, floor = up_to, ceiling
         return tuple(spans)
 
+    def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
+        return [
+            PriceRow(span.label, span.price, Per.KWH, (self.label, number), span.ceiling)
+            for number, span in enumerate(self._spans(Ratio(1, 1), tariff.block_kwh))
+        ]
+
 
 def _tier_label(charge: Text, floor: int, ceiling: int | None) -> Text:
     if ceiling is None:
@@ -123,17 +161,27 @@ def _tier_label(charge: Text, floor: int, ceiling: int | None) -> Text:
     )
 
 
-def summer_days(period: Period) -> int:
-    return sum(
-        max((min(period.end, date(year, 10, 1)) - max(period.start, date(year, 7, 1))).days, 0)
-        for year in range(period.start.year, period.end.year + 1)
-    )
-
-
 @dataclass(frozen=True, slots=True)
-class Seasonal:
+class Seasonal(EnergyCharge):
     summer: Decimal
     other: Decimal
+
+    by_season = varies_by_month = True
+    meter_names = ("summer", "other")
+
+    def measure(self, load: Load) -> Usage:
+        return load.in_seasons()
+
+    def lines_in(self, segment: "Segment") -> list[Line]:
+        usage, period = segment.usage, segment.period
+        if segment.suspension and usage.kwh and not usage.by_band:
+            # Nothing is used while supply is suspended, so those days weigh in neither season.
+            days = summer_days(period) - summer_days(segment.suspension)
+            usage = usage.split_by_season(days, segment.ratio.days - days)
+        return self.lines(usage, period, segment.ratio, 0)
+
+    def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
+        return [PriceRow(SUMMER, self.summer, Per.KWH), PriceRow(OTHER_SEASON, self.other, Per.KWH)]
 
     def lines(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> list[Line]:
         """Split by days, unless a meter gave the kWh of each season (SE §25, RZ §6(5)ロ)."""

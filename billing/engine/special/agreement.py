@@ -8,7 +8,6 @@ from decimal import Decimal
 from billing.engine.adjustments import Formula
 from billing.engine.anniversaries import anniversary_period
 from billing.engine.bill import ALARMS_ARE_POWER, calculate_bill
-from billing.engine.charges.basic import FixedBasic
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
@@ -109,8 +108,10 @@ class Agreement:
 
     def has_one_basic_charge(self, contract: Contract) -> bool:
         """Whether these prices cannot say what a part of that size would pay."""
-        basic = self.metered and self.metered.basic
-        return isinstance(basic, FixedBasic) and not self._flat_rate(contract)
+        basic = self.metered.basic if self.metered else None
+        return (
+            basic is not None and basic.for_any_size is not None and not self._flat_rate(contract)
+        )
 
     def _flat_bill(
         self,

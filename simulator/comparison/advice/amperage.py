@@ -7,7 +7,6 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import NamedTuple
 
-from billing.engine.charges.basic import BasicByAmperes
 from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
 from billing.engine.plans import SMALL_LOAD_KVA, Plan, Use
 from billing.engine.price_book import PriceBook
@@ -173,4 +172,4 @@ def amperage_advice(
 
 def _sizes_on_offer(plan: Plan) -> Sequence[int]:
     basic = plan.versions[-1].tariff.basic
-    return sorted(basic.prices) if isinstance(basic, BasicByAmperes) else STANDARD_AMPERES
+    return basic.amperages if basic else STANDARD_AMPERES

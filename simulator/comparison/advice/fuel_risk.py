@@ -18,11 +18,11 @@ LOWEST_PERCENT, HIGHEST_PERCENT = -50, 300
 def prices_of_year(book: PriceBook, first_month: Month) -> WhatIf:
     """Each bill takes the fuel prices of the same month in the twelve from `first_month`."""
 
-    def scenario(month: Month) -> Overrides:
+    def what_if(month: Month) -> Overrides:
         then = first_month.plus((month.number - first_month.number) % 12)
         return Overrides(*book.indexes.fuel_for(then).prices)
 
-    return scenario
+    return what_if
 
 
 def last_twelve_months(book: PriceBook) -> Month:
@@ -30,19 +30,19 @@ def last_twelve_months(book: PriceBook) -> Month:
 
 
 def moved_by(book: PriceBook, percent: int) -> WhatIf:
-    def scenario(month: Month) -> Overrides:
+    def what_if(month: Month) -> Overrides:
         if percent == 0:
             return NO_OVERRIDES
         prices = book.indexes.fuel_for(month).prices
         return Overrides(*(Decimal(price) * (100 + percent) / 100 for price in prices))
 
-    return scenario
+    return what_if
 
 
 def annual_under(
-    book: PriceBook, comparison: Comparison, year: PlanYear, scenario: WhatIf
+    book: PriceBook, comparison: Comparison, year: PlanYear, what_if: WhatIf
 ) -> int | None:
-    return price_year(book, year.plan, comparison.situation, scenario).annual
+    return price_year(book, year.plan, comparison.situation, what_if).annual
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,10 @@ def fuel_risk(book: PriceBook, comparison: Comparison) -> FuelRisk | None:
             )
         )
 
-    def cheaper_capped(scenario: WhatIf) -> tuple[PlanYear, int] | None:
+    def cheaper_capped(what_if: WhatIf) -> tuple[PlanYear, int] | None:
         """The capped plan that beats the best by the most, and by how much."""
-        own = annual_under(book, comparison, best, scenario) or 0
-        leads = [(y, own - (annual_under(book, comparison, y, scenario) or own)) for y in capped]
+        own = annual_under(book, comparison, best, what_if) or 0
+        leads = [(y, own - (annual_under(book, comparison, y, what_if) or own)) for y in capped]
         year, lead = max(leads, key=lambda pair: pair[1])
         return (year, lead) if lead > 0 else None
 
@@ -93,8 +93,8 @@ def fuel_risk(book: PriceBook, comparison: Comparison) -> FuelRisk | None:
         Text("2022–23"): peak,
         Text("the last twelve months"): prices_of_year(book, last_twelve_months(book)),
     }
-    for when, scenario in past.items():
-        if loss := cheaper_capped(scenario):
+    for when, what_if in past.items():
+        if loss := cheaper_capped(what_if):
             sentence = Text(
                 "At the fuel prices of %(when)s, %(plan)s would cost %(loss)s a year more than "
                 "the capped %(capped)s.",
@@ -139,13 +139,13 @@ def fuel_table(
     years = comparison.contenders
     if not years:
         return []
-    scenarios = (
+    what_ifs = (
         moved_by(book, percent),
         moved_by(book, 0),
         prices_of_year(book, last_twelve_months(book)),
         prices_of_year(book, PEAK_FIRST_MONTH),
     )
-    rows = [[annual_under(book, comparison, year, each) for each in scenarios] for year in years]
+    rows = [[annual_under(book, comparison, year, each) for each in what_ifs] for year in years]
     lowest = [min(filter(None, column), default=0) for column in zip(*rows, strict=True)]
     return [
         (year, [(total, total == low) for total, low in zip(row, lowest, strict=True)])

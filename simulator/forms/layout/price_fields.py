@@ -8,12 +8,14 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.engine.adjustments import FormulaKind
 from billing.engine.charges.bands import Days, band_name
+from billing.engine.charges.base import Number
 from billing.engine.charges.discounts import DiscountKind
 from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.power_factor import PowerFactorRule
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Name
 from billing.models.fields import hours_of
+from billing.prices.charge_kinds import CHARGE_KINDS, ChargeField, fields_of
 from billing.wording import say, say_lazily
 from simulator.forms.layout.common_fields import BANDS, TEXT, YEN_PER_KWH, folded, kwh, method, yen
 from simulator.forms.layout.nodes import (
@@ -169,11 +171,29 @@ def _discounts(options: Mapping[str, Name]) -> Rows:
     )
 
 
+def _further_charges() -> Rows:
+    def entry(field: ChargeField) -> Entry:
+        label, width = (
+            say_lazily(field.type.label),
+            "" if isinstance(field.type, Number) else "wide",
+        )
+        return Entry(field.name, label, attrs=TEXT, width=width, needed=field.required)
+
+    kinds = [(name, say_lazily(kind.title)) for name, kind in CHARGE_KINDS.items()]
+    fields = (
+        Group("", of=list(map(entry, fields_of(kind))), when=among("kind", name))
+        for name, kind in CHARGE_KINDS.items()
+    )
+    row = (Pick("kind", _("Kind of charge"), choices=kinds), *fields)
+    return Rows("charges", of=row, add=_("Add a charge"), limit=6)
+
+
 def prices(*, by_time_of_day: bool, options: Mapping[str, Name] | None = None) -> tuple[Node, ...]:
     """A discount that is typed in always applies, unless it is hung on one of `options`."""
     return (
         *_fixed_charge(),
         *_energy_charge([kind for kind in _ENERGY if by_time_of_day or kind != "bands"]),
+        folded(_("Other charges"), _further_charges()),
         folded(
             _("Discounts and minimum monthly charge"),
             _discounts(options or {}),

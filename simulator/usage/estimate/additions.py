@@ -3,18 +3,18 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from billing.engine.charges.energy import Seasonal, summer_days
-from billing.engine.periods import Month, default_period
+from billing.engine.charges.bands import Banded
+from billing.engine.load import Load
+from billing.engine.periods import Month, Period, default_period, summer_days
 from billing.engine.proration import Circumstances
 from billing.engine.rounding import round_half_up
-from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.usage import Usage
-from simulator.usage.year import ShapedYear, YearOfUse, as_shaped
+from simulator.usage.year import ShapedYear, YearOfLoads, YearOfUse, as_shaped
 
 
 @dataclass(frozen=True)
-class YearWithAdditions:
+class YearWithAdditions(YearOfLoads):
     base: YearOfUse
     added: ShapedYear
     is_estimate = True
@@ -35,17 +35,27 @@ class YearWithAdditions:
         kwh = sum(self.added.monthly_kwh)
         return (*self.base.notes, Text("Added appliances put %(kwh)s kWh a year on top.", kwh=kwh))
 
-    def usage(self, tariff: Tariff, month: Month) -> Usage:
-        base, added = self.base.usage(tariff, month), self.added.usage(tariff, month)
-        if base.by_band is None:
-            return Usage(base.kwh + added.kwh)
-        extra = added.by_band or {}
-        if isinstance(tariff.energy, Seasonal):
-            period = self.circumstances(month).period or default_period(month)
-            summer, other = added.split(summer_days(period), period.days - summer_days(period))
-            extra = {"summer": summer.kwh, "other": other.kwh}
-        names = {*base.by_band, *extra}
-        return Usage.banded({n: base.by_band.get(n, 0) + extra.get(n, 0) for n in names})
+    def load(self, month: Month) -> Load:
+        period = self.circumstances(month).period or default_period(month)
+        return _LoadWithAdditions(self.base.load(month), self.added.load(month), period)
 
     def circumstances(self, month: Month) -> Circumstances:
         return self.base.circumstances(month)
+
+
+@dataclass
+class _LoadWithAdditions(Load):
+    base: Load
+    added: Load
+    period: Period
+
+    def in_total(self) -> Usage:
+        return self.base.in_total().plus(self.added.in_total())
+
+    def in_bands(self, bands: Banded) -> Usage:
+        return self.base.in_bands(bands).plus(self.added.in_bands(bands))
+
+    def in_seasons(self) -> Usage:
+        summer = summer_days(self.period)
+        added = self.added.in_total().split_by_season(summer, self.period.days - summer)
+        return self.base.in_seasons().plus(added)

@@ -49,29 +49,29 @@ class UsagePattern:
 
 
 def year_of_one_bill(
-    kwh: Decimal | int, bill_month: int | None, climate: UsagePattern
+    kwh: Decimal | int, bill_month: int | None, pattern: UsagePattern
 ) -> ShapedYear:
-    return climate.spread(kwh, bill_month, FROM_ONE_FIGURE)
+    return pattern.spread(kwh, bill_month, FROM_ONE_FIGURE)
 
 
-def year_of_household(people: int, dwelling: str, climate: UsagePattern) -> ShapedYear:
+def year_of_household(people: int, dwelling: str, pattern: UsagePattern) -> ShapedYear:
     """`dwelling` is "house" or "flat". Five people stands for five or more."""
     kwh = Decimal(_TOKYO_KWH[dwelling][min(people, 4) - 1])
     if people > 4:
         kwh *= _FIFTH_PERSON
-    if climate.profile is Profile.ALL_ELECTRIC:
+    if pattern.profile is Profile.ALL_ELECTRIC:
         kwh *= _ALL_ELECTRIC
     note = Text(
         "Use is a very rough estimate: a survey's mean for such a household. "
         "A real bill is a better guide."
     )
-    return climate.spread(kwh, None, note)
+    return pattern.spread(kwh, None, note)
 
 
 def year_of_amount(
     yen: int,
     month: Month,
-    climate: UsagePattern,
+    pattern: UsagePattern,
     *,
     book: PriceBook,
     plan: Plan,
@@ -82,12 +82,11 @@ def year_of_amount(
     priced_in = month
     while priced_in < plan.versions[0].first_month:
         priced_in = priced_in.plus(12)
-    tariff = plan.version_for(priced_in).tariff
-    blank = climate.year((Decimal(0),) * 12)
+    blank = pattern.year((Decimal(0),) * 12)
 
     def total(kwh: int) -> int:
-        usage = replace(blank, monthly_kwh=(Decimal(kwh),) * 12).usage(tariff, priced_in)
-        return book.bill(plan, priced_in, plan.contract_for(contract), usage, options=options).total
+        load = replace(blank, monthly_kwh=(Decimal(kwh),) * 12).load(priced_in)
+        return book.bill(plan, priced_in, plan.contract_for(contract), load, options=options).total
 
     least, most = total(0), total(MAX_MONTHLY_KWH)
     if not least <= yen <= most:
@@ -115,4 +114,4 @@ def year_of_amount(
                 month=priced_in,
             )
         )
-    return climate.spread(kwh, month.number, *notes)
+    return pattern.spread(kwh, month.number, *notes)

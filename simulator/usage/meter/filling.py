@@ -6,8 +6,9 @@ from decimal import Decimal
 from itertools import cycle
 from typing import NamedTuple, Self
 
+from billing.engine.load import UNITS_A_KWH
 from billing.engine.rounding import round_half_up
-from simulator.usage.meter.readings import GAP, UNITS_A_KWH, Units, count_gaps, measured_sum
+from simulator.usage.meter.readings import GAP, Units, count_gaps, measured_sum
 
 ENOUGH_TO_JUDGE = Decimal("0.25")  # of a period, for it to set its own level
 _WATT_HOUR = UNITS_A_KWH // 1000

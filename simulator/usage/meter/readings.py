@@ -13,11 +13,10 @@ from functools import cached_property
 from itertools import groupby, repeat
 from typing import NamedTuple, Self, TypeAlias
 
+from billing.engine.load import UNITS_A_KWH
 from billing.engine.periods import Month
 from billing.engine.text import Text
 
-PLACES = 9
-UNITS_A_KWH: int = 10**PLACES  # readings are whole numbers of these, so sums are exact
 GAP = -1
 Units: TypeAlias = "array[int] | memoryview"  # one 64-bit number an interval
 

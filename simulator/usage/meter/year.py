@@ -11,29 +11,20 @@ from typing import NamedTuple
 
 from billing.engine.areas import Area
 from billing.engine.charges.bands import Banded
-from billing.engine.charges.energy import Seasonal
 from billing.engine.errors import InputError
-from billing.engine.periods import Month, Period
+from billing.engine.load import HalfHours, Load, usage_of
+from billing.engine.periods import Month, Period, season_of
 from billing.engine.proration import ORDINARY, Circumstances
-from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.usage import Usage
+from billing.holidays import national_holidays
 from simulator.usage.meter.band_totals import BillReadings, band_totals
 from simulator.usage.meter.filling import Sample, filled
-from simulator.usage.meter.readings import (
-    UNITS_A_KWH,
-    Readings,
-    Resolution,
-    Units,
-    month_interval,
-    to_kwh,
-)
+from simulator.usage.meter.readings import Readings, Resolution, Units, month_interval, to_kwh
 from simulator.usage.shapes import TYPICAL_DAY, DayShape, Profile, night_percent, seasonal_shape
-from simulator.usage.year import ShapedYear
+from simulator.usage.year import ShapedYear, YearOfLoads
 
 NEARLY_WHOLE = Decimal("0.9")  # a later period wins over a fuller one from this share on
-SUMMER_MONTHS = (7, 8, 9)
-_HALF_A_KWH = UNITS_A_KWH // 2
 
 
 class Source(StrEnum):
@@ -52,7 +43,7 @@ class MeteredMonth(NamedTuple):
 
 
 @dataclass(frozen=True)
-class MeteredYear:
+class MeteredYear(YearOfLoads):
     """Each bill month takes the latest period of that month which the file covers well."""
 
     readings: Readings
@@ -61,7 +52,7 @@ class MeteredYear:
     profile: Profile = Profile.LIGHTING
     usual_day: DayShape = TYPICAL_DAY  # for a file that has no times of day
 
-    # A plan asks twelve times in a row.
+    # A plan asks for its bands twelve times in a row, so all twelve are worked out at once.
     _banded: dict[Banded, list[Usage]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
@@ -130,18 +121,10 @@ class MeteredYear:
             )
         return tuple(notes)
 
-    def usage(self, tariff: Tariff, month: Month) -> Usage:
-        index, energy = month.number - 1, tariff.energy
-        if isinstance(energy, Banded) and (known := self._banded.get(energy)):
-            return known[index]
+    def load(self, month: Month) -> Load:
         if self.readings.resolution is Resolution.MONTH:
-            return self._shaped.usage(tariff, month)
-        if isinstance(energy, Banded):
-            self._banded[energy] = list(map(_rounded, self.units_by_band(energy)))
-            return self._banded[energy][index]
-        if isinstance(energy, Seasonal):
-            return _rounded(self._units_by_season(index))
-        return Usage.total(self.monthly_kwh[index])
+            return self._shaped.load(month)
+        return _MeteredLoad(self, month.number - 1)
 
     def units_by_band(self, bands: Banded) -> list[dict[str, int]]:
         """Unrounded, by bill month from January. Not for monthly readings."""
@@ -223,17 +206,32 @@ class MeteredYear:
     def _units_by_season(self, index: int) -> dict[str, int]:
         days: dict[str, list[int]] = {"summer": [], "other": []}
         for place, day in enumerate(self._periods[index]):
-            days["summer" if day.month in SUMMER_MONTHS else "other"].append(place)
+            days[season_of(day)].append(place)
         return {season: sum(self._days[index].half_hours(days[season])) for season in days}
 
 
-def _rounded(units: dict[str, int]) -> Usage:
-    """As `Usage.banded` rounds, without the time that a Decimal for each band would take."""
-    total, by_band = 0, {}
-    for name, use in units.items():
-        by_band[name] = kwh = (use + _HALF_A_KWH) // UNITS_A_KWH
-        total += kwh
-    return Usage(total, by_band)
+class _MeteredLoad(NamedTuple):
+    year: MeteredYear
+    month_index: int
+
+    def in_total(self) -> Usage:
+        return Usage.total(self.year.monthly_kwh[self.month_index])
+
+    def in_bands(self, bands: Banded) -> Usage:
+        year, index = self
+        if not (known := year._banded.get(bands)):
+            known = year._banded[bands] = list(map(usage_of, year.units_by_band(bands)))
+        return known[index]
+
+    def in_seasons(self) -> Usage:
+        return usage_of(self.year._units_by_season(self.month_index))
+
+    def in_half_hours(self) -> HalfHours | None:
+        year, index = self
+        month = year.months[index]
+        if year.readings.resolution is not Resolution.HALF_HOUR or month.source is Source.ESTIMATED:
+            return None
+        return HalfHours(month.period.start, year._filled[index], national_holidays)
 
 
 def _source(sample: Sample) -> Source:

@@ -8,10 +8,11 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from billing.engine.errors import InputError
+from billing.engine.load import PLACES, UNITS_A_KWH
 from billing.engine.text import Text
 from billing.parsing.tables import heading, is_total_label
 from billing.parsing.typed import KWH, read_number
-from simulator.usage.meter.readings import GAP, PLACES, UNITS_A_KWH, Remark, Resolution
+from simulator.usage.meter.readings import GAP, Remark, Resolution
 from simulator.usage.meter_files.dates import first_of
 from simulator.usage.meter_files.spellings import tidy
 from simulator.usage.meter_files.worksheet import Worksheet

@@ -15,6 +15,7 @@ from billing.engine.errors import InputError
 from billing.wording import say
 from simulator.desk import calls, drafts
 from simulator.desk.quotes import save_quote
+from simulator.forms.call_drafts import companion_of
 from simulator.forms.problems import Problem
 from simulator.models import Call, Customer, Quote
 from simulator.views.comparison import located, uploaded
@@ -116,7 +117,7 @@ def contracts(request: HttpRequest, pk: int) -> HttpResponse:
     screen = _keep(request, pk)
     call, step = screen.call, request.POST.get("desk-step", "")
     if step == "add" and len(call.contracts) < drafts.MAX_CONTRACTS:
-        call.contracts.append(drafts.companion_of(call.contracts[0]))
+        call.contracts.append(companion_of(call.contracts[0]))
         step = call.contracts[-1]["key"]
     elif step == "remove" and len(call.contracts) > 1:
         call.contracts = [each for each in call.contracts if each["key"] != screen.shown.key]

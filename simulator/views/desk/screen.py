@@ -11,14 +11,16 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from billing.catalogue import price_book
-from billing.prices import price_table
+from billing.prices import price_list
 from billing.wording import say
 from simulator.comparison.ranking import Comparison, compare
+from simulator.comparison.scenario import ResolvedScenario
 from simulator.desk import drafts, script
 from simulator.desk.calls import is_called
 from simulator.desk.items import items_for, sold_on_our_terms
 from simulator.desk.offers import Offer, label_of, offer_of
 from simulator.desk.quotes import is_outgrown
+from simulator.forms.call_drafts import as_typed
 from simulator.forms.comparison import Inputs
 from simulator.forms.desk import CallForm
 from simulator.forms.problems import Problem, problems_of
@@ -44,22 +46,28 @@ def _part_of(posted: QueryDict, wanted: Callable[[str], bool]) -> QueryDict:
 
 
 class CallContract:
-    """One of the call's contracts, priced."""
+    """One of the call's contracts, priced from its scenario or from the form that is on screen."""
 
-    def __init__(self, draft: drafts.Draft, inputs: Inputs, *, own_only: bool) -> None:
+    def __init__(
+        self, draft: drafts.Draft, inputs: Inputs | ResolvedScenario, *, own_only: bool
+    ) -> None:
         self.key, self.plan = draft["key"], draft["plan"]
         self.inputs, self._own_only = inputs, own_only
+        if isinstance(inputs, Inputs):
+            self._resolved, self._use = inputs.resolved, inputs.site.offer.use
+        else:
+            self._resolved, self._use = inputs, inputs.scenario.use
 
     @cached_property
     def comparison(self) -> Comparison | None:
-        situation = self.inputs.situation
-        return compare(self.inputs.book, situation) if situation else None
+        resolved = self._resolved
+        return compare(resolved.book, resolved.situation) if resolved else None
 
     @cached_property
     def offer(self) -> Offer | None:
-        if self.comparison is None:
+        if self._resolved is None or self.comparison is None:
             return None
-        return offer_of(self.inputs, self.comparison, self.plan, own_only=self._own_only)
+        return offer_of(self._resolved, self.comparison, self.plan, own_only=self._own_only)
 
     @property
     def why_no_offer(self) -> str:
@@ -73,7 +81,7 @@ class CallContract:
     @property
     def label(self) -> str:
         situation = self.inputs.situation
-        return say(label_of(self.inputs.site.offer.use, situation.contract if situation else None))
+        return say(label_of(self._use, situation.contract if situation else None))
 
 
 class Screen:
@@ -102,7 +110,8 @@ class Screen:
             draft = drafts.Draft(key=key, query="", plan="")
             if len(call.contracts) < drafts.MAX_CONTRACTS:
                 call.contracts.append(draft)
-        draft["query"], draft["plan"] = drafts.as_typed(inputs), posted.get("desk-plan", "")
+        draft["query"], draft["plan"] = as_typed(inputs), posted.get("desk-plan", "")
+        draft["scenario"] = inputs.scenario.to_json() if inputs.scenario else None
         call.typed = record.urlencode()
         too_long = (
             len(draft["query"]) > drafts.MAX_LENGTH or len(call.typed) > 5 * drafts.MAX_LENGTH
@@ -138,15 +147,13 @@ class Screen:
 
     @cached_property
     def contracts(self) -> list[CallContract]:
+        drafted = self.call.contracts
+        return [self.shown if each is self._draft else self._unseen(each) for each in drafted]
+
+    def _unseen(self, draft: drafts.Draft) -> CallContract:
         book = self.inputs.book
-        return [
-            self.shown
-            if draft is self._draft
-            else CallContract(
-                draft, Inputs(book, QueryDict(draft["query"])), own_only=self._own_only
-            )
-            for draft in self.call.contracts
-        ]
+        inputs = drafts.resolved(book, draft) or Inputs(book, QueryDict(draft["query"]))
+        return CallContract(draft, inputs, own_only=self._own_only)
 
     @property
     def next_key(self) -> str:
@@ -223,7 +230,7 @@ class Screen:
         return context | {
             "sentences": script.sentences(offer),
             "assumptions": script.assumptions(offer),
-            "prices": price_table.rows(offer.year.versions[0].tariff, offer.year.plan.unit),
+            "prices": price_list.rows(offer.year.versions[0].tariff, offer.year.plan.unit),
             "on_our_terms": sold_on_our_terms(company, offer),
         }
 

@@ -260,7 +260,7 @@ def test_a_review_sets_prices_and_bills_beside_the_live_ones(draft):
     draft.tiers.filter(up_to=300).update(price="26")
     found = review(draft, JULY)
     changed = [(say(line.label), line.live, line.draft) for line in found.prices if line.differs]
-    assert changed == [("Energy charge, tier 2", 25, 26)]
+    assert changed == [("Energy charge, 120–300 kWh", 25, 26)]
     # One yen on each kWh between 120 and 300, at 100, 260, 400 and 700 kWh.
     assert [bill.change for bill in found.bills] == [0, 140, 180, 180]
     assert found.warnings == found.problems == []
@@ -276,7 +276,7 @@ def test_a_price_that_is_out_of_season_is_tried_too(plan):
 def test_a_slipped_decimal_point_is_warned_of(draft):
     draft.tiers.filter(up_to=300).update(price="250")
     assert list(map(say, review(draft, JULY).warnings)) == [
-        "Energy charge, tier 2 goes from 25.00 to 250.00, a change of over 30%.",
+        "Energy charge, 120–300 kWh goes from 25.00 to 250.00, a change of over 30%.",
         "A sample bill changes by over 15%.",
         "250.00 yen per kWh is an unusual price.",
     ]

@@ -24,7 +24,7 @@ TYPED = {
 
 
 def compared(client, page):
-    comparison = client.get(f"/?{page.context['carried'].query}")
+    comparison = client.get(f"/?{page.context['onward_query']}")
     assert comparison.context["problems"] == []
     return comparison.context["inputs"].situation
 

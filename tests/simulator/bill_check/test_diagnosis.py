@@ -16,7 +16,8 @@ from billing.parsing.schema import validated
 from billing.prices.sheets import PriceSheet
 from simulator.bill_check.diagnosis import diagnose
 from simulator.bill_check.request import BillRequest, bill_for
-from simulator.bill_check.to_comparison import carry, with_its_formula
+from simulator.bill_check.to_comparison import scenario_of_bill, with_its_formula
+from simulator.comparison.links import query_of
 from simulator.places.prefectures import PREFECTURES
 
 BILL = {"plan": "tepco-juryo-b", "month": "2026-08", "contract": {"amperes": 40}, "kwh": 374}
@@ -112,12 +113,13 @@ def test_what_holds_at_the_end_of_a_short_bill_is_carried_as_a_whole_month(book)
     request = validated(
         BillRequest, BILL | {"kwh": 150, "supply_start": "2026-07-17", "change": change}
     )
-    carried = carry(book, request, bill_for(book, request), PREFECTURES[22], Area.TOKYO)
-    assert {name: values[0] for name, values in parse_qs(carried.query).items()} == {
+    found = scenario_of_bill(book, request, bill_for(book, request), PREFECTURES[22], Area.TOKYO)
+    assert {name: values[0] for name, values in parse_qs(query_of(found.scenario)).items()} == {
         "prefecture": "22",
         "area": "tokyo",
         "supply": "home",
         "amperes": "60",
+        "mode": "bill",
         "kwh": "310",  # 150 × 31 ÷ 15
         "month": "8",
         "current": "tokyogas-basic",

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from simulator.calculators.registry import CALCULATORS
+from simulator.calculators import CALCULATORS
 from tests.support.messages import ROOT
 
 REFERENCE = (ROOT / "docs/api-calculators.md").read_text(encoding="utf-8")

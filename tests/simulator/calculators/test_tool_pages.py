@@ -9,8 +9,7 @@ from django.urls import reverse
 from billing.parsing.schema import validated
 from billing.prices.contract_sheets import SHEET_TYPES, example_sheets
 from simulator.bill_check.request import BillRequest
-from simulator.calculators.registry import CALCULATORS
-from simulator.calculators.sections import SECTIONS
+from simulator.calculators import CALCULATORS, SECTIONS
 from simulator.calculators.tool import Setting
 from simulator.forms.layout.nodes import Pick
 

@@ -11,7 +11,7 @@ from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Use
 from simulator.comparison.ranking import compare
-from simulator.customers.scenarios import situations, year_of
+from simulator.customers.scenarios import recorded_months, situations
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from tests.benchmarks.crowd import create_crowd
 from tests.support.customers import TOKYO_POINT, agreed_prices, customer, supply_point
@@ -111,7 +111,7 @@ def test_missing_months_follow_the_seasonal_shape_and_say_so():
 
 def test_no_usage_is_not_taken_for_none_used():
     with pytest.raises(InputError, match="No usage"):
-        year_of({}, Area.TOKYO, Use.LIGHTING)
+        recorded_months({}, Area.TOKYO, Use.LIGHTING)
 
 
 def test_agreed_prices_bill_under_their_own_name_with_their_standing_discount():

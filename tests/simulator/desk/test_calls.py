@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.engine.errors import InputError
-from simulator.comparison import sheet_links
+from simulator.comparison import links
 from simulator.customers.privacy import erase
 from simulator.desk import calls
 from simulator.desk.quotes import addressed, recipient_of
@@ -118,7 +118,7 @@ def test_a_customers_call_starts_from_their_supply_points(rep):
     phone = OnThePhone(rep, answer=caller.pk)
     lighting, power = (QueryDict(each["query"]) for each in phone.call.contracts)
     assert [lighting[name] for name in ("prefecture", "amperes", "m8")] == ["14", "40", "308"]
-    assert (power["kw"], sheet_links.decode(power["sheet"])) == ("5", sheet.price_sheet)
+    assert (power["kw"], links.decode_sheet(power["sheet"])) == ("5", sheet.price_sheet)
     page = rep.get(phone.url, {"contract": phone.call.contracts[1]["key"]})
     assert "Usage is recorded for 1 of the 12 months" in page.text
     assert "Together, your contracts come to" in page.text

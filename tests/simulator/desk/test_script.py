@@ -6,7 +6,7 @@ import pytest
 
 from billing.models import Retailer
 from billing.prices.sheets import SHEET_SLUG, PriceSheet
-from simulator.comparison import sheet_links
+from simulator.comparison import links
 from tests.support.drafts import TIERS, new_plan, published
 
 pytestmark = pytest.mark.usefixtures("version")
@@ -15,7 +15,7 @@ FLAT = {"mode": "months", "start": "2025-05", **{f"m{month}": "300" for month in
 
 def on_prices(basic, **terms):
     sheet = PriceSheet(basic=basic, tiers=TIERS, adjustments=["tokyo"], **terms)
-    return {"current": SHEET_SLUG, "sheet": sheet_links.encode(sheet)}
+    return {"current": SHEET_SLUG, "sheet": links.encode_sheet(sheet)}
 
 
 def test_a_saving_comes_with_what_it_rests_on(phone):

@@ -46,7 +46,9 @@ def test_one_bill_is_kept_and_the_rest_follow_the_seasons():
 
 @pytest.mark.parametrize(("area", "months"), [("hokkaido", (1, 2)), ("okinawa", (8, 9))])
 def test_the_shape_is_bent_by_area(area, months):
-    kwh = bills.year_of_one_bill(300, None, bills.UsagePattern(Area(area), Profile.LIGHTING)).monthly_kwh
+    kwh = bills.year_of_one_bill(
+        300, None, bills.UsagePattern(Area(area), Profile.LIGHTING)
+    ).monthly_kwh
     assert kwh.index(max(kwh)) + 1 in months
 
 

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from billing.catalogue import files
 from billing.models import FuelPrice
 from billing.prices.sheets import PriceSheet
-from simulator.comparison import sheet_links
+from simulator.comparison import links
 from simulator.models import Appliance, Upload
 from simulator.views.examples import EXAMPLES
 
@@ -193,7 +193,7 @@ def test_an_own_appliances_name_stays_text(client, path):
 
 def test_typed_prices_can_be_the_current_plan(live):
     sheet = PriceSheet(basic=1000, tiers=[{"price": 40}], adjustments=["tokyo"])
-    response = live(sheet=sheet_links.encode(sheet), **FLAT_260)
+    response = live(sheet=links.encode_sheet(sheet), **FLAT_260)
     assert current(response).annual == 12 * (10_014 + 1086)  # 1,000 + 260 × (40 − 5.33)
 
 
@@ -294,6 +294,6 @@ def test_pasted_cells_that_cannot_be_read_stay_in_the_box(client):
 def test_a_sheets_discount_needs_its_option_in_any_area(live, option, ticked, off):
     discounts = [{"option": option, "yen": 100}]
     sheet = PriceSheet(basic=900, tiers=[{"price": 30}], discounts=discounts)
-    response = live(prefecture="47", sheet=sheet_links.encode(sheet), **ticked)
+    response = live(prefecture="47", sheet=links.encode_sheet(sheet), **ticked)
     bill = response.context["results"].comparison.current.bills[0]
     assert [line.amount for line in bill.lines if line.code == "discount"] == off

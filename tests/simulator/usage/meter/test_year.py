@@ -9,11 +9,12 @@ from billing.engine.charges.bands import Band, Banded, Days
 from billing.engine.charges.energy import Seasonal, Tier, Tiered
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
+from billing.engine.load import UNITS_A_KWH
 from billing.engine.periods import Month, Period
 from billing.engine.tariff import Tariff
 from billing.engine.usage import Usage
 from simulator.comparison.ranking import Situation, compare
-from simulator.usage.meter.readings import UNITS_A_KWH, Readings, Resolution
+from simulator.usage.meter.readings import Readings, Resolution
 from simulator.usage.meter.year import MeteredYear, Source
 from simulator.usage.meter_files import read_meter_file
 from simulator.usage.year import ShapedYear

@@ -1,18 +1,36 @@
-"""A page for the bill of each contract type."""
+"""Bills from a contract's own price sheet, of any of the thirteen types or at high voltage."""
 
 from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from pydantic import Field, StrictBool
 
 from billing.engine.contract import Unit
+from billing.engine.lines import Bill
+from billing.engine.price_book import PriceBook
+from billing.engine.special.agreement import Site
 from billing.engine.special.types import ContractType as Type
-from billing.prices.contract_sheets import HIGH_VOLTAGE, SHEET_TYPES, example_sheets, price_fields
+from billing.prices.contract_sheets import (
+    HIGH_VOLTAGE,
+    SHEET_TYPES,
+    ContractSheet,
+    example_sheets,
+    price_fields,
+)
 from billing.wording import say_lazily
-from simulator.calculators.special import sheet_fields
-from simulator.calculators.special.answers import SpecialBillRequest, special_bill
-from simulator.calculators.special.unusual_bill import UNUSUAL_BILL
+from simulator.bill_check.request import (
+    BillFacts,
+    BillRequest,
+    Days,
+    SizeChange,
+    bill_for,
+    known_options,
+)
+from simulator.calculators import sheet_fields
+from simulator.calculators.equipment import EquipmentList, listed
 from simulator.calculators.tool import Section, Setting, Tool
+from simulator.forms.bill_check import BillForm
 from simulator.forms.layout import bill_fields
 from simulator.forms.layout.common_fields import (
     LIT_BY_DAY,
@@ -26,6 +44,70 @@ from simulator.forms.layout.common_fields import (
 )
 from simulator.forms.layout.form import LayoutForm
 from simulator.forms.layout.nodes import Entry, Group, Node, Tick, Words, among, flattened, only_if
+
+
+class EquipmentChange(SizeChange):
+    equipment: EquipmentList | None = Field(None, description="All of it, from that day on")
+
+    def changes_prices(self) -> bool:
+        return self.equipment is not None
+
+
+class SpecialBillRequest(BillFacts):
+    sheet: ContractSheet
+    equipment: EquipmentList | None = Field(None, description="For flat-rate lighting")
+    change: EquipmentChange | None = None
+    use_period: Days | None = Field(None, description="A temporary or farm contract's whole span")
+    by_anniversary: StrictBool = Field(
+        False, description="A temporary contract's months run from its first day"
+    )
+    lit_by_day: StrictBool = Field(False, description="Street lights that stay on by day")
+
+
+def special_bill(book: PriceBook, request: SpecialBillRequest) -> Bill:
+    agreement = request.sheet.agreement(book)
+    site = Site(
+        request.size(),
+        listed(request.equipment),
+        listed(request.change.equipment) if request.change else None,
+        request.use_period.period("use_period") if request.use_period else None,
+        request.by_anniversary,
+        request.lit_by_day,
+    )
+    return agreement.bill(
+        book.indexes,
+        request.month,
+        site,
+        request.usage_if_metered(),
+        options=known_options(book, request.options, other=agreement.metered),
+        given=request.overrides(),
+        circumstances=request.circumstances(),
+    )
+
+
+_A_RAISE = {
+    "plan": "tepco-juryo-b",
+    "month": "2026-07",
+    "kwh": 320,
+    "period": {"start": "2026-06-10", "end": "2026-07-10"},
+    "change": {"on": "2026-06-25", "contract": {"size": 50}},
+}
+
+
+def _unusual_bill(setting: Setting) -> LayoutForm:
+    return BillForm(setting.book, setting.inputs or flattened(_A_RAISE))
+
+
+UNUSUAL_BILL = Tool(
+    "unusual-bill",
+    _("An unusual month on any plan"),
+    _("A move, a change of size or plan, an outage or a suspension, on a listed plan or your own."),
+    _unusual_bill,
+    BillRequest,
+    bill_for,
+    endpoint="bill",
+)
+
 
 _LAMPS = {
     "equipment": [

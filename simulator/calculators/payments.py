@@ -1,18 +1,26 @@
-"""The pages about paying."""
+"""Due dates, interest, deposits and other amounts beside the bill."""
+
+from typing import Annotated
 
 from django.utils.translation import gettext_lazy as _
+from pydantic import Field, StrictBool
 
+from billing.engine.paying import amounts, due_dates, interest
 from billing.engine.paying.due_dates import Occasion
 from billing.engine.paying.interest import Terms
-from billing.engine.special.types import ContractType as Type
-from simulator.calculators.contracts import forms as contracts
+from billing.engine.special.types import ContractType
+from billing.engine.text import Text
+from billing.engine.working import Working
+from billing.holidays import national_holidays
+from billing.parsing.schema import Day, Price, Strict, WholeYen
+from simulator.calculators import contracts
+from simulator.calculators.calculator import calculator
 from simulator.calculators.tool import Section, page
 from simulator.forms.layout.common_fields import (
     NEXT_READING_DAY,
     READING_DAY,
     day,
     folded,
-    month,
     type_choices,
     yen,
 )
@@ -31,7 +39,6 @@ _TAKEN_ON = day("taken_on", _("Day it was taken"))
 _A_MONTH = _("Add a month")
 _A_BILL = _("Add a bill")
 _SPECIAL = _("Special cases")
-
 # Each occasion, and what its `event_day` is called.
 _OCCASIONS: dict[Occasion, tuple[Words, Words]] = {
     Occasion.READING: (_("An ordinary reading"), ""),
@@ -46,6 +53,20 @@ _OCCASIONS: dict[Occasion, tuple[Words, Words]] = {
 }
 _AFTER_A_READING = (Occasion.READING, Occasion.LATE_RESULTS, Occasion.ANNIVERSARY)
 _AT_THE_NEXT = (Occasion.SETTLEMENT, Occasion.FARM_MINIMUM)
+
+
+class ObligationDateRequest(Strict):
+    occasion: Occasion = Occasion.READING
+    reading_day: Day | None = Field(None, description="This month's, for the reading area")
+    event_day: Day | None = Field(None, description="The day on which the occasion fell")
+    next_reading_day: Day | None = Field(None, description="For a settlement or a farm minimum")
+    meter_checked_on: Day | None = Field(None, description="If after a contract's end")
+
+
+@calculator("obligation-date", due_dates.OWED_FROM, obligation_date=str)
+def obligation_date(request: ObligationDateRequest) -> Working:
+    return due_dates.obligation_date(**dict(request))
+
 
 OBLIGATION_DATE = page(
     "obligation-date",
@@ -71,6 +92,26 @@ OBLIGATION_DATE = page(
     },
 )
 
+
+class DueDateRequest(Strict):
+    obligation_date: Day = Field(description="The day payment is owed from")
+    scheduled_reading_day: Day | None = Field(None, description="If the meter was read before it")
+    billed_with: Annotated[
+        list[Day],
+        Field(max_length=100, description="Obligation dates of other sites, or of the next bill"),
+    ] = []
+
+
+@calculator("due-date", Text("Due date"), due_date=str)
+def due_date(request: DueDateRequest) -> Working:
+    return due_dates.due_date(
+        request.obligation_date,
+        national_holidays,
+        scheduled_reading_day=request.scheduled_reading_day,
+        billed_with=request.billed_with,
+    )
+
+
 DUE_DATE = page(
     "due-date",
     _("The 30th day, moved on past weekends, holidays and the New Year."),
@@ -89,6 +130,23 @@ DUE_DATE = page(
     example={"obligation_date": "2026-12-01"},
 )
 
+
+class LateInterestRequest(Strict):
+    terms: Terms
+    total: WholeYen = Field(description="The bill, with tax and levy")
+    levy: WholeYen
+    due_date: Day
+    paid_on: Day | None = Field(None, description="May be left out where the contract ended")
+    contract_end: Day | None = Field(None, description="If it ended with this bill unpaid")
+    debit_delayed_by_retailer: StrictBool = False
+
+
+@calculator("late-interest", Text("Late interest"), interest=int)
+def late_interest(request: LateInterestRequest) -> Working:
+    fields = dict(request)
+    return interest.late_interest(due=fields.pop("due_date"), **fields)
+
+
 LATE_INTEREST = page(
     "late-interest",
     _("The interest on a bill that was paid after its due date."),
@@ -105,13 +163,20 @@ LATE_INTEREST = page(
     example={"total": 12093, "levy": 1563, "due_date": "2026-09-17", "paid_on": "2026-09-28"},
 )
 
-DEPOSIT_LIMIT = page(
-    "deposit-limit",
-    _("How large a deposit may be, and how long it may be held."),
-    _EXPECTED,
-    _TAKEN_ON,
-    example={"expected_monthly": 12000, "taken_on": "2026-04-01"},
-)
+
+class DepositInterestRequest(Strict):
+    terms: Terms
+    amount: WholeYen
+    taken_on: Day
+    returned_on: Day = Field(description="Or the day it is set against arrears")
+    offered_back_on: Day | None = Field(None, description="If the customer put off its return")
+    unpaid: WholeYen = Field(0, description="Arrears to take from it")
+
+
+@calculator("deposit-interest", Text("Interest on the deposit"), interest=int, refund=int)
+def deposit_interest(request: DepositInterestRequest) -> Working:
+    return interest.deposit_interest(**dict(request))
+
 
 DEPOSIT_INTEREST = page(
     "deposit-interest",
@@ -133,13 +198,47 @@ DEPOSIT_INTEREST = page(
     },
 )
 
+
+class DepositLimitRequest(Strict):
+    expected_monthly: WholeYen = Field(description="The expected bill of one month")
+    taken_on: Day
+
+
+@calculator("deposit-limit", Text("Limits on a deposit"), limit=int, return_by=str)
+def deposit_limit(request: DepositLimitRequest) -> Working:
+    return amounts.deposit_limit(**dict(request))
+
+
+DEPOSIT_LIMIT = page(
+    "deposit-limit",
+    _("How large a deposit may be, and how long it may be held."),
+    _EXPECTED,
+    _TAKEN_ON,
+    example={"expected_monthly": 12000, "taken_on": "2026-04-01"},
+)
+
+
+class PrepaymentRequest(Strict):
+    contract_type: ContractType
+    expected_monthly: WholeYen = Field(description="The expected bill of one month")
+    amount: WholeYen | None = Field(None, description="What was prepaid; by default the limit")
+    bills: Annotated[list[WholeYen], Field(max_length=24, description="So far, in order")] = []
+
+
+@calculator("prepayment", Text("Prepayment"), limit=int, payable=int, refund=int)
+def prepayment(request: PrepaymentRequest) -> Working:
+    return amounts.prepayment(
+        request.contract_type, request.expected_monthly, request.amount, request.bills
+    )
+
+
 PREPAYMENT = page(
     "prepayment",
     _("What a temporary or farm contract may have to prepay, and how its bills use it up."),
     Pick(
         "contract_type",
         _("Contract type"),
-        choices=type_choices(kind for kind in Type if kind.is_temporary or kind.is_farm),
+        choices=type_choices(kind for kind in ContractType if kind.is_temporary or kind.is_farm),
     ),
     _EXPECTED,
     yen("amount", _("Amount prepaid"), hint=_("Left empty, it is the limit.")),
@@ -151,6 +250,21 @@ PREPAYMENT = page(
     },
 )
 
+
+class CarryOverRequest(Strict):
+    total: WholeYen = Field(description="This month's bill")
+    next_total: WholeYen = Field(description="Next month's")
+    by_transfer: StrictBool = Field(True, description="Paid in by the customer, not debited")
+    objected: StrictBool = Field(False, description="The customer has declined carrying over")
+
+
+@calculator(
+    "carry-over", Text("Carrying over a small bill"), carried=bool, this_month=int, next_month=int
+)
+def carry_over(request: CarryOverRequest) -> Working:
+    return amounts.small_bill(**dict(request))
+
+
 CARRY_OVER = page(
     "carry-over",
     _("Whether a bill under 1,000 yen may be paid with the next one."),
@@ -160,6 +274,23 @@ CARRY_OVER = page(
     Tick("objected", _("The customer has declined")),
     example={"total": 999, "next_total": 2000, "by_transfer": True},
 )
+
+
+class ImproperMonth(Strict):
+    proper: WholeYen = Field(description="The bill that the terms give")
+    billed: WholeYen = Field(description="The bill under the improper use")
+
+
+class PenaltyRequest(Strict):
+    months: Annotated[list[ImproperMonth], Field(min_length=1, max_length=120)]
+    span_known: StrictBool = Field(True, description="Whether it is known how long it went on")
+
+
+@calculator("penalty", Text("Penalty"), penalty=int)
+def penalty(request: PenaltyRequest) -> Working:
+    months = [(month.proper, month.billed) for month in request.months]
+    return amounts.penalty(months, span_known=request.span_known)
+
 
 PENALTY = page(
     "penalty",
@@ -176,6 +307,17 @@ PENALTY = page(
     example={"months": [{"proper": 9000, "billed": 4000}] * 2, "span_known": True},
 )
 
+
+class FarmMinimumRequest(Strict):
+    monthly_basic: Price = Field(description="The basic charge of a month with use")
+    basics_billed: Annotated[list[Price], Field(max_length=13, description="In the year")]
+
+
+@calculator("farm-minimum", Text("Yearly minimum for farm power"), shortfall=int)
+def farm_minimum(request: FarmMinimumRequest) -> Working:
+    return amounts.farm_minimum(**dict(request))
+
+
 FARM_MINIMUM = page(
     "farm-minimum",
     _("What is still owed when a year's basic charges come to less than two months'."),
@@ -191,13 +333,6 @@ FARM_MINIMUM = page(
     example={"monthly_basic": "2300.00", "basics_billed": ["2300.00", "1150.50"]},
 )
 
-LEVY_RELIEF = page(
-    "levy-relief-period",
-    _("The bills in which a certified business pays less levy."),
-    month("applied_in", _("Bill month of applying")),
-    month("revoked_in", _("Bill month of revocation"), hint=_("If certification was lost.")),
-    example={"applied_in": "2026-02"},
-)
 
 SECTION = Section(
     "payments",
@@ -213,7 +348,7 @@ SECTION = Section(
         CARRY_OVER,
         PENALTY,
         FARM_MINIMUM,
-        LEVY_RELIEF,
+        contracts.LEVY_RELIEF,
         contracts.CONTRACT_TERM,
         contracts.CONTRACT_END,
         contracts.EARLY_TERMINATION,

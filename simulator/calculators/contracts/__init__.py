@@ -1,1 +1,0 @@
-"""Who may have a contract, its dates, and ending it early."""

@@ -1,1 +1,0 @@
-"""Meter readings, estimates, agreed usage and days of outage."""

@@ -1,1 +1,0 @@
-"""Due dates, interest and deposits."""

@@ -1,1 +1,0 @@
-"""Contract size, power factor and capacitors."""

@@ -1,1 +1,0 @@
-"""Bills of the thirteen contract types and of high voltage."""

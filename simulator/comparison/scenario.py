@@ -1,0 +1,126 @@
+"""A scenario: all that a person told us, as one plain value.
+
+The page, the API, the bill checker, a supply point, a call and a quote each make one. It names
+plans and appliances by identifier and holds no price, so it can be stored and priced again later.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Any, Self
+
+from billing.engine.areas import Area
+from billing.engine.errors import InputError
+from billing.engine.plans import Plan, Use
+from billing.engine.price_book import PriceBook
+from billing.engine.text import Text
+from billing.engine.usage import Usage
+from billing.parsing.schema import BillMonth, ContractSize, Percent, Strict, validated, whole
+from billing.prices.sheets import SHEET_SLUG, PriceSheet
+from simulator.comparison.ranking import Situation, next_month, standing_discounts
+from simulator.comparison.stated_usage import (
+    AnyKwh,
+    ApplianceEntry,
+    Appliances,
+    StatedUsage,
+    UsageContext,
+    uses_of,
+)
+from simulator.usage.estimate.additions import YearWithAdditions
+from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
+from simulator.usage.estimate.bills import UsagePattern
+from simulator.usage.shapes import Profile
+from simulator.usage.year import YearOfUse, night_percent_of_bands
+
+ALL_ELECTRIC = "all-electric"
+BANDS_DO_NOT_FIT = Text("The time bands in this link are damaged. Enter the share used at night.")
+
+
+class MeasuredBands(Strict):
+    """One bill's kWh in each time band. Its plan says which hours those are."""
+
+    plan: str
+    month: BillMonth
+    kwh: dict[str, AnyKwh]
+
+
+class Scenario(Strict):
+    """What the person has not told us is None. `resolve` refuses one that says too little."""
+
+    area: Area
+    prefecture: Annotated[int, whole(low=1, high=47)] | None = None
+    use: Use = Use.LIGHTING
+    contract: ContractSize | None = None
+    current_plan: str | None = None  # `SHEET_SLUG` stands for `price_sheet`.
+    price_sheet: PriceSheet | None = None
+    options: tuple[str, ...] = ()
+    all_electric: bool = False
+    usage: StatedUsage | None = None
+    additions: tuple[ApplianceEntry, ...] = ()  # These are to be bought, on top of `usage`.
+    night_percent: Percent | None = None  # The share from 23:00 to 07:00 wins over the bands.
+    measured_bands: MeasuredBands | None = None
+    first_month: BillMonth | None = None  # None stands for next month, whenever that is.
+
+    def to_json(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_none=True)
+
+    @classmethod
+    def from_json(cls, data: object) -> Self:
+        return validated(cls, data)
+
+    def but(self, **changes: object) -> Self:
+        return self.model_copy(update=changes)
+
+    def plan_named(self, book: PriceBook, slug: str) -> Plan:
+        if slug == SHEET_SLUG and self.price_sheet:
+            return self.price_sheet.plan(book, area=self.area, use=self.use)
+        return book.plan(slug, "current_plan")
+
+    def night_share(self, book: PriceBook) -> Decimal | int | None:
+        """Return the percent that was stated, or else the one that best fits the measured bands."""
+        bands = self.measured_bands
+        if bands is None or self.night_percent is not None:
+            return self.night_percent
+        try:
+            energy = self.plan_named(book, bands.plan).version_for(bands.month).tariff.energy
+        except InputError as error:
+            raise InputError("measured_bands", BANDS_DO_NOT_FIT) from error
+        if not (energy.by_time_of_day and bands.kwh.keys() <= set(energy.meter_names)):
+            raise InputError("measured_bands", BANDS_DO_NOT_FIT)
+        return night_percent_of_bands(Usage.banded(bands.kwh), energy, bands.month)
+
+
+@dataclass(frozen=True)
+class ResolvedScenario:
+    """A scenario with its names looked up in one price book, and its year of use worked out."""
+
+    book: PriceBook
+    scenario: Scenario
+    situation: Situation
+    stated_year: YearOfUse  # It leaves out the additions.
+    appliance_uses: list[ApplianceUse]  # These are the whole home's, or else the additions.
+
+
+def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> ResolvedScenario:
+    """Raise `InputError` if it cannot be compared. Pass the current `plan` if you have it."""
+    if scenario.usage is None:
+        raise InputError("usage", Text("This field is needed."))
+    if plan is None and scenario.current_plan is not None:
+        plan = scenario.plan_named(book, scenario.current_plan)
+    contract = scenario.contract.contract() if scenario.contract else None
+
+    options, profile = standing_discounts(book, plan).union(scenario.options), Profile.LIGHTING
+    if scenario.use is not Use.LIGHTING:
+        profile = Profile.POWER
+    elif scenario.all_electric:
+        options, profile = options | {ALL_ELECTRIC, "night-storage"}, Profile.ALL_ELECTRIC
+    pattern = UsagePattern(scenario.area, profile, scenario.night_share(book))
+
+    year = stated = scenario.usage.year(UsageContext(book, pattern, plan, contract, options))
+    if uses := uses_of(scenario.additions, book):
+        year = YearWithAdditions(stated, year_of_appliances(uses))
+    if isinstance(scenario.usage, Appliances):
+        uses = uses_of(scenario.usage.appliances, book) + uses
+
+    first_month = scenario.first_month or next_month()
+    situation = Situation(scenario.area, contract, year, first_month, scenario.use, plan, options)
+    return ResolvedScenario(book, scenario, situation, stated, uses)
