@@ -5,11 +5,26 @@ Each line of a release's names.txt is one of its modules, followed by that modul
 
 import subprocess
 import sys
+from dataclasses import replace
+from decimal import Decimal
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 
+from billing.engine.areas import Area
+from billing.engine.contract import Contract, Unit
+from billing.engine.lines import per_kwh
+from billing.engine.periods import Month
+from billing.engine.proration import ORDINARY, parts_of
+from billing.engine.rates import Overrides
+from billing.engine.rounding import ZERO
+from billing.engine.tariff import Tariff
+from billing.engine.text import Text
+from billing.engine.usage import Usage
+from simulator.comparison.ranking import Situation, price_year
+from simulator.usage.shapes import Profile
+from simulator.usage.year import ShapedYear
 from tests.support.messages import ROOT
 
 
@@ -52,3 +67,53 @@ def test_the_apis_schemas_keep_their_released_names(client):
         "simulator__bill_request__Days",
         "billing__engine__bands__Days",
     }
+
+
+def test_renamed_arguments_answer_to_their_released_names(book):
+    from simulator.compare import price_year
+    from simulator.estimate.bills import Climate, year_of_one_bill
+
+    year = year_of_one_bill(300, 8, climate=Climate(Area.TOKYO, Profile.LIGHTING))
+    situation = Situation(Area.TOKYO, Contract.of(Unit.AMPERES, 30), year, Month(2026, 8))
+    free = price_year(
+        book, book.plan("tepco-juryo-b"), situation, scenario=lambda month: Overrides(levy=ZERO)
+    )
+    assert (free.bills[0].kwh, free.bills[0].levy) == (300, 0)
+
+
+def test_a_programs_own_charges_and_year_are_still_billed(book):
+    class Basic:
+        daily = False
+
+        def price(self, contract):
+            return Decimal(500)
+
+    class Energy:
+        def lines(self, usage, period, ratio, block_kwh):
+            return [per_kwh("energy", Text("Energy"), Text("Rule"), usage.kwh, Decimal(10))]
+
+    class Year(ShapedYear):
+        def usage(self, tariff, month):
+            return Usage(100)
+
+    plan = book.plan("tepco-juryo-b")
+    version = replace(plan.versions[0], tariff=Tariff(Energy(), Basic()))
+    situation = Situation(
+        Area.TOKYO, Contract.of(Unit.AMPERES, 30), Year((ZERO,) * 12), Month(2026, 8)
+    )
+    nothing_else = Overrides(levy=ZERO, unit=ZERO)
+    year = price_year(book, replace(plan, versions=(version,)), situation, lambda _: nothing_else)
+    assert year.total == 12 * (500 + 100 * 10)
+
+
+def test_the_wrappers_price_a_part_as_the_bill_does(book):
+    from billing.engine.charges import charges_for, whole_month_fixed
+
+    month, plan = Month(2026, 8), book.plan("tepco-juryo-b")
+    tariff = plan.version_for(month).tariff
+    parts = parts_of(month, Contract.of(Unit.AMPERES, 40), Usage(374), ORDINARY)
+
+    # These are the charges of the published bill of ¥12,093, before rounding and the levy.
+    charges = charges_for(tariff, book.rates(plan, month), parts, False, set(), False)
+    assert charges.total == Decimal("10530.28")
+    assert whole_month_fixed(tariff, parts[0], unused=True) == Decimal("623.50")
