@@ -29,7 +29,7 @@ VERSION_PANELS: list[Callable[[HttpRequest, PriceVersion], SafeString | str]] = 
 
 
 class Rows(admin.TabularInline):
-    blank_rows = 0  # offered while there are none
+    blank_rows = 0  # This many empty rows are offered while the draft has none.
     key: tuple[str, ...] = ()
 
     def get_extra(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> int:
@@ -153,11 +153,11 @@ class PriceVersionAdmin(VersionSteps):
         return record is not None and not record.is_draft
 
     def may_touch(self, request: HttpRequest, record: Any) -> bool:
-        """Not even a publisher, once it is published."""
+        """Nobody may change a published version, not even a publisher."""
         return not self.is_live(record)
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        """What the plan's kind of contract calls for is open. The rest is folded, unless in use."""
+        """Open the fields that this kind of contract needs, and fold the rest unless in use."""
         if not obj.is_draft:
             fields = ["plan", "state", "first_month", "last_month", "shown_grade", "checked_on"]
             return [(None, {"fields": fields})]
@@ -200,7 +200,7 @@ class PriceVersionAdmin(VersionSteps):
         return [inline for inline in inlines if inline.fits(obj) or inline.has_rows(obj)]
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
-        if "_saveasnew" in request.POST:  # would be a version with no plan
+        if "_saveasnew" in request.POST:  # That would make a version with no plan.
             return self.add_view(request)
         return super().changeform_view(request, *args, **kwargs)
 
@@ -220,7 +220,7 @@ class PriceVersionAdmin(VersionSteps):
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> HttpResponse:
-        version = self.get_queryset(request).get(pk=context["original"].pk)  # without the typing
+        version = self.get_queryset(request).get(pk=context["original"].pk)  # Read it as saved.
         if version.is_draft:
             context["review"] = review(version, this_month())
         else:

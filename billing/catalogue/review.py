@@ -19,8 +19,8 @@ from billing.prices.price_list import price_rows
 @dataclass(frozen=True)
 class Review:
     live: models.PriceVersion | None
-    problems: list[Text]  # these stop it from being published
-    warnings: list[Text] = field(default_factory=list)  # these ask for a second look
+    problems: list[Text]  # These stop it from being published.
+    warnings: list[Text] = field(default_factory=list)  # These ask for a second look.
     prices: list[LiveAndDraft] = field(default_factory=list)
     bills: list[LiveAndDraft] = field(default_factory=list)
     by_time_of_day: bool = False

@@ -84,7 +84,7 @@ def _filled(**values: object) -> dict[str, object] | None:
 
 @transaction.atomic
 def create_version(record: VersionRecord, **fields: Any) -> models.PriceVersion:
-    """A draft, unless `fields`, which are the model's own, give another `state`."""
+    """Save the record as a draft. `fields` go to the model, and may give another `state`."""
     state = fields.pop("state", None)
     block, seasons = record.minimum_block, record.seasons
     version = models.PriceVersion(
@@ -109,9 +109,9 @@ def create_version(record: VersionRecord, **fields: Any) -> models.PriceVersion:
     version.save()
     for row in _rows(record):
         row.version = version
-        row.clean_fields(exclude=["version"])  # refuses a price that would be rounded
+        row.clean_fields(exclude=["version"])  # This refuses a price that would be rounded.
         row.save()
-    if state:  # last, because a published version takes no more rows
+    if state:  # It is set last, because a published version takes no more rows.
         version.state = state
         version.save()
     return version

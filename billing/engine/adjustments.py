@@ -67,7 +67,7 @@ class Derivation(NamedTuple):
         return self.applied_price < self.average_price
 
     def price_for(self, base_unit: Decimal) -> Decimal:
-        """Negative when fuel is below the base price (燃料費調整単価)."""
+        """Return the unit price (燃料費調整単価). It is negative when fuel is below the base."""
         return round_to_sen((self.applied_price - self.formula.base) * base_unit / 1000)
 
     @property

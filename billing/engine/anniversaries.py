@@ -8,12 +8,12 @@ from billing.engine.text import Text
 
 
 def same_day_in(month: Month, day: date) -> date:
-    """A month without that day gives its last."""
+    """Return that day of the month, or the month's last day if it is too short."""
     return date(month.year, month.number, min(day.day, month.days))
 
 
 def years_after(day: date, years: int) -> date:
-    """The first day that is no longer within that many years from `day`."""
+    """Return the first day that is no longer within that many years from `day`."""
     later = same_day_in(Month.of(day).plus(12 * years), day)
     return later if later.day == day.day else later + timedelta(1)
 

@@ -96,7 +96,7 @@ def close_bill(
     circumstances: Circumstances,
     notes: tuple[Text, ...],
 ) -> Bill:
-    """The last steps of every kind of bill: discounts, rounding, levy and relief (SE §4(6))."""
+    """Finish any kind of bill with its discounts, rounding, levy and relief (SE §4(6))."""
     lines = list(charge_lines)
     for line in discounts:
         amount = max(line.amount, min(-charges, ZERO))  # A bill never goes below zero.

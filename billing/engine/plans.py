@@ -15,7 +15,7 @@ from billing.engine.periods import Month
 from billing.engine.tariff import Tariff
 from billing.engine.text import Name, Text
 
-SMALL_LOAD_KVA = 6  # below it, a home needs no kVA contract (RZ §5(1))
+SMALL_LOAD_KVA = 6  # Below this, a home needs no kVA contract (RZ §5(1)).
 LOW_VOLTAGE_LIMIT_KW = 50
 
 
@@ -74,7 +74,7 @@ class Version:
     first_month: Month
     tariff: Tariff
     grade: Grade
-    last_month: Month | None = None  # repriced after it, and the new prices are not known
+    last_month: Month | None = None  # It was repriced after this, to prices that are not known.
     unconfirmed: tuple[str, ...] = ()
     checked_on: date | None = None
     id: int | None = None
@@ -93,15 +93,15 @@ class Plan:
     name: Name
     area: Area | None
     use: Use
-    unit: Unit | None  # None where no size is agreed
-    versions: tuple[Version, ...]  # in order of first month
+    unit: Unit | None  # It is None where no size is agreed.
+    versions: tuple[Version, ...]  # They are in order of first month.
     formulas: tuple[Formula, ...] = ()
     capped: bool = False
     adjustments_assumed: bool = False
     requires: str = ""
     closed_to_new: bool = False
     regulated: bool = False
-    own: bool = False  # sold by whoever runs this installation
+    own: bool = False  # Whoever runs this installation sells it.
     official_url: str = ""
 
     def version_for(self, month: Month) -> Version:
@@ -114,7 +114,7 @@ class Plan:
         raise InputError("month", problem)
 
     def versions_between(self, first: Month, last: Month) -> list[Version]:
-        """Those that price any of these bill months, oldest first."""
+        """Return the versions that price any of these bill months, oldest first."""
         starts = [version.first_month for version in self.versions]
         return list(
             self.versions[max(bisect_right(starts, first) - 1, 0) : bisect_right(starts, last)]
@@ -134,7 +134,7 @@ class Plan:
         return self.capped and any(formula.cap is not None for formula in fuel)
 
     def check_contract(self, contract: Contract | None) -> None:
-        """Refuses a contract of another kind. The prices decide which sizes are on offer."""
+        """Refuse a contract of another kind. The prices decide which sizes are on offer."""
         if self.grade_is_given:
             return
         if self.unit is None:
@@ -154,7 +154,7 @@ class Plan:
         return self.versions[0].grade is Grade.GIVEN
 
     def contract_for(self, contract: Contract | None) -> Contract | None:
-        """The contract that a customer would have on this plan, who has `contract` today."""
+        """Return the contract that a customer who has `contract` would have on this plan."""
         if self.by_time_of_day and self.unit is not None and self.use is Use.LIGHTING:
             load = contract or Contract(Unit.KVA, Decimal(SMALL_LOAD_KVA))
             return load.in_unit(self.unit)

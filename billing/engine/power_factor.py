@@ -19,7 +19,7 @@ class PowerFactorRule(StrEnum):
     HIGH_VOLTAGE = "high-voltage"
 
     def percent_added(self, power_factor: int) -> int:
-        """To the basic charge; negative for a discount."""
+        """Return the percent that is added to the basic charge. It is negative for a discount."""
         points = STANDARD_PERCENT - power_factor
         if self is PowerFactorRule.HIGH_VOLTAGE or points == 0:
             return points
@@ -35,7 +35,7 @@ class PowerFactorRule(StrEnum):
 def weighted_power_factor(
     heaters: Decimal, at_90: Decimal, at_80: Decimal, *, lighting: bool
 ) -> Working:
-    """SE App. 5, and the level that SE §33(1) asks for."""
+    """Work out the weighted average (SE App. 5), and check it against the level in SE §33(1)."""
     total = heaters + at_90 + at_80
     if not total:
         raise InputError("heaters", Text("Give the capacity of at least one kind of equipment."))

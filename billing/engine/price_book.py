@@ -79,7 +79,7 @@ class PriceBook:
             try:
                 (new_plan or plan).check_contract(change.contract or contract)
                 if change.contract and tariff.basic and not new_plan:
-                    tariff.basic.price(change.contract)  # refuses a size that is not on offer
+                    tariff.basic.price(change.contract)  # This refuses a size that is not offered.
             except InputError as error:
                 raise InputError("change.contract", error.text) from error
             if new_plan:

@@ -210,7 +210,7 @@ def _supplied(period: Period, circumstances: Circumstances) -> Period:
 
 
 def _outside(field: str, day: date, period: Period, *, is_an_end: bool = False) -> InputError:
-    """Names the first and the last day that would do. An end is the day after the last."""
+    """Name the earliest and latest valid days. An end day is the day after the last one used."""
     shift = timedelta(days=1 if is_an_end else 0)
     problem = Text(
         "%(day)s is not within the period from %(start)s to %(end)s.",

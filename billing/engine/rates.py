@@ -96,7 +96,7 @@ class Indexes:
         return [row.month for row in self.fuel]
 
     def fuel_for(self, month: Month) -> FuelMonth:
-        """That month's row, or the latest before it."""
+        """Return that month's row, or the latest before it."""
         position = bisect_right(self._fuel_months, month)
         if position == 0:
             problem = Text(
@@ -107,7 +107,7 @@ class Indexes:
         return self.fuel[position - 1]
 
     def levy_for(self, month: Month) -> LevyYear:
-        """That month's row, or the latest before it."""
+        """Return that month's row, or the latest before it."""
         for levy in reversed(self.levies):
             if levy.first_month <= month:
                 return levy
@@ -145,7 +145,7 @@ class Indexes:
         published: PublishedUnit | None = None,
         given: Overrides = NO_OVERRIDES,
     ) -> MonthRates:
-        """A unit from the bill wins over one that was published, and that over the formulas."""
+        """A unit from the bill wins over one that was published, which wins over the formulas."""
         # A subsidy is never carried forward.
         subsidy = self.subsidies.get(month, ZERO) if given.subsidy is None else given.subsidy
         label = LABELS[FormulaKind.FUEL]

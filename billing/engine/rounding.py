@@ -9,7 +9,7 @@ SEN = Decimal("0.01")
 
 
 def round_half_up(quantity: Decimal | int) -> int:
-    """To a whole kWh, kVA, kW, watt or percent."""
+    """Round to a whole kWh, kVA, kW, watt or percent."""
     if isinstance(quantity, int):
         return quantity
     return int(quantity.to_integral_value(ROUND_HALF_UP))
@@ -20,12 +20,12 @@ def round_to_hundred(yen: Decimal) -> int:
 
 
 def round_to_sen(yen: Decimal) -> Decimal:
-    """Half-up on the size, so that -0.915 becomes -0.92. Adding zero drops the sign of -0.00."""
+    """Round half away from zero, so -0.915 becomes -0.92. Adding zero turns -0.00 into 0.00."""
     return yen.quantize(SEN, ROUND_HALF_UP) + ZERO
 
 
 def truncate_to_sen(yen: Decimal) -> Decimal:
-    """For a line that is prorated, halved or a percentage. The terms are silent on these."""
+    """Truncate a line that is prorated, halved or a percentage. The terms are silent on these."""
     return yen.quantize(SEN, ROUND_DOWN) + ZERO
 
 
@@ -34,7 +34,7 @@ def floor_to_yen(yen: Decimal) -> int:
 
 
 def apportion(total: int, weights: Sequence[int]) -> list[int]:
-    """Whole shares that add up to `total`: the largest remainders get the odd units."""
+    """Return whole shares that add up to `total`. The largest remainders get the odd units."""
     whole = sum(weights)
     shares = [total * weight // whole for weight in weights]
     by_remainder = sorted(range(len(weights)), key=lambda i: -(total * weights[i] % whole))

@@ -54,7 +54,7 @@ class Tariff:
         return free and self.minimum_block is None and self.minimum_monthly is None
 
     def suspension_rule(self, contract: Contract | None) -> WhenSuspended:
-        """SE §39 frees 従量電灯A and B. CH §13(3) reduces nothing, for outage or suspension."""
+        """従量電灯A and B pay nothing (SE §39). Under CH §13(3), everything is still paid."""
         if self.when_suspended is not None:
             return self.when_suspended
         if not self.outage_discount:

@@ -30,7 +30,7 @@ class Usage(NamedTuple):
         return cls(sum(rounded.values()), rounded)
 
     def split(self, first: Decimal | int, second: Decimal | int) -> tuple["Usage", "Usage"]:
-        """In proportion to two weights: the first part half-up, the rest to the second."""
+        """Split by two weights. The first part is rounded half-up, and the second is the rest."""
 
         def share(kwh: int) -> int:
             return round_half_up(Decimal(kwh) * first / (first + second))

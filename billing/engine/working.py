@@ -20,9 +20,9 @@ Value = Decimal | int | bool | date | Month | Text | tuple[Choice, ...] | tuple[
 class Step(NamedTuple):
     label: Text
     value: Value
-    unit: str = ""  # yen, day, month, or a symbol such as kWh
+    unit: str = ""  # It is yen, day, month, or a symbol such as kWh.
     clause: str = ""
-    name: str = ""  # set on a result: its field in the API
+    name: str = ""  # Only a result has one. It is the result's field in the API.
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,5 +39,5 @@ class Working:
 
 
 def plain(number: Decimal) -> Decimal:
-    """Without the trailing zeros that multiplying leaves."""
+    """Drop the trailing zeros that multiplying leaves."""
     return Decimal(f"{number.normalize():f}")

@@ -77,7 +77,7 @@ Day = Annotated[date, _reader(typed.read_date, {"type": "string", "format": "dat
 
 
 def only_one(model: Strict, *fields: str, required: bool = True) -> str | None:
-    """The one of `fields` that is set."""
+    """Return the name of the one field that is set, and refuse more than one."""
     given = [field for field in fields if getattr(model, field) is not None]
     if len(given) > 1 or (required and not given):
         problem = Text("Give exactly one of: %(fields)s.", fields=", ".join(fields))
@@ -119,7 +119,7 @@ def validated(model: type[_Model], data: object) -> _Model:
 
 
 def explain(problem: Mapping[str, Any], location: Sequence[str | int]) -> InputError:
-    """One of pydantic's errors, in words that can be translated."""
+    """Put one of pydantic's errors into words that can be translated."""
     path = [typed.shortened(step) for step in location if step != "[key]"]
     context = problem.get("ctx", {})
     cause = context.get("error")

@@ -179,7 +179,7 @@ def _by_size(sheets: list[StepSheet]) -> BasicBySize:
 
 def _month_and_day(text: str) -> tuple[int, int]:
     try:
-        day: date = typed.read_date(f"2024-{text}")  # a leap year, so that 02-29 is a day
+        day: date = typed.read_date(f"2024-{text}")  # In a leap year, 02-29 is a day too.
     except InputError as error:
         problem = Text("Write a holiday like 12-31, not “%(value)s”.", value=typed.shortened(text))
         raise InputError("extra_holidays", problem) from error
@@ -229,6 +229,6 @@ def _basic_may_be_left_out(sheet: object) -> object:
     return sheet
 
 
-# For one bill, whose notes say so, energy prices alone will do. Prices that are kept or compared
-# must state their basic charge, even if it is 0.
+# A single bill may have energy prices alone, and its notes then say so. Prices that are stored or
+# compared must state their basic charge, even if it is 0.
 SheetForOneBill = Annotated[PriceSheet, BeforeValidator(_basic_may_be_left_out)]

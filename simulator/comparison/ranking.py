@@ -152,7 +152,7 @@ class Comparison:
         return self.current if self.current and self.current.bills else self.best
 
     def saving(self, year: PlanYear) -> int | None:
-        """Only ever against the current plan, and only if both can be priced."""
+        """Return the saving against the current plan, or None unless both can be priced."""
         if self.current is None or self.current.annual is None or year.annual is None:
             return None
         return self.current.annual - year.annual
@@ -163,14 +163,14 @@ def plans_for(book: PriceBook, area: Area, use: Use) -> list[Plan]:
 
 
 def sheet_options(plan: Plan | None) -> frozenset[str]:
-    """What the discounts of typed-in or agreed prices hang on."""
+    """Return the options that the discounts of typed-in or agreed prices require."""
     if plan is None or not plan.grade_is_given:
         return frozenset()
     return frozenset(each.option for each in plan.versions[0].tariff.discounts)
 
 
 def standing_discounts(book: PriceBook, plan: Plan | None) -> frozenset[str]:
-    """A price sheet's discounts that hang on no option of the catalogue, and so always apply."""
+    """Return a price sheet's own options. No customer can tick them, so they always apply."""
     return sheet_options(plan).difference(book.options)
 
 
@@ -217,7 +217,7 @@ def _obstacle_to_signing(
         return Obstacle.CLOSED, Grade.GIVEN.meaning
     per_kva = plan.unit is Unit.KVA and not plan.by_time_of_day
     if per_kva and situation.contract and situation.contract.size >= LOW_VOLTAGE_LIMIT_KW:
-        return Obstacle.SIZE, OVER_LOW_VOLTAGE  # "as a rule" (RZ §5(1)), so it is still priced
+        return Obstacle.SIZE, OVER_LOW_VOLTAGE  # It is still priced: RZ §5(1) allows exceptions.
     if plan.closed_to_new:
         return Obstacle.CLOSED, Text("Closed to new customers.")
     if last_month := _outdated_after(plan, situation.months):

@@ -54,7 +54,7 @@ def resolved(book: PriceBook, draft: Draft) -> ResolvedScenario | None:
 
 
 def upload_key(draft: Draft) -> str:
-    """Look in the typed text, since a file stays the caller's while the scenario is not on it."""
+    """Read it from the typed text, which keeps it even while the use is stated in another way."""
     found = re.search(r"(?:^|&)upload=([\w-]{32})", draft["query"])
     return found[1] if found else ""
 

@@ -37,7 +37,7 @@ class ThenAndNow(NamedTuple):
 
 class PlanRerun(NamedTuple):
     annual: ThenAndNow
-    reason: object  # why it can no longer be priced, or signed
+    reason: object  # It says why the plan can no longer be priced or signed.
     lines: list[ThenAndNow]
     months: list[ThenAndNow]
 
@@ -46,7 +46,7 @@ class Rerun(NamedTuple):
     label: str
     quoted_from: Month
     first_month: Month
-    plans: list[PlanRerun]  # the quoted one, then the one that it was measured against
+    plans: list[PlanRerun]  # The quoted plan is first, and then the customer's own.
 
     @property
     def saving(self) -> ThenAndNow | None:
@@ -80,7 +80,7 @@ class _QuotedLoad(Load):
 class QuotedYear(ShapedYear):
     """Keeps the kWh by band and the periods that were billed, so that only prices can differ."""
 
-    bills: Mapping[int, Frozen] = field(default_factory=dict)  # by month number
+    bills: Mapping[int, Frozen] = field(default_factory=dict)  # The key is the month's number.
 
     def load(self, month: Month) -> Load:
         quoted = self.bills[month.number]["usage"]
@@ -94,13 +94,13 @@ class QuotedYear(ShapedYear):
 
 
 def together(reruns: list[Rerun]) -> ThenAndNow:
-    """The quoted plans of all contracts. Nothing now, if one can no longer be priced."""
+    """Add up the quoted plans. There is no total for today if one can no longer be priced."""
     then, now = zip(*(each.plans[0].annual[1:] for each in reruns), strict=True)
     return ThenAndNow("", sum(then), None if None in now else sum(now))
 
 
 def rerun(book: PriceBook, frozen: Frozen) -> list[Rerun]:
-    """For the twelve bills from next month, each set against the same month of the quote."""
+    """Price the twelve bills from next month, and set each against the same month of the quote."""
     return [
         Rerun(
             in_language(contract["label"], get_language()),
@@ -140,7 +140,7 @@ def _priced(book: PriceBook, contract: Frozen, slug: str, bills: Mapping[int, Fr
 
 
 def _lines(then: Iterable[Frozen], now: PlanYear) -> list[ThenAndNow]:
-    """Each kind of line over the year. A bill without such a line was charged nothing for it."""
+    """Sum each kind of line over the year. A bill without such a line was charged nothing for it."""
     labels: dict[str, object] = {}
     before: dict[str, Decimal] = defaultdict(Decimal)
     after: dict[str, Decimal] = defaultdict(Decimal)

@@ -55,7 +55,7 @@ class Inputs:
     def _follow_up_on_edits(self) -> None:
         data = self.data
         if data.get("shown-area") not in (None, data.get("prefecture")):
-            data.pop("area", None)  # it was an override for another prefecture
+            data.pop("area", None)  # That area was chosen for another prefecture.
         # Without JavaScript, nothing else notices that an estimated month was corrected.
         estimate = data.get("shown-months")
         if estimate and "recalculate" in data and estimate != " ".join(self._typed_months()):
@@ -66,7 +66,7 @@ class Inputs:
 
     @cached_property
     def appliances(self) -> ApplianceList:
-        """The whole home's. The list starts from a typical home when it is first shown."""
+        """The whole home's appliances. When first shown, they are those of a typical home."""
         begun = self.data.get("shown-appliances") or "a0-kind" in self.data
         first_shown = self.mode == Mode.APPLIANCES and not begun
         preset = self.data.get("preset") or ("couple" if first_shown else None)
@@ -74,7 +74,7 @@ class Inputs:
 
     @cached_property
     def additions(self) -> ApplianceList:
-        """Those to be bought, on top of the known use."""
+        """The appliances to be bought, on top of the known use."""
         return ApplianceList("x", self.data, appliance_catalogue(self.book))
 
     @property
@@ -186,7 +186,7 @@ class Inputs:
         }
 
     def stale_parts(self) -> set[str]:
-        """Never one with a text field that is being typed in."""
+        """Name the parts to draw again. None has a text field that may be being typed in."""
         parts = {
             name
             for name in ("area", "contract", "appliances")

@@ -37,7 +37,7 @@ class Supply(models.TextChoices):
 
 
 def unit_of(supply: str, area: Area) -> Unit | None:
-    """What a contract for that kind of supply is sized in. Any unknown kind counts as a home."""
+    """Return the unit of size for that kind of supply. Any unknown kind counts as a home."""
     at_home = Unit.AMPERES if area.has_amperage else None
     return {Supply.SHOP.value: Unit.KVA, Supply.POWER.value: Unit.KW}.get(supply, at_home)
 
@@ -47,8 +47,8 @@ class Offer(NamedTuple):
 
     unit: Unit | None
     use: Use
-    plans: list[Plan]  # that a customer with this kind of contract could be on
-    options: list[str]  # that make a difference in the twelve months
+    plans: list[Plan]  # A customer with this kind of contract could be on these.
+    options: list[str]  # These make a difference in the twelve months.
     by_time_of_day: bool
 
 
@@ -129,7 +129,7 @@ class SiteForm(LiveForm):
         self.prefecture_row, self.supply_area = prefecture_and_area(code, data.get("area"))
         try:
             first_month = typed.read_month(data.get("start"))
-        except InputError:  # left empty; if it is wrong, its field says so
+        except InputError:  # It was left empty, or is wrong and its field will say so.
             first_month = next_month()
         self.offer = offer_for(book, self.supply_area, data["supply"], first_month)
         data["prefecture"] = code
@@ -153,7 +153,7 @@ class SiteForm(LiveForm):
         return next((plan.slug for plan in self.offer.plans if plan.regulated), NO_PLAN)
 
     def _ask_what_the_sheet_needs(self) -> None:
-        with suppress(InputError):  # its field says what is wrong
+        with suppress(InputError):  # The sheet's own field says what is wrong.
             plan, offer = self._sheet_plan(), self.offer
             used = sheet_options(plan).union(offer.options) - {ALL_ELECTRIC}
             self.offer = offer._replace(
@@ -181,7 +181,7 @@ class SiteForm(LiveForm):
         ]
 
     def with_choices(self) -> "SiteForm":
-        """Fills the long selects, which only a page that shows them needs."""
+        """Fill the long selects, which only a page that shows them needs."""
         own = [(SHEET_SLUG, _("The prices that I entered"))] if self.data.get("sheet") else []
         plans = [(plan.slug, say_lazily(plan.title)) for plan in self.offer.plans]
         self.fields["current"].widget.choices = [*own, *plans, (NO_PLAN, _("Other, or not sure"))]
@@ -219,7 +219,7 @@ class SiteForm(LiveForm):
         )
 
     def _measured_bands(self) -> MeasuredBands | None:
-        """They matter only where the night share is asked for, and has been left empty."""
+        """The bands matter only where the night share is asked for, and has been left empty."""
         code = self.cleaned_data["bands"]
         is_needed = "night" in self.fields and self.cleaned_data["night"] is None
         return decode_bands(code) if code and is_needed else None

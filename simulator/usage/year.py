@@ -22,7 +22,7 @@ from simulator.usage.shapes import TYPICAL_DAY, DayShape, night_percent, with_ni
 class YearOfUse(Protocol):
     @property
     def monthly_kwh(self) -> tuple[Decimal, ...]:
-        """By bill month, January first."""
+        """The use by bill month, January first."""
 
     @property
     def notes(self) -> tuple[Text, ...]:
@@ -116,7 +116,7 @@ def night_percent_of_bands(billed: Usage, energy: EnergyCharge, month: Month) ->
 
 
 def as_shaped(year: YearOfUse) -> ShapedYear:
-    """The same totals and night share, in a form that can be scaled and shifted."""
+    """Return the same totals and night share, in a form that can be scaled and shifted."""
     if isinstance(year, ShapedYear):
         return year
     shaped = ShapedYear(year.monthly_kwh)

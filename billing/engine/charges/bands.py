@@ -48,7 +48,7 @@ def band_label(name: str) -> Text:
 
 
 def slots_of(hours: str) -> list[int]:
-    """The half hours in "08-23" or "07:30-09". "22-08" runs over midnight."""
+    """Return the half hours in "08-23" or "07:30-09". "22-08" runs over midnight."""
     if match := _HOURS.fullmatch(hours):
         start = int(match[1]) * 2 + (match[2] == "30")
         end = int(match[3]) * 2 + (match[4] == "30")

@@ -61,7 +61,7 @@ class EnergyCharge:
 
 
 class Tier(NamedTuple):
-    up_to: int | None  # the month's running total; None on the last tier
+    up_to: int | None  # It counts from 0 kWh, and is None on the last tier.
     price: Decimal
 
 

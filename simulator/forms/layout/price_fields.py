@@ -189,7 +189,7 @@ def _further_charges() -> Rows:
 
 
 def prices(*, by_time_of_day: bool, options: Mapping[str, Name] | None = None) -> tuple[Node, ...]:
-    """A discount that is typed in always applies, unless it is hung on one of `options`."""
+    """A discount that is typed in always applies, unless it requires one of `options`."""
     return (
         *_fixed_charge(),
         *_energy_charge([kind for kind in _ENERGY if by_time_of_day or kind != "bands"]),
@@ -203,7 +203,7 @@ def prices(*, by_time_of_day: bool, options: Mapping[str, Name] | None = None) -
 
 
 def prices_inputs(data: Mapping[str, Any], options: Iterable[str] = ()) -> dict[str, Any]:
-    """What `Prices.as_data` gives, as the fields of `prices` show it."""
+    """Turn the result of `Prices.as_data` into inputs for the fields of `prices`."""
     inputs = {
         **data,
         "fixed": next((kind for kind in _FIXED if kind in data), "basic"),

@@ -24,7 +24,7 @@ from simulator.usage.meter.readings import Readings, Resolution, Units, month_in
 from simulator.usage.shapes import TYPICAL_DAY, DayShape, Profile, night_percent, seasonal_shape
 from simulator.usage.year import ShapedYear, YearOfLoads
 
-NEARLY_WHOLE = Decimal("0.9")  # a later period wins over a fuller one from this share on
+NEARLY_WHOLE = Decimal("0.9")  # A period this complete is used, even if an older one is fuller.
 
 
 class Source(StrEnum):
@@ -34,7 +34,7 @@ class Source(StrEnum):
 
 
 class MeteredMonth(NamedTuple):
-    bill_month: Month  # in the file; the comparison uses it for the same month of any year
+    bill_month: Month  # It is the file's own, and stands for that month of any year.
     period: Period
     source: Source
     kwh: Decimal
@@ -48,9 +48,9 @@ class MeteredYear(YearOfLoads):
 
     readings: Readings
     area: Area
-    reading_day: int | None = None  # without one, a calendar month is billed in the next
+    reading_day: int | None = None  # Without one, a calendar month is billed in the next.
     profile: Profile = Profile.LIGHTING
-    usual_day: DayShape = TYPICAL_DAY  # for a file that has no times of day
+    usual_day: DayShape = TYPICAL_DAY  # It serves a file that has no times of day.
 
     # A plan asks for its bands twelve times in a row, so all twelve are worked out at once.
     _banded: dict[Banded, list[Usage]] = field(
@@ -63,7 +63,7 @@ class MeteredYear(YearOfLoads):
 
     @cached_property
     def months(self) -> tuple[MeteredMonth, ...]:
-        """By bill month, January first."""
+        """The twelve bill months, January first."""
         return tuple(
             MeteredMonth(
                 month,
@@ -127,7 +127,7 @@ class MeteredYear(YearOfLoads):
         return _MeteredLoad(self, month.number - 1)
 
     def units_by_band(self, bands: Banded) -> list[dict[str, int]]:
-        """Unrounded, by bill month from January. Not for monthly readings."""
+        """Return each bill month's unrounded use, January first. It needs daily readings."""
         return band_totals(bands, self._periods, self._days)
 
     def circumstances(self, month: Month) -> Circumstances:
@@ -145,7 +145,7 @@ class MeteredYear(YearOfLoads):
 
     @cached_property
     def _chosen(self) -> list[tuple[Month, Sample]]:
-        """For each month of the year, January first: its bill month in the file, and readings."""
+        """The bill month that stands for each month of the year, with its readings."""
         first, last = Month.of(self.readings.first_day), Month.of(self.readings.last_day).plus(1)
         chosen = []
         for number in range(1, 13):

@@ -85,12 +85,12 @@ class CallContract:
 
 
 class Screen:
-    is_behind = False  # the page that posted no longer shows what the call holds
+    is_behind = False  # The page that posted no longer shows what the call holds.
 
     def __init__(self, call: Call, record: QueryDict, draft: drafts.Draft, inputs: Inputs) -> None:
         self.call, self._draft, self.inputs = call, draft, inputs
         self.form = CallForm(record, instance=call)
-        self.form.is_valid()  # puts every sound value into `call`, whatever is wrong with others
+        self.form.is_valid()  # This puts each valid value into `call`, even if others are wrong.
 
     @classmethod
     def stored(cls, call: Call, key: str | None) -> "Screen":
@@ -101,12 +101,12 @@ class Screen:
 
     @classmethod
     def posted(cls, call: Call, posted: QueryDict, query: QueryDict) -> "Screen":
-        """Saves it too, unless a later keystroke has got there first."""
+        """Read what was posted, and save it unless a later keystroke has got there first."""
         inputs = Inputs(price_book(), query)
         record = _part_of(posted, lambda name: name.startswith("call-"))
         key = posted.get("desk-contract", "")
         draft = next((each for each in call.contracts if each["key"] == key), None)
-        if draft is None:  # removed in another tab; it comes back, so that the typing is not lost
+        if draft is None:  # Another tab removed it. It comes back, so that no typing is lost.
             draft = drafts.Draft(key=key, query="", plan="")
             if len(call.contracts) < drafts.MAX_CONTRACTS:
                 call.contracts.append(draft)
@@ -136,7 +136,7 @@ class Screen:
 
     @property
     def others(self) -> str:
-        """Stands for the contracts that a quote takes from the call, and not from the page."""
+        """A digest of the contracts that are not on screen, to notice another tab's changes."""
         others = [each for each in self.call.contracts if each is not self._draft]
         parts = [part for each in others for part in (each["key"], each["query"], each["plan"])]
         return drafts.digest_of(parts) if others else ""
@@ -193,7 +193,7 @@ class Screen:
         return self.conflicts or problems_of(self.form) + unpriced
 
     def obstacles_to_documenting(self) -> list[Problem]:
-        """To a quote that the rep did not ask for, but that an explanation calls for."""
+        """Return what stops the quote that must follow an explanation of the terms."""
         if len(self.contracts) == 1 and self.is_untouched:
             problem = gettext(
                 "What you explained must follow in writing, but the inputs are still examples. "
