@@ -9,6 +9,6 @@ class BillingConfig(AppConfig):
 
     def ready(self) -> None:
         from billing import checks  # noqa: F401 (registers them)
-        from billing.roles import create_groups  # needs the models to be loaded
+        from billing.roles import create_groups  # This needs the models to be loaded.
 
         post_migrate.connect(create_groups, sender=self)

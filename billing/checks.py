@@ -1,4 +1,4 @@
-"""What is due, as a system check for monitoring."""
+"""A system check that tells monitoring which monthly tasks are due."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -11,7 +11,7 @@ from django.db import connection, transaction
 
 from billing.models import ShippedGroup
 
-PUBLISH = "billing.publish_priceversion"  # needed for whatever customers would see
+PUBLISH = "billing.publish_priceversion"  # Any change that customers would see needs this.
 
 
 class Role(StrEnum):
@@ -30,7 +30,7 @@ _permissions: dict[Role, set[str]] = defaultdict(set)
 
 
 def grant(role: Role, *permissions: str) -> None:
-    """Call it in `AppConfig.ready`, with names like "simulator.view_quote"."""
+    """Give a role permissions like "simulator.view_quote". Call this in `AppConfig.ready`."""
     _permissions[role].update(permissions)
 
 
@@ -41,7 +41,7 @@ def permissions_on(
 
 
 def group_of(role: Role) -> Group | None:
-    """Whatever it is called by now. None if staff have deleted it."""
+    """Return the role's group, even if it was renamed, or None if staff have deleted it."""
     return Group.objects.filter(shipped__role=role).first()
 
 
@@ -49,9 +49,9 @@ def group_of(role: Role) -> Group | None:
 def create_groups(**signal: Any) -> None:
     """Runs after `migrate`. A permission is given only once, so one taken away stays away."""
     if ShippedGroup._meta.db_table not in connection.introspection.table_names():
-        return  # migrated only part of the way
+        return  # The database is only partly migrated.
     for app in {name.partition(".")[0] for names in _permissions.values() for name in names}:
-        create_permissions(apps.get_app_config(app), verbosity=0)  # Django's own turn comes later
+        create_permissions(apps.get_app_config(app), verbosity=0)  # Django would do it too late.
     known = {
         f"{permission.content_type.app_label}.{permission.codename}": permission
         for permission in Permission.objects.select_related("content_type")

@@ -22,7 +22,7 @@ class Yen:
 
 
 def say(value: object, language: str | None = None) -> str:
-    """Plain text, to be escaped like any other. `language` only saves looking up the active one."""
+    """Return the value as unescaped text. Passing `language` saves looking up the active one."""
     language = language or get_language() or "en"
     japanese = language == "ja"
     match value:
@@ -62,7 +62,7 @@ def month_name(number: int, language: str | None = None) -> str:
 
 
 def yen(amount: Decimal | int, language: str | None = None) -> str:
-    """1,234円 or ¥1,234. Whole yen are int; a Decimal shows at least its sen."""
+    """Format as 1,234円 or ¥1,234. An int shows whole yen, and a Decimal at least its sen."""
     if isinstance(amount, int):
         digits = f"{abs(amount):,}"
     elif amount == round(amount, 2):

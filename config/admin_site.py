@@ -9,7 +9,7 @@ class AdminSite(admin.AdminSite):
     site_header = site_title = _("Denkidai admin")
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
-        """The daily work first, in either language."""
+        """List the apps for daily work first, in either language."""
         order = {"billing": 0, "simulator": 1}
         apps = super().get_app_list(request, app_label)
         return sorted(apps, key=lambda app: order.get(app["app_label"], len(order)))

@@ -5,7 +5,7 @@ from django.contrib.admin import apps as admin
 
 
 class ProjectConfig(AppConfig):
-    """An app only for its commands and checks."""
+    """The project is an app only so that Django finds its commands and checks."""
 
     name = "config"
     default = True

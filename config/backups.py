@@ -22,8 +22,8 @@ SOURCE = "backup"
 
 
 def back_up(target: Path) -> None:
-    """A consistent copy, also while the server writes. `target` appears only once it is whole."""
-    handle, name = tempfile.mkstemp(dir=target.parent, suffix=".part")  # for its owner's eyes only
+    """Copy the database safely while the server writes. `target` appears only once complete."""
+    handle, name = tempfile.mkstemp(dir=target.parent, suffix=".part")  # Only its owner reads it.
     os.close(handle)
     try:
         connection.ensure_connection()
@@ -37,7 +37,7 @@ def back_up(target: Path) -> None:
 
 @contextmanager
 def upgraded_copy(backup: Path) -> Iterator[Path]:
-    """The backup, checked and brought to this release, so that the live tables never lag."""
+    """Yield a checked copy, migrated to this release so that the live tables never lag."""
     with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
         path = Path(folder) / "denkidai.sqlite3"
         try:
@@ -64,7 +64,7 @@ def upgraded_copy(backup: Path) -> Iterator[Path]:
 
 
 def _migrate(data_dir: Path) -> None:
-    """In a process of its own, because migrations' signals work on the default database."""
+    """Migrate in a separate process, because migrations' signals use the default database."""
     env = {**os.environ, "DENKIDAI_DATA_DIR": str(data_dir), "DATABASE_URL": ""}
     env["PYTHONPATH"] = os.pathsep.join(sys.path)
     command = [sys.executable, "-m", "django", "migrate", "--no-input", "--verbosity=0"]
@@ -73,7 +73,7 @@ def _migrate(data_dir: Path) -> None:
 
 
 def replace_database_with(path: Path) -> None:
-    """In one transaction. A running server answers from the new data at its next request."""
+    """Replace all data in one transaction. A running server sees it at its next request."""
     if connection.vendor == "sqlite":
         connection.ensure_connection()
         with closing(sqlite3.connect(path)) as source:
@@ -100,7 +100,7 @@ def replace_database_with(path: Path) -> None:
 
 
 def _copy_rows(model: type[Model]) -> None:
-    """Below the ORM, so that no signal fires and no timestamp is renewed."""
+    """Insert the rows with plain SQL, so that no signal fires and no timestamp is renewed."""
     fields = model._meta.local_concrete_fields
     quote = connection.ops.quote_name
     columns = ", ".join(quote(str(field.column)) for field in fields)

@@ -19,7 +19,7 @@ def main() -> None:
     translation.activate("ja" if in_japanese else "en")
     command = sys.argv[1] if len(sys.argv) > 1 else ""
     if get_commands().get(command) in ("billing", "simulator") and "--help" not in sys.argv:
-        from config.installation import install_if_needed  # needs the apps to be loaded
+        from config.installation import install_if_needed  # This needs the apps to be loaded.
 
         install_if_needed(sys.stderr)
     execute_from_command_line(sys.argv)

@@ -42,6 +42,6 @@ def stored_secret_key(folder: Path) -> str:
                 os.link(draft.name, path)
             except FileExistsError:
                 pass
-            except OSError:  # a file system without links
+            except OSError:  # This file system has no links.
                 path.write_text(Path(draft.name).read_text())
     return path.read_text().strip()

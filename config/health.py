@@ -5,12 +5,12 @@ from billing.catalogue import price_book
 
 
 def livez(request: HttpRequest) -> HttpResponse:
-    """The process answers. Benchmarks use this as their bare view."""
+    """Report that the process answers. Benchmarks use this as their bare view."""
     return HttpResponse("ok", content_type="text/plain")
 
 
 def healthz(request: HttpRequest) -> HttpResponse:
-    """The database answers too, and holds a catalogue."""
+    """Report whether the database answers and holds a catalogue."""
     try:
         problem = "" if price_book().plans else "the catalogue is empty"
     except DatabaseError:

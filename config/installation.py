@@ -1,4 +1,4 @@
-"""Brings a data folder and its database up to date. Safe to run any number of times."""
+"""Brings a data folder and its database up to date. It is safe to run any number of times."""
 
 import secrets
 from collections.abc import Iterator

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 
 from config import refusals
 
-# A request that stores or parses a file counts as this many.
+# A request that stores or parses a file counts as this many requests.
 FILE_WEIGHT = 20
 FILE_PATHS = ("/compare/upload/", "/api/v1/usage")
 PROBES = ("/healthz", "/livez")
@@ -29,7 +29,7 @@ def client_address(request: HttpRequest) -> str:
 
 
 def _network(address: str) -> str:
-    """One IPv6 subscriber has a whole /64."""
+    """Return the address, or its /64 for IPv6, where one subscriber has that whole network."""
     if ":" not in address:
         return address
     mapped = ipaddress.IPv6Address(address).ipv4_mapped
@@ -37,7 +37,7 @@ def _network(address: str) -> str:
 
 
 class LimitsMiddleware:
-    """Each process counts for itself, in memory, a minute at a time."""
+    """Each process counts requests on its own, in memory, a minute at a time."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -48,7 +48,7 @@ class LimitsMiddleware:
         length = request.META.get("CONTENT_LENGTH") or ""
         if length.isdecimal() and int(length[:20]) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
             return refusals.too_large(request)
-        # Who is asking takes a query, so it is looked up only beyond the limit.
+        # Looking up the user takes a query, so it is done only beyond the limit.
         over = settings.RATE_LIMIT and self._count(request) > settings.RATE_LIMIT
         if over and request.path not in PROBES and not request.user.is_authenticated:
             return refusals.too_many(request, wait_seconds=60 - int(time.time()) % 60)

@@ -1,4 +1,4 @@
-"""Logs say where something failed, and never with whose data."""
+"""Logs say where something failed, but never include anyone's data."""
 
 import logging
 import traceback

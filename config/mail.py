@@ -8,7 +8,8 @@ from django.utils import timezone
 
 
 class FileBackend(filebased.EmailBackend):
-    """Erasure deletes whole files, and Django's names can repeat within a second."""
+    """Gives each mail a file of its own, because erasure deletes whole files. Django's own file
+    names can repeat within a second."""
 
     file_path: str
 

@@ -17,7 +17,7 @@ def _refusal(request: HttpRequest, status: int, title: str, advice: str) -> Http
     context = {"status": status, "title": title, "advice": advice}
     if request.headers.get("HX-Request"):
         return HttpResponse(advice, status=status, content_type="text/plain; charset=utf-8")
-    if status == 500:  # without the request, whose session may be what is broken
+    if status == 500:  # The request is left out, because its session may be what is broken.
         return HttpResponse(render_to_string("refusal.html", context), status=status)
     return render(request, "refusal.html", context, status=status)
 

@@ -16,7 +16,7 @@ DEBUG = env.bool("DENKIDAI_DEBUG", default=False)
 SECRET_KEY = env.str("DENKIDAI_SECRET_KEY", default="") or stored_secret_key(DATA_DIR)
 ALLOWED_HOSTS = env.list("DENKIDAI_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
 
-# Behind a TLS proxy that sets X-Forwarded-Proto and X-Forwarded-For.
+# These settings assume a TLS proxy that sets X-Forwarded-Proto and X-Forwarded-For.
 if env.bool("DENKIDAI_HTTPS", default=False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
@@ -27,7 +27,7 @@ PROXY_COUNT = env.int(
     "DENKIDAI_PROXY_COUNT", default=int(env.bool("DENKIDAI_HTTPS", default=False))
 )
 
-# Anonymous requests a minute, from one address to one worker.
+# This limits anonymous requests a minute, from one address to one worker.
 _rate_limit = env.str("DENKIDAI_RATE_LIMIT", default="1200").strip().lower()
 if not (_rate_limit == "off" or _rate_limit.isdecimal()):
     raise SystemExit("DENKIDAI_RATE_LIMIT must be a number of requests a minute, or off.")
@@ -97,7 +97,7 @@ if DATABASES["default"]["ENGINE"] == "django.db.backends.sqlite3":
     DATABASES["default"]["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
         "timeout": 100,
-        # FULL: a commit survives a power cut. secure_delete: an erased row leaves no bytes.
+        # With FULL, a commit survives a power cut. With secure_delete, erased rows leave no bytes.
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
     }
 else:
@@ -121,7 +121,7 @@ AXES_LOCKOUT_CALLABLE = "config.refusals.locked_out"
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_RESET_ON_SUCCESS = True
 AXES_DISABLE_ACCESS_LOG = True
-AXES_ENABLE_ADMIN = False  # it has no Japanese, and a lock lifts by itself
+AXES_ENABLE_ADMIN = False  # Its admin has no Japanese, and a lockout ends by itself.
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -134,10 +134,10 @@ CONTENT_SECURITY_POLICY = {
     }
 }
 
-# A meter file names its customer, so it never touches the disk. 20 MB, and room for the form.
+# A meter file names its customer, so it never touches the disk. The limit is 20 MB plus the form.
 FILE_UPLOAD_HANDLERS = ["django.core.files.uploadhandler.MemoryFileUploadHandler"]
 FILE_UPLOAD_MAX_MEMORY_SIZE = DATA_UPLOAD_MAX_MEMORY_SIZE = 21 * 2**20
-DATA_UPLOAD_MAX_NUMBER_FILES = 400  # some portals give one meter file a day
+DATA_UPLOAD_MAX_NUMBER_FILES = 400  # Some portals give one meter file a day.
 
 LANGUAGE_CODE = "ja"
 LANGUAGES = [("ja", _("Japanese")), ("en", _("English"))]
@@ -170,6 +170,6 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": "ERROR"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
-        "axes": {"level": "CRITICAL"},  # it names users and addresses
+        "axes": {"level": "CRITICAL"},  # Its messages name users and addresses.
     },
 }

@@ -10,7 +10,7 @@ SOURCES = Path(__file__).resolve().parent / "locale" / "ja"
 
 
 def compiled_locale(data_dir: Path) -> Path:
-    """A folder for LOCALE_PATHS, named after its sources so that it is never stale."""
+    """Return a folder for LOCALE_PATHS, named by a hash of its sources so it is never stale."""
     sources = sorted(SOURCES.glob("*.po"))
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
     folder = data_dir / "locale" / digest[:16]

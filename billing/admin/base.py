@@ -24,14 +24,14 @@ from billing.admin.unsaved_input import revive_deleted_rows, typed_values
 from billing.engine.errors import InputError
 from billing.parsing import typed
 
-STAMP = "_opened"  # "<digest of the record>@<time>", put in the form by admin/change_form.html
+STAMP = "_opened"  # admin/change_form.html sends it as "<digest of the record>@<time>".
 CHANGES_A_PAGE = 100
 
 
 class AuditedAdmin(admin.ModelAdmin):
     """The models in `inlines` count as part of the record, in its history and in a conflict.
 
-    The history is for reading only: a revert would go round the rules of the forms.
+    The history is read-only, because a revert would bypass the forms' rules.
     """
 
     def get_urls(self) -> list[URLPattern]:
@@ -42,7 +42,7 @@ class AuditedAdmin(admin.ModelAdmin):
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet, search_term: str
     ) -> tuple[QuerySet, bool]:
-        """As typed in Japan: 従量電灯Ｂ finds 従量電灯B; 2026年8月 finds 2026-08."""
+        """Tidy the search term too: 従量電灯Ｂ finds 従量電灯B, and 2026年8月 finds 2026-08."""
         search_term = search_term[:200]
         tidied = typed.normalise(search_term)
         with suppress(InputError):
@@ -51,7 +51,7 @@ class AuditedAdmin(admin.ModelAdmin):
         return as_typed | super().get_search_results(request, queryset, tidied)[0], repeats
 
     def page(self, request: HttpRequest, template: str, **context: Any) -> TemplateResponse:
-        """A page of our own in the admin's frame. Its template extends admin/page.html."""
+        """Render one of our pages in the admin's frame. `template` extends admin/page.html."""
         request.current_app = self.admin_site.name
         frame = self.admin_site.each_context(request) | {"opts": self.opts}
         return TemplateResponse(request, template, frame | context)
@@ -88,7 +88,7 @@ class AuditedAdmin(admin.ModelAdmin):
             return super().changeform_view(request, object_id, form_url, context)
 
     def watched_rows(self, record: Model) -> list[QuerySet[Any]]:
-        """A change to any of these makes an open page stale."""
+        """Return the rows in which any change makes an open page stale."""
         links = [(self.model, "pk"), *self._parts()]
         return [model._base_manager.filter(**{link: record.pk}) for model, link in links]
 
@@ -160,7 +160,7 @@ class AuditedAdmin(admin.ModelAdmin):
         return self._history_page(request, page, list(page), record)
 
     def changes_view(self, request: HttpRequest) -> HttpResponse:
-        """The changes to all records of the model, which is where the deleted ones are found."""
+        """List the changes to all records of the model, including the deleted records."""
         if not self.has_view_or_change_permission(request):
             raise PermissionDenied
         snapshots = history_of(self.model)
@@ -200,7 +200,7 @@ class AuditedAdmin(admin.ModelAdmin):
         return sorted(changes, key=lambda change: change.when, reverse=True)
 
     def _parts(self) -> Iterator[tuple[type[Model], str]]:
-        """Each inline's model, and its field that points to the record."""
+        """Yield each inline's model, and the name of its field that points to the record."""
         # Several inlines may show the rows of one model.
         for inline in {inline.model: inline for inline in self.inlines}.values():
             fields = inline.model._meta.fields
@@ -209,7 +209,7 @@ class AuditedAdmin(admin.ModelAdmin):
 
 
 def _moment(time: Any) -> str:
-    return f"{time.timestamp():020.6f}"  # of one width, so that it compares as text
+    return f"{time.timestamp():020.6f}"  # A fixed width lets times compare as text.
 
 
 def _page_of(items: QuerySet[Any, Any] | list[HistoryEntry], request: HttpRequest) -> Page:

@@ -24,10 +24,10 @@ class CatalogueAdmin(AuditedAdmin):
     """Only a publisher may touch a record that customers see."""
 
     change_form_template = "admin/billing/catalogue_form.html"
-    fixed_once_live: tuple[str, ...] = ()  # links, price sheets and upgrades go by these
+    fixed_once_live: tuple[str, ...] = ()  # Links, price sheets and upgrades rely on these.
 
     def is_live(self, record: Any) -> bool:
-        """`record` is None for one that is being added."""
+        """Return whether customers see the record, which is None while it is being added."""
         return True
 
     def may_touch(self, request: HttpRequest, record: Model | None) -> bool:
@@ -171,7 +171,7 @@ class PlanAdmin(CatalogueAdmin):
         return super().get_changeform_initial_data(request)
 
     def response_add(self, request: HttpRequest, obj: Plan, *args: Any) -> HttpResponse:
-        """A new plan's next step is its prices."""
+        """Go on to a new plan's prices once the plan is saved."""
         response = super().response_add(request, obj, *args)
         if "_save" not in request.POST or "_popup" in request.POST:
             return response

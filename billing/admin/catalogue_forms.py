@@ -37,7 +37,7 @@ class UnconfirmedForm(forms.ModelForm):
         super().__init__(*args, **kwargs)
         names = self.initial["unconfirmed"] = items_of(self.instance.unconfirmed)
         if isinstance(field := self.fields.get("unconfirmed"), forms.MultipleChoiceField):
-            # Those that are stored come first, so that saving does not reorder or lose any.
+            # Stored names come first, so that saving does not reorder or lose any.
             field.choices = list(({name: name for name in names} | dict(self.labels())).items())
 
     def labels(self) -> Mapping[str, object]:
@@ -82,7 +82,7 @@ class PlanForm(ConfirmingForm):
 def _repricing(
     old: Sequence[adjustments.Formula], new: Sequence[adjustments.Formula], caps: tuple[bool, bool]
 ) -> list[Text]:
-    """Formulas have no dates, so a change to one reaches back."""
+    """Warn that formulas have no dates, so that a change reprices past bills too."""
     doubts = [Text("This changes the adjustment of every bill concerned, past months too.")]
     for month, prices, _estimated in price_book().indexes.fuel[-1:]:
         before, after = (
@@ -117,9 +117,9 @@ class DraftForm(UnconfirmedForm):
 
 
 class DistinctRows(forms.BaseInlineFormSet):
-    """Rows that the database keeps unique by `key`.
+    """An inline formset whose rows must be unique by `key`, as they are in the database.
 
-    Django's own check passes over empty values, and over rows that someone else has added.
+    Django's own check skips empty values, and rows that someone else has added.
     """
 
     key: tuple[str, ...]
@@ -141,7 +141,7 @@ class DistinctRows(forms.BaseInlineFormSet):
                 taken.add(self._key_of(form.instance))
 
     def save_existing(self, form: Any, obj: Model, commit: bool = True) -> Any:
-        # A row that still holds this key is about to be deleted, or saved under another.
+        # A row that still holds this key is about to be deleted, or saved under another key.
         key = dict(zip(self.key, self._key_of(obj), strict=True))
         self._stored().filter(**key).exclude(pk=obj.pk).delete()
         return super().save_existing(form, obj, commit)

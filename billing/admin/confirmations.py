@@ -10,12 +10,12 @@ from django.utils.translation import gettext
 
 from billing.engine.text import Text
 
-PREVIEW = "_preview"  # the name of the button that shows the preview without JavaScript
+PREVIEW = "_preview"  # This button shows the preview without JavaScript.
 
 
 @dataclass(frozen=True)
 class Confirmation:
-    """Shown by admin/confirmation.html, with a box to tick."""
+    """The warnings that admin/confirmation.html shows, with a box to tick."""
 
     texts: Sequence[Text] = ()
 
@@ -24,7 +24,7 @@ class Confirmation:
 
     @property
     def token(self) -> str:
-        """The box's value, so that a tick for one figure does not hold for another."""
+        """The checkbox's value. It hashes the warnings, so a tick confirms only those."""
         return hashlib.sha256(repr(list(self.texts)).encode()).hexdigest()[:16]
 
     def are_confirmed(self, data: Any) -> bool:
@@ -35,7 +35,7 @@ class ConfirmingForm(forms.ModelForm):
     doubts = Confirmation()
 
     def find_doubts(self) -> list[Text]:
-        """Called once the fields are sound."""
+        """Return the warnings to confirm. This is called only once the fields are valid."""
         raise NotImplementedError
 
     def full_clean(self) -> None:

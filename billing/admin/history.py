@@ -38,7 +38,7 @@ def history_of(model: type[Model]) -> QuerySet[Any] | None:
 
 
 def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[HistoryEntry]:
-    """Newest first. `snapshots` must hold the whole history of each record that it touches."""
+    """Return the changes, newest first. `snapshots` must hold each record's whole history."""
     model = snapshots.model.instance_type
     hidden = {model._meta.pk.name, *hide}
     rows = list(snapshots.select_related("history_user").order_by("history_date", "history_id"))
@@ -83,7 +83,7 @@ def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[Hi
 
 
 def _name(row: Any, related: Mapping[Any, Mapping[object, Model]]) -> str:
-    """What the record was called at the time. Empty if that rests on one that is gone."""
+    """Return the record's name at the time, or "" if that needs a record since deleted."""
     values = {field.attname: getattr(row, field.attname) for field in row.tracked_fields}
     record = row.instance_type(**values)
     for field, objects in related.items():
@@ -110,7 +110,7 @@ def _display(field: Any, related: Mapping[object, Model]) -> Callable[[Any], str
 
 
 def as_lines(data: object, path: str = "") -> str:
-    """JSON for people: a line for each value, like "tiers 2 price: 36.40".
+    """Format JSON for people, with a line for each value, like "tiers 2 price: 36.40".
 
     Keys are sorted, because PostgreSQL keeps no order.
     """

@@ -54,7 +54,7 @@ class PublishedUnitAdmin(AuditedAdmin):
     Media = SeriesAdmin.Media
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
-        book = price_book()  # once, not for each row
+        book = price_book()  # The book is fetched once for all rows.
 
         @admin.display(description=_("Against the formula"))
         def verdict(row: models.PublishedUnit) -> str:

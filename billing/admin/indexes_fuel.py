@@ -29,7 +29,7 @@ from billing.wording import say
 
 
 def _grouped(name: str) -> Any:
-    """A column of the list, with thousands commas."""
+    """Return a list column that shows the field with thousands separators."""
     return admin.display(
         lambda row: say(getattr(row, name)),
         ordering=name,
@@ -76,13 +76,13 @@ class FuelPriceAdmin(SeriesAdmin):
         return [path("preview/", view, name="billing_fuelprice_preview"), *super().get_urls()]
 
     def effect_of(self, batch: Batch) -> dict[str, Any]:
-        """Only of one month: each of several would have to be set against the file's others."""
+        """Preview a single changed month only, since several would depend on each other."""
         new = [after for _entry, before, after in batch.changes if before != after]
         context = _preview_context(dict(new[0])) if len(new) == 1 else {}
         return {name: value for name, value in context.items() if name != "doubts"}
 
     def preview_view(self, request: HttpRequest) -> HttpResponse:
-        """The part of the form that follows the typing."""
+        """Render the preview, which is refreshed as the clerk types."""
         if not self.has_view_or_change_permission(request):
             raise PermissionDenied
         context = _preview_context(request.GET)

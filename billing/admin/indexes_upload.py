@@ -26,7 +26,7 @@ PREVIEW_LASTS_SECONDS = 24 * 60 * 60
 
 
 class SeriesAdmin(AuditedAdmin):
-    """Between preview and confirmation the rows travel in a signed field: no server keeps them."""
+    """From preview to confirmation, the rows travel in a signed field. No server keeps them."""
 
     series: Series
     change_form_template = "admin/monthly/change_form.html"
@@ -110,7 +110,7 @@ class SeriesAdmin(AuditedAdmin):
         )
 
     def effect_of(self, batch: importing.Batch) -> dict[str, Any]:
-        """More context for an upload's preview."""
+        """Return extra template context for an upload's preview."""
         return {}
 
     def _upload_page(self, request: HttpRequest, **context: Any) -> HttpResponse:
@@ -125,5 +125,5 @@ class SeriesAdmin(AuditedAdmin):
 
 
 def _digest(batch: importing.Batch) -> str:
-    """Of what the rows would replace."""
+    """Return a hash of the stored rows that the batch would replace."""
     return hashlib.sha256(repr([change.before for change in batch.changes]).encode()).hexdigest()

@@ -41,7 +41,7 @@ class FuelPriceForm(SeriesForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        # The window beside the month is read from the instance.
+        # The averaging window that is shown beside the month is read from the instance.
         self.instance.bill_month = self.instance.bill_month or self.initial.get("bill_month", "")
 
 
@@ -58,7 +58,7 @@ class ProposedFuelForm(SeriesForm):
         pass
 
     def proposal(self) -> tuple[Month, FuelPrices] | None:
-        """None until every field is sound."""
+        """Return the month and its prices, or None until every field is valid."""
         if self.errors.keys() - {"__all__"} or not self.is_bound:
             return None
         row = self.cleaned_data
@@ -105,6 +105,6 @@ class PublishedUnitForm(ConfirmingForm):
 class UploadForm(forms.Form):
     file = forms.FileField(
         label=_("CSV or Excel file"),
-        allow_empty_file=True,  # the reader words that better
+        allow_empty_file=True,  # The table reader has a better message for an empty file.
         widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"}),
     )

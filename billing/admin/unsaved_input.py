@@ -1,4 +1,4 @@
-"""Rescues what was typed into a form whose record has changed under it."""
+"""Rescues what was typed into a form whose record someone else has changed meanwhile."""
 
 import re
 from collections.abc import Sequence

@@ -55,7 +55,7 @@ class VersionSteps(CatalogueAdmin):
         return [*own, *super().get_urls()]
 
     def watched_rows(self, record: Any) -> list[QuerySet[Any]]:
-        """A plan goes live with its first prices, and must not change unseen before then."""
+        """Watch the plan too: it goes live with its first prices and must not change unseen."""
         return [*super().watched_rows(record), Plan.objects.filter(pk=record.plan_id)]
 
     def _version(self, request: HttpRequest, key: str, permission: str) -> PriceVersion:
@@ -103,7 +103,7 @@ class VersionSteps(CatalogueAdmin):
         draft = self._version(request, key, "billing.view_priceversion")
         if not draft.is_draft:
             return page_of(draft)
-        stamp = self.stamp(draft)  # first, so that it is never newer than what is shown
+        stamp = self.stamp(draft)  # Taken first, the stamp is never newer than the page.
         draft.refresh_from_db()
         return self._review_page(request, draft, review(draft, this_month()), PublishForm(), stamp)
 

@@ -1,6 +1,6 @@
 """The only way from the catalogue's models to the engine.
 
-`files` and `store` both speak `records`, and `assembly` turns records into engine values.
+`files` and `store` both produce `records`, and `assembly` turns records into engine values.
 """
 
 from functools import lru_cache
@@ -14,12 +14,12 @@ from billing.engine.price_book import PriceBook
 
 
 def price_book() -> PriceBook:
-    """The published catalogue. One query, unless somebody has changed it since the last call."""
+    """Return the published catalogue. It takes one query, unless the catalogue has changed."""
     return _book_at(_revision())
 
 
 def _revision() -> tuple[str] | None:
-    # Every request asks this, and the ORM would take five times as long.
+    # Every request runs this query, and the ORM would take five times as long.
     with connection.cursor() as cursor:
         cursor.execute("SELECT token FROM billing_revision")
         revision: tuple[str] | None = cursor.fetchone()
@@ -32,7 +32,7 @@ def _book_at(revision: tuple[str] | None) -> PriceBook:
 
 
 def published_records() -> Records:
-    """As of one moment: a change committed during a read may be only half in it."""
+    """Read the catalogue, and retry if it changed meanwhile, since half a change may show."""
     while True:
         revision, records = _revision(), store.read()
         if _revision() == revision:

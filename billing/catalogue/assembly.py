@@ -30,7 +30,7 @@ def assemble(records: Records) -> PriceBook:
     plans = {
         plan.slug: plan_of(plan, retailers[plan.retailer], versions[plan.slug], formulas, options)
         for plan in records.plans
-        if plan.slug in versions  # a plan with nothing published is still a draft
+        if plan.slug in versions  # A plan with no published prices is still a draft.
     }
     published_units = {
         (each.plan, each.bill_month): PublishedUnit(

@@ -12,7 +12,7 @@ from billing.catalogue import records
 from billing.catalogue.files import FILE_OF
 from billing.parsing.tables import marked
 
-_LINE_WIDTH = 140  # a longer list of tables is written one to a line, to keep diffs readable
+_LINE_WIDTH = 140  # A longer list of tables is written one to a line, to keep diffs readable.
 _VERSION_HEAD = ("first_month", "last_month", "grade", "checked_on")
 _TEXT_COLUMNS = ("plan", "source", "programme")
 
@@ -59,7 +59,7 @@ def _table(name: str, data: dict[str, Any]) -> str:
 
 
 def _inline(value: object) -> str:
-    """tomli-w spells the values. Left to itself, it would give each tier a section of its own."""
+    """Write a value as inline TOML. tomli-w alone would give each tier its own section."""
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_inline(each)}" for key, each in value.items()) + " }"
     if isinstance(value, list):
@@ -69,7 +69,7 @@ def _inline(value: object) -> str:
 
 def _csv(kind: type[records.Record], rows: Sequence[records.Record]) -> str:
     text = io.StringIO()
-    text.write("\ufeff")  # without it, Japanese Excel reads the file as Shift JIS
+    text.write("\ufeff")  # Without this mark, Japanese Excel reads the file as Shift JIS.
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(kind.model_fields)
     for record in sorted(rows, key=lambda each: each.key):

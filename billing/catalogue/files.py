@@ -29,11 +29,11 @@ FILE_OF: dict[type[records.Record], str] = {
 MAX_RECORDS = 20_000
 
 _Record = TypeVar("_Record", bound=records.Record)
-_Placed = tuple[object, dict[str, Any]]  # where a record is in its file, and its fields
+_Placed = tuple[object, dict[str, Any]]  # It pairs a record's place in its file with its fields.
 
 
 def read(folder: Path = SHIPPED) -> records.Records:
-    """Raises an `InputError` that names the file and the record."""
+    """Read the folder's records. An `InputError` names the file and the record at fault."""
 
     def from_toml(kind: type[_Record], table: str) -> list[_Record]:
         with _at(FILE_OF[kind]):
@@ -60,7 +60,7 @@ def read(folder: Path = SHIPPED) -> records.Records:
 
 
 def read_csv(kind: type[_Record], path: Path) -> list[_Record]:
-    """Every column must be there, or one with a misspelt header would fall to its default."""
+    """Require every column, since a misspelt header would silently give default values."""
     with _at(path.name):
         names = list(kind.model_fields)
         rows = tables.read_table(_bytes(path))
@@ -85,7 +85,7 @@ def _value(name: str, cell: str) -> str:
 
 @contextmanager
 def _at(place: object) -> Iterator[None]:
-    """Heads an error with where it is."""
+    """Prefix any `InputError` with the place where it arose."""
     try:
         yield
     except InputError as error:

@@ -14,7 +14,7 @@ from billing.engine.text import Text
 class Outcome(NamedTuple):
     added: list[Record]
     changed: list[Record]
-    absent: list[Record]  # in the catalogue but not in the files, and left as they are
+    absent: list[Record]  # These are in the catalogue but not in the files. They are kept.
 
 
 def place_of(record: Record) -> str:
@@ -23,7 +23,7 @@ def place_of(record: Record) -> str:
 
 @transaction.atomic
 def merge(incoming: Records, *, dry_run: bool = False) -> Outcome:
-    """A dry run writes too, and rolls back, so that it meets every refusal of the real one."""
+    """Store the records. A dry run writes too and rolls back, so it meets the same errors."""
     stored = {(type(record), record.key): record for record in store.read().all()}
     added: list[Record] = []
     changed: list[Record] = []

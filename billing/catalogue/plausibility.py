@@ -19,10 +19,10 @@ from billing.wording import Yen
 
 LARGE_PRICE_PERCENT = 30
 LARGE_BILL_PERCENT = 15
-PLAUSIBLE_YEN_PER_KWH = (5, 100)  # outside it, a decimal point has probably slipped
-OUT_OF_PROPORTION = 2  # times the price per ampere of the next smaller size
+PLAUSIBLE_YEN_PER_KWH = (5, 100)  # Outside this range, a decimal point is probably misplaced.
+OUT_OF_PROPORTION = 2  # Warn if the price per ampere is over this many times the size below's.
 
-Totals = Mapping[Sample, int | Text]  # under the draft
+Totals = Mapping[Sample, int | Text]  # These are the sample bills' totals under the draft.
 
 
 def in_changes(prices: list[LiveAndDraft], bills: list[LiveAndDraft]) -> Iterator[Text]:
@@ -69,7 +69,7 @@ def in_bills(totals: Totals) -> Iterator[Text]:
 
 
 def among_rivals(book: PriceBook, plan: Plan, totals: Totals) -> Iterator[Text]:
-    """A plan's first prices have no live ones to be set beside, but the area has other plans."""
+    """Compare a new plan with the area's other plans, since it has no live prices yet."""
     kind = (plan.use, plan.unit)
     rivals = [
         each
@@ -124,7 +124,7 @@ def in_dates(draft: models.PriceVersion, new: VersionRecord, now: Month) -> Iter
 
 
 def in_formulas(plan: models.Plan) -> Iterator[Text]:
-    """A plan's first prices have no live bills beside them to show up a wrong formula."""
+    """Warn of unusual formulas, since a new plan has no live bills to reveal a wrong one."""
     alike = models.Plan.objects.filter(
         area=plan.area,
         fuel_formula=plan.fuel_formula,

@@ -20,13 +20,13 @@ State = PriceVersion.State
 
 
 def version_in_force(plan: Plan, month: Month | str) -> PriceVersion | None:
-    """The published version that prices that bill month or, before them all, the first."""
+    """Return the published version for that bill month, or the first if all start later."""
     versions = _published(plan)
     return versions.filter(first_month__lte=str(month)).last() or versions.first()
 
 
 def revise(plan: Plan, first_month: Month, grade: str, source: Plan | None = None) -> PriceVersion:
-    """A draft with a copy of the prices of `source`, or else of the plan itself, if it has any.
+    """Return a new draft that copies the prices of `source`, or else the plan's own, if any.
 
     The grade is asked for afresh, because the new prices come from a new source.
     """
@@ -39,7 +39,7 @@ def revise(plan: Plan, first_month: Month, grade: str, source: Plan | None = Non
 
 @transaction.atomic
 def correct(version: PriceVersion) -> PriceVersion:
-    """The draft that will replace a published version. If one is under way, it is that one."""
+    """Return the draft that will replace a published version, reusing one that is under way."""
     lock(version, State.PUBLISHED)
     if under_way := version.corrections.first():
         return under_way
@@ -59,7 +59,7 @@ def fill_amperes(
 
 
 def problems(draft: PriceVersion) -> list[Text]:
-    """Why the draft cannot be published. Empty if it can."""
+    """Return the reasons why the draft cannot be published, if there are any."""
     found = [
         _unsound(draft),
         draft.plan.misfit(
@@ -74,7 +74,7 @@ def problems(draft: PriceVersion) -> list[Text]:
 
 @transaction.atomic
 def publish(draft: PriceVersion) -> None:
-    """Raises the first of its `problems` as an `InputError`."""
+    """Publish the draft, or raise the first of its `problems` as an `InputError`."""
     lock(draft, State.DRAFT)
     if found := problems(draft):
         raise InputError("", found[0])
@@ -87,7 +87,7 @@ def publish(draft: PriceVersion) -> None:
 
 @transaction.atomic
 def mark_checked(version: PriceVersion, day: date | None) -> None:
-    """Raises its grade. None takes the mark away."""
+    """Record the day of the check, which raises the version's grade. None removes the mark."""
     lock(version, State.PUBLISHED)
     if version.checked_on != day:
         version.checked_on = day
@@ -96,7 +96,7 @@ def mark_checked(version: PriceVersion, day: date | None) -> None:
 
 @transaction.atomic
 def mark_outdated(version: PriceVersion, last_month: Month | None) -> None:
-    """After that month the plan is priced with a warning, and not ranked. None undoes it."""
+    """After `last_month`, the plan is priced with a warning and not ranked. None undoes it."""
     lock(version, State.PUBLISHED)
     if version.last_month != str(last_month or ""):
         version.last_month = str(last_month or "")
@@ -110,7 +110,7 @@ def _published(plan: Plan) -> QuerySet[PriceVersion]:
 
 
 def lock(version: PriceVersion, expected: str) -> None:
-    """Holds off others who would change the plan or this version, and reads it afresh."""
+    """Lock the plan and this version against other writers, and reload the version."""
     Plan.objects.select_for_update().get(pk=version.plan_id)
     version.refresh_from_db(from_queryset=PriceVersion.objects.select_for_update().order_by())
     if version.state != expected:
@@ -122,7 +122,8 @@ def lock(version: PriceVersion, expected: str) -> None:
 
 
 def _unsound(draft: PriceVersion) -> Text | None:
-    """The engine judges. Only a mixture of kinds is put here, in the words of the admin's form."""
+    """Return what is wrong with the draft's prices, or None. The engine does the checking, except
+    for a mixture of kinds of price, which is explained here in the words of the admin's form."""
     energy = (
         draft.tiers.filter(band="").exists(),
         draft.summer_price is not None,

@@ -38,7 +38,7 @@ class Record(Strict):
         raise NotImplementedError
 
     def same_as(self, other: "Record", *, ignoring: Collection[str] = ()) -> bool:
-        """By value, so that 7.00 is 7, and whichever row either came from."""
+        """Compare by value, so that 7.00 equals 7. The database id is ignored."""
         names = type(self).model_fields.keys() - {"id", *ignoring}
         return all(getattr(self, name) == getattr(other, name) for name in names)
 
@@ -102,7 +102,7 @@ class VersionRecord(Record, Prices):
     grade: Literal["official", "two-sources", "one-source", "inferred"]
     checked_on: Day | None = None
     unconfirmed: list[FieldName] = []
-    id: int | None = Field(None, exclude=True)  # its row in this installation
+    id: int | None = Field(None, exclude=True)  # This is its row's id in this installation.
 
     @model_validator(mode="after")
     def _months_are_in_order(self) -> Self:
@@ -162,7 +162,7 @@ class PublishedUnitRecord(MonthlyRecord):
 
 @dataclass
 class Records:
-    """In an order in which they can be stored: each refers only to kinds above it."""
+    """All records by kind. Each kind refers only to those above, so they store in this order."""
 
     retailers: list[RetailerRecord] = field(default_factory=list)
     options: list[OptionRecord] = field(default_factory=list)

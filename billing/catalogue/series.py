@@ -1,4 +1,4 @@
-"""Fuel prices, levy and subsidy as three series of one shape, and what a new row must pass."""
+"""Fuel prices, levy and subsidy as three series of one shape, with the checks on a new row."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -17,19 +17,19 @@ from billing.parsing import typed
 
 JUMP_PERCENT = 30
 FAR_MONTHS = 12
-LEVY_FIRST_MONTH = 5  # the May bill (RZ App. 1(2))
+LEVY_FIRST_MONTH = 5  # The levy's year starts with the May bill (RZ App. 1(2)).
 
-Values = Mapping[str, Any]  # a row by its fields' names, with months as text
+Values = Mapping[str, Any]  # A row maps field names to values, with months as text.
 
 
 @dataclass(frozen=True)
 class Series:
     model: type[FuelPrice] | type[Levy] | type[Subsidy]
-    months: tuple[str, ...]  # the first tells one row from another
+    months: tuple[str, ...]  # The first of these fields is the row's key.
     figures: tuple[str, ...]
     remarks: tuple[str, ...]
-    headers: Mapping[str, Collection[str]]  # what else a file may call each column
-    odd_months: Callable[..., Iterator[Text]]  # given this month, and then the row's months
+    headers: Mapping[str, Collection[str]]  # These are the columns' other names in a file.
+    odd_months: Callable[..., Iterator[Text]]  # It takes today's month, then the row's months.
 
     @property
     def key(self) -> str:
@@ -61,7 +61,7 @@ class Series:
         return [*odd_months, *self._jumps(row, others)]
 
     def _jumps(self, row: Values, others: Mapping[str, Values]) -> list[Text]:
-        """The figures that are far from the row before, or for the first row from the next."""
+        """Warn of figures far from the previous row's, or the next row's if this is first."""
         earlier = max((key for key in others if key < row[self.key]), default=None)
         nearest = earlier or min(others.keys() - {row[self.key]}, default=None)
         if nearest is None:
@@ -81,7 +81,7 @@ class Series:
         ]
 
     def overlap(self, row: Values, others: Iterable[Values]) -> Text | None:
-        """A month has one rate. Only a series of ranges can break that with different keys."""
+        """Return a problem if the row's months overlap another's, as only ranges can."""
         first, last = self.months[0], self.months[-1]
         for other in others:
             same = other[first] == row[first]
@@ -95,13 +95,13 @@ class Series:
 
 
 def _percent(before: Decimal | int, after: Decimal | int) -> str:
-    """Rounded away from zero, so that a jump never reads as exactly the limit."""
+    """Format the change, rounded away from zero so that it never reads as exactly the limit."""
     percent = (Decimal(after - before) * 100 / before).quantize(Decimal("0.1"), ROUND_UP)
     return f"{percent:+,}%".replace("-", "−")
 
 
 def wait_for_other_writers() -> None:
-    """Until the transaction ends, so that what was checked still holds when it is saved."""
+    """Hold a lock until the transaction ends, so that what was checked holds when saved."""
     Revision.objects.select_for_update().first()
 
 

@@ -16,7 +16,7 @@ from billing.engine.text import Text
 from billing.models import ShippedRecord
 
 _Record = TypeVar("_Record", bound=Record)
-_STAFFS_OWN = ""  # a stored digest that no record has
+_STAFFS_OWN = ""  # No record has this digest, so the record counts as edited by staff.
 
 logger = logging.getLogger(__name__)
 
@@ -51,7 +51,7 @@ def load(
         key = _key(record)
         entry = ledger.get(key)
         if entry is None and key in stored:
-            # Staff got there first. Noting it keeps the shipped one away if they delete theirs.
+            # Staff added it first. The note keeps the shipped one out even if they delete theirs.
             _note(record, _STAFFS_OWN)
         elif entry is None or (
             stored.get(key) == entry.stored_digest and _digest(record) != entry.shipped_digest

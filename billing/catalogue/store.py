@@ -18,11 +18,11 @@ from billing.models.frozen import MARKS
 
 _Record = TypeVar("_Record", bound=records.Record)
 PUBLISHED = models.PriceVersion.State.PUBLISHED
-REFUSALS = (InputError, ValidationError, IntegrityError, DataError)  # of a record, by `write`
+REFUSALS = (InputError, ValidationError, IntegrityError, DataError)  # `write` may raise these.
 
 
 def read() -> records.Records:
-    """What is published."""
+    """Return the published catalogue as records."""
     versions = with_rows(models.PriceVersion.objects.filter(state=PUBLISHED))
     version_records = [record_of(version) for version in versions]
     plans = models.Plan.objects.select_related(
@@ -48,7 +48,7 @@ def read() -> records.Records:
 
 
 def read_rows(kind: type[_Record], rows: QuerySet[Any]) -> list[_Record]:
-    """For a model whose fields are named as the record's."""
+    """Turn rows into records, for a model whose fields have the same names as the record's."""
     return [_record(kind, row) for row in rows]
 
 
@@ -94,7 +94,7 @@ def write(record: records.Record) -> None:
 
 
 def reason_for(refusal: Exception) -> Text:
-    """One of `REFUSALS` in words, after the name of its field."""
+    """Put one of `REFUSALS` into words, prefixed with the name of its field."""
     field, problem = "", Text("%(problem)s", problem=str(refusal))
     if isinstance(refusal, InputError):
         field, problem = refusal.field, refusal.text
@@ -113,7 +113,7 @@ def write_row(
     row = model._default_manager.filter(**{name: values[name] for name in key}).first() or model()
     for name in {field.name for field in model._meta.fields} & values.keys():
         setattr(row, name, values[name])
-    row.full_clean()  # refuses a price that would be rounded
+    row.full_clean()  # This refuses a price that would be rounded.
     row.save()
 
 
@@ -148,7 +148,7 @@ def _write_plan(record: records.PlanRecord) -> None:
 
 
 def _retailer(name: str) -> models.Retailer:
-    """A retailer has no identifier but its name, so one that was renamed answers to the old."""
+    """Find a retailer by its name or a former name, since it has no other identifier."""
     once_named = models.Retailer.history.filter(name=name).values("id")
     renamed = models.Retailer.objects.filter(pk__in=once_named).first()
     if renamed and not models.Retailer.objects.filter(name=name).exists():
@@ -158,7 +158,7 @@ def _retailer(name: str) -> models.Retailer:
 
 
 def _write_version(record: records.VersionRecord) -> None:
-    """By the rules that hold for staff: other prices for the same month are a correction."""
+    """Write a version by the staff's rules: other prices for the same month are a correction."""
     old = models.PriceVersion.objects.filter(
         plan__slug=record.plan, first_month=str(record.first_month), state=PUBLISHED
     ).first()

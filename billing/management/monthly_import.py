@@ -16,7 +16,7 @@ from billing.wording import say
 
 
 class ImportCommand(BaseCommand):
-    """It may run unattended, so a jump is a warning and nothing is asked."""
+    """An import may run unattended, so it only warns of a jump in a figure, and never asks."""
 
     series: Series
 
@@ -59,5 +59,5 @@ def _contents(path: Path) -> bytes:
 def _account() -> str:
     try:
         return getpass.getuser()
-    except (KeyError, OSError):  # a container's user may have no name
+    except (KeyError, OSError):  # A container's user may have no name.
         return "?"

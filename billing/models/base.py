@@ -16,7 +16,7 @@ from billing.wording import say
 class Revision(models.Model):
     """One row, changed along with the catalogue. A process reloads when it sees a new token."""
 
-    # Random, not counted: after a rollback or a restore, a count would come round again.
+    # The token is random, because a counter would repeat after a rollback or a restore.
     token = models.CharField(max_length=32)
 
     def __str__(self) -> str:

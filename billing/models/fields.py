@@ -79,6 +79,6 @@ def items_of(text: str) -> list[str]:
 
 
 def hours_of(text: str) -> list[str]:
-    """A band's spans, like "23-6", also where a retailer's 23時～翌6時 or 7時30分 was copied."""
+    """Split a band's hours into spans like "23-6". 23時～翌6時 and 7時30分 are read too."""
     tidy = re.sub(r"時([0-9]{2})分", r":\1", typed.normalise(text))
     return items_of(re.sub(r"\s*([-~〜])\s*(?:翌日?)?", r"\1", tidy).replace("時", ""))

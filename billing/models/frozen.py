@@ -8,7 +8,7 @@ from django.db import models, transaction
 from billing.models.base import CatalogueModel
 
 DRAFT = "draft"
-MARKS = frozenset({"checked_on", "last_month"})  # may be learnt about prices after publication
+MARKS = frozenset({"checked_on", "last_month"})  # These may change after publication.
 
 
 class PublishedPricesError(Exception):
@@ -17,7 +17,7 @@ class PublishedPricesError(Exception):
 
 
 class PricesQuerySet(models.QuerySet):
-    """Bulk writes go round `save`, so they are guarded here."""
+    """Bulk writes bypass `save`, so they are guarded here."""
 
     def refuse_published(self) -> None:
         if self.exclude(**{self.model.state_path: DRAFT}).exists():
@@ -69,7 +69,7 @@ class PricesModel(CatalogueModel):
         return super().delete(*args, **kwargs)
 
     def as_stored(self) -> PricesQuerySet:
-        """The database is asked, because this object may be older than the publication."""
+        """Query the stored row, because this object may have been loaded before publication."""
         return PricesQuerySet(type(self)).filter(pk=self.pk)
 
     def check_write(self) -> None:

@@ -10,7 +10,7 @@ from billing.models.base import CatalogueModel, NamedModel
 from billing.models.fields import ExactField, MonthField, WholeField
 from billing.parsing import typed
 
-# Anything less is in dollars or thousands of yen, or is a number cut at its comma.
+# A lower figure must be in dollars or thousands of yen, or have been cut at its comma.
 LOWEST_FUEL_PRICE = 1000
 
 

@@ -119,7 +119,7 @@ class Plan(NamedModel):
                 raise ValidationError({"contract": say(refusal)})
 
     def misfit(self, *, by_amperes: bool, by_size: bool) -> Text | None:
-        """Why no customer of this plan could be billed with such a basic charge."""
+        """Return why such a basic charge cannot bill any customer of this plan, or None."""
         if by_amperes and self.contract != Unit.AMPERES:
             return Text("A basic charge by amperes needs a plan whose contract is in amperes.")
         if by_size and self.contract not in (Unit.KVA, Unit.KW):

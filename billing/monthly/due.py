@@ -16,27 +16,27 @@ from billing.engine.text import Text
 from billing.monthly.units import check_published
 from billing.parsing import typed
 
-RECENT_MONTHS = 12  # bills older than these are seldom asked about
-LEVY_NOTICE_MONTHS = 2  # the levy for the May bill is announced in March
+RECENT_MONTHS = 12  # Older bills are seldom asked about.
+LEVY_NOTICE_MONTHS = 2  # The levy for the May bill is announced in March.
 
 
 class Fix(NamedTuple):
-    label: object  # anything that `say` takes
+    label: object  # This is anything that `say` accepts.
     url: str
-    permission: str = ""  # where viewing the catalogue is not enough
+    permission: str = ""  # This is set where permission to view the catalogue is not enough.
 
 
 class Due(NamedTuple):
     code: str
     text: Text
     fixes: Sequence[Fix]
-    urgent: bool  # whether it should wake monitoring
+    urgent: bool  # An urgent item raises an alert in monitoring.
 
 
 def what_is_due(today: date) -> list[Due]:
-    """The urgent first. An item with nothing to fix is left out."""
+    """List what is due, urgent items first. An item with nothing to fix is left out."""
     book = price_book()
-    # Its window closed two months ago, and the trade statistics came out at the end of last month.
+    # Next month's averaging window closed two months ago, and its statistics came out last month.
     next_month = Month.of(today).plus(1)
     items = [
         _missing_fuel(book, next_month),
@@ -63,7 +63,7 @@ def _months(first: Month, last: Month) -> list[Month]:
 
 
 def _spans(months: Iterable[Month]) -> str:
-    """2026-01 – 2026-03, 2026-07"""
+    """Format months as ranges, like "2026-01 – 2026-03, 2026-07"."""
     runs = groupby(enumerate(sorted(months)), lambda pair: pair[1].plus(-pair[0]))
     spans = [[month for _, month in run] for _, run in runs]
     return ", ".join(f"{s[0]} – {s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
@@ -123,7 +123,7 @@ def _missing_levy(book: PriceBook, next_month: Month) -> Due:
 
 
 def _disagreements(book: PriceBook, next_month: Month) -> Due:
-    """Never urgent: the published unit is the one billed, and may well be the right one."""
+    """List published units that differ. This is not urgent: they are billed and may be right."""
     rows = models.PublishedUnit.objects.filter(bill_month__gte=str(next_month.plus(-RECENT_MONTHS)))
     fixes = []
     for pk, slug, text in rows.values_list("pk", "plan__slug", "bill_month"):

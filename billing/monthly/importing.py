@@ -13,9 +13,9 @@ from billing.models.indexes import Status
 from billing.parsing import typed
 from billing.parsing.tables import Row, find_table, read_table, refusal
 
-MAX_ROWS = 12 * (typed.LAST_YEAR - typed.FIRST_YEAR + 1)  # every month that there can be
+MAX_ROWS = 12 * (typed.LAST_YEAR - typed.FIRST_YEAR + 1)  # That is every possible month.
 MAX_PROBLEMS = 20
-MAX_CELL = 400  # more than any field takes, so a cell that is cut is still refused
+MAX_CELL = 400  # No field takes this much, so a truncated cell is still refused.
 
 
 class Refused(Exception):
@@ -28,7 +28,7 @@ class Refused(Exception):
 
 
 class Entry(NamedTuple):
-    """A row as it stands in the file. It is plain JSON, to be carried from preview to confirm."""
+    """A row as the file has it. It is plain JSON, so the preview can pass it on to be saved."""
 
     number: int
     sheet: int
@@ -52,7 +52,7 @@ class RowChange(NamedTuple):
 
 @dataclass
 class Batch:
-    """What a file would do."""
+    """The changes that importing a file would make."""
 
     series: Series
     changes: list[RowChange]
@@ -87,7 +87,7 @@ def read_entries(series: Series, data: bytes) -> list[Entry]:
 
 
 def examine(series: Series, entries: Sequence[Entry]) -> Batch:
-    """Raises `Refused` with every problem found. Writes nothing."""
+    """Check the rows without writing anything. Raise `Refused` with every problem found."""
     stored = series.stored()
     changes: dict[str, RowChange] = {}
     problems: list[Text] = []
@@ -122,7 +122,7 @@ def examine(series: Series, entries: Sequence[Entry]) -> Batch:
 
 
 def _clean(series: Series, cells: dict[str, str]) -> tuple[dict[str, Any], list[Text]]:
-    """By the very fields and checks of the admin's form."""
+    """Validate a row's cells with the same fields and checks as the admin's form."""
     values, faults = {}, []
     for name in (*series.required, *series.remarks):
         if name not in cells:
@@ -155,7 +155,7 @@ def _explain(series: Series, error: ValidationError) -> list[Text]:
 
 
 def _completed(series: Series, values: Values, before: Values | None) -> Values:
-    """A stored remark, such as the source, outlives the import only if it is still true."""
+    """Fill in the row. A stored remark, such as the source, is kept only if still true."""
     remarks = dict.fromkeys(series.remarks, "")
     if before and before["status"] == Status.PUBLISHED and series.same_figures(values, before):
         remarks = {name: before[name] for name in series.remarks}
@@ -163,9 +163,9 @@ def _completed(series: Series, values: Values, before: Values | None) -> Values:
 
 
 def store(batch: Batch, *, reason: str) -> None:
-    """Call it in the transaction that examined the batch, after `wait_for_other_writers`.
+    """Save the batch, in the transaction that examined it after `wait_for_other_writers`.
 
-    Row by row, so that each has its history, which names the user of the request, if any.
+    Rows are saved one by one, so that each has a history that names the request's user, if any.
     """
     model, key = batch.series.model, batch.series.key
     for _entry, before, after in batch.changes:

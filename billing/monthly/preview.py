@@ -22,7 +22,7 @@ MODEL_CONTRACT = Contract.of(Unit.AMPERES, 30)
 
 
 def with_fuel(book: PriceBook, month: Month, prices: FuelPrices) -> PriceBook:
-    """The book as it would be. Nothing is stored."""
+    """Return the price book as it would be with these fuel prices. Nothing is stored."""
     others = [row for row in book.indexes.fuel if row.month != month]
     fuel = sorted([*others, FuelMonth(month, prices)])
     return replace(book, indexes=replace(book.indexes, fuel=fuel))
@@ -69,8 +69,8 @@ def _total(book: PriceBook, plan: Plan, month: Month) -> int | None:
 @dataclass(frozen=True)
 class Preview:
     month: Month
-    earlier: FuelMonth | None  # the month before, or the latest that there is before it
-    formulas: list[UnitChange]  # a second, without the cap, where that makes a difference
+    earlier: FuelMonth | None  # This is the latest stored month before `month`.
+    formulas: list[UnitChange]  # A formula is repeated without its cap if that matters.
     households: list[HouseholdChange]
     notes: list[Text]
 
@@ -118,7 +118,7 @@ def _unit_changes(
 
 
 def _other_changes(book: PriceBook, month: Month) -> list[Text]:
-    """What else moves a bill from the month before, so that fuel is not blamed for it."""
+    """Describe what else changed since the month before, so that fuel is not blamed for it."""
     last, indexes = month.plus(-1), book.indexes
     notes = []
     if stored_fuel(book, last) is None:

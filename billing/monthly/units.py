@@ -1,4 +1,4 @@
-"""A plan's unit prices by its formulas, and a retailer's published ones against them."""
+"""Works out a plan's unit prices by formula, and checks a retailer's published ones."""
 
 from decimal import Decimal
 from typing import NamedTuple
@@ -12,11 +12,11 @@ from billing.engine.rounding import ZERO
 from billing.engine.text import Text
 from billing.wording import Yen
 
-_WITHOUT_LEVY = Overrides(levy=ZERO)  # no unit price needs it, so none fails for want of it
+_WITHOUT_LEVY = Overrides(levy=ZERO)  # Unit prices need no levy, so a missing one is harmless.
 
 
 def stored_fuel(book: PriceBook, month: Month) -> FuelMonth | None:
-    """That month's own row, never an earlier one assumed in its place."""
+    """Return that month's own fuel prices or None, never an earlier month's in their place."""
     return next((row for row in book.indexes.fuel if row.month == month), None)
 
 
@@ -35,7 +35,7 @@ def before_subsidy(rates: MonthRates) -> Decimal:
 class Verdict(NamedTuple):
     """What the formulas say of a published unit."""
 
-    agrees: bool | None  # None where they cannot tell
+    agrees: bool | None  # This is None if the two cannot be compared.
     text: Text
 
 

@@ -12,7 +12,7 @@ from billing.engine.text import Text
 
 FIRST_YEAR, LAST_YEAR = 2000, 2060
 
-# What may follow a number. Another unit is refused, so that 300円 is never read as 300 kWh.
+# These units may follow a number. Any other is refused, so that 300円 is never read as 300 kWh.
 KWH = ("kwh", "キロワット時", "キロワットアワー")
 YEN = ("円/kwh", "円/kl", "円/t", "円", "yen/kwh", "yen", "jpy")
 AMPERES = ("a", "アンペア")
@@ -24,7 +24,7 @@ HOURS = ("時間", "hours", "h")
 DAYS = ("日間", "日", "days")
 COUNT = ("台", "個", "人", "灯")
 
-# NFKC leaves these as they are.
+# NFKC does not normalise these characters.
 _DASHES = str.maketrans(dict.fromkeys("−ー‐‑‒–—―", "-") | dict.fromkeys("\u200b\ufeff", ""))
 _NUMBER = re.compile(r"[+-]?(?:(?:[1-9][0-9]{0,2}(?:,[0-9]{3})+|[0-9]+)(?:\.[0-9]*)?|\.[0-9]+)")
 _ERAS = {"令和": 2018, "r": 2018, "平成": 1988, "h": 1988}
@@ -39,7 +39,7 @@ _COMPACT = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})?")
 
 
 def normalise(text: str) -> str:
-    """Half-width letters and digits, one kind of dash, and no space around."""
+    """Make letters and digits half-width, unify dashes, and strip surrounding spaces."""
     return unicodedata.normalize("NFKC", text).translate(_DASHES).strip()
 
 
@@ -52,7 +52,7 @@ def read_number(
     places: int = 20,
     field: str = "",
 ) -> Decimal:
-    """Never rounds: more than `places` decimals is an error, like a value out of range."""
+    """Read a number without rounding. Too many decimals, or a value out of range, is refused."""
     number = _decimal(value, units)
     if number is None or not number.is_finite():
         raise InputError(field, Text("“%(value)s” is not a number.", value=shortened(value)))
@@ -74,14 +74,14 @@ def read_number(
         raise InputError(field, problem)
     if not number:
         return Decimal(0)
-    # Spelt plainly, whether it came as 1e3 or with needless zeros.
+    # The result is written plainly, even if it came as 1e3 or with needless zeros.
     return Decimal(f"{number:.{min(max(-exponent, 0), places)}f}")
 
 
 def _decimal(value: object, units: Sequence[str]) -> Decimal | None:
     if isinstance(value, bool):
         return None
-    if isinstance(value, int | float | Decimal):  # a spreadsheet's cell is a float
+    if isinstance(value, int | float | Decimal):  # A spreadsheet's cell is a float.
         return Decimal(repr(value) if isinstance(value, float) else value)
     if not isinstance(value, str) or len(value) > 60:
         return None
@@ -97,7 +97,7 @@ def _decimal(value: object, units: Sequence[str]) -> Decimal | None:
 
 
 def read_month(value: object, *, field: str = "") -> Month:
-    """2026-08, 2026/8, 202608, 2026年8月分, 令和8年8月, Aug-26 or the first of a month."""
+    """Read 2026-08, 2026/8, 202608, 2026年8月分, 令和8年8月, Aug-26 or a month's first day."""
     parts = _date_parts(value, _MONTH) or _date_parts(value, _DATE)
     if parts is None or parts[2] not in (None, 1) or not 1 <= parts[1] <= 12:
         problem = Text("“%(value)s” is not a month. Write it like 2026-08.", value=shortened(value))
@@ -107,7 +107,7 @@ def read_month(value: object, *, field: str = "") -> Month:
 
 
 def read_date(value: object, *, field: str = "") -> date:
-    """2026-08-09, 2026/8/9, 20260809, 2026年8月9日(日) or 令和8年8月9日."""
+    """Read 2026-08-09, 2026/8/9, 20260809, 2026年8月9日(日) or 令和8年8月9日."""
     parts = _date_parts(value, _DATE)
     try:
         day = date(parts[0], parts[1], parts[2] or 0) if parts else None
@@ -132,10 +132,10 @@ def _date_parts(value: object, pattern: re.Pattern[str]) -> tuple[int, int, int 
     text = normalise(str(value)).lower().replace(" ", "").replace("・", "/")
     if compact := _COMPACT.fullmatch(text):
         return int(compact[1]), int(compact[2]), int(compact[3]) if compact[3] else None
-    if named := _NAMED_MONTH.fullmatch(text):  # Excel saves 2026-01 as Jan-26
+    if named := _NAMED_MONTH.fullmatch(text):  # Excel saves 2026-01 as Jan-26.
         return 2000 + int(named[2]), MONTH_NAMES.index(named[1]) + 1, None
     match = pattern.fullmatch(text)
-    if match is None or re.fullmatch(r"[0-9]{4}\.1", text):  # or is it 2026.10 without its zero?
+    if match is None or re.fullmatch(r"[0-9]{4}\.1", text):  # 2026.1 may have been 2026.10.
         return None
     if match["era"]:
         year = _ERAS[match["era"]] + int(match["era_year"].replace("元", "1"))

@@ -15,7 +15,7 @@ FEWEST_DAYS_ON_A_NEW_METER = 10
 
 
 def from_past_use(kwh: Decimal, measured: Sequence[Span], agreed: Sequence[Span]) -> Working:
-    """The month before, the same month last year, or the three months before."""
+    """Agree the use from the month before, the same month last year, or the last 3 months."""
     was, now = (sum((span.weight for span in spans), ZERO) for spans in (measured, agreed))
     return _agreed(
         kwh * now / was,
@@ -53,7 +53,7 @@ def from_reference_meter(kwh: Decimal) -> Working:
 
 
 def from_known_error(kwh: Decimal, error_percent: Decimal, raised_on: date | None) -> Working:
-    """Where nobody knows when the error began, it counts from the month it was raised or found."""
+    """Correct a known error. If its start is unknown, count from the month raised or found."""
     steps = [
         Step(Text("Use measured"), kwh, "kWh"),
         Step(Text("Error of the meter"), error_percent, "%"),

@@ -13,7 +13,7 @@ from billing.engine.working import Step, Working
 
 
 class Span(NamedTuple):
-    """Days under one contract size."""
+    """A run of days with one contract size."""
 
     days: int
     size: Decimal = Decimal(1)
@@ -24,7 +24,7 @@ class Span(NamedTuple):
 
 
 def shares(kwh: int, weights: Sequence[Decimal | int]) -> tuple[int, ...]:
-    """Each half-up in turn, and the rest to the last, so that they add up."""
+    """Split kWh by weight. Each share is rounded half-up, and the last takes the rest."""
     found, left = [], Usage(kwh)
     for index, weight in enumerate(weights):
         share, left = left.split(weight, sum(weights[index + 1 :]))
@@ -35,7 +35,7 @@ def shares(kwh: int, weights: Sequence[Decimal | int]) -> tuple[int, ...]:
 def missed_reading(
     previous_kwh: int, *, previous_months: int = 1, next_kwh: int | None = None, months: int = 2
 ) -> Working:
-    """HV §26(1)イ and ニ, CH §10(1). `months` are those that the next reading covers."""
+    """Follow HV §26(1)イ and ニ, and CH §10(1). The next reading covers `months` months."""
     provisional = round_half_up(Decimal(previous_kwh) / previous_months)
     label = Text("Billed for now, from the last reading")
     steps = [Step(label, provisional, "kWh", "HV §26(1)イ, ニ", "provisional_kwh")]
@@ -56,7 +56,7 @@ def missed_reading(
 
 
 def shifted_reading(kwh: int, previous: date, announced: date, actual: date) -> Working:
-    """HV §26(1)ロ."""
+    """Scale a reading that was taken on another day to the announced period (HV §26(1)ロ)."""
     billed_days = _days_between(previous, announced, "reading_day")
     read_days = _days_between(previous, actual, "read_on")
     billed = round_half_up(Decimal(kwh * billed_days) / read_days)
@@ -87,7 +87,7 @@ def skipped_first_reading(kwh: int, supply_start: date, first: date, second: dat
 
 
 def split_reading(kwh: int, spans: Sequence[Span]) -> Working:
-    """By days times size, where a bill is prorated as well (the provisos of HV §26(1)イ-ニ)."""
+    """Split kWh by days × size, where a bill is also prorated (provisos of HV §26(1)イ-ニ)."""
     found = shares(kwh, [span.weight for span in spans])
     steps = [
         Step(Text("%(days)s days × size %(size)s", days=span.days, size=span.size), share, "kWh")

@@ -27,7 +27,8 @@ class Outage(NamedTuple):
 
 
 def outage_days(outages: Sequence[Outage]) -> Working:
-    """Of one period. One day's notified works are left out: the first that would count."""
+    """Count the outage days of one period. Notified works are left out once: on the first day
+    that would count only because of them."""
     counted = sorted((each for each in outages if not each.customers_fault), key=lambda o: o.day)
     minutes: Counter[date] = Counter()
     for outage in counted:

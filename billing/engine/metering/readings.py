@@ -18,7 +18,7 @@ class Meter(NamedTuple):
     current: Decimal
     multiplier: Decimal = Decimal(1)
     demand: Decimal | None = None
-    digits: int | None = None  # whole digits of the dial, to tell that it went past zero
+    digits: int | None = None  # The dial's number of whole digits reveals a rollover past zero.
 
     def _read(self, shown: Decimal) -> Decimal:
         """Without a multiplier, a meter is read to the whole unit below (HV §26(3))."""
@@ -45,7 +45,7 @@ class Meter(NamedTuple):
 
 
 def metered_use(meters: Sequence[Meter]) -> Working:
-    """After a replacement, the sum of both meters' use and the larger demand (HV §26(7))."""
+    """Add up the meters' use and take the largest demand, as after a replacement (HV §26(7))."""
     steps = [
         Step(
             Text(

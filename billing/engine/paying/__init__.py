@@ -1,1 +1,1 @@
-"""When a bill is due, and what is owed beside it."""
+"""When a bill is due, and what is owed in addition to it."""

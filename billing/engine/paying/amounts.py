@@ -21,7 +21,7 @@ THREE_BILLS = Text("At most three expected monthly bills")
 
 
 def deposit_limit(expected_monthly: int, taken_on: date) -> Working:
-    """SE §31(1), (3); HV §32(1), (3)."""
+    """Work out the largest deposit and when it is returned (SE §31(1), (3); HV §32(1), (3))."""
     latest = years_after(taken_on, LONGEST_DEPOSIT_YEARS)
     return Working(
         (
@@ -34,7 +34,7 @@ def deposit_limit(expected_monthly: int, taken_on: date) -> Working:
 def prepayment(
     kind: ContractType, expected_monthly: int, amount: int | None, bills: Sequence[int]
 ) -> Working:
-    """It pays the bills in turn and earns no interest (SE §29(7), HV §30(9))."""
+    """A prepayment pays the bills in turn and earns no interest (SE §29(7), HV §30(9))."""
     if not (kind.is_temporary or kind.is_farm):
         raise InputError("contract_type", Text("Only temporary and farm contracts are prepaid."))
     limit = expected_monthly * MONTHS_IN_ADVANCE
@@ -53,7 +53,7 @@ def prepayment(
 
 
 def small_bill(total: int, next_total: int, *, by_transfer: bool, objected: bool) -> Working:
-    """HV §30(7)."""
+    """Decide whether a small bill may be paid with the next month's (HV §30(7))."""
     carried = total < SMALL_BILL_BELOW_YEN and by_transfer and not objected
     later = total if carried else 0
     return Working(
@@ -66,7 +66,7 @@ def small_bill(total: int, next_total: int, *, by_transfer: bool, objected: bool
 
 
 def penalty(proper_and_billed: Sequence[tuple[int, int]], *, span_known: bool) -> Working:
-    """SE §40."""
+    """Work out the penalty for charges that were avoided by improper use (SE §40)."""
     if not span_known and len(proper_and_billed) > LONGEST_UNKNOWN_MONTHS:
         problem = Text("Where the span of improper use is unknown, six months count at most.")
         raise InputError("months", problem)
@@ -83,7 +83,7 @@ def penalty(proper_and_billed: Sequence[tuple[int, int]], *, span_known: bool) -
 
 
 def farm_minimum(monthly_basic: Decimal, basics_billed: Sequence[Decimal]) -> Working:
-    """SE §28(1)ホ, HV §29(1)ニ. `monthly_basic` is that of a month with use."""
+    """Find the shortfall (SE §28(1)ホ, HV §29(1)ニ). `monthly_basic` is for a month with use."""
     minimum, billed = monthly_basic * FARM_MINIMUM_MONTHS, sum(basics_billed, ZERO)
     shortfall = max(floor_to_yen(minimum - billed), 0)
     return Working(

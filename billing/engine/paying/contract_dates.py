@@ -13,7 +13,7 @@ LEVY_YEAR_STARTS = 5
 
 
 def contract_term(start: date, on: date, *, fiscal_year: bool) -> Working:
-    """The term that holds the day `on`: yearly (SE §7(2)), or April to March (CH §11)."""
+    """Find the term that holds the day `on`: yearly (SE §7(2)), or April to March (CH §11)."""
     if on < start:
         raise InputError("on", Text("This day must come after %(day)s.", day=start - timedelta(1)))
     first = date(start.year - (start.month < 4), 4, 1) if fiscal_year else start
@@ -31,7 +31,7 @@ def contract_term(start: date, on: date, *, fiscal_year: bool) -> Working:
 
 
 def contract_end(requested: date, notice_received: date, possible_from: date | None) -> Working:
-    """SE §47(2), CH §14(2)."""
+    """A contract ends on the latest of these days (SE §47(2), CH §14(2))."""
     end = max(requested, notice_received, possible_from or requested)
     return Working(
         (
@@ -42,7 +42,7 @@ def contract_end(requested: date, notice_received: date, possible_from: date | N
 
 
 def levy_relief_months(applied_in: Month, revoked_in: Month | None) -> Working:
-    """From the next May bill to the April bill after it (RZ App. 1(3)ロ, TP App. 1(3)ロ)."""
+    """Relief runs from the next May bill to the April bill (RZ App. 1(3)ロ, TP App. 1(3)ロ)."""
     first = Month(applied_in.year + (applied_in.number >= LEVY_YEAR_STARTS), LEVY_YEAR_STARTS)
     if revoked_in and revoked_in < first:
         raise InputError(

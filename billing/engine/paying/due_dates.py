@@ -17,17 +17,17 @@ OWED_FROM = Text("Payment is owed from")
 
 
 class Occasion(StrEnum):
-    """What a charge arises from. Each comment says what its `event_day` is."""
+    """What a charge arises from. Each comment says what happened on its `event_day`."""
 
     READING = "reading"
-    LATE_RESULTS = "late-results"  # the retailer received the reading
-    SHIFTED_READING = "shifted-reading"  # the meter was really read
-    SETTLEMENT = "settlement"  # also a first period that was not read
-    AGREED_USAGE = "agreed-usage"  # the use was agreed
-    ANNIVERSARY = "anniversary"  # a temporary contract began
-    PAYMENT_TERM = "payment-term"  # the reading day of the term's last month
-    CONTRACT_END = "contract-end"  # the contract ended
-    FARM_MINIMUM = "farm-minimum"  # the shortfall became known
+    LATE_RESULTS = "late-results"  # The retailer received the reading.
+    SHIFTED_READING = "shifted-reading"  # The meter was actually read.
+    SETTLEMENT = "settlement"  # This has no event day. It also covers an unread first period.
+    AGREED_USAGE = "agreed-usage"  # The use was agreed.
+    ANNIVERSARY = "anniversary"  # A temporary contract began.
+    PAYMENT_TERM = "payment-term"  # The meter was read in the term's last month.
+    CONTRACT_END = "contract-end"  # The contract ended.
+    FARM_MINIMUM = "farm-minimum"  # The shortfall became known.
 
 
 def obligation_date(
@@ -90,7 +90,7 @@ def due_date(
     scheduled_reading_day: date | None = None,
     billed_with: Sequence[date] = (),
 ) -> Working:
-    """The count starts later for an early reading, or with other bills (SE §28(3))."""
+    """Count the days to pay. An early reading or joint billing delays the start (SE §28(3))."""
     start = max([owed_from, scheduled_reading_day or owed_from, *billed_with])
     thirtieth = due = start + timedelta(DAYS_TO_PAY)
     while banks_are_closed(due, holidays):

@@ -35,8 +35,8 @@ class Termination:
     contract: Contract
     set_on: date
     ended_on: date
-    size_before: Decimal = ZERO  # zero for a new contract
-    size_after: Decimal = ZERO  # zero where it ends
+    size_before: Decimal = ZERO  # This is zero for a new contract.
+    size_after: Decimal = ZERO  # This is zero if the contract ends.
     exempt: bool = False
 
     def __post_init__(self) -> None:
@@ -52,7 +52,7 @@ class Termination:
 
     @property
     def short_lived_size(self) -> Decimal:
-        """All four cases: what was neither there before nor kept afterwards."""
+        """The part of the size that was neither there before nor kept, in all four cases."""
         return self.contract.size - max(self.size_before, self.size_after)
 
 
@@ -64,7 +64,7 @@ def early_termination(
     readings: Sequence[tuple[Period, Usage | None]],
     power_factor: int | None = None,
 ) -> Working:
-    """What would have been paid with that share on a temporary contract, less what was paid."""
+    """Charge what the short-lived size would have cost as temporary, less what was paid."""
     kind, contract = regular.kind, termination.contract
     if kind is None or kind not in TEMPORARY_FOR or termination.exempt:
         return _nothing(Text("This contract is exempt from the settlement."))

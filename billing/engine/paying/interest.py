@@ -9,7 +9,7 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.engine.working import Step, Working
 
-DAYS_A_YEAR = 365  # leap years too
+DAYS_A_YEAR = 365  # This holds in leap years too.
 LATE_PERCENT_A_YEAR = 10
 LONGEST_DEPOSIT_YEARS = 2
 
@@ -87,7 +87,7 @@ def deposit_interest(
     offered_back_on: date | None = None,
     unpaid: int = 0,
 ) -> Working:
-    """Days lost by the customer earn nothing. Arrears take the interest first (HV §32(4)-(5))."""
+    """A customer's delay earns no interest. Arrears take the interest first (HV §32(4)-(5))."""
     rules = _RULES[terms]
     for field, day in (("returned_on", returned_on), ("offered_back_on", offered_back_on)):
         if day and day < taken_on:

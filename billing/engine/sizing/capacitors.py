@@ -59,7 +59,7 @@ def capacitor_for(equipment: Equipment, volts: int) -> Decimal:
 
 
 def capacitors(equipment: Sequence[Equipment], volts: int) -> Working:
-    """One capacitor for several motors is the sum of their own (SE App. 6(2)ロ)."""
+    """A capacitor shared by several motors is the sum of their own sizes (SE App. 6(2)ロ)."""
     sizes = [(each, capacitor_for(each, volts) * each.count) for each in in_use(equipment)]
     steps = [Step(each.label, plain(size), "µF", "SE App. 6") for each, size in sizes]
     total = plain(sum((size for _each, size in sizes), Decimal(0)))

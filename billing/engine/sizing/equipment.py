@@ -1,4 +1,4 @@
-"""From what a nameplate says to the input that counts (TP App. 4, SE App. 4, RZ App. 3)."""
+"""Turns a nameplate's rating into the input that counts (TP App. 4, SE App. 4, RZ App. 3)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -120,10 +120,10 @@ class Equipment:
     rating: Decimal
     count: int = 1
     high_power_factor: bool = False
-    milliamperes: Decimal | None = None  # a diagnostic X-ray set's tube current
-    doubles_as: Sequence["Equipment"] = ()  # an X-ray set of more than one kind
+    milliamperes: Decimal | None = None  # This is a diagnostic X-ray set's tube current.
+    doubles_as: Sequence["Equipment"] = ()  # An X-ray set may be of these other kinds too.
     spare: bool = False
-    lamp: bool = False  # for a lamp that is rated by input
+    lamp: bool = False  # This marks a lamp that is rated by its input.
 
     @property
     def is_lamp(self) -> bool:
@@ -140,7 +140,7 @@ class Equipment:
         )
 
     def input_va(self) -> int:
-        """Of one device, half-up (SE §4(1))."""
+        """Return the input of one device, rounded half-up (SE §4(1))."""
         inputs = self._inputs()
         va = inputs.high_va if self.high_power_factor else inputs.low_va
         if va is None:
@@ -149,7 +149,7 @@ class Equipment:
         return max([round_half_up(va), *(other.input_va() for other in self.doubles_as)])
 
     def input_watts(self) -> int:
-        if self.kind is Kind.SINGLE_PHASE_MOTOR_W:  # a formula, so it has no upper end
+        if self.kind is Kind.SINGLE_PHASE_MOTOR_W:  # A formula applies, with no upper limit.
             return round_half_up(self.rating * Decimal("1.33"))
         watts = round_half_up(self._inputs().watts)
         return max([watts, *(other.input_watts() for other in self.doubles_as)])
@@ -205,7 +205,7 @@ def in_use(equipment: Sequence[Equipment]) -> list[Equipment]:
 
 
 def total_va(equipment: Sequence[Equipment]) -> int:
-    """Of a lighting contract's lamps and small devices, which are single-phase (SE §3(3)-(4))."""
+    """Add up a lighting contract's lamps and small devices, all single-phase (SE §3(3)-(4))."""
     counted = in_use(equipment)
     if any(each.kind.startswith("three_phase") for each in counted):
         raise InputError("equipment", Text("A three-phase motor needs a power contract."))

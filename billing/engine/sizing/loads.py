@@ -11,7 +11,7 @@ from billing.engine.sizing.equipment import Equipment, in_use
 from billing.engine.text import Text
 from billing.engine.working import Step, plain
 
-# (width, percent); None is all the rest.
+# Each step is (width, percent). A width of None takes all the rest.
 Scale = tuple[tuple[int | None, int], ...]
 KVA_SCALE: Scale = ((6, 95), (14, 85), (30, 75), (None, 65))
 KW_SCALE: Scale = ((6, 100), (14, 90), (30, 80), (None, 70))
@@ -24,7 +24,7 @@ TOTAL_INPUT = Text("Total input")
 class Load(NamedTuple):
     size: Decimal
     steps: tuple[Step, ...]
-    total_va: int | None = None  # known where lighting equipment was listed
+    total_va: int | None = None  # This is known only if lighting equipment was listed.
 
 
 class Supply(StrEnum):
@@ -35,7 +35,7 @@ class Supply(StrEnum):
 
 
 class Premises(StrEnum):
-    RESIDENTIAL = "residential"  # with dormitories, hospitals, schools and temples
+    RESIDENTIAL = "residential"  # This includes dormitories, hospitals, schools and temples.
     OTHER = "other"
 
 
@@ -45,7 +45,7 @@ class Breaker(NamedTuple):
 
     @property
     def va(self) -> Decimal:
-        """SE App. 7, RZ App. 2, TP App. 5."""
+        """The breaker's capacity (SE App. 7, RZ App. 2, TP App. 5)."""
         volts = 100 if self.supply is Supply.SINGLE_PHASE_100 else 200
         return self.amperes * volts * (Decimal("1.732") if self.supply is Supply.THREE_PHASE else 1)
 
@@ -66,7 +66,7 @@ def plain_total(
     outlets: int | None = None,
     premises: Premises = Premises.OTHER,
 ) -> Load:
-    """All inputs added up: the size of 公衆街路灯B and 農事用電力B (SE §18(2)ハ, §21(2)ハ)."""
+    """Add up all inputs, as for 公衆街路灯B and 農事用電力B (SE §18(2)ハ, §21(2)ハ)."""
     inputs, steps = _inputs(equipment, unit)
     total = sum(each * count for each, count in inputs)
     if outlets is not None:
@@ -80,14 +80,14 @@ def plain_total(
 def lighting_load(
     equipment: Sequence[Equipment], outlets: int | None = None, premises: Premises = Premises.OTHER
 ) -> Load:
-    """SE §16(3)ニ(イ), RZ §5(4)イ."""
+    """Scale the equipment's total input down to its kVA (SE §16(3)ニ(イ), RZ §5(4)イ)."""
     total = plain_total(equipment, Unit.KVA, outlets, premises)
     size, steps = _scaled(total.size, KVA_SCALE, Unit.KVA, "SE §16(3)ニ")
     return Load(size, (*total.steps, *steps), total.total_va)
 
 
 def power_load(equipment: Sequence[Equipment], test_circuits: Sequence[Breaker] = ()) -> Load:
-    """SE §19(4)イ, RZ §6(4)イ. A test circuit ranks as one device, and skips the second step."""
+    """Follow SE §19(4)イ and RZ §6(4)イ. A test circuit ranks as one device and skips step 2."""
     inputs, steps = _inputs(equipment, Unit.KW) if equipment else ([], [])
     ranked = [(watts, count, False) for watts, count in inputs]
     for breaker in test_circuits:
@@ -109,7 +109,7 @@ def power_load(equipment: Sequence[Equipment], test_circuits: Sequence[Breaker] 
 
 
 def from_demand(monthly_peaks: Sequence[Decimal], unit: Unit, *, half_hour_kwh: bool) -> Load:
-    """The peak of the last month and the 11 before (CH 実施細目 2; the span is customary)."""
+    """Take the peak of the last 12 months (CH 実施細目 2). Twelve is customary."""
     peak = max(monthly_peaks[-MONTHS_OF_DEMAND:])
     steps = []
     if half_hour_kwh:
@@ -120,7 +120,7 @@ def from_demand(monthly_peaks: Sequence[Decimal], unit: Unit, *, half_hour_kwh: 
 
 
 def with_night_storage(rest: Load, storage_va: int) -> Load:
-    """CH §6(2)."""
+    """Add a tenth of the night-storage load if it is over 0.4 of the rest (CH §6(2))."""
     storage = Decimal(storage_va) / 1000
     added = ZERO if rest.size * Decimal("0.4") >= storage else storage / 10
     steps = (
@@ -132,7 +132,7 @@ def with_night_storage(rest: Load, storage_va: int) -> Load:
 
 
 def _inputs(equipment: Sequence[Equipment], unit: Unit) -> tuple[list[tuple[int, int]], list[Step]]:
-    """Each entry's (input of one device, count)."""
+    """Return each entry's (input of one device, count), and the steps of the working."""
     inputs, steps = [], []
     for each in in_use(equipment):
         one, symbol = (each.input_va(), "VA") if unit is Unit.KVA else (each.input_watts(), "W")
@@ -144,7 +144,7 @@ def _inputs(equipment: Sequence[Equipment], unit: Unit) -> tuple[list[tuple[int,
 def _by_outlets(
     inputs: Sequence[tuple[int, int]], outlets: int, premises: Premises
 ) -> tuple[int, Step]:
-    """SE App. 3(1), RZ App. 4(1), TP App. 3(1)."""
+    """Total the inputs by number of outlets (SE App. 3(1), RZ App. 4(1), TP App. 3(1))."""
     total, free = 0, outlets
     for va, count in sorted(inputs, reverse=True):
         plugged = min(count, free)

@@ -12,13 +12,13 @@ from billing.engine.working import Choice, Step, Working, plain
 
 
 def contracts_for(load: Load, unit: Unit, at_least: int = 0) -> list[Contract]:
-    """First whole kVA or kW, half-up, and 0.5 kW for any less (SE §4(2)-(3))."""
+    """List contracts for the load. The first is rounded half-up, or 0.5 kW (SE §4(2)-(3))."""
     if unit is Unit.KW and load.size <= HALF_KW:
         size = HALF_KW
     else:
         size = Decimal(max(round_half_up(load.size), at_least))
     contracts = [Contract(unit, size)]
-    if unit is Unit.KVA:  # a small lighting load may go on any amperage that carries it
+    if unit is Unit.KVA:  # A small lighting load may have any amperage that is large enough.
         carried = [amperes for amperes in AMPERAGES if amperes >= load.size * 10]
         contracts += [Contract(Unit.AMPERES, Decimal(amperes)) for amperes in carried]
     return contracts

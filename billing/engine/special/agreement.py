@@ -34,15 +34,15 @@ class Site:
 
     contract: Contract | None = None
     equipment: Sequence[Equipment] = ()
-    new_equipment: Sequence[Equipment] | None = None  # from the day of the change
-    use_period: Period | None = None  # 契約使用期間
+    new_equipment: Sequence[Equipment] | None = None  # This applies from the day of the change.
+    use_period: Period | None = None  # The terms call this 契約使用期間.
     by_anniversary: bool = False
     lit_by_day: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Agreement:
-    kind: ContractType | None  # None at high voltage
+    kind: ContractType | None  # This is None at high voltage.
     metered: Tariff | None
     flat: FlatTariff | None
     formulas: tuple[Formula, ...]
@@ -98,7 +98,7 @@ class Agreement:
         usage: Usage | None,
         circumstances: Circumstances,
     ) -> Bill:
-        """At a size that no contract need have, and flat-rate if the whole would be (SE §48)."""
+        """Bill any part of a contract's size, at a flat rate if the whole has one (SE §48)."""
         share = Contract(whole.unit, size)
         if flat := self._flat_rate(whole):
             return self._flat_bill(
@@ -107,7 +107,7 @@ class Agreement:
         return self._metered_bill(indexes, month, share, usage, circumstances=circumstances)
 
     def has_one_basic_charge(self, contract: Contract) -> bool:
-        """Whether these prices cannot say what a part of that size would pay."""
+        """Return whether the basic charge ignores size, so that a part cannot be priced."""
         basic = self.metered.basic if self.metered else None
         return (
             basic is not None and basic.for_any_size is not None and not self._flat_rate(contract)
@@ -165,7 +165,7 @@ class Agreement:
                 raise InputError("contract", Text("Only for contracts in kW."))
             return
         if kind is ContractType.METERED_LIGHTING_A and contract is None:
-            contract = Contract.of(Unit.AMPERES, 5)  # the only size there is
+            contract = Contract.of(Unit.AMPERES, 5)  # This type has no other size.
         by_equipment = self.metered is None and not kind.is_power
         va = total_va(equipment) if by_equipment or (equipment and not kind.is_power) else None
         if problem := size_refusal(kind, contract, va, lit_by_day=site.lit_by_day):
@@ -174,7 +174,7 @@ class Agreement:
             raise InputError("use_period", problem)
 
     def _flat_rate(self, contract: Contract | None) -> FlatTariff | None:
-        """Flat up to 5 kW: always for 農事用電力B, and "as a rule" for 臨時電力."""
+        """Up to 5 kW, 農事用電力B is always flat-rate, and 臨時電力 is so "as a rule"."""
         if self.kind not in FLAT_OR_METERED or contract is None:
             return self.flat
         if contract.size > LARGEST_FLAT_KW:

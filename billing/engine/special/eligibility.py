@@ -60,10 +60,10 @@ _ONLY_FOR = {
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    contracts: Sequence[Contract]  # the one that is asked for, or any that would do
+    contracts: Sequence[Contract]  # This is the contract asked for, or all that would do.
     total_va: int | None = None
     purpose: Purpose = Purpose.GENERAL
-    use_period: Period | None = None  # None for use with no end
+    use_period: Period | None = None  # This is None if the use has no end.
     every_year: bool = False
     lit_by_day: bool = False
     load_can_shift: bool = False
@@ -73,7 +73,7 @@ class Demand:
 def size_refusal(
     kind: Type, contract: Contract | None, total_va: int | None, *, lit_by_day: bool = False
 ) -> Text | None:
-    """Why the type is not for this size. `total_va` is the equipment's, where it is known."""
+    """Return why the type refuses this size, or None. `total_va` is the equipment's total."""
     unit, size = (contract.unit, contract.size) if contract else (None, Decimal(0))
     if kind in _LARGEST_FLAT_VA:
         largest = _LARGEST_FLAT_VA[kind]
@@ -88,7 +88,7 @@ def size_refusal(
             return Text("Only for contracts of %(kva)s kVA or more.", kva=_SMALLEST_KVA[kind])
     elif unit is not Unit.KW:
         return Text("Only for contracts in kW.")
-    elif kind is Type.FARM_POWER_B and size >= LOW_VOLTAGE_LIMIT_KW:  # the others: "as a rule"
+    elif kind is Type.FARM_POWER_B and size >= LOW_VOLTAGE_LIMIT_KW:  # Other types say "as a rule".
         return Text("Only for contracts under 50 kW.")
     flat = None
     if kind is Type.METERED_LIGHTING_A:
@@ -128,7 +128,7 @@ def refusal_of_every_size(kind: Type, demand: Demand) -> Text | None:
 
 
 def time_of_day_refusal(demand: Demand) -> Text | None:
-    """CH §3, 実施細目 1."""
+    """Return why 時間帯別電灯 is not available, or None (CH §3, 実施細目 1)."""
     if not demand.on_time_of_day:
         return Text("Only for those who already have it.")
     if demand.purpose is Purpose.STREET_LIGHTING or not demand.load_can_shift:
@@ -154,14 +154,15 @@ def eligible_types(demand: Demand) -> Working:
 
 
 def limit_warning(load_kw: Decimal | int) -> tuple[Text, ...]:
-    """The grid company may allow more, so this is no refusal (SE §16, §19(1))."""
+    """Warn from 50 kW. Do not refuse: the grid company may allow more (SE §16, §19(1))."""
     return (OVER_LOW_VOLTAGE,) if load_kw >= LOW_VOLTAGE_LIMIT_KW else ()
 
 
 def one_site(contracts: Sequence[tuple[Type, Contract | None]]) -> Working:
-    """Whether these contracts may share a site (SE §9), and the 50 kW limit on it."""
+    """Check that these contracts may share a site (SE §9), and the site's 50 kW limit."""
     for row, (kind, contract) in enumerate(contracts):
-        size = contract if kind not in _LARGEST_FLAT_VA else None  # those go by their equipment
+        # Flat-rate types are limited by their equipment, so they have no size to check.
+        size = contract if kind not in _LARGEST_FLAT_VA else None
         if size and (problem := size_refusal(kind, size, None)):
             problem = Text("%(where)s: %(problem)s", where=kind.label, problem=problem)
             raise InputError(f"contracts.{row}", problem)

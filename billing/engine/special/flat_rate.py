@@ -30,9 +30,9 @@ class FlatRate(NamedTuple):
 
 
 class FlatStep(NamedTuple):
-    up_to: int | None  # W or VA; None on an open last step
+    up_to: int | None  # The limit is in W or VA. An open last step has None.
     rate: FlatRate
-    per: int | None = None  # the rate is for each so many W or VA begun
+    per: int | None = None  # If set, the rate is paid per this many W or VA, rounded up.
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,9 +110,9 @@ class PerKwDay:
     daily = True
 
     def items(self, contract: Contract | None, equipment: Sequence[Equipment]) -> list[Item]:
-        assert contract is not None  # eligibility has seen to it
+        assert contract is not None  # The eligibility check has made sure of this.
         label = Text("Flat charge for %(size)s", size=contract)
-        if contract.size == HALF_KW:  # the base unit is halved before rounding (TP App. 2(2)イ(ハ))
+        if contract.size == HALF_KW:  # Halve the base unit before rounding (TP App. 2(2)イ(ハ)).
             return [Item("flat", label, FlatRate(*(figure / 2 for figure in self.rate)))]
         return [Item("flat", label, self.rate, contract.size)]
 
@@ -126,9 +126,9 @@ def flat_rate_bill(
     circumstances: Circumstances,
     notes: tuple[Text, ...] = (),
 ) -> Bill:
-    """`equipment` is that before and after any change."""
+    """Make the bill. `equipment` holds the lists from before and after any change."""
     if isinstance(tariff, PerKwDay) and circumstances.suspension:
-        # SE §39 asks the no-use charge of a power contract, and a flat rate has no other.
+        # Under SE §39 a power contract pays its no-use charge, and a flat rate has only one charge.
         circumstances = replace(circumstances, suspension=None)
         notes += (Text("This plan reduces nothing while supply is suspended."),)
     parts = parts_of(month, contract, Usage(0), circumstances)

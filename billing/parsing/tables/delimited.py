@@ -1,4 +1,4 @@
-"""Text whose cells are parted by commas, tabs or the like."""
+"""Reads text whose cells are separated by commas, tabs or the like."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ from billing.parsing.tables.rows import Row, Rows, check_extent
 # On a tie the comma loses, because it also turns up inside numbers.
 _SEPARATORS = "\t;|,，、"
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.I)
-_END = "\0"  # a last row, which only a quotation mark left open can swallow
+_END = "\0"  # This is added as a last row. If it goes missing, a quotation mark was left open.
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 60, 200_000
 
 
@@ -23,7 +23,7 @@ def read_delimited(text: str) -> Rows:
     else:
         separator = max(_SEPARATORS, key=lambda each: _regular_rows(text, each))
     lines = max(text.count("\n"), text.count("\r"))
-    check_extent(rows=lines // 3, cells=lines + text.count(separator))  # some lines are empty
+    check_extent(rows=lines // 3, cells=lines + text.count(separator))  # Some lines are empty.
 
     records: list[tuple[str, ...]] = []
     try:
@@ -54,5 +54,5 @@ def _regular_rows(text: str, separator: str) -> int:
         for record in islice(filter(None, _records(sample, separator)), _SAMPLE_ROWS):
             widths[len(record)] += len(record) > 1
     except csv.Error:
-        pass  # reported, with its row, when the whole file is read
+        pass  # The error is reported, with its row, when the whole file is read.
     return max(widths.values(), default=0)

@@ -11,7 +11,7 @@ from billing.parsing.tables.workbooks import read_workbook
 MAX_BYTES = 20 * 1024 * 1024
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_OFFICE_CONTAINER = b"\xd0\xcf\x11\xe0"  # an .xls, or any workbook with a password
+_OFFICE_CONTAINER = b"\xd0\xcf\x11\xe0"  # This starts an .xls, or any workbook with a password.
 _PICTURE = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF.{4}WEBP|.{4}ftyp", re.S)
 _ARCHIVES = (b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!")
 _MARKUP = re.compile(r"\s*<(?:!doctype|\?xml|!--|html|head|body|table|meta|div)", re.I)
@@ -26,7 +26,7 @@ _MARKS = (
 
 
 def read_table(data: bytes) -> list[Row]:
-    """The rows that are not empty, of every visible sheet. There is at least one.
+    """Return the non-empty rows of every visible worksheet. There is at least one row.
 
     Every cell is text. A workbook's dates come as 2026-08-09 or 2026-08-09 13:30, its times as
     13:30, and its numbers with all the digits that Excel keeps, however they are formatted.
@@ -35,7 +35,7 @@ def read_table(data: bytes) -> list[Row]:
 
 
 def read_worksheets(data: bytes) -> list[Rows]:
-    """`read_table`, sheet by sheet, for tables that may be long."""
+    """Read like `read_table`, but keep the worksheets apart. Use this for long tables."""
     check_size(len(data))
     sheets = read_workbook(data) if is_workbook(data) else [read_delimited(decode(data))]
     if not any(sheets):
@@ -67,7 +67,7 @@ def decode(data: bytes) -> str:
             continue
         # Files joined end to end have a byte order mark each; old programs pad the end.
         text = text.replace("\ufeff", "").rstrip("\0\x1a")
-        if "\0" in text:  # fixed-width exports pad their cells
+        if "\0" in text:  # Fixed-width exports pad their cells.
             text = _PADDING.sub("", text)
         if _MARKUP.match(text):
             raise refusal(
@@ -82,12 +82,12 @@ def decode(data: bytes) -> str:
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
-    """Tried in order. A detector would guess, and takes short Shift JIS for Chinese."""
+    """Return the encodings to try in order. A detector takes short Shift JIS for Chinese."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return (encoding,)
     start = data[:4096].rstrip(b"\0")
-    if start.replace(b"\0\0", b"").count(0) * 10 > len(start):  # runs of zeros are padding
+    if start.replace(b"\0\0", b"").count(0) * 10 > len(start):  # Runs of zeros are padding.
         return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be",)
     return "utf-8", "cp932"
 

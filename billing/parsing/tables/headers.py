@@ -9,7 +9,7 @@ from billing.engine.text import Text
 from billing.parsing.tables.rows import Row, refusal
 from billing.parsing.typed import normalise
 
-TITLE_ROWS = 50  # how far down a sheet its header may be
+TITLE_ROWS = 50  # A header must be within this many rows of a worksheet's top.
 COMMA_IN_A_NUMBER = Text("There are more cells than headers. Is there a comma inside a number?")
 
 _REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|【[^【】]*】")
@@ -22,12 +22,12 @@ _TOTAL = re.compile(
 
 
 def heading(cell: str) -> str:
-    """A header as it is compared: no case, width, spaces, underscores or remarks in brackets."""
+    """Prepare a header for comparing: ignore case, width, spaces, underscores and brackets."""
     return _FILLER.sub("", _REMARK.sub("", normalise(cell[:200]).lower()))
 
 
 def is_total(row: Row) -> bool:
-    """Whether the row sums up others, by its first cell that is not empty."""
+    """Return whether the row is a total, judging by its first cell that is not empty."""
     return is_total_label(next(filter(None, row.cells), ""))
 
 
@@ -38,11 +38,10 @@ def is_total_label(cell: str) -> bool:
 @dataclass(frozen=True, slots=True)
 class Table:
     header: Row
-    columns: Mapping[str, int]  # of the names that were found
-    rows: Sequence[Row]  # without totals and repeats of the header
+    columns: Mapping[str, int]  # This holds the index of each column that was found.
+    rows: Sequence[Row]  # Totals and repeats of the header are left out.
 
     def records(self) -> Iterator[tuple[Row, dict[str, str]]]:
-        """Each row with its cells by name."""
         for row in self.rows:
             yield row, {name: row.cell(column) for name, column in self.columns.items()}
 
@@ -50,7 +49,7 @@ class Table:
 def find_table(
     rows: Sequence[Row], aliases: Mapping[str, Collection[str]], *, required: Collection[str]
 ) -> Table:
-    """The first sheet's table that has every required column, under its name or an alias."""
+    """Return the first worksheet's table with every required column, by name or by alias."""
     names = {heading(alias): name for name in aliases for alias in (name, *aliases[name])}
     missing = list(required)
     for _sheet, group in groupby(rows, lambda row: row.sheet):
@@ -70,7 +69,7 @@ def _table(header: Row, found: list[str | None], below: list[Row]) -> Table:
         if name is not None and columns.setdefault(name, column) != column:
             raise header.error(Text("Two columns both mean “%(name)s”. Remove one.", name=name))
     rows = [row for row in below if row.cells != header.cells and not is_total(row)]
-    # A comma inside a number, not quoted, moves every later cell one column on.
+    # An unquoted comma inside a number shifts every later cell by one column.
     for row in rows:
         if any(row.cells[len(header.cells) :]):
             raise row.error(COMMA_IN_A_NUMBER)

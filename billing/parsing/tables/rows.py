@@ -9,21 +9,21 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 
 FIELD = "file"
-MAX_ROWS = 400_000  # over twenty years of half hours
+MAX_ROWS = 400_000  # That is over twenty years of half hours.
 MAX_CELLS = 4_000_000
 
 
 class Row(NamedTuple):
-    number: int  # as a spreadsheet shows it, from 1
-    cells: tuple[str, ...]  # with no space around
-    sheet: int = 0  # from 1 in a workbook of several. Not its name, which may be a customer's.
+    number: int  # Rows count from 1, as in a spreadsheet.
+    cells: tuple[str, ...]  # Surrounding spaces are stripped.
+    sheet: int = 0  # Several worksheets are numbered from 1. A name could be a customer's.
 
     def cell(self, column: int | None) -> str:
-        """Empty where the row is short, or there is no such column."""
+        """Return the cell, or "" if the row is short or there is no such column."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def locate(self, problem: Text) -> Text:
-        """The problem, headed by where it is."""
+        """Prefix the problem with the row's place in the file."""
         if self.sheet:
             return Text(
                 "Sheet %(sheet)s, row %(row)s: %(problem)s",
@@ -39,7 +39,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Rows:
-    """One sheet's rows, each made into a Row only when it is asked for.
+    """One worksheet's rows, each made into a Row only when it is asked for.
 
     A year of Row objects sets the garbage collector going, and takes four times as long to read.
     """
@@ -50,7 +50,7 @@ class Rows:
 
     @classmethod
     def numbered(cls, cells: Iterable[tuple[str, ...]], sheet: int = 0) -> Self:
-        """Counted from 1, and then without the empty ones."""
+        """Number the rows from 1, and then drop the empty ones."""
         every = list(cells)
         filled = list(map(any, every))
         numbers = compress(range(1, len(every) + 1), filled)

@@ -22,7 +22,7 @@ def _needs_mark(text: str) -> bool:
 
 
 def marked(text: str) -> str:
-    """With the apostrophe that tells a spreadsheet it is text, where it would not be otherwise."""
+    """Prefix an apostrophe if a spreadsheet would not otherwise treat the cell as text."""
     return f"'{text}" if _needs_mark(text) else text
 
 

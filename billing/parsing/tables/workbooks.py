@@ -13,7 +13,7 @@ from billing.engine.text import Text
 from billing.parsing.tables.rows import Rows, check_extent, refusal
 
 MAX_UNPACKED_BYTES = 200 * 1024 * 1024
-MAX_TAGS = 4_000_000  # what takes the time: four to a cell, and ten years of half hours fit
+MAX_TAGS = 4_000_000  # Tags take the time. At four a cell, ten years of half hours fit.
 MAX_SHEETS = 400
 _EXCEL_EPOCH = datetime(1899, 12, 31)  # noqa: DTZ001 (Excel has no time zones)
 
@@ -27,7 +27,7 @@ def read_workbook(data: bytes) -> list[Rows]:
         return _sheets(data)
     except InputError:
         raise
-    except Exception:  # openpyxl fails on a damaged file with errors of any type
+    except Exception:  # On a damaged file, openpyxl raises errors of any type.
         problem = Text("The workbook is damaged. Open it in a spreadsheet and save it again.")
         raise refusal(problem) from None
 
@@ -61,7 +61,7 @@ def _check_package(data: bytes) -> None:
 
 
 def _sheets(data: bytes) -> list[Rows]:
-    from openpyxl import load_workbook  # slow to import, and seldom needed
+    from openpyxl import load_workbook  # It is slow to import, and seldom needed.
 
     found = []
     rows_seen = cells_seen = 0
@@ -69,7 +69,7 @@ def _sheets(data: bytes) -> list[Rows]:
     with closing(book):
         sheets: list[Any] = [each for each in book.worksheets if each.sheet_state == "visible"]
         for place, sheet in enumerate(sheets, 1 if len(sheets) > 1 else 0):
-            sheet.reset_dimensions()  # the declared size is often wrong, either way
+            sheet.reset_dimensions()  # The declared size is often too large or too small.
             records = []
             for values in sheet.iter_rows(values_only=True):
                 records.append(tuple(map(_text, values)))
@@ -87,7 +87,7 @@ def _text(value: object) -> str:
         case float():
             # Excel keeps 15 digits. What lies beyond is binary noise: 0.1 + 0.2 is 0.3 there.
             return f"{Decimal(f'{value:.15g}'):f}"
-        case datetime() if value - _EXCEL_EPOCH < timedelta(2):  # the time 24:00
+        case datetime() if value - _EXCEL_EPOCH < timedelta(2):  # This is the time 24:00.
             return _clock(value - _EXCEL_EPOCH)
         case datetime():
             moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)

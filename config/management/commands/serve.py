@@ -24,7 +24,7 @@ class Server(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> WSGIHandler:
-        reverse("healthz")  # imports every view now, so that the workers share the memory
+        reverse("healthz")  # This imports every view now, so that the workers share the memory.
         return WSGIHandler()
 
 
@@ -49,7 +49,7 @@ class Command(BaseCommand):
             self.stdout.write("To be reached from other machines, set DENKIDAI_ALLOWED_HOSTS.")
         self.stdout.write(f"Denkidai is at http://{name}:{port}/ with data in {settings.DATA_DIR}")
         self.stdout.flush()
-        connections.close_all()  # a connection must not cross the fork
+        connections.close_all()  # A connection must not be shared across the fork.
         translation.deactivate()
         Server(
             bind=f"{name}:{port}",
@@ -59,9 +59,9 @@ class Command(BaseCommand):
             threads=4,
             timeout=120,
             preload_app=True,
-            limit_request_line=8190,  # a comparison's URL holds all its inputs
+            limit_request_line=8190,  # A comparison's URL holds all its inputs.
             control_socket_disable=True,
-            loglevel="error",  # its warnings name clients' addresses
+            loglevel="error",  # Gunicorn's warnings name clients' addresses.
         ).run()
 
 
