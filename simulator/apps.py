@@ -7,7 +7,7 @@ class SimulatorConfig(AppConfig):
     verbose_name = _("Customers and simulator")
 
     def ready(self) -> None:
-        from billing.roles import Role, grant, permissions_on  # needs the models to be loaded
+        from billing.roles import Role, grant, permissions_on  # This needs loaded models.
 
         grant(Role.PUBLISHER, *permissions_on("simulator", "appliance"))
         grant(Role.EDITOR, *permissions_on("simulator", "appliance", actions=("view",)))

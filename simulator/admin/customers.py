@@ -43,14 +43,14 @@ class CustomerAdmin(PrivateSearchAdmin):
 
     @admin.display(description=_("do not call"), ordering="do_not_call")
     def calls(self, customer: Customer) -> str:
-        """In words, because a green tick would read as leave to call."""
+        """Say "do not call" in words, since a green tick would look like permission to call."""
         return str(_("do not call")) if customer.do_not_call else ""
 
     def matching(self, text: str) -> Q:
         return Q(pk__in=matching_ids(text, MAX_FOUND))
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
-        """A refusal is lifted on the do-not-call list, or here if it has no number there."""
+        """Lock the flag: it is lifted on the do-not-call list, or here if there is no phone."""
         if obj and obj.do_not_call:
             may_lift = request.user.has_perm("simulator.delete_donotcall")
             return () if may_lift and not obj.phone else ("do_not_call",)
@@ -98,4 +98,4 @@ class DoNotCallAdmin(PrivateSearchAdmin):
         return Q(phone__contains=keys.fold(keys.in_domestic_form(text)))
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False  # changing a number would lift the old one's block unseen
+        return False  # Changing a number would silently unblock the old one.

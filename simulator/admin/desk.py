@@ -45,7 +45,7 @@ class CompanyAdmin(AuditedAdmin):
 
 
 def quotes_panel(request: HttpRequest, version: PriceVersion) -> str:
-    """A correction also lists those of the version that it corrects. Only reps see for whom."""
+    """List the quotes of this version and of the one it corrects. Only reps see the customer."""
     used = Quote.objects.filter(versions__in=[version.pk, version.corrects_id or 0])
     pages = Paginator(used.defer("frozen").distinct(), QUOTES_A_PAGE)
     context = {

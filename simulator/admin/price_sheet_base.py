@@ -20,14 +20,14 @@ from simulator.forms.layout.common_fields import method
 from simulator.forms.layout.form import LayoutForm
 from simulator.forms.layout.nodes import Group, Node, among, flattened, only_if
 
-STORED, KEEP = "stored", "keep"  # the choice that a sheet gets if the fields cannot show all of it
+STORED, KEEP = "stored", "keep"  # A price sheet may be kept if the fields cannot show it all.
 
 
 class PriceSheetForm(forms.ModelForm):
-    """The model's own fields, and beside them `prices`: a layout-form form for its sheet."""
+    """The model's own fields, plus `prices`, which is a `LayoutForm` for its price sheet."""
 
     schema: ClassVar[Any]
-    blank: ClassVar[Mapping[str, Any]] = {}  # the inputs of a new sheet
+    blank: ClassVar[Mapping[str, Any]] = {}  # A new price sheet starts with these inputs.
 
     @staticmethod
     def layout(book: PriceBook) -> Sequence[Node]:
@@ -90,7 +90,7 @@ class PriceSheetAdmin(AuditedAdmin):
         return [path("fields/", redraw, name=name), *super().get_urls()]
 
     def redraw(self, request: HttpRequest) -> HttpResponse:
-        """The fields after a choice or a row's button. Nothing is saved."""
+        """Redraw the fields after a choice changes or a row's button is pressed. Save nothing."""
         if not (self.has_add_permission(request) or self.has_change_permission(request)):
             raise PermissionDenied
         context = {"form": self.form.layout_form(request.POST), "redraw_url": request.path}

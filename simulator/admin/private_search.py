@@ -10,12 +10,12 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from billing.admin.base import AuditedAdmin
 
 COOKIE = "search"
-IN_COOKIE = "*"  # what the URL has in place of the text
+IN_COOKIE = "*"  # The URL has this in place of the search text.
 MAX_LENGTH = 100
 
 
 class PrivateSearchAdmin(AuditedAdmin):
-    """The search box posts its text, which then waits in a cookie for the list's own path."""
+    """The search box posts its text, which is kept in a cookie limited to the list's path."""
 
     change_list_template = "admin/simulator/private_search.html"
     show_full_result_count = False

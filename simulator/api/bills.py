@@ -130,5 +130,5 @@ def _derivation_answer(derivation: Derivation) -> DerivationAnswer:
 
 
 def _money(yen: Decimal) -> str:
-    """With at least two decimals, and never "-0.00"."""
+    """Format an amount with at least two decimals, and never as "-0.00"."""
     return f"{(yen + 0 * SEN) or 0 * SEN:f}"

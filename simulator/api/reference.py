@@ -12,7 +12,7 @@ Schema = dict[str, Any]
 
 class Kind(NamedTuple):
     words: str
-    link: str = ""  # the name of a schema
+    link: str = ""  # This is the name of the schema to link to.
 
 
 class Member(NamedTuple):

@@ -29,12 +29,12 @@ class Refusal(BaseModel):
     errors: list[FieldProblem]
 
 
-# Add to an endpoint's `response`, for OpenAPI.
+# Add these to an endpoint's `response`, so that OpenAPI lists them.
 REFUSALS: dict[int, Any] = {400: Refusal, 413: Refusal, 422: Refusal, 429: Refusal}
 
 
 class ExactJSON(Parser):
-    """Numbers never pass through a float."""
+    """Parses JSON so that numbers never pass through a float."""
 
     def parse_body(self, request: HttpRequest) -> dict[str, Any]:
         if len(request.body) > MAX_JSON_BYTES:
@@ -48,12 +48,12 @@ class ExactJSON(Parser):
 def _exact(digits: str) -> Decimal:
     try:
         return Decimal(digits)
-    except InvalidOperation:  # an exponent beyond Decimal's own range
+    except InvalidOperation:  # The exponent is beyond Decimal's range.
         return Decimal("NaN")
 
 
 def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Many clients write null for a field that they leave out."""
+    """Refuse repeated fields, and drop nulls, which many clients write for an omitted field."""
     members: dict[str, Any] = {}
     for name, value in pairs:
         if name in members:
@@ -64,7 +64,7 @@ def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 class API(NinjaAPI):
     def get_openapi_schema(self, **kwargs: Any) -> Any:
-        """Two schemas are both called Days, so they go by their modules, as those first were."""
+        """Keep the released names of the two Days schemas, which include their old modules."""
         text = json.dumps(super().get_openapi_schema(**kwargs))
         text = text.replace("__bill_check__request__", "__bill_request__")
         return json.loads(text.replace("__charges__bands__", "__bands__"))
@@ -76,7 +76,7 @@ class API(NinjaAPI):
         problems = []
         for context in error_contexts:
             for problem in context.pydantic_validation_error.errors():
-                # The first step is the name of the view's argument.
+                # In a body, the location starts with the name of the view's argument.
                 in_body = context.model.__ninja_param_source__ == "body"
                 location = problem["loc"][1:] if in_body else problem["loc"]
                 problems.append({"error": explain(problem, location)})
@@ -95,7 +95,7 @@ def handle_errors(api: NinjaAPI) -> None:
 
     @api.exception_handler(ValidationError)
     def bad_shape(request: HttpRequest, error: ValidationError) -> HttpResponse:
-        if request.method == "POST" and not request.body:  # which Ninja does not parse
+        if request.method == "POST" and not request.body:  # Ninja does not parse an empty body.
             return refuse(request, 400, InputError("", Text("The body is empty.")))
         return refuse(request, 422, *(problem["error"] for problem in error.errors))
 
@@ -106,7 +106,7 @@ def handle_errors(api: NinjaAPI) -> None:
 
     @api.exception_handler(HttpError)
     def unreadable(request: HttpRequest, error: HttpError) -> HttpResponse:
-        """Ninja wraps whatever the parser raises."""
+        """Answer according to the parser's own error, which Ninja has wrapped."""
         match error.__cause__:
             case InputError() as cause:
                 return bad_input(request, cause)

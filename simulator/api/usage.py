@@ -59,7 +59,7 @@ def usage(request: HttpRequest) -> UsageAnswer | Status[Refusal]:
 
 
 def _body(request: HttpRequest) -> bytes:
-    """Read as a stream, because `request.body` has Django's much lower limit for forms."""
+    """Read the body as a stream, since `request.body` has Django's much lower limit for forms."""
     declared = request.headers.get("Content-Length", "")
     if declared.isdecimal():
         check_size(int(declared[:20]))

@@ -1,1 +1,1 @@
-"""One bill: asking for it, checking it against the paper, and naming a difference."""
+"""Requests one bill, checks it against the paper bill, and explains any difference."""

@@ -21,7 +21,7 @@ from billing.parsing.schema import ContractSize, WholeYen
 from billing.wording import Yen
 from simulator.bill_check.request import BillIndexes, BillRequest, ReadingDays, bill_for
 
-ROUNDING_YEN = 2  # retailers that round each line end up this far from the terms' way
+ROUNDING_YEN = 2  # Rounding each line, as some retailers do, moves a total by up to this much.
 DIRECT_DEBIT = Discount("direct-debit", DiscountKind.YEN, Decimal(55))
 FEE_STEP_YEN, LARGEST_FEE_YEN = 110, 550
 USUAL_PERIODS = range(27, 36)
@@ -44,11 +44,11 @@ class PaperBill(BillRequest):
 
 
 class Hypothesis(NamedTuple):
-    kind: str  # only the best of each kind is reported
+    kind: str  # Only the best hypothesis of each kind is reported.
     text: Text
     request: BillRequest
     plan: Plan | None = None
-    one_of_many: bool = False  # so many like it are tried that a near miss means nothing
+    one_of_many: bool = False  # So many like it are tried that a near miss means nothing.
 
 
 class Cause(NamedTuple):
@@ -61,9 +61,9 @@ class Cause(NamedTuple):
 @dataclass(frozen=True)
 class Diagnosis:
     bill: Bill
-    total: int  # on the paper
-    causes: tuple[Cause, ...] = ()  # exact ones first
-    hints: tuple[Text, ...] = ()  # what is worth a look, where no cause is exact
+    total: int  # This is the total on the paper bill.
+    causes: tuple[Cause, ...] = ()  # Exact causes come first.
+    hints: tuple[Text, ...] = ()  # These say what to look at if no cause is exact.
 
     @property
     def difference(self) -> int:
@@ -89,7 +89,7 @@ def diagnose(book: PriceBook, request: BillRequest, total: int, rivals: list[Pla
         try:
             bill = bill_for(book, guess.request, guess.plan)
         except InputError:
-            continue  # it cannot have happened under this plan
+            continue  # This cannot have happened under this plan.
         off_by = abs(total - bill.total)
         near = off_by <= ROUNDING_YEN < abs(found.difference) and not guess.one_of_many
         if (near or not off_by) and (guess.kind not in best or off_by < best[guess.kind].off_by):
@@ -107,7 +107,7 @@ class _Suspect:
     bill: Bill
 
     def hypotheses(self, rivals: list[Plan]) -> Iterator[Hypothesis]:
-        """The likeliest first."""
+        """Yield the possible causes, the likeliest first."""
         yield from self._discounts()
         yield from self._printed_unit() if self._given.unit is not None else self._adjustment()
         yield from self._further_charges()
@@ -244,7 +244,8 @@ class _Suspect:
             yield Hypothesis("plan", text, self.request, rival, one_of_many=True)
 
     def _reading_periods(self) -> Iterator[Hypothesis]:
-        """A first or last bill prints its own days, not those it is prorated by (SE App. 8(2))."""
+        """Try longer reading periods, because a first or last bill prints its own days and not
+        those that it is prorated by (SE App. 8(2))."""
         billed = self.bill.period
         if self.request.period is None or self.request.period.period() != billed:
             return
@@ -280,7 +281,7 @@ class _Suspect:
             yield Hypothesis("days", text, self._with(period=longer), one_of_many=True)
 
     def hints(self, total: int) -> Iterator[Text]:
-        """Arithmetic that may help. None of it is evidence, since it fits almost any difference."""
+        """Yield arithmetic that may help. It is no evidence, as it fits almost any difference."""
         difference = total - self.bill.total
         if abs(difference) <= ROUNDING_YEN:
             yield Text("So small a difference is usually rounding. Some retailers round each line.")

@@ -1,4 +1,4 @@
-"""A request for one bill, and the function that answers it. No HTTP."""
+"""A request for one bill, and the function that answers it. Nothing here uses HTTP."""
 
 from decimal import Decimal
 from typing import Annotated, Self
@@ -168,7 +168,7 @@ class BillFacts(Use):
         return (self.indexes or BillIndexes()).overrides()
 
     def circumstances(self) -> Circumstances:
-        stop = self.suspension  # one that ends on its first day has no days (SE App. 8(4))
+        stop = self.suspension  # One that ends on its first day has no days (SE App. 8(4)).
         return Circumstances(
             period=self.period.period() if self.period else None,
             supply_start=self.supply_start,
@@ -216,7 +216,7 @@ def known_options(
 
 
 def bill_for(book: PriceBook, request: BillRequest, instead: Plan | None = None) -> Bill:
-    """Under the request's own plan, or under `instead`."""
+    """Make the bill under the request's own plan, or under `instead` if that is given."""
     plan = instead or request.plan_in(book)
     new_plan = request.change.plan_in(book) if request.change else None
     return book.bill(

@@ -35,7 +35,7 @@ def usual_formulas(book: PriceBook, area: Area) -> list[str]:
 
 
 def _candidates(book: PriceBook, area: Area) -> list[tuple[Formula, ...]]:
-    """Only the area's own, past and present. Another area's would fit by chance alone."""
+    """List the area's own formulas, past and present. Another area's would fit only by chance."""
     usual = tuple(book.formulas[slug] for slug in usual_formulas(book, area))
     alone = [
         (formula,)
@@ -49,7 +49,7 @@ def _candidates(book: PriceBook, area: Area) -> list[tuple[Formula, ...]]:
 def with_its_formula(
     book: PriceBook, area: Area, sheet: PriceSheet, month: Month, printed_unit: Decimal | None
 ) -> PriceSheet:
-    """The formula that gives the printed unit; else the area's, marked as assumed.
+    """Give the sheet the formula that yields the printed unit, or the area's, marked assumed.
 
     A cap shows only in a month when it binds, so none is claimed otherwise.
     """
@@ -58,7 +58,7 @@ def with_its_formula(
         try:
             unit = book.indexes.rates(month, formulas, capped=with_cap).net_unit
         except InputError:
-            break  # a month before the stored fuel prices
+            break  # The month is before the first stored fuel prices.
         if unit == printed_unit:
             slugs, capped, assumed = [formula.slug for formula in formulas], with_cap, False
             break
@@ -69,7 +69,7 @@ def with_its_formula(
 def scenario_of_bill(
     book: PriceBook, request: BillRequest, bill: Bill, prefecture: Prefecture, area: Area
 ) -> BillScenario | None:
-    """Take what holds at the end of the period. Return None for a supply that is not compared."""
+    """Use the plan and size at the period's end. Return None for a night-storage plan."""
     change = request.change
     latest = change if change and change.changes_prices() else request
     contract = (change and change.contract and change.contract.contract()) or request.size()

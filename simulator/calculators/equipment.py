@@ -26,7 +26,7 @@ class Nameplate(Strict):
     @model_validator(mode="before")
     @classmethod
     def _without_its_unit(cls, data: object) -> object:
-        """40W is read for a lamp, but not for a motor in kW."""
+        """Strip the rating's unit. "40W" is accepted for a lamp, but not for a motor in kW."""
         if not isinstance(data, dict) or not isinstance(data.get("rating"), str):
             return data
         kind = next((each for each in Kind if each == data.get("kind")), None)

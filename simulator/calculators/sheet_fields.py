@@ -50,7 +50,7 @@ def _flat_table(name: str, label: Words, unit: str, when: Condition) -> Rows:
 
 
 def sheet_fields(book: PriceBook, types: Sequence[str]) -> tuple[Node, ...]:
-    """A `ContractSheet` of one of `types`. Where there are several, a choice above says which."""
+    """Return the fields of a `ContractSheet`. With several `types`, a choice above picks one."""
 
     def where(test: Callable[[str], bool]) -> Condition:
         matching = [kind for kind in types if test(kind)]
@@ -100,7 +100,7 @@ def type_pick(types: Sequence[str], **more: Any) -> Pick:
 
 
 def chosen_sheet(name: str, label: Words, types: Sequence[str], setting: Setting) -> Group:
-    """The made-up example, one that staff have stored, or prices that are typed in."""
+    """Offer a choice of the made-up example, a sheet that staff stored, or typed prices."""
     stored = setting.stored(types)
 
     def read(given: dict[str, Any]) -> dict[str, Any] | None:
@@ -126,7 +126,7 @@ def chosen_sheet(name: str, label: Words, types: Sequence[str], setting: Setting
 
 
 def sheet_inputs(book: PriceBook, sheet: ContractSheet) -> dict[str, Any]:
-    """A sheet as `sheet_fields` shows it."""
+    """Turn a price sheet into the inputs of `sheet_fields`."""
     data = sheet.as_data()
     data["adjustments"] = adjustments_inputs(book, sheet.adjustments)
     if "metered" in data:

@@ -37,7 +37,7 @@ class Tool:
     form: Drawn
     request: type[Strict]
     answer: Callable[[PriceBook, Any], Working | Bill]
-    endpoint: str  # of the API, which takes the same request
+    endpoint: str  # This API endpoint takes the same request.
 
 
 class Section(NamedTuple):

@@ -1,1 +1,1 @@
-"""The scenario, the ranking that follows from it, its words, and advice."""
+"""A scenario, the ranking of plans for it, the verdict in words, and advice."""

@@ -42,7 +42,7 @@ def _stored() -> list[ApplianceRecord]:
 
 @lru_cache(maxsize=1)
 def appliance_catalogue(book: PriceBook) -> Mapping[str, ApplianceRecord]:
-    """By slug. Saving an appliance makes a new price book, so this is as fresh as `book`."""
+    """Return the appliances by slug. Saving one makes a new `book`, so they are never stale."""
     return {record.slug: record for record in _stored()}
 
 

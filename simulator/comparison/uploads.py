@@ -18,7 +18,7 @@ GONE = Text("Uploaded readings are kept for a day, and these are gone. Upload th
 
 
 def keep(readings: Readings) -> str:
-    """Returns the key that a comparison's URL carries."""
+    """Store the readings, and return their key for the comparison's URL."""
     delete_expired()
     return Upload.objects.create(readings=readings.to_bytes()).key
 

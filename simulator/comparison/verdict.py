@@ -18,7 +18,7 @@ class Verdict:
     headline: Text
     basis: Text
     use: Text
-    caveats: tuple[Text, ...]  # what the headline rests on
+    caveats: tuple[Text, ...]  # These say what the headline rests on.
     saves: bool
 
 
@@ -145,7 +145,7 @@ def _bands_are_estimated(year: YearOfUse) -> bool:
 
 
 def assumptions(book: PriceBook, comparison: Comparison) -> list[Text]:
-    """Which prices were used, and everything that stands in for what is not known."""
+    """List which prices were used, and everything that was assumed."""
     situation = comparison.situation
     notes = [*situation.year.notes, *_index_assumptions(book, comparison)]
     if _bands_are_estimated(situation.year) and any(

@@ -15,7 +15,7 @@ AREA_BY_CODE = {f"{code:02}": area for code, area in enumerate(Area, 1)}
 
 
 def read_line(text: str) -> str:
-    """One line with single spaces. Its characters are kept: 髙 and ー are part of a name."""
+    """Collapse whitespace, but keep every other character: 髙 and ー are part of a name."""
     return " ".join(text.split())
 
 
@@ -52,7 +52,7 @@ def read_postal_code(text: str) -> str:
 
 
 def read_supply_point_number(text: str) -> str:
-    """The messages never quote it: the number is enough to switch someone's supplier."""
+    """Read the 22 digits. No message quotes them, since they suffice to switch a supplier."""
     digits = re.sub(r"[\s-]", "", normalise(text))
     if not re.fullmatch(r"[0-9]*", digits):
         raise InputError("number", Text("A supply point number has only digits."))
@@ -67,5 +67,5 @@ def read_supply_point_number(text: str) -> str:
 
 
 def read_kwh(text: str) -> int:
-    """A month's use as it was billed, which is whole."""
+    """Read a month's billed use, which is a whole number of kWh."""
     return int(read_number(text, units=KWH, high=MAX_KWH, places=0))

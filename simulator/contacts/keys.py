@@ -1,4 +1,4 @@
-"""One spelling for every way of typing a name or a number. Keys and queries both go through it."""
+"""Reduces every way of typing a name or number to one spelling, for search keys and queries."""
 
 import re
 import unicodedata
@@ -16,7 +16,7 @@ _ALIKE = """
 """
 _TO_HIRAGANA = {code: code - 0x60 for code in range(ord("ァ"), ord("ヶ") + 1)}
 _TO_USUAL = {ord(other): group[0] for group in _ALIKE.split() for other in group[1:]}
-# Spaces, joining marks, accents, voicing marks (やまざき is often やまさき) and glyph selectors.
+# Ignore spaces, joining marks, accents, glyph selectors and voicing (やまざき is often やまさき).
 _IGNORED = re.compile(
     r"[\s\x00-\x1f\-・.,、。'’()〜~\u0300-\u036f\u3099\u309a\ufe00-\ufe0f\ud800-\udfff"
     r"\U000e0100-\U000e01ef]"
@@ -30,7 +30,7 @@ _COUNTRY_CODE = re.compile(r"^\(?\+ ?81[ )-]*(?:\(0\)|0)?")
 
 
 def words(text: str) -> list[str]:
-    """Folded, and without 株式会社 and the like, which nobody says first."""
+    """Split into normalised words, without 株式会社 and the like, which nobody says first."""
     plain = unicodedata.normalize("NFC", _LOOSE_VOICING.sub("", normalise(text)))
     plain = _COMPANY_FORM.sub(" ", plain.casefold().translate(_TO_HIRAGANA))
     parts = unicodedata.normalize("NFD", plain.translate(_TO_USUAL)).replace("・", " ").split()
@@ -42,7 +42,7 @@ def fold(text: str) -> str:
 
 
 def in_domestic_form(phone: str) -> str:
-    """+81 90-… as 090-…"""
+    """Turn +81 90-… into 090-…."""
     return _COUNTRY_CODE.sub("0", normalise(phone))
 
 
@@ -51,7 +51,7 @@ def phone_digits(phone: str) -> str:
 
 
 def search_keys(*, number: str, name: str, kana: str, phone: str) -> dict[str, str]:
-    """An index finds only beginnings, so endings are kept reversed, and given names apart."""
+    """An index finds only prefixes, so reversed keys and given names are stored as well."""
     names, readings = words(name), words(kana)
     whole = {
         "number": fold(number),

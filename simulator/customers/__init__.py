@@ -1,1 +1,1 @@
-"""Finding, importing, exporting and erasing customers. No HTTP."""
+"""Finds, imports, exports and erases customers. Nothing here uses HTTP."""

@@ -23,7 +23,7 @@ _WHOLE = re.compile(r"([0-9]+)(?:\.0+)?")
 
 
 def digits_of(cell: str) -> str:
-    """The digits of a cell that a spreadsheet may have held as a number, else nothing."""
+    """Return the digits of a cell that a spreadsheet may have held as a number, or else ""."""
     if _SCIENTIFIC.fullmatch(cell):
         raise InputError("", DAMAGED)
     return match[1] if (match := _WHOLE.fullmatch(cell)) else ""
@@ -42,14 +42,14 @@ def was_kept_as_text(column: Iterable[str]) -> bool:
 
 
 def restored_phone(digits: str) -> str:
-    """Every number begins with 0. Of those with 11 digits, all begin with 0x0."""
+    """Restore the 0 that begins every phone number. All 11-digit numbers begin with 0x0."""
     if re.fullmatch(r"[1-9](?:[0-9]{8}|0[0-9]{8})", digits):
         return f"0{digits}"
     return f"0{digits[2:]}" if re.fullmatch(r"81[1-9][0-9]{8,9}", digits) else digits
 
 
 def restored_postal_code(digits: str, address: str) -> str:
-    """Codes begin with 0 only in the far north. Elsewhere six digits are a slip of the finger."""
+    """Restore leading zeros, which only the far north has. Elsewhere six digits are a typo."""
     if address.startswith("北海道") and len(digits) in (5, 6):
         return digits.zfill(7)
     north = address.startswith(("青森県", "岩手県", "秋田県"))
@@ -57,7 +57,7 @@ def restored_postal_code(digits: str, address: str) -> str:
 
 
 def restored_supply_point(digits: str, area: str | None, *, in_text_column: bool) -> str:
-    """A 0 is put back only if the row's area bears it out. Else another digit may be missing."""
+    """Restore a leading 0 only if the row's area confirms it. Another digit may be missing."""
     if len(digits) == SUPPLY_POINT_DIGITS - 1:
         if looks_rounded(digits):
             raise InputError("", DAMAGED)

@@ -15,7 +15,7 @@ from billing.wording import say
 from simulator.contacts.keys import fold
 from simulator.models import Customer
 
-# In each, the first two spellings are the Japanese and the English that are exported.
+# Each column's first two spellings are the Japanese and English headers that are exported.
 CUSTOMER_COLUMNS = {
     "customer_number": "お客さま番号|Customer number|お客様番号|顧客番号|顧客コード|Customer ID",
     "name": "お客さま名|Name|お客様名|氏名|名前|お名前|顧客名|契約者名|契約名義|Customer name",
@@ -49,7 +49,7 @@ USES = {
     Use.POWER.value: "動力|power|低圧電力",
     Use.NIGHT_STORAGE.value: "深夜電力|night-storage|深夜",
 }
-# No circles or crosses: under 架電禁止, × could mean either.
+# Circles and crosses are not accepted, because under 架電禁止 a × could mean yes or no.
 ANSWERS = {
     True: "はい|yes|y|true|1|あり|有|禁止|架電禁止|不可|拒否",
     False: "いいえ|no|n|false|0|なし|無|可",
@@ -75,7 +75,7 @@ def title(spellings: str) -> Name:
 
 
 def month_heading(month: str) -> str:
-    """With its unit, so that a spreadsheet does not turn it into a date."""
+    """Add the unit to the month, so that a spreadsheet does not turn it into a date."""
     return f"{month} kWh"
 
 

@@ -46,13 +46,13 @@ _CHOICES = {column: columns.Choices(each) for column, each in columns.CHOICES.it
 
 @dataclass(slots=True)
 class Entry:
-    """One row's values by model field. An empty cell gives none."""
+    """One row's values by model field. An empty cell is left out."""
 
     row: Row
     customer: dict[str, Any] = field(default_factory=dict)
     point: dict[str, Any] = field(default_factory=dict)
     usage: dict[str, int] = field(default_factory=dict)
-    number_is_doubtful: bool = False  # a spreadsheet may have held it as a number
+    number_is_doubtful: bool = False  # A spreadsheet may have dropped digits from it.
     errors: list[Text] = field(default_factory=list)
     notices: list[Text] = field(default_factory=list)
 
@@ -175,7 +175,7 @@ class EntryReader:
         return _known(next(iter(found), None), text)
 
     def _contract(self, text: str, plan: Plan | None) -> Contract:
-        """Its unit is in the cell, or else in the header, or else the plan's."""
+        """Read a contract size. The unit comes from the cell, else the header, else the plan."""
         header = self.table.header.cell(self.table.columns["contract"])
         for place in (text, header):
             plain = typed.normalise(place).lower()
@@ -192,7 +192,7 @@ class EntryReader:
 
 
 _TITLES: dict[str, Name] = {name: columns.title(each) for name, each in columns.COLUMNS.items()}
-# A cell's reading may lean on those before it.
+# Reading a cell may depend on the cells that were read before it.
 _READING_ORDER = ["address", "area", "plan", *columns.COLUMNS]
 
 
@@ -215,7 +215,7 @@ _HEADINGS_OF_NAME = {heading(alias) for alias in _ALIASES["name"]}
 
 
 def _is_dash(cell: str) -> bool:
-    """How people write that a cell has no value."""
+    """Return whether the cell is a dash, which people write for "no value"."""
     return len(cell) == 1 and typed.normalise(cell) == "-"
 
 

@@ -25,7 +25,7 @@ Cell = str | int | None
 
 
 def export_csv(customers: QuerySet[Customer]) -> Iterator[bytes]:
-    """Streams. Without the byte order mark, Japanese Excel would read it as Shift JIS."""
+    """Stream the CSV. Without a byte order mark, Japanese Excel would read it as Shift JIS."""
     rows = _rows(customers)
 
     def chunks() -> Iterator[bytes]:
@@ -44,7 +44,7 @@ def export_csv(customers: QuerySet[Customer]) -> Iterator[bytes]:
 
 
 def export_xlsx(customers: QuerySet[Customer], file: IO[bytes]) -> None:
-    from openpyxl import Workbook  # slow to import, and seldom needed
+    from openpyxl import Workbook  # It is slow to import, and seldom needed.
     from openpyxl.cell import WriteOnlyCell
 
     book = Workbook(write_only=True)
@@ -54,7 +54,7 @@ def export_xlsx(customers: QuerySet[Customer], file: IO[bytes]) -> None:
 
     def text_cell(text: str) -> Any:
         cell = WriteOnlyCell(sheet, marked(text) if text.startswith(("'", '="')) else text)
-        cell.data_type, cell.number_format = "s", "@"  # never a formula, and text when edited
+        cell.data_type, cell.number_format = "s", "@"  # It stays text, even when edited.
         return cell
 
     for row in _rows(customers):
@@ -65,7 +65,7 @@ def export_xlsx(customers: QuerySet[Customer], file: IO[bytes]) -> None:
 
 
 def _rows(customers: QuerySet[Customer]) -> Iterator[list[Cell]]:
-    """In two queries, and in the language that is active now, not when a response is streamed."""
+    """Make the rows in two queries, in the language active now rather than when streamed."""
     customers = Customer.objects.filter(pk__in=customers.values("pk"))
     usages = customers.order_by().values_list("supply_points__usage", flat=True)
     months = sorted({month for usage in usages.iterator(_CHUNK) for month in usage or ()})
@@ -97,7 +97,7 @@ def _point_cells(point: tuple[Any, ...], words: dict[Any, str], months: list[str
         return [None] * (len(columns.POINT_COLUMNS) + len(months))
     return [
         words[area],
-        # In groups, as a bill prints it. That is text to any spreadsheet.
+        # The digits are grouped as on a bill, so that any spreadsheet treats them as text.
         number and "-".join(number[start:end] for start, end in _SUPPLY_POINT_GROUPS),
         words[use],
         str(contract_of(unit, size) or ""),

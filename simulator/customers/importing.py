@@ -23,8 +23,8 @@ from simulator.models import Customer, DoNotCall, SupplyPoint
 from simulator.models.customers import random_customer_number
 from simulator.models.supply_points import validate_usage
 
-MAX_ROWS = 10_000  # what a web request has the time and memory for
-REASON = "import"  # in the history
+MAX_ROWS = 10_000  # A web request has the time and memory for this many.
+REASON = "import"  # The history shows this as the reason for a change.
 _BATCH = 1000
 
 
@@ -41,7 +41,7 @@ class Outcome:
     customer: Customer
     is_new: bool
     rows: list[int] = field(default_factory=list)
-    differences: list[Difference] = field(default_factory=list)  # none for a new customer
+    differences: list[Difference] = field(default_factory=list)  # A new customer has none.
 
     @property
     def status(self) -> Status:
@@ -53,8 +53,8 @@ class Outcome:
 @dataclass(frozen=True)
 class Report:
     outcomes: list[Outcome]
-    errors: list[Text]  # each names its row. With any, nothing is saved.
-    notices: list[Text]  # repairs, and what was not used
+    errors: list[Text]  # Each names its row. If there are any, nothing is saved.
+    notices: list[Text]  # These report repairs, and anything that was not used.
 
     @property
     def summary(self) -> Text:
@@ -66,13 +66,13 @@ class Report:
 
 
 def preview_import(data: bytes, *, max_rows: int = MAX_ROWS) -> Report:
-    """Writes nothing. Raises `InputError` if the file is not a table of customers."""
+    """Report what an import would do. Raise `InputError` if the file is no customer table."""
     return _Import(EntryReader(data, max_rows)).report
 
 
 def apply_import(data: bytes, user: Any = None, *, max_rows: int = MAX_ROWS) -> Report:
-    """As `preview_import`, and saves all of it unless the report has errors."""
-    reader = EntryReader(data, max_rows)  # before the lock is taken
+    """Return the same report as `preview_import`, and save every row unless it has errors."""
+    reader = EntryReader(data, max_rows)  # The file is read before the lock is taken.
     with transaction.atomic():
         work = _Import(reader)
         if not work.report.errors:
@@ -91,9 +91,9 @@ class _Import:
         # Unsaved records cannot be hashed, so these go by id().
         self.outcomes: dict[int, Outcome] = {}
         self.altered: dict[int, Customer | SupplyPoint] = {}
-        self.given: dict[int, dict[str, int]] = defaultdict(dict)  # the row that gave each value
+        self.given: dict[int, dict[str, int]] = defaultdict(dict)  # It holds each value's row.
         seen = set()
-        # Rows that say exactly whom they mean go first, or vaguer ones could take their place.
+        # Rows that identify a customer exactly go first, or vaguer rows could take their match.
         for entry in sorted(
             entries, key=lambda e: ("number" not in e.customer, "number" not in e.point)
         ):
@@ -170,7 +170,7 @@ class _Import:
     def _accept(
         self, outcome: Outcome, record: Any, name: str, old: object, new: object, entry: Entry
     ) -> bool:
-        """Whether the value is a change. One that contradicts another row's is an error."""
+        """Return whether the value is a change. Raise if it contradicts another row's value."""
         first = self.given[id(record)].setdefault(name, entry.row.number)
         if old == new:
             return False
@@ -194,7 +194,7 @@ class _Import:
         return self.outcomes.setdefault(id(customer), Outcome(customer, is_new=not customer.pk))
 
     def _spread_refusals(self) -> set[str]:
-        """Does for all at once what `Customer.save` does for one. Gives the numbers to block."""
+        """Spread do-not-call flags in bulk, like `Customer.save`. Return the numbers to block."""
         customers = [outcome.customer for outcome in self.outcomes.values()]
         phones = [phone_digits(customer.phone) for customer in customers]
         listed = {each.phone for each in having(DoNotCall.objects.all(), "phone", phones)}
@@ -240,7 +240,7 @@ def _number(customers: Sequence[Customer]) -> None:
 
 
 def _write(records: Sequence[Any], user: Any) -> None:
-    """In bulk, with history. An upsert, because `bulk_update` takes many times as long."""
+    """Save in bulk, with history. An upsert is many times faster than `bulk_update`."""
     if not records:
         return
     model = type(records[0])

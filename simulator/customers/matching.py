@@ -19,14 +19,14 @@ Trait = tuple[str, str, str]
 
 
 def having(rows: QuerySet[_Row], column: str, values: Iterable[object]) -> Iterator[_Row]:
-    """`column__in`, for more values than one query takes."""
+    """Filter like `column__in`, but for more values than one query can take."""
     wanted = list(set(values) - {"", None})
     for start in range(0, len(wanted), _VALUES_A_QUERY):
         yield from rows.filter(**{f"{column}__in": wanted[start : start + _VALUES_A_QUERY]})
 
 
 def _traits(values: Mapping[str, Any]) -> set[Trait]:
-    """A name with each way of reaching the person. One shared trait makes it the same customer."""
+    """Pair the name with each contact detail. Records that share a pair are one customer."""
     name = fold(values.get("name", ""))
     contacts = {
         "phone": phone_digits(values.get("phone", "")),
@@ -41,13 +41,13 @@ def _is_named(customer: Customer, values: Mapping[str, Any]) -> bool:
 
 
 class Register:
-    """The stored records that a file may be about, and those that it has made so far."""
+    """The stored records that a file may refer to, and those that it has added so far."""
 
     def __init__(self, entries: Sequence[Entry]) -> None:
         self._by_number: dict[str, Customer] = {}
         self._by_trait: dict[Trait, list[Customer]] = defaultdict(list)
         self._by_digits: dict[str, list[Customer]] = defaultdict(list)
-        self._points: dict[int, list[SupplyPoint]] = defaultdict(list)  # by id() of the customer
+        self._points: dict[int, list[SupplyPoint]] = defaultdict(list)  # Keys are id(customer).
         self._point_by_number: dict[str | None, SupplyPoint] = {}
         self._claimed: dict[int, SupplyPoint] = {}
 
@@ -62,7 +62,7 @@ class Register:
             self.note_point(point)
 
     def note(self, customer: Customer) -> None:
-        """Makes it known to later rows, under its present details too."""
+        """Let later rows find the customer, under their present details too."""
         self._by_number[customer.number] = customer
         for trait in _traits(vars(customer)):
             if not any(known is customer for known in self._by_trait[trait]):
@@ -110,7 +110,7 @@ class Register:
         return exact
 
     def point_for(self, customer: Customer, entry: Entry, *, is_repeat: bool) -> SupplyPoint | None:
-        """Stored or new. None for a repeated row that would only add the same one again."""
+        """Return a stored or new supply point, or None if a repeated row would duplicate one."""
         values = entry.point
         point = self._point_by_number.get(values.get("number"))
         if point and point.customer is not customer:

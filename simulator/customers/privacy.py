@@ -31,20 +31,20 @@ from simulator.usage.meter.readings import GAP, Readings, to_kwh
 
 
 class Holding(NamedTuple):
-    """A model with rows on a customer. A test fails if one that points to Customer is missing."""
+    """A model with customers' data. A test fails if one that links to Customer is left out."""
 
-    name: str  # its key in the export
+    name: str  # This is its key in the export.
     model: type[Model]
     link: str = "customer_id"
-    # Blanks the rows, their link included, where they must outlive the customer.
+    # If the rows must outlive the customer, this blanks them and their link to the customer.
     anonymise: Callable[[QuerySet[Any]], object] | None = None
-    withheld: tuple[str, ...] = ()  # fields that are not exported
+    withheld: tuple[str, ...] = ()  # These fields are not exported.
 
     def rows(self, customer_id: int) -> QuerySet[Any]:
         return self.model._base_manager.filter(**{self.link: customer_id})
 
     def snapshots(self, customer_id: int) -> QuerySet[Any]:
-        """Also of rows that have since been deleted, or moved to another customer."""
+        """Return the history, including rows since deleted or moved to another customer."""
         history = history_of(self.model)
         if history is None:
             return self.model._base_manager.none()
@@ -55,7 +55,7 @@ def _anonymise_quotes(quotes: QuerySet[Quote]) -> None:
     quotes.update(customer=None, call=None, addressee="", share_key="")
 
 
-# Erased in this order, so the customer is last.
+# These are erased in order, so the customer comes last.
 HOLDINGS = (
     Holding("quotes", Quote, anonymise=_anonymise_quotes, withheld=("share_key", "digest")),
     Holding("calls", Call, withheld=("rep_id", "revision", "points_digest")),
@@ -67,7 +67,7 @@ HOLDINGS = (
 
 
 def personal_data(customer: Customer) -> str:
-    """As JSON, with every earlier value. The staff who made the changes are not named."""
+    """Return the customer's data as JSON, with every earlier value but no staff names."""
     data: dict[str, object] = {}
     for holding in reversed(HOLDINGS):
         withheld = {*holding.withheld, "history_user_id", "history_id"}
@@ -86,7 +86,7 @@ def personal_data(customer: Customer) -> str:
 
 @transaction.atomic
 def erase(customer: Customer) -> None:
-    """For good. A number on the do-not-call list stays there, with nothing to say whose it was."""
+    """Erase the customer for good. A do-not-call number stays listed, with no name attached."""
     mailed = list(customer.quotes.exclude(emailed_at=None).values_list("number", flat=True))
     transaction.on_commit(lambda: _clear_the_data_folder(mailed))
     _anonymise_agreed_prices(customer)
@@ -98,11 +98,11 @@ def erase(customer: Customer) -> None:
             holding.anonymise(rows)
         else:
             rows.delete()
-        snapshots.delete()  # last, because deleting a row writes one more
+        snapshots.delete()  # This comes last, because deleting a row writes another snapshot.
 
 
 def _clear_the_data_folder(quote_numbers: list[str]) -> None:
-    """Of mails that were written as files, and of SQLite's log of recent writes."""
+    """Delete the mail files that mention these quotes, and SQLite's log of recent writes."""
     folder = getattr(settings, "EMAIL_FILE_PATH", None)
     if folder and quote_numbers:
         mentions = re.compile(rf"\b(?:{'|'.join(quote_numbers)})\b".encode())
@@ -120,7 +120,7 @@ def _values(rows: QuerySet[Any], withheld: set[str]) -> list[dict[str, Any]]:
 
 
 def _readings_of(upload: Upload) -> dict[str, Decimal]:
-    """kWh by the start of each interval that has a reading."""
+    """Return the kWh of each interval that has a reading, keyed by its start."""
     readings = Readings.from_bytes(upload.readings)
     intervals = readings.intervals
     units = readings.between(intervals.start, intervals.stop)
@@ -145,7 +145,7 @@ def _agreed_prices_of(customer: Customer) -> QuerySet[AgreedPrices]:
 
 
 def _anonymise_agreed_prices(customer: Customer) -> None:
-    """A sheet may serve others, so it stays. Its name goes if it ever named the customer."""
+    """Keep agreed price sheets, which others may use, but drop names that name the customer."""
     names = _ever(customer, "name") | _ever(customer, "kana")
     marks = {word for name in names for word in keys.words(name)}
     marks |= {keys.fold(number) for number in _ever(customer, "number")}

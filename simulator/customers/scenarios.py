@@ -47,7 +47,7 @@ def scenario_of(point: SupplyPoint) -> Scenario:
 def situations(
     book: PriceBook, points: QuerySet[SupplyPoint], first_month: Month | None = None
 ) -> Iterator[tuple[SupplyPoint, Situation]]:
-    """Stream, in one query, the points of which enough is known to compare plans."""
+    """Yield, from one query, the supply points that have enough data to compare plans."""
     first_month = first_month or next_month()
     plans: dict[object, Plan | None] = {}
     for point in points.select_related("customer", "plan", "agreed_prices").iterator(_CHUNK):
@@ -78,7 +78,7 @@ def kwh_in(months: Iterable[int], usage: Mapping[str, int], area: Area, use: Use
 
 
 def _plan_of(book: PriceBook, point: SupplyPoint) -> Plan | None:
-    """Return None also for a plan that has no published prices."""
+    """Return the supply point's plan, or None if it has none with published prices."""
     if point.agreed_prices:
         return point.agreed_prices.plan(book, Area(point.area), Use(point.use))
     return book.plans.get(point.plan.slug) if point.plan else None

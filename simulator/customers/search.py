@@ -17,7 +17,7 @@ _RANGE = (
 
 
 def find_customers(query: str, limit: int = 10) -> list[Customer]:
-    """The best matches first, in at most two queries."""
+    """Return the best matches first, using at most two queries."""
     ids = matching_ids(query, limit)
     found = Customer.objects.in_bulk(ids)
     return [found[pk] for pk in ids if pk in found]
@@ -37,7 +37,7 @@ def matching_ids(query: str, limit: int) -> list[int]:
 
 
 def _probes(query: str) -> list[tuple[str, str]]:
-    """Each column to look in, with what it must begin with."""
+    """Return each column to search, with the prefix to look for in it."""
     text = keys.fold(query)
     phone = keys.fold(keys.in_domestic_form(query))
     name = keys.fold(_HONORIFIC.sub("", query))
@@ -49,7 +49,7 @@ def _probes(query: str) -> list[tuple[str, str]]:
         ("given_name_key", name),
         ("given_kana_key", name),
     ]
-    if name != text:  # or it is part of the name, as in ハッサン
+    if name != text:  # An honorific was stripped, but it may be part of a name like ハッサン.
         starts += [("name_key", name), ("kana_key", name)]
     ends = [("phone", phone), ("number", text), ("name", name), ("kana", name)]
     probes = starts + [(f"{field}_end_key", key[::-1]) for field, key in ends]

@@ -13,12 +13,12 @@ from simulator.contacts.details import AREA_BY_CODE
 from simulator.models import AgreedPrices, Customer, SupplyPoint
 from simulator.usage.shapes import Profile, spread_over_year
 
-AGREED = ""  # in place of a plan
+AGREED = ""  # In place of a plan, this stands for agreed prices.
 
 
 class Point(NamedTuple):
     plan: str
-    size: int | None  # in the plan's unit
+    size: int | None  # The size is in the plan's unit.
     mean_kwh: int
     months: int = 12
 
@@ -56,7 +56,7 @@ SAMPLES = (
 
 
 def create_customers() -> list[Customer]:
-    """Those that were made now, numbered DEMO-001 and on."""
+    """Create any missing customers, numbered from DEMO-001, and return the new ones."""
     created = []
     for place, sample in enumerate(SAMPLES, 1):
         customer, is_new = Customer.objects.get_or_create(
@@ -86,7 +86,7 @@ def _create_point(customer: Customer, sample: Point, serial: int) -> None:
     elif plan := Plan.objects.filter(slug=sample.plan).first():
         point.plan, point.area, point.use, unit = plan, plan.area, plan.use, plan.contract
     else:
-        return  # staff have removed it
+        return  # Staff have removed the plan.
     point.contract = Contract(Unit(unit), Decimal(sample.size)) if sample.size else None
     code = next(code for code, area in AREA_BY_CODE.items() if area == point.area)
     number = f"{code}{'9' * 16}{serial:04}"

@@ -47,7 +47,7 @@ COMPANY = {
 }
 
 _EXPLAINED = {"introduced": True, "consent_to_phone": True, "explained": True}
-# By customer number: how many days ago, and what was recorded. Those explained get a quote.
+# Each customer number has its call's age in days, and its fields. Explained calls get a quote.
 _CALLS: dict[str, tuple[int, dict[str, Any]]] = {
     "DEMO-001": (0, {**_EXPLAINED, "consent_to_email": True, "outcome": "considering"}),
     "DEMO-003": (3, {"started_by": "us", "outcome": "no-answer", "notes": "夕方ならご在宅。"}),
@@ -57,7 +57,7 @@ _CALLS: dict[str, tuple[int, dict[str, Any]]] = {
 
 
 def create_desk_data(customers: Sequence[Customer]) -> None:
-    """`customers` are those just made, so that a second run adds nothing."""
+    """Create calls for `customers`. Pass only new ones, so that a second run adds nothing."""
     if customers and not Company.objects.exists():
         Company.objects.create(**COMPANY)
     rep = User.objects.filter(username=USERNAMES[Role.SALES_REP]).first()

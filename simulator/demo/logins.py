@@ -12,7 +12,7 @@ USERNAMES = {
     Role.PUBLISHER: "demo-publisher",
     Role.SALES_REP: "demo-rep",
 }
-_SURNAME = "見本"  # "sample": the desk says and prints it
+_SURNAME = "見本"  # It means "sample", and appears in the call script and on quotes.
 
 
 class Login(NamedTuple):
@@ -22,7 +22,7 @@ class Login(NamedTuple):
 
 
 def create_logins() -> list[Login]:
-    """Those that were made now. A user who exists keeps their password and rights."""
+    """Create and return any missing logins. Existing users keep their password and rights."""
     logins = []
     for role, username in USERNAMES.items():
         group = group_of(role)

@@ -1,1 +1,1 @@
-"""The sales desk: calls, what to say in them, and quotes. No HTTP."""
+"""The sales desk: calls, what to say in them, and quotes. Nothing here uses HTTP."""

@@ -23,8 +23,8 @@ BLOCKED = Text("This number is on the do-not-call list. You may take their calls
 
 @transaction.atomic
 def start_call(rep: Any, customer: Customer | None, *, outbound: bool) -> Call:
-    """Goes back to the rep's open call with this customer. A call with nobody is always new,
-    since an untouched one may be waiting in another tab for another caller."""
+    """Start a call, or resume the rep's open call with this customer. A call with no customer is
+    always new, since an untouched one may be waiting in another tab for another caller."""
     if outbound and customer and customer.do_not_call:
         raise InputError("", BLOCKED)
     still_open = customer.calls.filter(rep=rep, ended_at=None).first() if customer else None
@@ -32,22 +32,23 @@ def start_call(rep: Any, customer: Customer | None, *, outbound: bool) -> Call:
         return still_open
     if outbound and customer and _is_refusing(customer):
         raise InputError("", BLOCKED)
-    call = still_open or Call(rep=rep, customer=customer)  # opened and left, it starts afresh
+    call = still_open or Call(rep=rep, customer=customer)  # An untouched call starts afresh.
     call.started_at = timezone.now()
     call.started_by = Call.StartedBy.US if outbound else Call.StartedBy.CUSTOMER
     earlier, call.contracts = call.contracts, [drafts.new_draft()]
     if customer:
         last = _last_call(call, customer)
         _begin_from_records(call, customer, last)
-        call.consent_to_email = bool(last and last.consent_to_email)  # until it is withdrawn
+        call.consent_to_email = bool(last and last.consent_to_email)  # It holds until withdrawn.
     for draft, before in zip(call.contracts, earlier, strict=False):
-        draft["key"] = before["key"]  # which a tab that is still open goes on posting
+        draft["key"] = before["key"]  # A tab that is still open keeps posting this key.
     call.save()
     return call
 
 
 def _is_refusing(customer: Customer) -> bool:
-    """The flag waits for the call's end, since a rep may only be passing through the outcomes."""
+    """Return whether an open call records a refusal. The do-not-call flag is set only when the
+    call ends, since a rep may just be stepping through the outcomes."""
     return customer.calls.filter(ended_at=None, outcome=Call.Outcome.REFUSED).exists()
 
 
@@ -56,7 +57,7 @@ def _last_call(call: Call, customer: Customer) -> Call | None:
 
 
 def goes_on_from_the_last(call: Call) -> bool:
-    """Whether a call that was just opened shows the last one's inputs, and not the records."""
+    """Return whether a new call starts from the last call's inputs instead of the records."""
     last = _last_call(call, call.customer) if call.customer and not call.revision else None
     return bool(last and last.revision and last.points_digest == call.points_digest)
 
@@ -85,7 +86,7 @@ def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
 
 
 def register_caller(call: Call, caller: Customer) -> None:
-    """`caller` holds what was typed. With a name it becomes a record, unless it is one already."""
+    """Save the typed `caller` as a customer if it has a name, unless they are on record."""
     if call.customer is None and caller.name:
         keys = search_keys(number="", name=caller.name, kana="", phone=caller.phone)
         named = Q(name_key=keys["name_key"]) | Q(kana_key=keys["name_key"])
@@ -107,7 +108,7 @@ def is_called(customer: Customer, name: str) -> bool:
 
 
 def keep_uploads(call: Call) -> None:
-    """A meter file that has a customer no longer expires. It goes when they are erased."""
+    """Keep the call's meter files from expiring. They are deleted when the customer is erased."""
     if call.customer:
         keys = [drafts.upload_key(draft) for draft in call.contracts]
         unclaimed = Upload.objects.filter(key__in=keys, customer=None)
@@ -136,7 +137,7 @@ def end_call(call: Call, caller: Customer, offers: Sequence[Offer]) -> None:
 
 
 def _supply_point(customer: Customer, offer: Offer) -> SupplyPoint:
-    """Of the use, only what was read off a bill is recorded. Estimates stay in the quote."""
+    """Make a supply point. Only use from a real bill is recorded; estimates stay in the quote."""
     situation, usage = offer.situation, offer.inputs.scenario.usage
     current = situation.current_plan
     point = SupplyPoint(
@@ -159,5 +160,5 @@ def call_backs_due() -> QuerySet[Call]:
 
 
 def explanations_to_send() -> QuerySet[Call]:
-    """Sale or no sale (規則 3条の12(8))."""
+    """List explanations still to send in writing, even with no sale (規則 3条の12(8))."""
     return Call.objects.filter(explained=True, written_on=None).order_by("started_at")

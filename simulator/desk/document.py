@@ -35,7 +35,7 @@ class Occasion(NamedTuple):
 
 
 def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
-    """In the active language."""
+    """Return the quote's text in the active language."""
     company = occasion.company
     items = items_for(company, offers)
     blocks = [

@@ -12,7 +12,7 @@ from billing.wording import Yen, say
 from simulator.desk.offers import Offer
 from simulator.models import Company
 
-KEY_ITEMS = (8, 11)  # to be boxed, at 12 pt
+KEY_ITEMS = (8, 11)  # These items must be printed in a box, at 12 pt.
 _AT_50_HZ = (Area.HOKKAIDO, Area.TOHOKU, Area.TOKYO)
 
 
@@ -20,7 +20,7 @@ class Item(NamedTuple):
     number: int
     label: str
     lines: list[str]
-    missing: bool  # in whole or in part
+    missing: bool  # This is true if any part of the answer is missing.
 
 
 class Answer(NamedTuple):
@@ -32,7 +32,7 @@ _NONE = Answer("", complete=False)
 
 
 def items_for(company: Company, offers: Sequence[Offer]) -> list[Item]:
-    """In the active language. Where contracts differ, each has its own line."""
+    """Word the items in the active language. Where contracts differ, each has its own line."""
     items = []
     for number, (label, answer_for) in enumerate(_ITEMS, start=1):
         answers = [answer_for(company, offer) for offer in offers]
@@ -50,7 +50,7 @@ def items_for(company: Company, offers: Sequence[Offer]) -> list[Item]:
 
 
 def sold_on_our_terms(company: Company, offer: Offer) -> bool:
-    """Our terms must never pass for another retailer's."""
+    """Return whether our terms apply, since they must never pass for another retailer's."""
     return offer.year.plan.own or (company.is_intermediary and not offer.stays)
 
 
@@ -99,7 +99,7 @@ def _fuel(company: Company, offer: Offer) -> Answer:
         parts.append(Text("A remote-island adjustment is added."))
     if plan.adjustments_assumed:
         parts.append(Text("This formula is assumed. The retailer's own has not been confirmed."))
-    paragraph = " ".join(map(say, parts)).replace("。 ", "。")  # Japanese has no space after a stop
+    paragraph = " ".join(map(say, parts)).replace("。 ", "。")  # Japanese has no space after 。
     return Answer(paragraph, complete=not plan.adjustments_assumed)
 
 

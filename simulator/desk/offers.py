@@ -53,7 +53,7 @@ class Offer:
 def offer_of(
     inputs: ResolvedScenario, comparison: Comparison, slug: str = "", *, own_only: bool = False
 ) -> Offer | None:
-    """The plan that was chosen, or else the cheapest. On a tie, the customer stays."""
+    """Offer the chosen plan, or else the cheapest. On a tie, the customer's own plan wins."""
     years = sorted(comparison.contenders, key=lambda y: (y.total, y is not comparison.current))
     chosen = [year for year in years if year.plan.slug == slug]
     own = [year for year in years if year.plan.own and own_only]
@@ -65,6 +65,6 @@ def total_of(offers: Sequence[Offer]) -> int:
 
 
 def saving_of(offers: Sequence[Offer]) -> int | None:
-    """Only if every present plan can be priced."""
+    """Return the total saving, or None unless every present plan can be priced."""
     savings = [offer.saving for offer in offers]
     return None if None in savings else sum(filter(None, savings))

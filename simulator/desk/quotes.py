@@ -34,9 +34,9 @@ def _digest(frozen: Mapping[str, object]) -> str:
 
 
 def is_outgrown(call: Call, offers: Sequence[Offer], *, is_business: bool) -> bool:
-    """Whether the call has quotes, but none that says what one saved now would."""
+    """Return whether the call has quotes, but a quote saved now would differ from them all."""
     saved = list(call.quotes.values_list("pk", "annual_yen", "saving_yen"))
-    # Wording a quote takes several times as long as the ranking, so the totals are asked first.
+    # Wording a quote takes several times as long as the ranking, so totals are compared first.
     totals = [total_of(offers), saving_of(offers)]
     alike = [pk for pk, *its_totals in saved if its_totals == totals]
     if not (alike and offers):
@@ -46,7 +46,7 @@ def is_outgrown(call: Call, offers: Sequence[Offer], *, is_business: bool) -> bo
 
 
 def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote:
-    """Within a call, the same content is the same quote. So a double click makes one."""
+    """Save a quote, or return the call's identical one, so that a double click makes only one."""
     occasion = _occasion(call, is_business)
     frozen = freeze(offers, occasion)
     with transaction.atomic():
@@ -71,7 +71,7 @@ def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quo
 
 
 def share(quote: Quote) -> None:
-    """Keeps a link that is already out."""
+    """Give the quote a link, unless it has one already."""
     Quote.objects.filter(pk=quote.pk, share_key="").update(share_key=new_key())
     quote.refresh_from_db(fields=["share_key"])
 
@@ -82,7 +82,7 @@ def revoke(quote: Quote) -> None:
 
 
 def recipient_of(quote: Quote) -> str:
-    """Electronic delivery needs consent, as the latest call left it (規則 3条の12)."""
+    """Return the address to mail. The latest call must record consent (規則 3条の12)."""
     customer = quote.customer
     if customer is None or not customer.email:
         raise InputError("", Text("There is no e-mail address for this customer."))
@@ -96,7 +96,7 @@ def addressed(quote: Quote, words: Mapping[str, str]) -> str:
 
 
 def send(quote: Quote, to: str, *, language: str, link: str) -> None:
-    """The mail holds the whole document, so it stands even once its link is revoked."""
+    """Mail the whole document, so that the mail is still of use once its link is revoked."""
     words = in_language(quote.frozen["wording"], language)
     head = [
         addressed(quote, words),

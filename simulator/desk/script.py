@@ -1,4 +1,4 @@
-"""Sentences to say. A saving never comes without what it rests on (景品表示法 5)."""
+"""Sentences for the rep to say. A saving always comes with its assumptions (景品表示法 5)."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -28,7 +28,7 @@ class Sentence(NamedTuple):
 
 
 def opening(company: Company, call: Call) -> Text:
-    """特商法 16."""
+    """Name the rep, the company and the purpose of the call (特商法 16)."""
     return Text(
         "This is %(rep)s of %(company)s. This call is to offer you an electricity contract. "
         "May I explain it by phone now, and send it in writing afterwards?",
@@ -183,7 +183,7 @@ def _if_fuel_rises(offer: Offer) -> Iterator[Sentence]:
 
 
 def _caveats(offer: Offer) -> list[Text]:
-    """The public page's, which it leaves out for a plan that saves nothing."""
+    """List the public page's caveats, plus those it omits for a plan that saves nothing."""
     caveats = list(verdict.verdict_on(offer.narrowed).caveats)
     if offer.year.plan.adjustments_assumed and not offer.stays:
         caveats.append(Text("This rests on an assumed fuel formula."))
@@ -195,7 +195,7 @@ def _caveats(offer: Offer) -> list[Text]:
 
 
 def cooling_off(*, is_business: bool, started_by: str) -> Text:
-    """特商法 24 and 26."""
+    """Explain the right to withdraw, or why it does not apply (特商法 24 and 26)."""
     if is_business:
         return Text("Cooling-off does not apply to a contract made for a business.")
     if started_by == Call.StartedBy.ON_REQUEST:

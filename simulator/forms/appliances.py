@@ -57,7 +57,7 @@ class ApplianceRow(LiveForm):
             self.add_error("count", gettext("This appliance is no longer listed. Remove it."))
 
     def query(self) -> list[tuple[str, str]]:
-        """Without what is as usual, to keep the URL short."""
+        """Leave out the values that are the appliance's defaults, to keep the URL short."""
         return [pair for pair in super().query() if self.usual_values.get(pair[0]) != pair[1]]
 
     def entry(self) -> ApplianceEntry:

@@ -13,7 +13,7 @@ from billing.wording import say
 
 
 class QuickChoiceField(forms.Field):
-    """Checked against a set, so that a keystroke doesn't translate and copy every label."""
+    """A choice that is checked against a set, so a keystroke need not translate every label."""
 
     widget = forms.Select
     default_error_messages = forms.ChoiceField.default_error_messages
@@ -45,9 +45,9 @@ class QuickChoiceField(forms.Field):
 
 
 class LiveForm(forms.Form):
-    """Bound to a page's query. What is missing from it takes its default."""
+    """A form that is bound to a page's query. A missing field takes its default."""
 
-    use_required_attribute = False  # the server's messages show instead of the browser's
+    use_required_attribute = False  # The server's messages show instead of the browser's.
     defaults: Mapping[str, str] = {}
 
     def __init__(self, data: Mapping[str, Any], prefix: str | None = None) -> None:

@@ -39,14 +39,14 @@ _DEFAULTS = flattened(
 
 
 class BillForm(LayoutForm):
-    """With a field for the `total`, it is the bill checker's."""
+    """The form for one bill. The bill checker uses it with an extra field for the `total`."""
 
     def __init__(
         self, book: PriceBook, given: Mapping[str, str], total: Node | None = None
     ) -> None:
         self.book, inputs = book, dict(given)
         code = typed.normalise(inputs.get("prefecture") or str(TOKYO)).lstrip("0")
-        # An area was chosen for one prefecture. It doesn't follow a move to another.
+        # An area is chosen for one prefecture, so it is dropped when the prefecture changes.
         moved = inputs.get("area-of", code) != code
         chosen = "" if moved else inputs.get("area", "")
         self.prefecture, self.area = prefecture_and_area(code, chosen)
@@ -68,7 +68,7 @@ class BillForm(LayoutForm):
         self._drawn.append(code)
 
     def _fitting(self, slug: str) -> str:
-        """After a change of area, the choice moves on to that area's usual plan."""
+        """Keep the chosen plan, or switch to the area's standard plan if the area has changed."""
         if slug and (slug in self.plans or slug not in self.book.plans):
             return slug
         usual = self.book.standard_plan(self.area)

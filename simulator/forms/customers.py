@@ -1,5 +1,3 @@
-"""Forms for customers' records."""
-
 import re
 from typing import Any
 
@@ -20,7 +18,7 @@ _MONTH_AND_KWH = re.compile(r"(.+?)(?:[\s,:]+|(?<=[月分]))([0-9][0-9,.]*\s*[^\
 
 
 class UsageField(forms.Field):
-    """A bill month and its kWh on each line, so that two columns of a spreadsheet paste in."""
+    """Each line has a bill month and its kWh, so two spreadsheet columns can be pasted in."""
 
     widget = forms.Textarea(attrs={"rows": 6, "cols": 24, "maxlength": 40 * MAX_USAGE_MONTHS})
 
@@ -72,12 +70,12 @@ class SupplyPointForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if contract := self.instance.contract:
-            self.initial["contract_size"] = contract.size  # 30, where the column has 30.0
+            self.initial["contract_size"] = contract.size  # Show 30, where the column has 30.0.
 
 
 class SupplyPointFormSet(forms.BaseInlineFormSet):
     def clean(self) -> None:
-        """Django compares a formset's rows only under constraints that have no condition."""
+        """Refuse a repeated number. Django does not check rows against conditional constraints."""
         super().clean()
         numbers = set()
         for form in self.forms:

@@ -1,5 +1,3 @@
-"""The desk's own forms."""
-
 from contextlib import suppress
 from datetime import date
 from typing import Any
@@ -25,7 +23,7 @@ _CALLER = ("name", "phone", "email")
 
 
 def _read_coming_day(value: object) -> date:
-    """12/28 is the next 28 December."""
+    """Read a date. One with no year, like 12/28, means the next such day."""
     today, text = timezone.localdate(), typed.normalise(str(value))
     for year in (today.year, today.year + 1):
         with suppress(InputError):
@@ -60,7 +58,7 @@ class CallForm(forms.ModelForm):
 
     def __init__(self, data: QueryDict, *, instance: Call) -> None:
         super().__init__(data, instance=instance)
-        self.caller = Customer()  # never saved here
+        self.caller = Customer()  # This form never saves the caller.
         self.blocked = False
         customer = instance.customer
         self._was_placed = customer is not None and instance.is_outbound
@@ -132,8 +130,8 @@ class CustomerForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
-            self.fields["number"].help_text = ""  # emptied, it stays as it is
-        if self.instance.do_not_call:  # only an administrator lifts it
+            self.fields["number"].help_text = ""  # If emptied, the number stays as it is.
+        if self.instance.do_not_call:  # Only an administrator may lift the flag.
             self.fields["do_not_call"].disabled = True
 
     def clean_number(self) -> str:
@@ -146,7 +144,7 @@ SupplyPoints = forms.inlineformset_factory(
 
 
 def share_choices(points: forms.BaseFormSet) -> None:
-    """Each select is looked up once, not once for every supply point."""
+    """Query each select's choices once, and share them among all the supply points' forms."""
     for name in ("plan", "agreed_prices", "options"):
         choices = [*iter(points.empty_form.fields[name].widget.choices)]
         for form in points.forms:

@@ -13,7 +13,7 @@ from simulator.models.fields import no_control_characters
 
 
 class Call(models.Model):
-    """Saved as it is typed, and no longer editable once it has ended."""
+    """A call is saved as it is typed, and cannot be edited once it has ended."""
 
     class StartedBy(models.TextChoices):
         CUSTOMER = "customer", _("The customer called us")
@@ -39,7 +39,7 @@ class Call(models.Model):
     consent_to_phone = models.BooleanField(_("consents to explanation by phone"), default=False)
     explained = models.BooleanField(_("explained the 26 items"), default=False)
     consent_to_email = models.BooleanField(_("consents to documents by e-mail"), default=False)
-    written_on = models.DateField(null=True)  # when the explanation was sent in writing
+    written_on = models.DateField(null=True)  # The explanation was sent in writing that day.
 
     notes = models.TextField(
         _("call notes"), max_length=MAX_NOTES, blank=True, validators=[no_control_characters]
@@ -48,10 +48,11 @@ class Call(models.Model):
     call_back_on = models.DateField(_("call back on"), null=True, blank=True)
     called_back = models.BooleanField(default=False)
 
-    contracts = models.JSONField(default=list)  # see simulator.desk.drafts
-    points_digest = models.CharField(max_length=64, blank=True)  # of the records they began from
-    typed = models.TextField(blank=True)  # the call's own fields as a query, mistakes included
-    revision = models.BigIntegerField(default=0)  # so that a slow request never undoes a later one
+    contracts = models.JSONField(default=list)  # See simulator.desk.drafts.
+    # This is a hash of the supply points that `contracts` began from.
+    points_digest = models.CharField(max_length=64, blank=True)
+    typed = models.TextField(blank=True)  # It holds the call's fields as a query, even if invalid.
+    revision = models.BigIntegerField(default=0)  # It stops a slow request undoing a later one.
 
     class Meta:
         ordering = ["-pk"]

@@ -17,7 +17,7 @@ def _term(label: Any) -> models.TextField:
 
 
 class Company(models.Model):
-    """One row. An empty term is marked as missing wherever it should be explained."""
+    """The company has one row. A term left empty is marked missing wherever it is explained."""
 
     name = TidyField(_("company name"), max_length=100, read=read_line)
     registration_number = TidyField(
@@ -67,5 +67,5 @@ class Company(models.Model):
 
     @classmethod
     def current(cls) -> "Company":
-        """Blank until staff have entered it."""
+        """Return the company, or a blank one until staff have entered it."""
         return cls.objects.order_by("pk").first() or cls()

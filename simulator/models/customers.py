@@ -19,7 +19,7 @@ MAX_NOTES = 4000
 
 
 def random_customer_number() -> str:
-    """Random, so that an erased customer's never comes round again. The letter keeps it text."""
+    """Pick at random, so an erased number is not reused. The letter keeps it text in Excel."""
     return f"C{secrets.randbelow(10**8):08}"
 
 
@@ -87,7 +87,7 @@ class Customer(models.Model):
 
     @transaction.atomic
     def save(self, **kwargs: Any) -> None:
-        """A refusal holds for the person and for the number, so each passes it to the other."""
+        """Save, and copy a do-not-call flag from the person to the number, or the reverse."""
         while not self.number:
             number = random_customer_number()
             self.number = "" if Customer.objects.filter(number=number).exists() else number
@@ -101,7 +101,7 @@ class Customer(models.Model):
             DoNotCall.block(self.phone)
 
     def set_search_keys(self) -> None:
-        """Saving calls this. Bulk writes must call it themselves."""
+        """Update the search keys. `save` calls this, but bulk writes must call it themselves."""
         found_by = keys.search_keys(
             number=self.number, name=self.name, kana=self.kana, phone=self.phone
         )
@@ -114,9 +114,9 @@ def _digits_of_phone(text: str) -> str:
 
 
 class DoNotCall(models.Model):
-    """Only a number and a date, so that it can outlive the customer's erasure.
+    """A blocked number. It holds only the digits and a date, so it can outlive an erasure.
 
-    The digits are not hashed: an unkeyed hash of so few is no secret, and a key can be lost.
+    The digits are not hashed: an unkeyed hash of so few is easily reversed, and a key can be lost.
     """
 
     phone = TidyField(_("phone number"), max_length=11, unique=True, read=_digits_of_phone)
@@ -137,7 +137,7 @@ class DoNotCall(models.Model):
 
     @classmethod
     def block(cls, phone: str) -> None:
-        """Also flags every customer who has the number. Raises `InputError` if it is not one."""
+        """List the number and flag every customer who has it. Raise `InputError` if invalid."""
         cls.objects.get_or_create(phone=_digits_of_phone(phone))
 
 

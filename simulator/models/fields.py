@@ -1,5 +1,3 @@
-"""Model fields for customers' details."""
-
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""A quote, as it was on the day."""
+"""A quote, kept exactly as it was issued."""
 
 from django.db import models
 from django.db.models import Q
@@ -11,18 +11,18 @@ from simulator.models.customers import Customer
 
 
 class Quote(models.Model):
-    """Shown from `frozen` alone. That holds nothing that names the customer, so it can stay."""
+    """A quote is shown from `frozen` alone, which names no customer and so survives erasure."""
 
     number = models.CharField(max_length=20, db_index=True)
     call = models.ForeignKey(Call, models.SET_NULL, null=True, related_name="quotes")
     customer = models.ForeignKey(Customer, models.SET_NULL, null=True, related_name="quotes")
     addressee = models.CharField(max_length=100, blank=True)
     created_at = models.DateTimeField(default=timezone.now)
-    expires_on = models.DateField()  # its last valid day
+    expires_on = models.DateField()  # The quote is still valid on this day.
 
-    frozen = models.JSONField(editable=False)  # see simulator.desk.quote_format
+    frozen = models.JSONField(editable=False)  # See simulator.desk.quote_format.
     digest = models.CharField(max_length=64)
-    # For lists, which never load `frozen`.
+    # Lists show these totals, so that they never have to load `frozen`.
     annual_yen = models.BigIntegerField()
     saving_yen = models.BigIntegerField(null=True)
     versions = models.ManyToManyField(PriceVersion, related_name="quotes")

@@ -1,4 +1,4 @@
-"""Who would save on another plan. Stored, because pricing everybody takes minutes."""
+"""Who would save on another plan. This is stored, because pricing everybody takes minutes."""
 
 from django.db import models
 from django.db.models.signals import post_save
@@ -21,10 +21,10 @@ class Saving(models.Model):
 
 
 class SavingsCheck(models.Model):
-    """One row: how far the round of all supply points has come, and when the last one ended."""
+    """One row that tracks a pass over all supply points, and when the last pass ended."""
 
-    last_point = models.BigIntegerField(default=0)  # 0 between rounds
-    basis = models.CharField(max_length=50, blank=True)  # the prices and month of the round
+    last_point = models.BigIntegerField(default=0)  # This is 0 between passes.
+    basis = models.CharField(max_length=50, blank=True)  # It identifies the prices and month used.
     finished_basis = models.CharField(max_length=50, blank=True)
     finished_at = models.DateTimeField(null=True)
 

@@ -79,7 +79,7 @@ class SupplyPoint(models.Model):
         related_name="supply_points",
         verbose_name=_("agreed price sheet"),
     )
-    options = models.JSONField(_("options"), default=list, blank=True)  # their identifiers
+    options = models.JSONField(_("options"), default=list, blank=True)  # It lists their slugs.
     reading_day = WholeField(
         _("usual reading day"),
         units=typed.DAYS,
@@ -111,7 +111,7 @@ class SupplyPoint(models.Model):
         ]
 
     def __str__(self) -> str:
-        """Without the number, because this goes into the admin's log."""
+        """Leave out the supply point number, because this text goes into the admin's log."""
         parts = self.get_area_display(), self.get_use_display(), self.contract
         return " ".join(str(part) for part in parts if part)
 

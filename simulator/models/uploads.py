@@ -17,8 +17,9 @@ class Upload(models.Model):
     """The readings of a meter file. The file itself, and all else that it says, is dropped."""
 
     key = models.CharField(max_length=32, unique=True, default=new_key, editable=False)
-    readings = models.BinaryField()  # Readings.to_bytes()
-    expires_at = models.DateTimeField(null=True, default=in_a_day, db_index=True)  # None: kept
+    readings = models.BinaryField()  # `Readings.to_bytes()` writes this.
+    # An upload with no expiry is kept.
+    expires_at = models.DateTimeField(null=True, default=in_a_day, db_index=True)
     customer = models.ForeignKey("Customer", models.CASCADE, null=True, related_name="uploads")
 
     def __str__(self) -> str:

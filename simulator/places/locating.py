@@ -16,7 +16,7 @@ from simulator.places.prefectures import PREFECTURES
 POSTAL_CODES = Path(__file__).parents[1] / "data" / "postal_codes.tsv"
 FIELD = "place"
 
-# Municipalities, by JIS code, that are not simply in their prefecture's area. Likeliest first.
+# These municipalities (JIS codes) are not just in their prefecture's area. The likeliest is first.
 _EXCEPTIONS: dict[tuple[Area, ...], str] = {
     (Area.TOKYO,): "22203 22205 22206 22208 22215 22219 22220 22222 22225 22301 22302 22304 "
     "22305 22306 22325 22341 22342 22344",
@@ -34,9 +34,9 @@ _SEPARATORS = re.compile(r"[-\s]")
 
 
 class Place(NamedTuple):
-    areas: tuple[Area, ...]  # two where the municipality is split, the likelier first: ask
-    prefecture: int | None = None  # JIS code
-    municipality: str = ""  # in Japanese; several where they share the postal code
+    areas: tuple[Area, ...]  # A split municipality has two, the likelier first. Ask the user.
+    prefecture: int | None = None  # This is its JIS code.
+    municipality: str = ""  # This is in Japanese, and names all that share the postal code.
 
 
 class _Range(NamedTuple):
@@ -46,7 +46,8 @@ class _Range(NamedTuple):
 
 
 def locate(text: str) -> Place:
-    """Either kind of number. Seven digits are a postal code, unless grouped like 03-0011-1."""
+    """Locate a postal code or a supply point number. Seven digits are taken for a postal code,
+    unless they are grouped like 03-0011-1."""
     typed = normalise(text[:80])
     digits = _SEPARATORS.sub("", typed)
     if re.match(r"〒|[0-9]{3}[-\s]|[0-9]{7}$", typed):
@@ -72,7 +73,7 @@ def by_postal_code(text: str) -> Place:
 
 
 def by_supply_point(text: str) -> Place:
-    """The first two of its 22 digits name the area (供給地点特定番号)."""
+    """Locate a supply point number (供給地点特定番号), whose first two digits name the area."""
     digits = _SEPARATORS.sub("", normalise(text[:80]))
     if not re.fullmatch(r"(?:0[1-9]|10)[0-9]{0,20}", digits):
         problem = Text("A supply point number has 22 digits and starts with 01 to 10.")

@@ -10,7 +10,7 @@ class Prefecture(NamedTuple):
     code: int
     name: Name
     area: Area
-    other_areas: tuple[Area, ...]  # that serve a part of it
+    other_areas: tuple[Area, ...]  # These areas serve a part of the prefecture.
 
 
 _NAMES = """
@@ -60,7 +60,7 @@ TOKYO = 13
 
 
 def prefecture_and_area(code: str, area: str | None) -> tuple[Prefecture, Area]:
-    """What a form is drawn for, even while it is wrong: by default Tokyo, and its usual area."""
+    """Read a form's prefecture and area, falling back to Tokyo and the prefecture's own area."""
     found = next((each for each in PREFECTURES.values() if str(each.code) == code), None)
     prefecture = found or PREFECTURES[TOKYO]
     return prefecture, Area(area) if area in set(Area) else prefecture.area

@@ -34,18 +34,18 @@ from simulator.usage.year import usage_by_shape
 
 @dataclass(frozen=True)
 class Impact:
-    """In yen on the month's bill. A customer's supply points are added up."""
+    """The change in yen on the month's bills. A customer's supply points are added up."""
 
     priced: int
-    left_out: int  # for want of a plan, its prices or any usage
+    left_out: int  # These customers lack a plan, its prices or any usage.
     rises: int
     falls: int
-    average: int | None  # over all who were priced
-    largest: int | None  # the furthest from zero, with its sign
+    average: int | None  # This is the mean over all customers who were priced.
+    largest: int | None  # This is the change furthest from zero, with its sign.
 
 
 class Uses(NamedTuple):
-    """Side by side, because a pair for each point would keep the garbage collector busy."""
+    """Parallel lists, because a pair for each point would keep the garbage collector busy."""
 
     customers: list[int]
     kwh: list[int]
@@ -61,7 +61,7 @@ class Group(NamedTuple):
 
 
 def impact_of(book: PriceBook, month: Month, prices: FuelPrices) -> Impact:
-    """Bills the month at the fuel prices that stand for it now, and at the new ones."""
+    """Bill the month at the fuel prices that now apply to it, and again at the new ones."""
     changed = with_fuel(book, month, prices)
     by_customer: dict[int, int] = defaultdict(int)
     for group in supply_groups(book, month):
@@ -85,13 +85,13 @@ def impact_of(book: PriceBook, month: Month, prices: FuelPrices) -> Impact:
 def _changes_by_kwh(
     group: Group, month: Month, before: PriceBook, after: PriceBook
 ) -> dict[int, int]:
-    """A bill that several share is worked out once."""
+    """Return the bill's change for each distinct kWh, so that a shared bill is priced once."""
     plan, contract, options, uses = group
     changes = dict.fromkeys(uses.kwh, 0)
-    before.bill(plan, month, contract, usage_on(plan, month, 0))  # refuses what cannot be priced
+    before.bill(plan, month, contract, usage_on(plan, month, 0))  # It raises if there is no price.
     tariff = plan.version_for(month).tariff
     old, new = before.rates(plan, month), after.rates(plan, month)
-    if _units(old) == _units(new):  # held by a cap, or published
+    if _units(old) == _units(new):  # A cap or a published unit holds the price.
         return changes
     for kwh in changes:
         usage = usage_on(plan, month, kwh)
@@ -132,7 +132,7 @@ def supply_groups(book: PriceBook, month: Month) -> Iterator[Group]:
 
 
 def _uses_by_terms(month: Month) -> dict[tuple[Any, ...], Uses]:
-    """The kWh are those of `month`, else of a year before, else estimated from other months.
+    """Group the kWh of `month`, else of a year before, else an estimate from other months.
 
     Decoding every row's JSON and decimals, here or in the database, would take a third as long as
     billing it. So the month is picked out of the text, and the terms stay text until grouped.

@@ -28,7 +28,7 @@ def who_would_save() -> QuerySet[Saving]:
 
 
 def check_some(limit: int = POINTS_A_STEP) -> bool:
-    """Returns whether that ended the round. A round begins again if prices change under it."""
+    """Check some supply points, and return whether all are done. New prices restart the pass."""
     check, basis, book = last_check(), current_basis(), price_book()
     after = check.last_point if check.basis == basis else 0
     ids = list(SupplyPoint.objects.filter(pk__gt=after).values_list("pk", flat=True)[:limit])
@@ -52,7 +52,7 @@ def check_some(limit: int = POINTS_A_STEP) -> bool:
     check.basis, check.last_point = basis, 0 if ended else ids[-1]
     if ended:
         check.finished_basis, check.finished_at = basis, timezone.now()
-    with transaction.atomic():  # only now, so that pricing holds no lock
+    with transaction.atomic():  # It starts only now, so that pricing holds no lock.
         check.save()
         left = set(SupplyPoint.objects.filter(pk__in=ids).values_list("pk", flat=True))
         Saving.objects.filter(point__in=ids).delete()
@@ -61,7 +61,7 @@ def check_some(limit: int = POINTS_A_STEP) -> bool:
 
 
 def check_all() -> None:
-    """A whole round, whatever was left half done."""
+    """Check every supply point from the start, even if a pass was left half done."""
     SavingsCheck.objects.update(last_point=0)
     while not check_some():
         pass

@@ -9,5 +9,5 @@ register = template.Library()
 
 @register.filter
 def named(plan: Plan | None) -> str:
-    """Without the identifier that the admin shows."""
+    """Return the plan's name, without the identifier that the admin shows."""
     return say(Name(plan.name, plan.name_en)) if plan else ""

@@ -47,7 +47,7 @@ NIGHT_HOURS = frozenset({23, *range(7)})
 
 @cache
 def seasonal_shape(area: Area, profile: Profile) -> tuple[Decimal, ...]:
-    """Each bill month against the mean month, January first: Chugoku's shape, bent by area."""
+    """Return each bill month ÷ the mean, from January. It is Chugoku's shape, adjusted by area."""
     here, chugoku = _SPENDING[area], _SPENDING[Area.CHUGOKU]
     bent = [
         Decimal(percent * here[season]) / chugoku[season]
@@ -60,7 +60,7 @@ def seasonal_shape(area: Area, profile: Profile) -> tuple[Decimal, ...]:
 def spread_over_year(
     kwh: Decimal | int, bill_month: int | None, area: Area, profile: Profile
 ) -> tuple[Decimal, ...]:
-    """Twelve bills from one, or from the mean month where `bill_month` is None."""
+    """Estimate twelve bills from one, or from the mean month if `bill_month` is None."""
     shape = seasonal_shape(area, profile)
     known = shape[bill_month - 1] if bill_month else 1
     return tuple(Decimal(round_half_up(kwh * (month / known))) for month in shape)

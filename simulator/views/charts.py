@@ -34,7 +34,7 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """Render with components/chart.html."""
+    """The data that components/chart.html draws."""
 
     title: str
     x_title: str
@@ -42,7 +42,7 @@ class Chart:
     x_ticks: list[Tick]
     y_ticks: list[Tick]
     names: list[str]
-    rows: list[tuple[str, list[str]]]  # the same figures as a table
+    rows: list[tuple[str, list[str]]]  # These are the same figures, for a table.
     lines: Sequence[Series] = ()
     bars: Sequence[Segment] = ()
 

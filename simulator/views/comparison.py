@@ -27,7 +27,7 @@ from simulator.views.results import Results
 
 
 def comparison_context(inputs: Inputs, redraw: Set[str] = frozenset()) -> dict[str, Any]:
-    """For comparison/inputs.html and results.html, and for live.html, which updates them."""
+    """Return the context of comparison/inputs.html, results.html and live.html."""
     book, situation = inputs.book, inputs.situation
     return {
         "inputs": inputs,
@@ -56,13 +56,13 @@ def _answer(
 
 
 def _inputs_so_far(request: HttpRequest) -> QueryDict:
-    """htmx posts them along. Without it, the form's action carries them."""
+    """Return the comparison's inputs. htmx posts them; otherwise they are in the form's URL."""
     return (request.POST if "mode" in request.POST else request.GET).copy()
 
 
 @require_POST
 def locate(request: HttpRequest) -> HttpResponse:
-    """A POST, because a supply point number must stay out of URLs and logs."""
+    """Find the area. It is a POST, because a supply point number must stay out of URLs and logs."""
     query, extra = located(request, _inputs_so_far(request))
     return _answer(request, Inputs(price_book(), query), {"prefecture", "area", "place"}, **extra)
 

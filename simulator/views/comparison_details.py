@@ -1,4 +1,4 @@
-"""What unfolds from the results. Each is a fragment for htmx, and otherwise a page of its own."""
+"""The details that open from the results. Each is a fragment for htmx, or else a whole page."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -30,7 +30,7 @@ Context = dict[str, Any]
 
 
 def detail(template: str) -> Callable[[Callable[..., Context]], Callable[..., HttpResponse]]:
-    """Makes a view of a function from valid inputs to a context."""
+    """Make a view out of a function that takes valid inputs and returns a context."""
 
     def decorate(context_of: Callable[..., Context]) -> Callable[..., HttpResponse]:
         @require_safe

@@ -10,6 +10,6 @@ def is_fragment(request: HttpRequest) -> bool:
 
 
 def show_in_address_bar(request: HttpRequest, response: HttpResponse, url: str) -> None:
-    """The same address twice would make Back seem to do nothing."""
+    """Push the URL only if it is new, since a repeated one makes Back seem to do nothing."""
     if not (HtmxDetails(request).current_url or "").endswith(url):
         push_url(response, url)

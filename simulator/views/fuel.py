@@ -31,7 +31,7 @@ def fuel_notice(request: HttpRequest) -> HttpResponse:
 
 
 def _render(request: HttpRequest, template: str) -> HttpResponse:
-    """The latest month, unless another is asked for. None stands in for an unknown one."""
+    """Render the month asked for, by default the latest. A month with no prices gives a 404."""
     book = price_book()
     months = list(fuel_months(book))[::-1]
     context: dict[str, Any] = {"months": months, "areas": list(Area)}
@@ -64,7 +64,7 @@ def _render(request: HttpRequest, template: str) -> HttpResponse:
 @staff_member_required
 @permission_required("billing.view_fuelprice", raise_exception=True)
 def fuel_impact(request: HttpRequest) -> HttpResponse:
-    """A part of the admin's preview, and a page of its own without JavaScript."""
+    """Show the effect on customers: in the admin's preview, or as a page without JavaScript."""
     form = ProposedFuelForm(request.GET)
     proposal = form.proposal()
     context = {

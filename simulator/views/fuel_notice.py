@@ -20,12 +20,12 @@ HISTORY_MONTHS = 24
 
 @dataclass(frozen=True)
 class AreaUnits:
-    """By the formulas of the area's regulated plan."""
+    """An area's unit prices, by the formulas of its regulated plan."""
 
     area: Area
     capped: MonthRates
     uncapped: MonthRates
-    change: Decimal | None  # of the capped unit with the subsidy, since the month before
+    change: Decimal | None  # This is the capped unit's change from last month, with the subsidy.
     block_kwh: int | None
 
     @property
@@ -34,7 +34,7 @@ class AreaUnits:
 
     @property
     def derivations(self) -> list[tuple[Derivation, Derivation | None]]:
-        """Each formula's, and beside it the one without the cap where the cap binds."""
+        """Each formula's derivation, paired with the uncapped one if the cap binds."""
         pairs = zip(self.capped.adjustments, self.uncapped.adjustments, strict=True)
         return [
             (capped.derivation, free.derivation if capped.derivation.cap_binds else None)
@@ -50,19 +50,19 @@ class AreaUnits:
 class Notice(NamedTuple):
     fuel: FuelMonth
     subsidy: Decimal | None
-    levy: LevyYear | None  # None until it is entered: a notice assumes nothing
+    levy: LevyYear | None  # This is None until entered, because a notice assumes nothing.
     areas: dict[Area, AreaUnits]
     published: list[tuple[Plan, PublishedUnit]]
 
 
 def fuel_months(book: PriceBook) -> dict[Month, FuelMonth]:
-    """Oldest first. Before the catalogue's regulated prices begin, other formulas applied."""
+    """List the months, oldest first. Those before the regulated prices had other formulas."""
     starts = [plan.versions[0].first_month for plan in standard_plans(book).values()]
     return {row.month: row for row in book.indexes.fuel if starts and row.month >= min(starts)}
 
 
 def notice_for(book: PriceBook, month: Month) -> Notice:
-    """`month` is one of `fuel_months`."""
+    """Build the notice for `month`, which must be one of `fuel_months`."""
     months = fuel_months(book)
 
     def units(area: Area, plan: Plan) -> AreaUnits:

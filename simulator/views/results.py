@@ -36,7 +36,7 @@ class Row(NamedTuple):
     rank: str
     retailer: str
     name: str
-    annual: str  # empty if it cannot be priced
+    annual: str  # This is empty if the plan cannot be priced.
     difference: str
     cheaper: bool
     bar_percent: str
@@ -55,7 +55,7 @@ class Results:
 
     @property
     def headline(self) -> str:
-        """With its amount in bold."""
+        """The verdict's headline, with its amount in bold."""
         headline = escape(say(self.verdict.headline, self._language))
         for _name, value in self.verdict.headline.values:
             if isinstance(value, Yen):
@@ -65,7 +65,7 @@ class Results:
 
     @cached_property
     def ranking(self) -> list[Row]:
-        """With the customer's own plan in its place, even where it has no rank."""
+        """The ranked rows, with the customer's own plan in its place even if it has no rank."""
         ranks = {year: str(rank) for rank, year in enumerate(self.comparison.ranked, start=1)}
         return [self._row(year, ranks.get(year, "–")) for year in self.comparison.contenders]
 
@@ -156,7 +156,7 @@ def year_chart(year: PlanYear) -> charts.Chart:
 def lines_side_by_side(
     bills_by_plan: Sequence[Sequence[Bill]],
 ) -> list[tuple[Text, list[Decimal | None]]]:
-    """Each kind of line, summed over each plan's bills. None where a plan has no such line."""
+    """Sum each kind of line over each plan's bills. A plan with no such line gets None."""
     labels: dict[str, Text] = dict(SUMMED_LINES)
     columns: list[dict[str, Decimal]] = []
     for bills in bills_by_plan:

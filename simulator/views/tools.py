@@ -116,7 +116,7 @@ def _stored_sheets(request: HttpRequest, types: Sequence[str]) -> Mapping[str, S
 
 
 def _shown(step: Step) -> dict[str, object]:
-    """A contract type among the results links to its bill."""
+    """Prepare a step for the template. A contract type in it links to that type's bill page."""
     values = step.value if type(step.value) is tuple else ()
     types = [(v.label, v.code in SHEET_TYPES and v.code) for v in values if isinstance(v, Choice)]
     in_words = bool(values) or isinstance(step.value, Text)

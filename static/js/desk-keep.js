@@ -22,7 +22,7 @@ function renewTokens() {
 document.addEventListener("submit", renewTokens, true);
 document.addEventListener("htmx:confirm", renewTokens);
 
-// These two are not failures of the server, which is what live.js would say.
+// These two statuses get their own notices, because live.js would report them as server failures.
 const explained = { 401: "login-expired", 409: "call-ended" };
 document.addEventListener(
   "htmx:responseError",
@@ -38,7 +38,7 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
   if (detail.successful && detail.requestConfig.verb === "post") document.getElementById("login-expired").hidden = true;
 });
 
-// The call screen sends itself whole, numbered, so that the server can tell the latest.
+// The call screen sends all its fields with a revision number, so that the server can tell the latest.
 function keepCall(form) {
   const status = document.getElementById("saved");
   let revision = Number(form.elements["desk-revision"].value);
@@ -58,13 +58,13 @@ function keepCall(form) {
     location.reload();
   }
   if (waiting()?.revision > revision) {
-    document.querySelector(".panes").inert = true; // or typing would overwrite what is waiting
+    document.querySelector(".panes").inert = true; // Typing would overwrite the unsent input.
     show("unsaved");
     return catchUp(waiting());
   }
   sessionStorage.removeItem(slot);
 
-  // On the window, so that it runs after the scripts that follow up on an edit.
+  // This listens on the window, so that it runs after the scripts that follow up on an edit.
   window.addEventListener("input", ({ target }) => {
     if (target.form !== form) return;
     const fields = new FormData(form);
@@ -92,7 +92,7 @@ function keepCall(form) {
   setInterval(() => failed && !composing && waiting() && htmx.trigger(form, "recalculate"), RETRY_MS);
 }
 
-// An ordinary form gets back the controls that were changed in it.
+// An ordinary form gets back the values that were changed but not saved.
 function keepForm(form) {
   const changed = waiting()?.changed ?? {};
   for (const [id, value] of Object.entries(changed)) {
@@ -121,7 +121,7 @@ function pointToUnsavedCall() {
 
 if (logOut) {
   const [call, form] = ["form[data-draft]", "form[data-keep]"].map((each) => document.querySelector(each));
-  // Another user's is never kept. A submitted form that led to another page was saved.
+  // Another user's input is never kept. A submitted form that led to another page was saved.
   forget((key) => !key.startsWith(mine) || (key === slot ? !call && !form : waiting(key).submitted));
   if (call) keepCall(call);
   if (form) keepForm(form);

@@ -1,9 +1,9 @@
-// When the preview cannot follow the typing, the old one must not pass for that of the new figures.
+// If the preview cannot be refreshed, the old one must not be mistaken for that of the new figures.
 
 const preview = document.getElementById("fuel-preview");
 
 function showFailure({ detail }) {
-  if (detail.requestConfig.elt !== preview) return; // the customers' part falls back to its link
+  if (detail.requestConfig.elt !== preview) return; // The effect on customers falls back to its link.
   const message = Object.assign(document.createElement("p"), { className: "errornote", role: "alert" });
   message.textContent = preview.dataset.failed;
   preview.replaceChildren(message);

@@ -31,6 +31,6 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
   detail.formData.delete(detail.triggeringEvent?.submitter ? "files" : "pasted");
 });
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
-  // So that choosing the same file again, once it is put right, counts as a change.
+  // Clear the input, so that choosing the same file again after correcting it counts as a change.
   if (detail.elt.id === "upload" && detail.successful) forget(document.getElementById("id_files"));
 });

@@ -1,1 +1,1 @@
-"""Advice that follows from a comparison: each a sentence, and the working behind it."""
+"""Advice that follows from a comparison. Each piece is a sentence with its working."""

@@ -1,4 +1,4 @@
-"""The smallest contract that carries what runs at the same time."""
+"""Finds the smallest contract that can supply everything that runs at the same time."""
 
 import math
 from collections.abc import Sequence
@@ -16,11 +16,11 @@ from simulator.comparison.ranking import Comparison, price_year
 from simulator.usage.estimate.appliances import HOURS, SEASON_PERCENT, ApplianceUse
 from simulator.usage.meter.readings import Readings
 
-STEADY_HOURS = 2  # anything on for this long a day is taken to be on throughout its hours
-BRIEF_AT_ONCE = 2  # of the others, such as a microwave and a hair dryer
+STEADY_HOURS = 2  # Anything that runs this long a day is taken to run throughout its hours.
+BRIEF_AT_ONCE = 2  # This many brief loads, such as a microwave and a hair dryer, run at once.
 MICROWAVE_AMPERES = Decimal(15)
 
-_SEASONS = {0: Text("winter"), 7: Text("summer")}  # by month of use
+_SEASONS = {0: Text("winter"), 7: Text("summer")}  # The keys are months of use, from 0.
 _TIMES = {7: Text("morning"), 12: Text("midday"), 19: Text("evening"), 2: Text("night")}
 
 
@@ -110,7 +110,7 @@ def peak_of_readings(readings: Readings, added: Sequence[ApplianceUse]) -> PeakL
 class AmperageAdvice:
     sentence: Text
     load: PeakLoad
-    too_small: Contract | None = None  # the size that `tripping` would trip
+    too_small: Contract | None = None  # This is the size that `tripping` would trip.
     tripping: Sequence[Running] = ()
     warning: bool = False
 

@@ -18,7 +18,7 @@ ROUNDING_YEN = 24
 
 
 class CostCurves:
-    """A plan's year against the mean monthly use, keeping the shape of the customer's year."""
+    """A plan's annual cost by mean monthly use, keeping the shape of the customer's year."""
 
     def __init__(self, book: PriceBook, situation: Situation) -> None:
         self.book, self.situation = book, situation
@@ -44,7 +44,7 @@ class CostCurves:
         def gap(kwh: int) -> int:
             return self.annual(first, kwh) - self.annual(second, kwh)
 
-        # No use at all is left out: halving the basic charge makes a step there.
+        # Zero use is left out, because halving the basic charge makes a step there.
         clear = [kwh for kwh in (1, *self.grid[1:]) if abs(gap(kwh)) > ROUNDING_YEN]
 
         def swap_between(low: int, high: int) -> tuple[int, Plan]:

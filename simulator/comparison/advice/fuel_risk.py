@@ -11,7 +11,7 @@ from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.comparison.ranking import Comparison, PlanYear, WhatIf, price_year
 
-PEAK_FIRST_MONTH = Month(2022, 8)  # the twelve bills around the peak of February 2023
+PEAK_FIRST_MONTH = Month(2022, 8)  # The twelve bills from here span the February 2023 peak.
 LOWEST_PERCENT, HIGHEST_PERCENT = -50, 300
 
 
@@ -49,7 +49,7 @@ def annual_under(
 class FuelRisk:
     sentence: Text
     warning: bool = False
-    overtaken_at: int | None = None  # the rise in percent from which a capped plan is cheaper
+    overtaken_at: int | None = None  # From this rise, in percent, a capped plan is cheaper.
 
 
 def fuel_risk(book: PriceBook, comparison: Comparison) -> FuelRisk | None:
@@ -132,9 +132,9 @@ def fuel_risk(book: PriceBook, comparison: Comparison) -> FuelRisk | None:
 def fuel_table(
     book: PriceBook, comparison: Comparison, percent: int
 ) -> list[tuple[PlanYear, list[tuple[int | None, bool]]]]:
-    """Each plan's year: moved by `percent`, as assumed, in the last twelve months, at the peak.
+    """Price each plan with fuel moved by `percent`, as assumed, as last year, and at the peak.
 
-    Beside each total is whether it is the lowest of its column.
+    Last year means the last twelve months. A flag marks the lowest total of each column.
     """
     years = comparison.contenders
     if not years:

@@ -14,10 +14,10 @@ SHOWN_PERCENTS = range(0, 101, 10)
 @dataclass(frozen=True)
 class Shifting:
     sentence: Text
-    year: PlanYear  # the time-of-day plan that wins soonest
-    rival: PlanYear  # the cheapest plan without bands
+    year: PlanYear  # This time-of-day plan wins at the lowest night share.
+    rival: PlanYear  # This is the cheapest plan without time bands.
     wins_from: int | None
-    annuals: list[int]  # at each of SHOWN_PERCENTS
+    annuals: list[int]  # There is one total for each of SHOWN_PERCENTS.
 
 
 def shifting(book: PriceBook, comparison: Comparison) -> Shifting | None:

@@ -1,4 +1,4 @@
-"""What every form for a bill asks, whoever's prices it has."""
+"""The fields that every form for a bill has, whichever prices it uses."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -39,7 +39,7 @@ PRINTED_UNIT = Entry(
 )
 LEVY_UNIT = Entry("levy", _("Levy unit on the bill"), unit=YEN_PER_KWH, width="wide")
 _SEASONS = (kwh("summer", _("July to September")), kwh("other", _("Other months")))
-Bands = Mapping[str, Condition]  # each time band, and when to ask for it
+Bands = Mapping[str, Condition]  # This maps each time band to when it is asked for.
 
 
 def reading_days(*, may_be_moved: bool, **more: Any) -> Group:
@@ -83,7 +83,7 @@ def use(bands: Bands, *, seasonal: Condition, **more: Any) -> tuple[Node, ...]:
 
 
 def unusual(*changes: Node, bands: Bands | None, power: bool) -> tuple[Node, ...]:
-    """All that makes a bill other than an ordinary month's. `bands` is None with no meter."""
+    """Return the fields for an unusual month. `bands` is None if there is no meter."""
     banded, by_season = _in_bands(bands or {}), among("by_season", "on")
     before = _("Use before that day, if it was read")
     change = (

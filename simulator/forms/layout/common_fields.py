@@ -1,5 +1,3 @@
-"""Pieces that several forms have."""
-
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,8 +16,8 @@ YEN = pgettext_lazy("unit", "yen")
 YEN_PER_KWH = pgettext_lazy("unit", "yen/kWh")
 DAYS = pgettext_lazy("unit", "days")
 MONTHS = pgettext_lazy("unit", "months")
-BANDS = ("day", "night", "living", "home", "holiday")  # those that last all year
-TEXT: dict[str, str] = {}  # the whole keyboard: a phone's keypad has no letters and no minus sign
+BANDS = ("day", "night", "living", "home", "holiday")  # These bands last all year.
+TEXT: dict[str, str] = {}  # Show the full keyboard, since a keypad has no letters or minus sign.
 
 
 def day(name: str, label: Words, **more: Any) -> Entry:
@@ -100,7 +98,7 @@ def _nameplate(kinds: Iterable[Kind]) -> tuple[Node, ...]:
 
 
 def equipment(*extra: Node, label: Words = _EQUIPMENT, lamps: bool = False, **more: Any) -> Rows:
-    """`lamps` asks which is a lamp, where lamps and devices are priced apart."""
+    """Return the rows of equipment. Set `lamps` if lamps and devices are priced separately."""
     with_two_inputs = (
         Kind.FLUORESCENT_LAMP,
         Kind.NEON_LAMP,

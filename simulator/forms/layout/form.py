@@ -17,7 +17,7 @@ from billing.parsing.schema import explain
 from billing.wording import say
 from simulator.forms.layout.nodes import Entry, Group, Node, Pick, Picked, Rows, Tick, Words, joined
 
-LONGEST_QUERY = 6500  # leaves room to fill in the last row, within the server's limit on a URL
+LONGEST_QUERY = 6500  # This leaves room to fill in the last row within the server's URL limit.
 Request = TypeVar("Request", bound=BaseModel)
 
 
@@ -26,7 +26,7 @@ class Part:
     """A node as it is drawn, by forms/layout_parts.html. The children of `Rows` are its rows."""
 
     node: Node
-    key: str  # in the URL
+    key: str  # This is the field's name in the URL.
     field: forms.BoundField
     children: Sequence["Part"] = ()
     unit: Words = ""
@@ -44,7 +44,7 @@ class Part:
 
     @property
     def is_filled(self) -> bool:
-        """A choice that cannot be left blank says nothing by itself."""
+        """Whether anything is filled in, not counting a choice that cannot be left blank."""
         return any(
             str(leaf.field.data or "").strip()
             for leaf in self.leaves()
@@ -63,23 +63,23 @@ class Part:
 
 
 class LayoutForm(forms.Form):
-    """Bound to `inputs`. Those that are missing come from `example`."""
+    """A form that is built from a layout and bound to `inputs`. `example` fills any gaps."""
 
-    use_required_attribute = False  # the server's messages show instead of the browser's
+    use_required_attribute = False  # The server's messages show instead of the browser's.
     data: dict[str, str]
 
     def __init__(self, layout: Node, inputs: Mapping[str, Any], example: Mapping[str, str]) -> None:
         super().__init__({**example, **inputs})
         self.example = example
         self.picked = Picked()
-        self.hidden: dict[str, str] = {}  # counts of rows, and what was typed and is out of sight
+        self.hidden: dict[str, str] = {}  # It holds row counts, and the values of hidden fields.
         self.shown: dict[str, str] = {}
-        self.values: dict[str, Any] = {}  # the request, as the API would take it
-        self._targets: dict[str, str] = {}  # from a path in the request to the field that shows it
+        self.values: dict[str, Any] = {}  # This is the request, as the API would take it.
+        self._targets: dict[str, str] = {}  # It maps a path in the request to its field's name.
         self._drawn: list[object] = []
         self.root = self._bind(layout, "")
 
-    # From the layout to fields.
+    # These methods turn the layout into fields.
 
     def _bind(self, node: Node, prefix: str) -> Part:
         key = prefix if isinstance(node, Group) and node.bare else joined(prefix, node.name)
@@ -135,7 +135,7 @@ class LayoutForm(forms.Form):
         return Part(node, key, self[key], unit=unit)
 
     def _keep(self, node: Node, prefix: str) -> None:
-        """What is out of sight still travels with the form, so that changing back loses nothing."""
+        """Keep the values of fields that are now hidden, so that changing back loses nothing."""
         key = prefix if isinstance(node, Group) and node.bare else joined(prefix, node.name)
         if isinstance(node, Group):
             for child in node.of:
@@ -156,7 +156,7 @@ class LayoutForm(forms.Form):
         return max(min(self._asked_for(key), node.limit), int(node.needed))
 
     def _edit_rows(self, node: Rows, key: str) -> None:
-        """Follows a press of a row's button."""
+        """Add or remove a row if its button was pressed."""
         rows: list[int | None] = list(range(self._count(node, key)))
         if self.data.get("add") == key and len(rows) < node.limit:
             rows.append(None)
@@ -171,10 +171,10 @@ class LayoutForm(forms.Form):
                 if source is not None and row == str(source):
                     self.data[joined(key, str(position), rest)] = value
 
-    # From fields to a request.
+    # These methods turn the fields into a request.
 
     def request(self, schema: type[Request]) -> Request | None:
-        """None if anything is wrong, and then `errors` says what."""
+        """Return the validated request, or None with the reasons in `errors`."""
         self.full_clean()
         with self.explaining():
             self.values = self._read(self.root, "") or {}
@@ -262,11 +262,11 @@ class LayoutForm(forms.Form):
         leaves = list(part.leaves())
         return next((leaf for leaf in leaves if leaf.node.name == part.node.blame), leaves[0])
 
-    # For the page.
+    # The templates use what follows.
 
     @property
     def query(self) -> str:
-        """The inputs that count, for the address bar."""
+        """The query string of the fields that are shown, for the address bar."""
         return urlencode({k: v for k, v in self.shown.items() if v or self.example.get(k)})
 
     @property
@@ -275,7 +275,7 @@ class LayoutForm(forms.Form):
 
     @property
     def shape(self) -> str:
-        """Tells apart any two states of the form that differ in more than their values."""
+        """A checksum of the form's structure, which ignores the values in its fields."""
         return f"{zlib.crc32(repr(self._drawn).encode()):x}"
 
     @property

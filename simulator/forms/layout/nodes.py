@@ -28,7 +28,7 @@ Condition = Callable[[Picked], bool]
 
 
 def among(name: str, *values: str) -> Condition:
-    """Whether the nearest choice of that name above has one of these values."""
+    """Return a condition: the nearest choice of that name above has one of these values."""
     return lambda picked: picked.last(name) in values
 
 
@@ -43,16 +43,16 @@ class Node:
     _: KW_ONLY
     hint: Words = ""
     when: Condition = only_if(True)  # noqa: RUF009 (a function)
-    needed: bool = False  # even where the schema would do without it
-    steers: bool = False  # it only decides what else is shown, and is no part of the request
-    stands_for: Sequence[str] = ()  # other names in the request whose problems it shows
-    width: str = ""  # "narrow" or "wide"
+    needed: bool = False  # It is then required, even if the schema has it as optional.
+    steers: bool = False  # It then only decides what else is shown, and is not in the request.
+    stands_for: Sequence[str] = ()  # It also shows the errors of these names in the request.
+    width: str = ""  # This may be "narrow" or "wide".
     read: Callable[[Any], Any] = lambda value: value
 
 
 @dataclass(frozen=True, kw_only=True)
 class Entry(Node):
-    """Typed text. What is shown never depends on one, so none is redrawn while it is typed in."""
+    """A text field. No condition depends on one, so it is never redrawn while being typed in."""
 
     unit: Words | Callable[[Picked], Words] = ""
     attrs: Mapping[str, str] = field(default_factory=lambda: {"inputmode": "decimal"})
@@ -74,17 +74,17 @@ class Tick(Node):
 
 @dataclass(frozen=True, kw_only=True)
 class Group(Node):
-    """An object of the request, left out while it is empty. With no name, it only arranges."""
+    """An object in the request, omitted while empty. With no name, it only arranges fields."""
 
     of: Sequence[Node]
     folded: bool = False
-    bare: bool = False  # its name stays out of the URL
-    blame: str = ""  # the field that shows its problems, if it has no heading; else its first
+    bare: bool = False  # A bare group's name stays out of the URL.
+    blame: str = ""  # This field shows the group's errors, else its heading or first field does.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Rows(Node):
-    """A list. A row whose one entry has no name is a plain value. Blank rows are passed over."""
+    """A list of rows, ignoring blank ones. A row with one unnamed entry is a plain value."""
 
     of: Sequence[Node]
     add: Words

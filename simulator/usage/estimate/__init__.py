@@ -1,1 +1,1 @@
-"""From what people know to a year of use."""
+"""Estimates a year of use from what people know."""

@@ -56,8 +56,8 @@ HOURS: dict[str, Sequence[int]] = {
 class ApplianceUse:
     slug: str
     name: Name
-    watts: Decimal  # the mean while it is on
-    peak_amperes: Decimal  # at 100 V
+    watts: Decimal  # This is the mean while the appliance is on.
+    peak_amperes: Decimal  # This is the current at 100 V.
     hours_a_day: Decimal
     season: str
     time_of_day: str
@@ -82,7 +82,7 @@ def year_of_appliances(appliances: Sequence[ApplianceUse]) -> ShapedYear:
     hourly = {key: int(wh * 100 / len(HOURS[key[1]])) for key, wh in daily_wh.items()}
 
     monthly_kwh, day_shapes = [], []
-    for used_in in (11, *range(11)):  # December's use is on January's bill
+    for used_in in (11, *range(11)):  # December's use is on January's bill.
         shape, wh = [0] * 24, Decimal(0)
         for (season, time_of_day), weight in hourly.items():
             if percent := SEASON_PERCENT[season][used_in]:

@@ -16,13 +16,13 @@ from billing.wording import Yen
 from simulator.usage.shapes import Profile, spread_over_year
 from simulator.usage.year import ShapedYear
 
-MAX_MONTHLY_KWH = 50_000  # 50 kW day and night would be 37,200
+MAX_MONTHLY_KWH = 50_000  # Even 50 kW day and night would be only 37,200.
 
 # kWh a month by people in the home (Tokyo Metropolitan survey, FY2014).
 _TOKYO_KWH = {"house": (219, 331, 386, 436), "flat": (186, 272, 313, 316)}
-_FIFTH_PERSON = Decimal(538) / 476  # against four people, nationally
-_ALL_ELECTRIC = Decimal(7389) / 12 / 386  # the mean such home, against a house of three
-ALL_ELECTRIC_NIGHT_PERCENT = 38  # the middle one of three measured homes
+_FIFTH_PERSON = Decimal(538) / 476  # This is the national ratio of five people to four.
+_ALL_ELECTRIC = Decimal(7389) / 12 / 386  # It sets the mean such home against a house of three.
+ALL_ELECTRIC_NIGHT_PERCENT = 38  # This is the median of three measured homes.
 FROM_ONE_FIGURE = Text(
     "The twelve months are estimated from one figure and your area's usual seasons. "
     "Correct any month that you know."

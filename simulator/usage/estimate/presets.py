@@ -7,7 +7,7 @@ from billing.engine.text import Text
 
 class Preset(NamedTuple):
     title: Text
-    appliances: dict[str, tuple[int, str | None]]  # slug: count, and hours if not the usual
+    appliances: dict[str, tuple[int, str | None]]  # Each slug has a count, and any unusual hours.
 
 
 _EVERY_HOME: dict[str, tuple[int, str | None]] = {

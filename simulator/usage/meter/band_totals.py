@@ -17,15 +17,15 @@ from simulator.usage.shapes import DayShape
 
 
 class _Timetable(NamedTuple):
-    days: frozenset[int]  # of a period, from 0, that have the same bands
-    spans: list[tuple[str, int, int]]  # a band, from one half hour up to another
+    days: frozenset[int]  # These days of a period, counted from 0, have the same bands.
+    spans: list[tuple[str, int, int]]  # Each is a band, its first half hour and its end.
 
 
 class BillReadings:
     """One bill's readings, with no gaps. A day is one long integer, with 64 bits an interval.
 
     Adding two days then adds all their intervals at once, several times faster than a loop.
-    None carries into the next, because a year of the largest reading would fit.
+    No interval overflows into the next, because a year of the largest reading fits in 64 bits.
     """
 
     def __init__(self, units: Units, resolution: Resolution, usual_day: DayShape) -> None:
@@ -56,7 +56,7 @@ class BillReadings:
     def by_band(self, names: Iterable[str], timetables: Iterable[_Timetable]) -> dict[str, int]:
         units = dict.fromkeys(names, 0)
         for days, spans in timetables:
-            if (before := self._running_totals.get(days)) is None:  # most plans share their days
+            if (before := self._running_totals.get(days)) is None:  # Most plans share their days.
                 before = list(accumulate(self.half_hours(days), initial=0))
                 self._running_totals[days] = before
             for name, start, stop in spans:
@@ -67,7 +67,7 @@ class BillReadings:
 def band_totals(
     bands: Banded, periods: tuple[Period, ...], bills: Sequence[BillReadings]
 ) -> list[dict[str, int]]:
-    """By the plan's own holidays, on the days that were measured."""
+    """Total each bill's use by band, applying the plan's own holidays to the measured days."""
     pairs = zip(bills, _timetables(bands, periods), strict=True)
     return [days.by_band(bands.rates, timetables) for days, timetables in pairs]
 

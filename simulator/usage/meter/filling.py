@@ -10,12 +10,12 @@ from billing.engine.load import UNITS_A_KWH
 from billing.engine.rounding import round_half_up
 from simulator.usage.meter.readings import GAP, Units, count_gaps, measured_sum
 
-ENOUGH_TO_JUDGE = Decimal("0.25")  # of a period, for it to set its own level
+ENOUGH_TO_JUDGE = Decimal("0.25")  # With this share measured, a period sets its own level of use.
 _WATT_HOUR = UNITS_A_KWH // 1000
 
 
 class Sample(NamedTuple):
-    """Some intervals' units, gaps and all."""
+    """The units of a run of intervals, including its gaps."""
 
     units: Units
     missing: int
@@ -30,14 +30,14 @@ class Sample(NamedTuple):
 
     @property
     def share(self) -> Decimal:
-        """Of the intervals, those that were measured."""
+        """The share of the intervals that were measured."""
         return 1 - Decimal(self.missing) / len(self.units) if self.missing else Decimal(1)
 
 
 def filled(bills: Sequence[Sample], day: Sequence[int], seasons: Sequence[Decimal]) -> list[Units]:
     """A missing interval gets its usual share of the day, at its bill's level of use.
 
-    A bill with too few readings to show a level takes the whole year's, bent by the season.
+    A bill with too few readings to show a level takes the whole year's, adjusted for the season.
     """
     wholes = [sum(day) * len(bill.units) // len(day) for bill in bills]
     seen = [

@@ -16,8 +16,8 @@ class HeatMap:
     first_day: date
     last_day: date
     days: int
-    paths: list[tuple[str, str]]  # the shade, 1 to 5 or "gap", and its cells as an SVG path
-    limits: list[Decimal]  # the kWh an hour from which each shade starts
+    paths: list[tuple[str, str]]  # Each is a shade (1 to 5, or "gap") and its cells' SVG path.
+    limits: list[Decimal]  # Each shade starts at this many kWh an hour.
     hourly_means: list[Decimal | None]
 
 
@@ -26,7 +26,7 @@ def heat_map(readings: Readings) -> HeatMap | None:
     measured = sorted(kwh for hours in days.values() for kwh in hours if kwh is not None)
     if not measured:
         return None
-    # Scaled to the 98th percentile, so that one busy hour does not wash out all the others.
+    # The scale ends at the 98th percentile, so that one busy hour does not wash out the others.
     step = (measured[len(measured) * 98 // 100] or measured[-1] or Decimal(1)) / SHADES
 
     def shade(kwh: Decimal | None) -> str:

@@ -18,10 +18,10 @@ from billing.engine.periods import Month
 from billing.engine.text import Text
 
 GAP = -1
-Units: TypeAlias = "array[int] | memoryview"  # one 64-bit number an interval
+Units: TypeAlias = "array[int] | memoryview"  # Each interval is one 64-bit number.
 
 _FORMAT_VERSION = 1
-_HEADER = struct.Struct("<BHHq")  # version, intervals a day, remarks, first interval
+_HEADER = struct.Struct("<BHHq")  # It packs version, intervals a day, remarks and first interval.
 _PACKED_GAP = struct.pack("q", GAP)
 _SIGN_BYTE = 7 if sys.byteorder == "little" else 0
 _YEAR_ZERO = Month(0, 1)
@@ -36,7 +36,7 @@ def month_interval(month: Month) -> int:
 
 
 class Resolution(StrEnum):
-    """Finest first."""
+    """The length of an interval. The finest is listed first."""
 
     HALF_HOUR = "half-hour"
     HOUR = "hour"
@@ -106,7 +106,7 @@ class Readings:
 
     resolution: Resolution
     first: int
-    packed: bytes = field(repr=False)  # a 64-bit number of units for each interval, or GAP
+    packed: bytes = field(repr=False)  # Each interval has a 64-bit number of units, or GAP.
     remarks: Remark = Remark.NONE
 
     @classmethod
@@ -141,7 +141,7 @@ class Readings:
 
     def between(self, start: int, stop: int) -> Units:
         """The units of these intervals, with GAP for any that the file does not have."""
-        if self.first <= start <= stop <= self.intervals.stop:  # the usual case needs no copy
+        if self.first <= start <= stop <= self.intervals.stop:  # The usual case needs no copy.
             return memoryview(self.packed).cast("q")[start - self.first : stop - self.first]
         low = min(max(start, self.first), stop)
         high = max(min(stop, self.intervals.stop), low)
@@ -149,7 +149,7 @@ class Readings:
         return array("q", _PACKED_GAP * (low - start) + held + _PACKED_GAP * (stop - high))
 
     def on_days(self, start: date, end: date) -> Units:
-        """`between`, from one day up to the day before `end`. Not for monthly readings."""
+        """Return the units from `start` to the day before `end`. Monthly readings have no days."""
         per_day = self.resolution.per_day
         return self.between(start.toordinal() * per_day, end.toordinal() * per_day)
 
@@ -214,7 +214,7 @@ class Readings:
 
     @property
     def peak_kw_by_month(self) -> dict[Month, Decimal]:
-        """A half hour's kWh × 2. An hour's kWh is only a floor for it; days tell nothing."""
+        """Peak kW is a half hour's kWh × 2. Hourly kWh give a lower bound, and daily give none."""
         if not self.has_times:
             return {}
         an_hour = self.resolution.per_day // 24
@@ -248,7 +248,7 @@ class Readings:
 
 
 def count_gaps(units: Units) -> int:
-    """By the byte that holds each one's sign, for speed."""
+    """Count the gaps by looking only at each number's sign byte, for speed."""
     return units.tobytes()[_SIGN_BYTE::8].count(0xFF)
 
 
@@ -257,7 +257,7 @@ def measured_sum(units: Units) -> int:
 
 
 def _little_endian(packed: bytes) -> bytes:
-    """To the stored byte order, or back from it."""
+    """Convert to the stored byte order, or back from it."""
     numbers = array("q", packed)
     if sys.byteorder == "big":
         numbers.byteswap()

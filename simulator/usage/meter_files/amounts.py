@@ -18,7 +18,7 @@ from simulator.usage.meter_files.spellings import tidy
 from simulator.usage.meter_files.worksheet import Worksheet
 
 MAX_KWH = 1_000_000
-UNLIKELY_KW = 200  # four times the largest low-voltage contract
+UNLIKELY_KW = 200  # That is four times the largest low-voltage contract.
 
 _NO_READING = re.compile(
     r"[-*×_/ ]*|欠[測損]値?|未計測|未確定|データなし|なし|#?n/?a|nan|null|none"
@@ -28,11 +28,11 @@ _POWER = re.compile(r"(?<![a-z])k?w(?![a-z])")
 _TITLE_UNIT = re.compile(r"(?:単位|units?)[ :=(]*([a-z]+)")
 _EXPONENT = re.compile(r"\+?[0-9]{1,20}(?:\.[0-9]{0,20})?e[+-]?[0-9]{1,2}")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
-_WH, _KWH, _MWH = PLACES - 3, PLACES, PLACES + 3  # the power of ten from each to units
+_WH, _KWH, _MWH = PLACES - 3, PLACES, PLACES + 3  # These powers of ten convert each to units.
 
 
 class Amounts(NamedTuple):
-    units: list[int]  # row by row, and within a row column by column
+    units: list[int]  # They run row by row, and within a row column by column.
     remarks: Remark
 
 
@@ -48,7 +48,7 @@ def is_sum(total: str, cells: Iterable[str]) -> bool:
 
 
 def stated_unit(sheet: Worksheet, columns: Sequence[int]) -> int | None:
-    """From the header, a row of units under it, a column of units, or the title."""
+    """Find the unit in the header, a row of units under it, a column of units, or the title."""
     below = (
         sheet.rows[0].cells if sheet.rows and not is_number(sheet.rows[0].cell(columns[0])) else ()
     )
@@ -59,7 +59,7 @@ def stated_unit(sheet: Worksheet, columns: Sequence[int]) -> int | None:
         for cell in set(sheet.column(column))
     ]
     own = [sheet.head(columns[0]), *below[columns[0] : columns[0] + 1], *beside]
-    if len(columns) > 1 and sheet.header:  # a grid's corner
+    if len(columns) > 1 and sheet.header:  # A grid may state its unit in its corner.
         own += sheet.header.cells[: min(columns)]
     for texts in (list(map(tidy, own)), _TITLE_UNIT.findall(sheet.title)):
         units = {_unit(found) for text in texts for found in _ENERGY.finditer(text)}
@@ -82,7 +82,7 @@ def rows_without_readings(
     columns: Sequence[int],
     mistake: Callable[[int], InputError],
 ) -> set[int]:
-    """Of rows with no date or time: totals, notes and repeated headers. Any other is a mistake."""
+    """Return the undated rows that are totals, notes or repeated headers. Raise for any other."""
     skipped = set()
     for index in suspects:
         row = sheet.rows[index]
@@ -129,7 +129,7 @@ def read_amounts(
             exact = _number(text.replace(",", ".") if decimal_comma else text, power)
             if exact is not None and exact >= 0:
                 read[cell] = int(exact.to_integral_value(ROUND_HALF_UP))
-                # A program's 0.30000000000000004 is 0.3, and nothing to remark on.
+                # A program's 0.30000000000000004 means 0.3, so rounding it needs no remark.
                 if abs(read[cell] - exact) > Decimal("0.001"):
                     remarks |= Remark.ROUNDED
     if len(read) < len(distinct):
@@ -153,7 +153,7 @@ def read_amounts(
 
 
 def _number(text: str, power: int) -> Decimal | None:
-    """In units. A cell's own unit wins over the table's."""
+    """Read a cell as a number of units. A unit in the cell overrides the table's."""
     if (own := _ENERGY.search(text)) and own.end() == len(text):
         text, power = text[: own.start()], _unit(own)
     try:
@@ -164,7 +164,7 @@ def _number(text: str, power: int) -> Decimal | None:
 
 
 def _has_decimal_commas(cells: Collection[str]) -> bool:
-    """0,2 and 12,5 can be nothing else. One slip among plain numbers is not a habit."""
+    """Detect decimal commas, as in 0,2 or 12,5. One typo among plain numbers does not count."""
     commas = [cell for cell in cells if "," in cell]
     return (
         len(commas) * 2 >= len(cells)
@@ -175,7 +175,7 @@ def _has_decimal_commas(cells: Collection[str]) -> bool:
 
 
 def _is_running_total(units: Sequence[int]) -> bool:
-    """Never falling, and far above its own steps: no home's use looks like that for long."""
+    """Detect values that never fall and are far above their steps, as no home's use is."""
     if not all(earlier <= later or later == GAP for earlier, later in pairwise(units)):
         return False
     known = sorted(set(units) - {GAP})

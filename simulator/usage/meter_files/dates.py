@@ -24,7 +24,7 @@ from simulator.usage.meter_files.spellings import (
 from simulator.usage.meter_files.worksheet import Worksheet
 
 MAX_DATES = 20_000
-LONGEST_STEP_DAYS = 92  # a quarter: much further, and the rows could run either way
+LONGEST_STEP_DAYS = 92  # Much beyond a quarter, the rows could run forward or back in time.
 
 NOT_A_DATE = Text("The date is missing or cannot be read. Write it like 2026-08-09 or 2026-08.")
 NO_YEAR = Text("The year of this date is not clear. Write it like 2026-08-09 or 2026-08.")
@@ -62,7 +62,7 @@ class DateColumns(NamedTuple):
         return self.columns[-1]
 
     def cells(self, sheet: Worksheet) -> list[str]:
-        """A year or a month that is written only where it changes is carried down."""
+        """Return each row's date as text. A blank year or month is taken from the row above."""
         if len(self.columns) == 1:
             return sheet.column(self.last)
         cells, above = [], [""] * len(self.columns)
@@ -77,7 +77,7 @@ class DateColumns(NamedTuple):
         return cells
 
     def check_carried(self, sheet: Worksheet, labels: Sequence[date | Month]) -> None:
-        """A carried year or month is in doubt where the dates turn back."""
+        """Refuse a year or month taken from the row above, if the dates turn back there."""
         if len(self.columns) == 1:
             return
         days = [first_day(label) for label in labels]
@@ -90,7 +90,7 @@ class DateColumns(NamedTuple):
 
 
 def different_dates(cells: Sequence[str]) -> set[str]:
-    """Each is slow to read, and a real file has few."""
+    """Return the distinct dates, and refuse too many: each is slow to read, and files have few."""
     different = set(cells)
     if len(different) > MAX_DATES:
         raise refusal(Text("The file has more than %(count)s different dates.", count=MAX_DATES))
@@ -102,7 +102,7 @@ def first_day(label: date | Month) -> date:
 
 
 def stamp_columns(sheet: Worksheet, taken: Collection[int]) -> list[int]:
-    """The columns that hold dates or months, the likeliest to be those of use first."""
+    """Return the columns of dates or months. The likeliest to date the use comes first."""
 
     def rank(column: int) -> tuple[bool, ...]:
         name, sample = heading(sheet.head(column)), sheet.sample(column)
@@ -148,7 +148,7 @@ def find_dates(sheet: Worksheet, taken: Collection[int]) -> DateColumns | None:
 
 
 def settle(sheet: Worksheet, column: int, cells: Sequence[str]) -> list[date | Month]:
-    """The day or the month of each row. There is one cell for each row, without its time."""
+    """Return each row's day or month. `cells` has one cell for each row, without its time."""
     read = {cell: read_label(cell) for cell in set(cells)}
     if any(isinstance(label, YearLast) for label in read.values()):
         read = _put_in_order(sheet, column, cells, read)
@@ -200,7 +200,7 @@ def _last_day(month: Month) -> date:
 
 
 def _titled_period(sheet: Worksheet) -> tuple[date, date] | None:
-    """From a title such as 2026年, 2026年度 (April to March) or 2026年8月."""
+    """Read the period from a title such as 2026年, 2026年度 (April to March) or 2026年8月."""
     found = set(_ONE_YEAR.findall(sheet.title))
     if len(found) != 1:
         return None
@@ -213,7 +213,7 @@ def _titled_period(sheet: Worksheet) -> tuple[date, date] | None:
 
 
 def _with_years(sheet: Worksheet, column: int, read: Sequence[Label | None]) -> list[date | Month]:
-    """The year comes from the period above the table, and may turn within it."""
+    """Add the years from the period above the table, which may span a new year."""
     stated = stated_period(sheet)
     period = stated or _titled_period(sheet)
     if period is None:
@@ -224,7 +224,7 @@ def _with_years(sheet: Worksheet, column: int, read: Sequence[Label | None]) -> 
         raise sheet.error(rows.index([]), column, NO_YEAR)
     if stated and all(len(each) == 1 for each in choices.values()):
         return [each[0] for each in rows]
-    # A title's year, or a period of over a year: only one way to put the rows in order may fit.
+    # With a title's year, or a period of over a year, exactly one ordering of the rows must fit.
     fits = {
         tuple(found[::step])
         for step in (1, -1)
@@ -239,7 +239,7 @@ def _with_years(sheet: Worksheet, column: int, read: Sequence[Label | None]) -> 
 def _carried_years(
     sheet: Worksheet, column: int, read: Sequence[Label | None]
 ) -> list[date | Month]:
-    """2025年11月, 12月, 1月: a row with no year follows the one above, forward or back in time."""
+    """Infer missing years from the row above, forward or back in time: 2025年11月, 12月, 1月."""
     runs = [tuple(_following(read, direction)) for direction in (1, -1)]
     fits = {run for run in runs if len(run) == len(read)}
     if len(fits) != 1:
@@ -281,7 +281,7 @@ def _choices(label: Label | None, period: tuple[date, date]) -> list[date | Mont
 
 
 def _in_order(rows: Sequence[list[date | Month]], direction: int) -> list[date | Month]:
-    """Each row's nearest choice, going forward or back in time; nothing if a row has none."""
+    """Pick each row's nearest date, going forward or back in time. Return [] if one has none."""
     found: list[date | Month] = []
     for choices in rows:
         for choice in choices[::direction]:

@@ -14,12 +14,12 @@ from simulator.usage.meter_files.lists import read_bare_list, read_list
 from simulator.usage.meter_files.series import Series
 from simulator.usage.meter_files.worksheet import Worksheet
 
-MAX_FILES = 400  # some portals give one file a day
+MAX_FILES = 400  # Some portals give one file a day.
 MAX_YEARS = 20
 
-# The most particular first: a grid's title may well look like a list's header.
+# The most specific layout is tried first, since a grid's title may look like a list's header.
 _LAYOUTS = (read_day_rows, read_month_columns, read_list)
-_SPACES = re.compile(r"\s+(?![0-9]{1,2}:|k?wh)", re.I)  # but not before a time or a unit
+_SPACES = re.compile(r"\s+(?![0-9]{1,2}:|k?wh)", re.I)  # A time or unit keeps its space.
 
 
 def read_meter_file(data: bytes) -> Readings:
@@ -27,7 +27,7 @@ def read_meter_file(data: bytes) -> Readings:
 
 
 def read_meter_files(files: Sequence[bytes]) -> Readings:
-    """Where an interval comes twice, the later stands. The size limit is for all together."""
+    """Read the files as one, under one size limit. A repeated interval takes the later value."""
     if not 1 <= len(files) <= MAX_FILES:
         raise refusal(Text("Choose from 1 to %(count)s files.", count=MAX_FILES))
     check_size(sum(map(len, files)))
@@ -65,7 +65,7 @@ def _check_alike(earlier: Resolution, this: Resolution) -> None:
 
 
 def _read_file(data: bytes) -> Series:
-    """Of several sheets, those with the finest readings: the others are usually summaries."""
+    """Read the worksheets with the finest readings, since the others are usually summaries."""
     sheets = _sheets(data)
     found = [series for sheet in sheets if (series := _read_sheet(sheet))]
     if not found:
@@ -86,14 +86,14 @@ def _sheets(data: bytes) -> list[Worksheet]:
     if not is_workbook(data) and looks_like_json(text := decode(data)):
         return json_worksheets(text)
     sheets = read_worksheets(data)
-    if all(len(cells) == 1 for cells in sheets[0].cells):  # typed, with spaces for separators
+    if all(len(cells) == 1 for cells in sheets[0].cells):  # Spaces separate the typed cells.
         cut = [tuple(_SPACES.split(line, 60)) for (line,) in sheets[0].cells]
         sheets[0] = replace(sheets[0], cells=cut)
     return list(map(Worksheet, sheets))
 
 
 def _read_sheet(sheet: Worksheet) -> Series | None:
-    """A layout may lie on its side, as Hokkaido Electric's does. With no header, it comes last."""
+    """Try each layout, also transposed like Hokkaido Electric's. Headerless ones come last."""
     turned = sheet.turned()
     for layout in _LAYOUTS:
         if series := layout(sheet) or (turned and layout(turned)):

@@ -39,24 +39,24 @@ _YEAR = re.compile(r"(20[0-9]{2}|(?:令和|r)[0-9]{1,2})年?(度)?")
 
 
 def read_day_rows(sheet: Worksheet) -> Series | None:
-    """はぴeみる電, Toho Gas and, on its side, Hokkaido Electric."""
+    """Read a day in each row, as from はぴeみる電, Toho Gas and (transposed) Hokkaido Electric."""
     for index, cells in sheet.top():
         if found := _times_across(cells):
             resolution, places = found
             table = sheet.under(index)
             if any(is_stamp(row.cell(max(places))) for row in table.titles):
-                return None  # each time has a date of its own: one day's list, on its side
+                return None  # Each time has its own date, so this is one day's list, transposed.
             dates = find_dates(table, places) or _unnamed_parts(table, min(places))
             return _read_days(table, dates, resolution, places) if dates else None
     return None
 
 
 def read_bare_day_rows(sheet: Worksheet) -> Series | None:
-    """With no header, as from TEPCO's older pages."""
+    """Read a day in each row when there is no header, as from TEPCO's older pages."""
     for index, cells in sheet.top():
         first = next((column for column, cell in enumerate(cells) if cell), 0)
         if len(cells) > 24 and is_stamp(cells[first]) and sum(map(is_number, cells)) >= 12:
-            # Under a header of something else, or beside a time, these may be a home's circuits.
+            # Under another header, or beside a time, these columns may be a home's circuits.
             headed = any(sum(map(bool, above)) >= 24 for above in sheet.rows.cells[:index])
             if headed or split_stamp(cells[first])[1]:
                 return None
@@ -65,7 +65,7 @@ def read_bare_day_rows(sheet: Worksheet) -> Series | None:
 
 
 def _times_across(cells: Sequence[str]) -> tuple[Resolution, dict[int, int]] | None:
-    """If this is a header of times: each column's place in the day."""
+    """Return the resolution and each column's place in the day, if the cells are times."""
     texts = {
         column: _UNIT.sub("", tidy(cell), 1)
         for column, cell in enumerate(cells)
@@ -87,7 +87,7 @@ def _times_across(cells: Sequence[str]) -> tuple[Resolution, dict[int, int]] | N
     if lengths == {None} and len(clocks) >= 20:
         length = 30 if any(minute % 60 for minute in starts.values()) else 60
         written = list(starts.values())
-        if written[0] == length and written[-1] == 0:  # a spreadsheet shows 24:00 as 0:00
+        if written[0] == length and written[-1] == 0:  # A spreadsheet shows 24:00 as 0:00.
             starts[max(starts)] = DAY
         if DAY in starts.values():
             starts = {column: minute - length for column, minute in starts.items()}
@@ -102,7 +102,7 @@ def _times_across(cells: Sequence[str]) -> tuple[Resolution, dict[int, int]] | N
 
 
 def _unnamed_parts(table: Worksheet, first_reading: int) -> DateColumns | None:
-    """A bare year, month and day, side by side before the readings."""
+    """Find unlabelled columns of year, month and day, side by side before the readings."""
     for column in range(first_reading - 2):
         if any(map(_YEAR.fullmatch, map(tidy, table.sample(column)))):
             return DateColumns((column, column + 1, column + 2))
@@ -110,7 +110,7 @@ def _unnamed_parts(table: Worksheet, first_reading: int) -> DateColumns | None:
 
 
 def _read_without_header(table: Worksheet, dates: int) -> Series:
-    """A date, then exactly 48 or 24 readings. Their total may follow."""
+    """Read rows of a date and then exactly 48 or 24 readings, perhaps followed by a total."""
     count = 48 if table.width > dates + 48 else 24
     columns = range(dates + 1, dates + 1 + count)
     for index, row in enumerate(table.rows):
@@ -155,7 +155,7 @@ def _read_days(
 
 
 def read_month_columns(sheet: Worksheet) -> Series | None:
-    """A person's own sheet: 1月 to 12月 across, and a year on each row."""
+    """Read a home-made table that has 1月 to 12月 across, and a year on each row."""
     for index, cells in sheet.top():
         labels = {column: read_label(cell) for column, cell in enumerate(cells) if "月" in cell}
         months = {

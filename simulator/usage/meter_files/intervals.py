@@ -1,4 +1,4 @@
-"""Which interval a stamp stands for: how long it is, and whether it starts or ends there."""
+"""Decides how long a timestamp's interval is, and whether it starts or ends at that time."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from simulator.usage.meter_files.dates import END, MONTH, START, first_of
 from simulator.usage.meter_files.spellings import DAY
 from simulator.usage.meter_files.stamps import Stamps
 
-SHORTEST_MONTH = 20 * DAY  # between two reading days
+SHORTEST_MONTH = 20 * DAY  # Two reading days are at least this far apart.
 UNEVEN = Text("The readings must all be half-hourly, hourly, daily or monthly. This one is not.")
 
 # くらしTEPCO's stamps are ends even in half a day's file, or after Excel has rewritten 24:00.
@@ -34,7 +34,7 @@ def to_intervals(stamps: Stamps) -> tuple[Resolution, list[int], Remark]:
 
 
 def _check_repeats(stamps: Stamps) -> None:
-    """A correction repeats an interval. Row after row of it means a time column was not found."""
+    """Refuse four equal times in a row. Two are a correction, but more mean a lost time column."""
     moments = stamps.moments
     for index in compress(range(len(moments)), map(eq, moments, moments[3:])):
         if moments[index] == moments[index + 1] == moments[index + 2]:
@@ -43,7 +43,7 @@ def _check_repeats(stamps: Stamps) -> None:
 
 
 def _length(stamps: Stamps) -> int | None:
-    """In minutes; None for months."""
+    """Return the length of an interval in minutes, or None for months."""
     table, column, moments = stamps.table, stamps.column, stamps.moments
     if stamps.are_months:
         return None
@@ -60,7 +60,7 @@ def _length(stamps: Stamps) -> int | None:
         return None if spans_a_month or MONTH.search(heading(table.head(column))) else DAY
     if min(steps) >= SHORTEST_MONTH:
         return None
-    if min(steps) >= 7 * DAY and len(set(moments)) > 3:  # weekly, which would pass for gaps
+    if min(steps) >= 7 * DAY and len(set(moments)) > 3:  # Weekly rows would pass for gaps.
         raise table.error(1, column, UNEVEN)
     return DAY
 
@@ -80,7 +80,7 @@ def _within_a_day(stamps: Stamps, times: set[int], stated: set[int], lengths: li
 
 
 def _hourly_stretch(moments: Sequence[int]) -> int | None:
-    """A day of hourly rows among half-hourly ones would pass for a gap after every reading."""
+    """Find a day of hourly rows among half-hourly ones, which would otherwise pass for gaps."""
     steps = bytes(map((60).__eq__, map(abs, map(sub, moments, moments[1:]))))
     start = steps.find(b"\1" * 23)
     return start if start >= 0 else None
@@ -109,14 +109,14 @@ def _are_ends(stamps: Stamps, length: int) -> bool:
     first, last = min(moments) % DAY, max(moments) % DAY
     if tepco:
         return (first, last) != (0, DAY - length)
-    return (first, last) == (length, 0)  # whole days, if these are ends
+    return (first, last) == (length, 0)  # If these are ends, they cover whole days.
 
 
 def _months(stamps: Stamps) -> list[int]:
-    """As labelled. A period from one date to another is billed in the month of its reading day."""
+    """Return each row's month. A range of dates is billed in the month of its reading day."""
     moments = stamps.moments
     if stamps.ends and not stamps.are_months:
-        reading_days = set(stamps.ends) & set(moments)  # one period ends as the next starts
+        reading_days = set(stamps.ends) & set(moments)  # One period ends as the next starts.
         moments = [end + (0 if reading_days else DAY) for end in stamps.ends]
     months = [month_interval(Month.of(date.fromordinal(each // DAY))) for each in moments]
     seen: dict[int, int] = {}

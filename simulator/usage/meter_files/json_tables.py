@@ -15,7 +15,7 @@ MAX_KEYS = 50
 
 _START = re.compile(r'\s*(?:```\w*\s*|//.*\s*)?(?=\{\s*["}]|\[\s*[\[\]{])')
 _BETWEEN = re.compile(r"[\s`]*")
-# Numbers stay as they were written, and so exact.
+# Numbers are kept as text, so that they stay exact.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 
 
@@ -43,7 +43,7 @@ def json_worksheets(text: str) -> list[Worksheet]:
 
 
 def _documents(text: str) -> Iterator[object]:
-    """One, or one to a line."""
+    """Yield the one JSON document, or each of several that are written one to a line."""
     gap = _START.match(text)
     while gap and gap.end() < len(text):
         document, end = _DECODER.raw_decode(text, gap.end())
@@ -67,7 +67,7 @@ def _tables(node: object) -> Iterator[Worksheet]:
 
 
 def _has_lists(node: object) -> bool:
-    """Whether tables lie further down."""
+    """Return whether any tables are nested inside the node."""
     children = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
     return any(
         (isinstance(child, list) and any(isinstance(each, dict | list) for each in child[:1]))
@@ -88,14 +88,14 @@ def _records(items: list[object]) -> Worksheet:
     columns = [
         each if set(map(type, each)) == {str} else list(map(_text, each)) for each in columns
     ]
-    numbers = [1, *range(1, len(records) + 1)]  # the keys are those of the first item
+    numbers = [1, *range(1, len(records) + 1)]  # The header row counts as part of item 1.
     return Worksheet(Rows(numbers, [keys, *zip(*columns, strict=True)] if keys else []), _locate)
 
 
 def _text(value: object) -> str:
     if isinstance(value, str):
         return value
-    return "" if value is None else "?"  # neither a number nor a missing one
+    return "" if value is None else "?"  # "?" is neither a number nor a missing value.
 
 
 def _locate(row: Row, _column: int, problem: Text) -> Text:

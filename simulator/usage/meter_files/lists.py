@@ -35,7 +35,7 @@ _METER = re.compile(r"供給地点|お客(?:さま|様)番号|計器|^spin$|mete
 
 def read_list(sheet: Worksheet) -> Series | None:
     for index, cells in sheet.top():
-        if any(map(is_stamp, cells)):  # the readings have begun, or this is a line about the file
+        if any(map(is_stamp, cells)):  # The readings have begun, or this line is about the file.
             continue
         if candidates := _use_columns(cells):
             table = _nearest_header(sheet, index)
@@ -48,7 +48,7 @@ def read_list(sheet: Worksheet) -> Series | None:
 
 
 def _is_title(table: Worksheet, use: int) -> bool:
-    """It names the use, but stands above the dates, or above a whole day's readings."""
+    """Detect a title that names the use but stands above dates, or a whole day's readings."""
     if any(is_stamp(cell) and not is_number(cell) for cell in table.sample(use)):
         return True
     unnamed = (table.sample(column) for column in table.sampled_columns if not table.head(column))
@@ -60,7 +60,7 @@ def _heads(table: Worksheet) -> list[str]:
 
 
 def _nearest_header(sheet: Worksheet, index: int) -> Worksheet:
-    """A title or a row of groups may name the use too. The header has the most names."""
+    """Take the row with the most names as the header, since a title may name the use too."""
     best, most = index, 0
     for at, cells in sheet.top():
         if at < index:
@@ -75,7 +75,7 @@ def _nearest_header(sheet: Worksheet, index: int) -> Worksheet:
 
 
 def _use_columns(cells: Sequence[str]) -> list[int]:
-    """Those whose headers say most surely that they hold the electricity bought."""
+    """Return the columns whose headers most surely name the electricity that was bought."""
     texts = {column: tidy(cell) for column, cell in enumerate(cells) if not is_number(cell)}
     texts = {column: text for column, text in texts.items() if not _NOT_USE.search(text)}
     for test in (_BOUGHT.fullmatch, _USE.fullmatch):
@@ -103,7 +103,7 @@ def _one_of(table: Worksheet, candidates: list[int]) -> int:
 
 
 def read_bare_list(sheet: Worksheet) -> Series | None:
-    """Pasted cells: a date, perhaps a time, and just one number."""
+    """Read pasted cells that have a date, perhaps a time, and just one number."""
     for index, cells in sheet.top():
         if not (any(map(is_stamp, cells)) and any(map(is_number, cells))):
             continue
@@ -117,7 +117,7 @@ def read_bare_list(sheet: Worksheet) -> Series | None:
             for column in table.sampled_columns
             if column not in taken and any(map(is_number, table.sample(column)))
         ]
-        # A header that names something else, such as a price or a temperature, is believed.
+        # If a header names something else, such as a price or a temperature, this is not use.
         if len(numbers) != 1 or any(row.cell(numbers[0]) for row in table.titles[-1:]):
             return None
         return _read(table, numbers[0], dates)
@@ -138,7 +138,7 @@ def _read(table: Worksheet, column: int, dates: DateColumns) -> Series:
 
 
 def _check_one_meter(table: Worksheet, intervals: Sequence[int]) -> None:
-    """The same interval from another meter is not a correction."""
+    """Refuse an interval that is repeated by a second meter, since that is no correction."""
     for column in table.sampled_columns:
         if _METER.search(heading(table.head(column))):
             meters: dict[int, str] = {}

@@ -1,4 +1,4 @@
-"""Readings on their way from a file: units by interval."""
+"""The readings from a file, as units by interval, before they become `Readings`."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -9,7 +9,7 @@ from simulator.usage.meter.readings import GAP, Remark, Resolution
 class Series(NamedTuple):
     resolution: Resolution
     units: dict[int, int]
-    empty: set[int]  # intervals that the file lists with no reading
+    empty: set[int]  # The file lists these intervals with no reading.
     remarks: Remark
 
     @classmethod
@@ -28,7 +28,7 @@ class Series(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence[Self], remarks: Remark = Remark.NONE) -> Self:
-        """Parts of one resolution, in order. The first one is added to."""
+        """Join parts of one resolution, in order. The first part is modified in place."""
         count = sum(len(part.units) for part in parts)
         resolution, units, empty, own_remarks = parts[0]
         for part in parts[1:]:

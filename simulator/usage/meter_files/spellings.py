@@ -10,7 +10,7 @@ from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.parsing.typed import MONTH_NAMES, normalise, read_date, read_month
 
-DAY = 24 * 60  # moments are minutes: day.toordinal() * DAY + the time of day
+DAY = 24 * 60  # A moment is in minutes: day.toordinal() * DAY + the time of day.
 JAPAN = 9 * 60
 
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
@@ -21,10 +21,10 @@ _NAMED_DAYS = (
     re.compile(rf"(?P<day>[0-9]{{1,2}})[- ]?{_NAME},?[- ]?(?P<year>[0-9]{{4}})"),
     re.compile(rf"{_NAME} ?(?P<day>[0-9]{{1,2}}), ?(?P<year>[0-9]{{4}})"),
 )
-# Sure to be a date, and so quick to read. Days from the 29th take the long way.
+# A match is always a valid date, so it is quick to read. Days from the 29th take the slow path.
 _USUAL_DATE = re.compile(r"(20[0-5][0-9])[-/](0?[1-9]|1[0-2])[-/](0?[1-9]|1[0-9]|2[0-8])")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
-_SHORT_YEAR = re.compile(r"^[2-5][0-9]年")  # 26年; a lower number could be of 令和
+_SHORT_YEAR = re.compile(r"^[2-5][0-9]年")  # 26年 is 2026. A lower year could be 令和.
 _NO_YEAR = re.compile(
     rf"([0-9]{{1,2}})(?:[-/月] ?([0-9]{{1,2}})日? ?{_WEEKDAY}|月[分度]?)",
 )
@@ -41,9 +41,9 @@ _COMPACT_CLOCK = re.compile(r"([0-9]{2})([0-9]{2})")
 
 
 class Clock(NamedTuple):
-    minute: int  # of the day, as written: 24:00 is DAY
-    length: int | None = None  # where a range is written
-    offset: int | None = None  # minutes ahead of UTC, where a zone is written
+    minute: int  # This is the minute of the day as written, so 24:00 is DAY.
+    length: int | None = None  # This is set if a range is written.
+    offset: int | None = None  # If a zone is written, it is this many minutes ahead of UTC.
 
 
 class Yearless(NamedTuple):
@@ -52,7 +52,7 @@ class Yearless(NamedTuple):
 
 
 class YearLast(NamedTuple):
-    """01/02/2026: only the other dates can tell which number is the month."""
+    """A date like 01/02/2026, where only the other dates can tell which number is the month."""
 
     first: int
     second: int
@@ -112,11 +112,11 @@ def is_stamp(cell: str) -> bool:
 
 
 def read_clock(cell: str) -> Clock | None:
-    """13:30, 13時30分, 1:30 PM, 04:30:00Z, 13:30-14:00, 13-14時, 1330 or a bare hour."""
+    """Read 13:30, 13時30分, 1:30 PM, 04:30:00Z, 13:30-14:00, 13-14時, 1330 or a bare hour."""
     text = tidy(cell).replace(" ", "")
     if compact := _COMPACT_CLOCK.fullmatch(text):
         text = f"{compact[1]}:{compact[2]}"
-    if text.startswith("t"):  # ISO 8601, in which T04:00-05:00 is a time and its zone
+    if text.startswith("t"):  # In ISO 8601, T04:00-05:00 is a time and its zone.
         text = text[1:]
     elif span := _RANGE.fullmatch(text):
         start, end = _minute(span.group(1, 2, 3)), _minute(span.group(4, 5, 6))

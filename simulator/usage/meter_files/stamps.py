@@ -1,4 +1,4 @@
-"""When each row of a list is: its date and time, from one column or several."""
+"""Reads the date and time of each row of a list, from one column or several."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -37,7 +37,7 @@ NOT_A_TIME = Text("The time is missing or cannot be read. Write it like 13:30.")
 
 _TIME = re.compile(r"時刻|時間|^時$|time|hour|開始|終了|^(?:start|end|from|to)$")
 _NOT_TIME_OF_USE = re.compile(r"取得|出力|更新|最大|ピーク|download|updat|peak|zone")
-_NUMBERED = re.compile(r"コマ|時刻コード|時限|^slot")  # half hours counted from 1
+_NUMBERED = re.compile(r"コマ|時刻コード|時限|^slot")  # These number the half hours from 1.
 _MINUTES = re.compile(r"分|min(?:ute)?")
 _PLAIN_DATE = re.compile(r"[0-9]{4}[-/][0-9]{1,2}[-/][0-9]{1,2}([ T])[0-9]")
 _ZONE_LINE = re.compile(r"(?:time ?zone|タイムゾーン|times (?:are )?in).{0,12}")
@@ -45,12 +45,12 @@ _UTC = re.compile(r"utc(?! ?\+0?9)|gmt(?! ?\+0?9)")
 
 
 class Stamps(NamedTuple):
-    table: Worksheet  # only the rows that have a date
-    column: int  # the one that names the time, or else the date
-    moments: list[int]  # minutes, Japan time
-    clocks: Collection[Clock]  # the different times of day as written; none for bare dates
+    table: Worksheet  # It has only the rows that have a date.
+    column: int  # This column holds the time, or else the date.
+    moments: list[int]  # They are in minutes, in Japan time.
+    clocks: Collection[Clock]  # These are the distinct times of day. Bare dates have none.
     are_months: bool
-    ends: list[int] | None = None  # where another column gives each interval's end
+    ends: list[int] | None = None  # This is set if another column gives each interval's end.
 
 
 def time_columns(table: Worksheet, taken: Collection[int]) -> list[int]:
@@ -78,7 +78,7 @@ def read_stamps(table: Worksheet, dates: DateColumns, use: int) -> Stamps:
 
     clocks = {cell: read_clock(cell) for cell in set(times)}
     odd_days = {cell for cell in different_dates(days) if read_label(cell) is None}
-    # A spreadsheet writes midnight as a bare date, but an empty cell of times is no time.
+    # A spreadsheet writes midnight as a bare date, but a blank in a time column is not midnight.
     odd_times = {
         cell for cell, clock in clocks.items() if not clock and (cell or column != dates.last)
     }
@@ -107,7 +107,7 @@ def read_stamps(table: Worksheet, dates: DateColumns, use: int) -> Stamps:
 
 
 def _with_times_if_any(table: Worksheet, dates: DateColumns, use: int) -> DateColumns:
-    """A second column of stamps is the finer one if its rows share the first one's dates.
+    """Prefer a second column of timestamps if it has times and shares the first one's dates.
 
     Otherwise it is something else, such as when the file was downloaded.
     """
@@ -131,7 +131,7 @@ def _split(cells: list[str]) -> tuple[list[str], list[str]]:
     days, times = [], []
     for cell in cells:
         day, _separator, time = cell.partition(separator)
-        if not time or len(day) < 8:  # a total, a note or a bare date
+        if not time or len(day) < 8:  # This is a total, a note or a bare date.
             day, time = split_stamp(cell)
         elif separator == "T":
             time = separator + time
@@ -156,7 +156,7 @@ def _clock_cells(table: Worksheet, column: int) -> list[str]:
 
 
 def _carried_down(days: list[str], times: Sequence[str]) -> list[str]:
-    """A date may be written once for all its times, until a time comes round again."""
+    """Fill a blank date from the row above, until a time of day repeats."""
     if "" not in days:
         return days
     filled: list[str] = []

@@ -1,4 +1,4 @@
-"""The rows that a layout is looked for in, and the way back from a cell to the user's file."""
+"""A worksheet's rows, which can trace any cell back to its place in the user's file."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from billing.engine.text import Text
 from billing.parsing.tables import COMMA_IN_A_NUMBER, TITLE_ROWS, Row, Rows, refusal
 from billing.parsing.typed import normalise
 
-_TURNABLE_ROWS = 150  # a day's half hours, with titles and totals
+_TURNABLE_ROWS = 150  # That fits a day's half hours, with titles and totals.
 _TURNABLE_CELLS = 1_000_000
 _SAMPLE_ROWS = 12
 _WIDEST_HEADER = 200
@@ -20,7 +20,7 @@ _WIDEST_HEADER = 200
 @dataclass(frozen=True)
 class Worksheet:
     rows: Rows
-    # Heads a problem with the place of a row's cell, as the user would find it.
+    # This prefixes a problem with the cell's place, as the user would find it in the file.
     locate: Callable[[Row, int, Text], Text] = lambda row, _column, problem: row.locate(problem)
     titles: Sequence[Row] = ()
     header: Row | None = None
@@ -35,7 +35,7 @@ class Worksheet:
         return replace(self, rows=self.rows.part(index + 1), titles=above, header=self.rows[index])
 
     def starting_at(self, index: int) -> Self:
-        """A table with no header."""
+        """Return the table that starts at this row and has no header."""
         return replace(self, rows=self.rows.part(index), titles=list(self.rows.part(0, index)))
 
     def first_rows(self) -> Self:
@@ -45,7 +45,7 @@ class Worksheet:
         return replace(self, rows=self.rows.without(indexes)) if indexes else self
 
     def turned(self) -> "Worksheet | None":
-        """Columns as rows, if the sheet is short enough to be lying on its side."""
+        """Return the transposed worksheet, or None if it is too large to be a transposed table."""
         rows = self.rows
         if len(rows) > _TURNABLE_ROWS or len(rows) * self.width > _TURNABLE_CELLS:
             return None
@@ -82,7 +82,7 @@ class Worksheet:
         return normalise(" ".join(cells)[:4000]).lower()
 
     def check_width(self, last_reading: int) -> None:
-        """A comma in a number that is not quoted leaves digits where there is no header."""
+        """Refuse digits under no header, which come from an unquoted comma in a number."""
         if self.header is None or self.width <= last_reading + 1:
             return
         for column in {last_reading + 1, max(len(self.header.cells), last_reading + 1)}:

@@ -23,7 +23,7 @@ log_out = LogoutView.as_view(next_page="desk:login")
 
 
 def desk_view(methods: tuple[str, ...], *permissions: str) -> Callable[[View], View]:
-    """Every desk page needs leave to view customers. None is cached, so Back shows nothing."""
+    """Require permission to view customers. No page is cached, so Back reveals nothing."""
     needed = [f"simulator.{name}" for name in ("view_customer", *permissions)]
 
     def decorate(view: View) -> View:
@@ -55,5 +55,5 @@ def go_to(request: HttpRequest, url: str) -> HttpResponse:
 
 
 def number_in(text: str) -> int:
-    """A row's id from a button's value. 0, which no row has, for anything else."""
+    """Read a row's id from a button's value. Anything else gives 0, which no row has."""
     return int(text) if text.isascii() and text.isdecimal() and len(text) < 19 else 0

@@ -1,4 +1,4 @@
-"""The call screen. Every request from it carries all that is typed, and saves it first."""
+"""The call screen. Each request from it sends all that is typed, which is saved first."""
 
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -38,7 +38,7 @@ def start(request: HttpRequest) -> HttpResponse:
 
 @desk_view(GET, "view_call")
 def show(request: HttpRequest, pk: int) -> HttpResponse:
-    """The screen for the call's own rep while it lasts. Otherwise, its record."""
+    """Show the call screen to the call's own rep until it ends. Otherwise show its record."""
     call = get_object_or_404(Call.objects.select_related("customer", "rep"), pk=pk)
     quotes = call.quotes.defer("frozen")
     if call.ended_at or call.rep != request.user:
@@ -129,7 +129,7 @@ def contracts(request: HttpRequest, pk: int) -> HttpResponse:
 @on_the_screen()
 @transaction.atomic
 def attach(request: HttpRequest, pk: int) -> HttpResponse:
-    """The caller turns out to be on record. Inputs that the rep has changed are kept."""
+    """Attach the call to a stored customer. Inputs that the rep has changed are kept."""
     screen = _keep(request, pk)
     customer = get_object_or_404(Customer, pk=number_in(request.POST.get("desk-customer", "")))
     if screen.call.customer is None:
@@ -165,7 +165,7 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
     if obstacles := screen.obstacles_to_ending():
         return _refused(request, screen, obstacles)
     call = screen.call
-    # What was explained must follow in writing, sale or no sale, and the quote is that document.
+    # What was explained must be sent in writing even with no sale, and the quote is that document.
     is_quoted = call.quotes.exists()
     if call.explained and (not is_quoted or screen.has_outgrown_its_quotes):
         if not (obstacles := screen.obstacles_to_documenting()):
@@ -180,7 +180,7 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
 
 @desk_view(POST, "change_call")
 def follow_up(request: HttpRequest, pk: int) -> HttpResponse:
-    """Takes a call off one of the start page's lists. Any rep may."""
+    """Take a call off one of the start page's lists. Any rep may do this."""
     call = Call.objects.filter(pk=get_object_or_404(Call, pk=pk).pk)
     if "written" in request.POST:
         call.filter(written_on=None).update(written_on=timezone.localdate())

@@ -1,4 +1,4 @@
-"""A customer's page, their record, and their rights over it."""
+"""A customer's page, and the views that edit, download and erase their data."""
 
 from contextlib import nullcontext
 
@@ -44,7 +44,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _stamp(customer: Customer) -> str:
-    """Changes whenever the customer or one of their supply points does."""
+    """Return a value that changes whenever the customer or one of their supply points does."""
     if customer.pk is None:
         return ""
     histories = (

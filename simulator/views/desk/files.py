@@ -1,4 +1,4 @@
-"""All customers, in from a file and out to one."""
+"""Imports customers from a file, and exports them all to one."""
 
 import hashlib
 import tempfile

@@ -46,11 +46,11 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @desk_view(POST)
 def search(request: HttpRequest) -> HttpResponse:
-    """A POST, because names and phone numbers must stay out of URLs and logs."""
+    """Find a caller. It is a POST, because names and phones must stay out of URLs and logs."""
     text = request.POST.get("find", "")[: 2 * keys.KEY_LENGTH]
     found = find_customers(text)
     context: dict[str, object] = {"text": text.strip(), "found": found}
-    # An erased customer's number is on the list with no record to find.
+    # An erased customer's number may be on the do-not-call list with no record to find.
     if not found and len(keys.phone_digits(text)) in (10, 11):
         context["blocked"] = DoNotCall.blocks(text)
     number = _QUOTE_NUMBER.fullmatch(normalise(text))
@@ -62,7 +62,7 @@ def search(request: HttpRequest) -> HttpResponse:
 
 @desk_view(POST)
 def check_savings(request: HttpRequest) -> HttpResponse:
-    """One bounded step. Its answer asks for the next, for as long as the page stays open."""
+    """Check one batch. The response asks for the next, for as long as the page stays open."""
     if savings.check_some() or not is_fragment(request):
         return go_to(request, reverse("desk:home"))
     done = SupplyPoint.objects.filter(pk__lte=savings.last_check().last_point).count()

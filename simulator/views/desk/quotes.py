@@ -1,4 +1,4 @@
-"""A saved quote: at the desk, re-run, and behind its link."""
+"""Shows a saved quote at the desk, at today's prices, and through its shared link."""
 
 from typing import Any
 
@@ -37,7 +37,6 @@ def _link(request: HttpRequest, quote: Quote) -> str:
 
 
 def delivery_context(request: HttpRequest, quote: Quote) -> dict[str, Any]:
-    """For desk/delivery.html."""
     return {"quote": quote, "link": _link(request, quote)}
 
 
