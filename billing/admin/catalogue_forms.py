@@ -56,20 +56,20 @@ class FormulaForm(ConfirmingForm, UnconfirmedForm):
         labels = {field.name: field.verbose_name for field in Formula._meta.fields}
         return {name: capfirst(labels[name]) for name in _COEFFICIENTS}
 
-    def find_doubts(self) -> list[Text]:
+    def find_warnings(self) -> list[Text]:
         if not set(self.changed_data) & set(_COEFFICIENTS):
             return []
-        figures, doubts = {name: self.cleaned_data[name] for name in _COEFFICIENTS}, []
+        figures, warnings = {name: self.cleaned_data[name] for name in _COEFFICIENTS}, []
         if figures["base_unit"] >= 1:
-            doubts.append(Text("The base unit price is in yen, not sen: 18銭3厘 is 0.183."))
+            warnings.append(Text("The base unit price is in yen, not sen: 18銭3厘 is 0.183."))
         if self.instance.pk:
             old = price_book().formulas[self.instance.slug]
-            doubts += _repricing([old], [replace(old, **figures)], (True, True))
-        return doubts
+            warnings += _repricing([old], [replace(old, **figures)], (True, True))
+        return warnings
 
 
 class PlanForm(ConfirmingForm):
-    def find_doubts(self) -> list[Text]:
+    def find_warnings(self) -> list[Text]:
         book, row = price_book(), self.cleaned_data
         live = book.plans.get(self.instance.slug) if self.instance.pk else None
         if live is None or not {"fuel_formula", "island_formula", "capped"} & {*self.changed_data}:
@@ -83,13 +83,13 @@ def _repricing(
     old: Sequence[adjustments.Formula], new: Sequence[adjustments.Formula], caps: tuple[bool, bool]
 ) -> list[Text]:
     """Warn that formulas have no dates, so that a change reprices past bills too."""
-    doubts = [Text("This changes the adjustment of every bill concerned, past months too.")]
+    warnings = [Text("This changes the adjustment of every bill concerned, past months too.")]
     for month, prices, _estimated in price_book().indexes.fuel[-1:]:
         before, after = (
             sum(each.derive(prices, capped=capped).unit for each in formulas)
             for formulas, capped in zip((old, new), caps, strict=True)
         )
-        doubts.append(
+        warnings.append(
             Text(
                 "For the bill of %(month)s, the unit price goes from %(before)s to %(after)s.",
                 month=month,
@@ -97,7 +97,7 @@ def _repricing(
                 after=Yen(after),
             )
         )
-    return doubts
+    return warnings
 
 
 class DraftForm(UnconfirmedForm):

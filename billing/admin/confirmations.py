@@ -32,17 +32,17 @@ class Confirmation:
 
 
 class ConfirmingForm(forms.ModelForm):
-    doubts = Confirmation()
+    confirmation = Confirmation()
 
-    def find_doubts(self) -> list[Text]:
+    def find_warnings(self) -> list[Text]:
         """Return the warnings to confirm. This is called only once the fields are valid."""
         raise NotImplementedError
 
     def full_clean(self) -> None:
         super().full_clean()
         if self.is_bound and self.fields and self.errors.keys() <= {"__all__"}:
-            self.doubts = Confirmation(self.find_doubts())
-            if not self.doubts.are_confirmed(self.data) and PREVIEW not in self.data:
+            self.confirmation = Confirmation(self.find_warnings())
+            if not self.confirmation.are_confirmed(self.data) and PREVIEW not in self.data:
                 problem = gettext("Nothing was saved yet. Check the figures, and confirm below.")
                 self.add_error(None, problem)
 

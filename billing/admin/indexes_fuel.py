@@ -79,7 +79,7 @@ class FuelPriceAdmin(SeriesAdmin):
         """Preview a single changed month only, since several would depend on each other."""
         new = [after for _entry, before, after in batch.changes if before != after]
         context = _preview_context(dict(new[0])) if len(new) == 1 else {}
-        return {name: value for name, value in context.items() if name != "doubts"}
+        return {name: value for name, value in context.items() if name != "confirmation"}
 
     def preview_view(self, request: HttpRequest) -> HttpResponse:
         """Render the preview, which is refreshed as the clerk types."""
@@ -95,7 +95,10 @@ class FuelPriceAdmin(SeriesAdmin):
         form = context["adminform"].form
         if form.is_bound:
             # The form's own messages stand beside the fields.
-            context |= _preview_context(request.POST) | {"doubts": form.doubts, "problems": []}
+            context |= _preview_context(request.POST) | {
+                "confirmation": form.confirmation,
+                "problems": [],
+            }
         elif form.instance.pk:
             context |= _preview_context({n: getattr(form.instance, n) for n in FUEL.required})
         return super().render_change_form(request, context, *args, **kwargs)
@@ -114,7 +117,7 @@ def _preview_context(data: QueryDict | dict[str, Any]) -> dict[str, Any]:
         return {"problems": [field for field in form if field.errors and field.data]}
     return {
         "preview": preview(price_book(), *proposal),
-        "doubts": form.doubts,
+        "confirmation": form.confirmation,
         "query": urlencode({name: form.cleaned_data[name] for name in FUEL.required}),
         "model_kwh": MODEL_KWH,
         "model_contract": MODEL_CONTRACT,

@@ -104,7 +104,7 @@ class SeriesAdmin(AuditedAdmin):
                 (change, [(change.before and change.before[c], change.after[c]) for c in columns])
                 for change in batch.changes
             ],
-            doubts=Confirmation(batch.doubts),
+            confirmation=Confirmation(batch.doubts),
             rows=signing.dumps(carried, salt=self.opts.label, compress=True),
             **self.effect_of(batch),
         )

@@ -29,7 +29,7 @@ class SeriesForm(ConfirmingForm):
             self.add_error(key, problem % {"month": self.initial[key]})
         return super().clean()
 
-    def find_doubts(self) -> list[Text]:
+    def find_warnings(self) -> list[Text]:
         row = self.cleaned_data
         if self.series.same_figures(row, self.series.stored().get(row[self.series.key])):
             return []
@@ -92,7 +92,7 @@ class PublishedUnitForm(ConfirmingForm):
             self.add_error("block_yen", gettext("This plan has no minimum charge. Leave it empty."))
         return super().clean()
 
-    def find_doubts(self) -> list[Text]:
+    def find_warnings(self) -> list[Text]:
         if self.instance.pk and set(self.changed_data) <= {"source"}:
             return []
         row = self.cleaned_data

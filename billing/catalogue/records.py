@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -32,10 +32,12 @@ Status = Literal["published", "one-source", "estimated"]
 
 
 class Record(Strict):
+    key_fields: ClassVar[tuple[str, ...]]
+
     @property
     def key(self) -> tuple[str, ...]:
         """What tells this record from the others of its kind, in any installation."""
-        raise NotImplementedError
+        return tuple(str(getattr(self, name)) for name in self.key_fields)
 
     def same_as(self, other: "Record", *, ignoring: Collection[str] = ()) -> bool:
         """Compare by value, so that 7.00 equals 7. The database id is ignored."""
@@ -44,23 +46,17 @@ class Record(Strict):
 
 
 class SlugRecord(Record):
+    key_fields = ("slug",)
     slug: str
     name: str
     name_en: str = ""
 
-    @property
-    def key(self) -> tuple[str, ...]:
-        return (self.slug,)
-
 
 class RetailerRecord(Record):
+    key_fields = ("name",)
     name: str
     name_en: str = ""
     own: bool = False
-
-    @property
-    def key(self) -> tuple[str, ...]:
-        return (self.name,)
 
 
 class OptionRecord(SlugRecord):
@@ -96,6 +92,7 @@ class PlanRecord(SlugRecord):
 
 
 class VersionRecord(Record, Prices):
+    key_fields = ("plan", "first_month")
     plan: str
     first_month: BillMonth
     last_month: BillMonth | None = None
@@ -110,17 +107,10 @@ class VersionRecord(Record, Prices):
             raise InputError("last_month", Text("The last month cannot be before the first."))
         return self
 
-    @property
-    def key(self) -> tuple[str, ...]:
-        return (self.plan, str(self.first_month))
-
 
 class MonthlyRecord(Record):
+    key_fields: ClassVar[tuple[str, ...]] = ("bill_month",)
     bill_month: BillMonth
-
-    @property
-    def key(self) -> tuple[str, ...]:
-        return (str(self.bill_month),)
 
 
 class FuelRecord(MonthlyRecord):
@@ -132,14 +122,11 @@ class FuelRecord(MonthlyRecord):
 
 
 class LevyRecord(Record):
+    key_fields = ("first_month",)
     first_month: BillMonth
     last_month: BillMonth
     yen_per_kwh: Price
     status: Status = "published"
-
-    @property
-    def key(self) -> tuple[str, ...]:
-        return (str(self.first_month),)
 
 
 class SubsidyRecord(MonthlyRecord):
@@ -149,15 +136,12 @@ class SubsidyRecord(MonthlyRecord):
 
 
 class PublishedUnitRecord(MonthlyRecord):
+    key_fields = ("plan", "bill_month")
     plan: str
     unit: SignedPrice
     includes_subsidy: bool
     block_yen: SignedPrice | None = None
     source: str = ""
-
-    @property
-    def key(self) -> tuple[str, ...]:
-        return (self.plan, str(self.bill_month))
 
 
 @dataclass

@@ -8,7 +8,7 @@ from itertools import pairwise
 from billing.engine.charges.discounts import percent_off
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
-from billing.engine.lines import Bill, Line, quick_line
+from billing.engine.lines import Bill, Line
 from billing.engine.load import Load
 from billing.engine.periods import Month, Period
 from billing.engine.pricing import Subtotal, fixed_for_a_month, subtotal_of
@@ -82,7 +82,7 @@ def levy_line(
 ) -> Line:
     """The levy is floored on its own (SE App. 1(3)イ)."""
     amount, unit = yen.to_integral_value(ROUND_FLOOR), "" if kwh is None else "kWh"
-    return quick_line("levy", LEVY, rule, amount, kwh, unit, rate)
+    return Line("levy", LEVY, rule, amount, kwh, unit, rate)
 
 
 def close_bill(
@@ -105,7 +105,7 @@ def close_bill(
 
     whole_yen = floor_to_yen(charges)
     if dropped := whole_yen - charges:
-        lines.append(quick_line("rounding", ROUNDING, ROUNDING_RULE, dropped))
+        lines.append(Line("rounding", ROUNDING, ROUNDING_RULE, dropped))
 
     levy = int(full_levy.amount)
     lines.append(full_levy)

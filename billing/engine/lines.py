@@ -23,22 +23,7 @@ class Line(NamedTuple):
     derivation: Derivation | None = None
 
 
-_new_tuple = tuple.__new__
 _amount_of = itemgetter(Line._fields.index("amount"))
-
-
-def quick_line(
-    code: str,
-    label: Text,
-    rule: Text,
-    amount: Decimal,
-    quantity: int | None = None,
-    unit: str = "",
-    price: Decimal | None = None,
-    ratio: Ratio | None = None,
-) -> Line:
-    """Make a line faster than `Line()` does. One keystroke builds over a thousand."""
-    return _new_tuple(Line, (code, label, rule, amount, quantity, unit, price, ratio, None))
 
 
 def per_kwh(
@@ -49,11 +34,14 @@ def per_kwh(
     price: Decimal,
     derivation: Derivation | None = None,
 ) -> Line:
-    return _new_tuple(Line, (code, label, rule, price * kwh, kwh, "kWh", price, None, derivation))
+    """One keystroke builds over a thousand of these, so the slower `Line()` is passed by."""
+    return tuple.__new__(
+        Line, (code, label, rule, price * kwh, kwh, "kWh", price, None, derivation)
+    )
 
 
 def per_month(code: str, label: Text, rule: Text, yen: Decimal, ratio: Ratio) -> Line:
-    return quick_line(code, label, rule, ratio.charge(yen), 1, "month", yen, shown_ratio(ratio))
+    return Line(code, label, rule, ratio.charge(yen), 1, "month", yen, shown_ratio(ratio))
 
 
 def shown_ratio(ratio: Ratio) -> Ratio | None:

@@ -10,25 +10,3 @@ from billing.models.prices import (
     PriceVersion,
     Tier,
 )
-
-__all__ = [
-    "AmperePrice",
-    "Band",
-    "BasicStep",
-    "CatalogueModel",
-    "Discount",
-    "Formula",
-    "FuelPrice",
-    "FurtherCharge",
-    "Levy",
-    "Option",
-    "Plan",
-    "PriceVersion",
-    "PublishedUnit",
-    "Retailer",
-    "Revision",
-    "ShippedGroup",
-    "ShippedRecord",
-    "Subsidy",
-    "Tier",
-]

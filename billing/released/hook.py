@@ -45,6 +45,8 @@ def _look_up(module: ModuleType, name: str) -> Any:
         if not was:
             return value
         return lambda *args, **kw: value(*args, **{now if k == was else k: kw[k] for k in kw})
+    if f"{old}.{name}" in _LISTED:  # The module at its new path would lack its released names.
+        return import_module(f"{old}.{name}")
     if name == "__all__":  # A star import asks for it.
         names = {*vars(module), *moved, *dir(import_module(home or old))}
         return [each for each in names if not each.startswith("_")]

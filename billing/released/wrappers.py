@@ -36,5 +36,9 @@ def whole_month_fixed(tariff: Tariff, part: Part, unused: bool) -> Decimal:
 
 
 def price_list(prices: Prices, options: Mapping[str, Name]) -> dict[Text, Decimal | Text]:
-    rows = price_rows(prices.tariff(options), None)
-    return {row.label: Text("Yes") if row.price is None else row.price for row in rows}
+    lines: dict[Text, Decimal | Text] = {}
+    for label, price, *_rest in price_rows(prices.tariff(options), None):
+        while label in lines:  # One option may earn two discounts.
+            label = Text("%(charge)s, %(part)s", charge=label, part="+")
+        lines[label] = Text("Yes") if price is None else price
+    return lines

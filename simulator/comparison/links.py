@@ -82,8 +82,11 @@ def _those_set(**fields: object) -> _Fields:
 
 
 def _usage_fields(usage: stated.StatedUsage | None) -> _Fields:
-    yield ("mode", usage.kind) if usage else ("kwh", "")
+    if usage and usage.kind != "bill":
+        yield "mode", usage.kind
     match usage:
+        case None:
+            yield "kwh", ""
         case stated.OneBill():
             yield from _those_set(kwh=usage.kwh, month=usage.bill_month)
         case stated.BillAmount():

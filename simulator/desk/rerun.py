@@ -140,7 +140,7 @@ def _priced(book: PriceBook, contract: Frozen, slug: str, bills: Mapping[int, Fr
 
 
 def _lines(then: Iterable[Frozen], now: PlanYear) -> list[ThenAndNow]:
-    """Sum each kind of line over the year. A bill without such a line was charged nothing for it."""
+    """Sum each kind of line over the year. A bill without such a line adds nothing to it."""
     labels: dict[str, object] = {}
     before: dict[str, Decimal] = defaultdict(Decimal)
     after: dict[str, Decimal] = defaultdict(Decimal)

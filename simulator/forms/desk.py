@@ -1,6 +1,8 @@
+import re
 from contextlib import suppress
 from datetime import date
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -15,11 +17,39 @@ from billing.parsing.form_fields import DateField
 from billing.wording import say
 from simulator.contacts.details import read_customer_number
 from simulator.desk.calls import BLOCKED
+from simulator.desk.drafts import Draft, new_draft
+from simulator.forms.comparison import Inputs
 from simulator.forms.customers import SupplyPointForm, SupplyPointFormSet
+from simulator.forms.site import Supply
+from simulator.forms.usage_inputs import Mode
 from simulator.models import Call, Customer, DoNotCall, SupplyPoint
 
 DUTIES = ("introduced", "consent_to_phone", "explained", "consent_to_email")
 _CALLER = ("name", "phone", "email")
+# Buttons act once, and what a part was drawn for is decided again when the page is.
+_PASSING = re.compile(r"recalculate|preset|[ax]-(add|remove)|shown-(area|contract|months)")
+
+
+def as_typed(inputs: Inputs) -> str:
+    """Return every field, including those of the ways to state use that are not chosen now."""
+    settled = dict(inputs.pairs)
+    row = re.compile(r"a[0-9]+-" if inputs.mode == Mode.APPLIANCES else r"x[0-9]+-")
+    rest = {
+        name: value
+        for name, value in inputs.data.items()
+        if name not in settled and not _PASSING.fullmatch(name) and not row.match(name)
+    }
+    if inputs.mode == Mode.APPLIANCES:
+        rest["shown-appliances"] = "yes"
+    return urlencode([*inputs.pairs, *rest.items()], doseq=True)
+
+
+def companion_of(draft: Draft) -> Draft:
+    """Return a power contract at the same place, or a lighting one beside a power contract."""
+    first = QueryDict(draft["query"])
+    place = {name: first[name] for name in ("prefecture", "area") if name in first}
+    supply = Supply.HOME if first.get("supply") == Supply.POWER else Supply.POWER
+    return new_draft(urlencode({**place, "supply": supply.value}))
 
 
 def _read_coming_day(value: object) -> date:

@@ -8,18 +8,3 @@ from simulator.models.quotes import Quote
 from simulator.models.savings import Saving, SavingsCheck
 from simulator.models.supply_points import SupplyPoint
 from simulator.models.uploads import Upload
-
-__all__ = [
-    "AgreedPrices",
-    "Appliance",
-    "Call",
-    "Company",
-    "ContractPrices",
-    "Customer",
-    "DoNotCall",
-    "Quote",
-    "Saving",
-    "SavingsCheck",
-    "SupplyPoint",
-    "Upload",
-]

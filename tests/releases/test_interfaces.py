@@ -32,12 +32,17 @@ from tests.support.messages import ROOT
     "path", sorted(Path(__file__).parent.glob("*/names.txt")), ids=lambda path: path.parent.name
 )
 def test_every_released_name_imports(path):
+    def from_its_package(module):
+        package, _, name = module.rpartition(".")
+        return getattr(__import__(package, fromlist=[name]), name) if package else __import__(name)
+
     lines = [line.split() for line in path.read_text().splitlines()]
     gone = [
         f"{module}:{name}"
         for module, *names in lines
         for name in ["__name__", *names]
-        if not hasattr(import_module(module), name)
+        for load in (from_its_package, import_module)
+        if not hasattr(load(module), name)
     ]
     assert gone == []
 

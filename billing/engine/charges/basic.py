@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from billing.engine.charges.base import BillStep, Per, PriceRow
 from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
 from billing.engine.errors import InputError
-from billing.engine.lines import Line, quick_line, shown_ratio
+from billing.engine.lines import Line, shown_ratio
 from billing.engine.periods import Ratio
 from billing.engine.rounding import truncate_to_sen
 from billing.engine.text import Text
@@ -58,7 +58,7 @@ class BasicCharge:
         if self.daily:
             lines = [Line("basic", BASIC, rule, amount, ratio.days, "day", price)]
         else:
-            lines = [quick_line("basic", BASIC, rule, amount, 1, "month", price, shown)]
+            lines = [Line("basic", BASIC, rule, amount, 1, "month", price, shown)]
         # A month of no use counts as a power factor of 85%, which changes nothing.
         if tariff.power_factor_rule and not segment.unused:
             if segment.power_factor is None:

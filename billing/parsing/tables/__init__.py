@@ -18,24 +18,3 @@ from billing.parsing.tables.headers import (
 )
 from billing.parsing.tables.rows import Row, Rows, check_extent, refusal
 from billing.parsing.tables.text_cells import marked, unmarked
-
-__all__ = [
-    "COMMA_IN_A_NUMBER",
-    "MAX_BYTES",
-    "TITLE_ROWS",
-    "Row",
-    "Rows",
-    "Table",
-    "check_extent",
-    "check_size",
-    "decode",
-    "find_table",
-    "heading",
-    "is_total_label",
-    "is_workbook",
-    "marked",
-    "read_table",
-    "read_worksheets",
-    "refusal",
-    "unmarked",
-]

@@ -24,7 +24,7 @@ warnings.filterwarnings("ignore", module="openpyxl")
 def read_workbook(data: bytes) -> list[Rows]:
     try:
         _check_package(data)
-        return _sheets(data)
+        return _worksheets(data)
     except InputError:
         raise
     except Exception:  # On a damaged file, openpyxl raises errors of any type.
@@ -60,7 +60,7 @@ def _check_package(data: bytes) -> None:
             raise refusal(Text("The workbook has too many cells or sheets. Save the sheet as CSV."))
 
 
-def _sheets(data: bytes) -> list[Rows]:
+def _worksheets(data: bytes) -> list[Rows]:
     from openpyxl import load_workbook  # It is slow to import, and seldom needed.
 
     found = []

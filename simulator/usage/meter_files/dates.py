@@ -217,7 +217,7 @@ def _with_years(sheet: Worksheet, column: int, read: Sequence[Label | None]) -> 
     stated = stated_period(sheet)
     period = stated or _titled_period(sheet)
     if period is None:
-        return _carried_years(sheet, column, read)
+        return _with_years_filled_in(sheet, column, read)
     choices = {label: _choices(label, period) for label in set(read)}
     rows = [choices[label] for label in read]
     if [] in rows:
@@ -236,7 +236,7 @@ def _with_years(sheet: Worksheet, column: int, read: Sequence[Label | None]) -> 
     return list(fits.pop())
 
 
-def _carried_years(
+def _with_years_filled_in(
     sheet: Worksheet, column: int, read: Sequence[Label | None]
 ) -> list[date | Month]:
     """Infer missing years from the row above, forward or back in time: 2025年11月, 12月, 1月."""

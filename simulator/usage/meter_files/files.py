@@ -66,8 +66,8 @@ def _check_alike(earlier: Resolution, this: Resolution) -> None:
 
 def _read_file(data: bytes) -> Series:
     """Read the worksheets with the finest readings, since the others are usually summaries."""
-    sheets = _sheets(data)
-    found = [series for sheet in sheets if (series := _read_sheet(sheet))]
+    sheets = _worksheets(data)
+    found = [series for sheet in sheets if (series := _read_worksheet(sheet))]
     if not found:
         raise refusal(
             Text(
@@ -82,7 +82,7 @@ def _read_file(data: bytes) -> Series:
     return Series.joined(used, Remark.SHEETS_LEFT_OUT if left_out else Remark.NONE)
 
 
-def _sheets(data: bytes) -> list[Worksheet]:
+def _worksheets(data: bytes) -> list[Worksheet]:
     if not is_workbook(data) and looks_like_json(text := decode(data)):
         return json_worksheets(text)
     sheets = read_worksheets(data)
@@ -92,7 +92,7 @@ def _sheets(data: bytes) -> list[Worksheet]:
     return list(map(Worksheet, sheets))
 
 
-def _read_sheet(sheet: Worksheet) -> Series | None:
+def _read_worksheet(sheet: Worksheet) -> Series | None:
     """Try each layout, also transposed like Hokkaido Electric's. Headerless ones come last."""
     turned = sheet.turned()
     for layout in _LAYOUTS:

@@ -74,7 +74,7 @@ def read_stamps(table: Worksheet, dates: DateColumns, use: int) -> Stamps:
     if not any(times) and (timed := time_columns(table, {*dates.columns, use})):
         column = timed[0]
         times = _clock_cells(table, column)
-        days = _carried_down(days, times)
+        days = _filled_down(days, times)
 
     clocks = {cell: read_clock(cell) for cell in set(times)}
     odd_days = {cell for cell in different_dates(days) if read_label(cell) is None}
@@ -155,7 +155,7 @@ def _clock_cells(table: Worksheet, column: int) -> list[str]:
     return cells
 
 
-def _carried_down(days: list[str], times: Sequence[str]) -> list[str]:
+def _filled_down(days: list[str], times: Sequence[str]) -> list[str]:
     """Fill a blank date from the row above, until a time of day repeats."""
     if "" not in days:
         return days

@@ -15,7 +15,7 @@ from billing.engine.errors import InputError
 from billing.wording import say
 from simulator.desk import calls, drafts
 from simulator.desk.quotes import save_quote
-from simulator.forms.call_drafts import companion_of
+from simulator.forms.desk import companion_of
 from simulator.forms.problems import Problem
 from simulator.models import Call, Customer, Quote
 from simulator.views.comparison import located, uploaded

@@ -20,9 +20,8 @@ from simulator.desk.calls import is_called
 from simulator.desk.items import items_for, sold_on_our_terms
 from simulator.desk.offers import Offer, label_of, offer_of
 from simulator.desk.quotes import is_outgrown
-from simulator.forms.call_drafts import as_typed
 from simulator.forms.comparison import Inputs
-from simulator.forms.desk import CallForm
+from simulator.forms.desk import CallForm, as_typed
 from simulator.forms.problems import Problem, problems_of
 from simulator.models import Call, Company
 from simulator.views.desk.access import number_in

@@ -87,7 +87,7 @@ def test_the_live_preview_names_the_window_and_what_is_wrong(clerk):
 def test_a_jump_is_saved_only_when_that_very_figure_is_confirmed(clerk):
     asked = clerk.post(ADD, DECEMBER | {"coal": 240_000})
     assert "Coal (yen/t) is 240,000, against 23,793 for Nov 2026" in asked.text
-    confirmed = DECEMBER | {"confirmed": asked.context["doubts"].token}
+    confirmed = DECEMBER | {"confirmed": asked.context["confirmation"].token}
     clerk.post(ADD, confirmed | {"coal": 2_400})
     assert december() is None
     clerk.post(ADD, confirmed | {"coal": 240_000})
@@ -155,7 +155,9 @@ def test_a_unit_that_disagrees_is_flagged_and_once_confirmed_wins(clerk):
     asked = clerk.post(f"{UNITS}add/", data)
     assert flag in asked.text
     assert not PublishedUnit.objects.exists()
-    clerk.post(f"{UNITS}add/", data | {"confirmed": asked.context["adminform"].form.doubts.token})
+    clerk.post(
+        f"{UNITS}add/", data | {"confirmed": asked.context["adminform"].form.confirmation.token}
+    )
     assert flag in clerk.get(UNITS).text
     assert flag in clerk.get(f"{UNITS}{PublishedUnit.objects.get().pk}/change/").text
     book = price_book()

@@ -219,7 +219,7 @@ class TestPublishing:
         asked = submit(publisher, address, base_unit="18.3")
         assert "goes from −¥5.33 to −¥532.53" in asked.text and "not sen" in asked.text
         assert price_book().formulas["tokyo"].base_unit == Decimal("0.183")
-        token = asked.context["adminform"].form.doubts.token
+        token = asked.context["adminform"].form.confirmation.token
         submit(publisher, address, base_unit="18.3", confirmed=token)
         assert price_book().formulas["tokyo"].base_unit == Decimal("18.3")
 

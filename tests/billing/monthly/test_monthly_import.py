@@ -185,7 +185,7 @@ def test_an_uploaded_jump_is_saved_only_once_it_is_confirmed(clerk):
     asked = clerk.post(UPLOAD, data)
     assert "a jump of +908.8%" in asked.text
     assert stored() is None
-    clerk.post(UPLOAD, data | {"confirmed": asked.context["doubts"].token})
+    clerk.post(UPLOAD, data | {"confirmed": asked.context["confirmation"].token})
     assert stored()[2] == 240000
 
 

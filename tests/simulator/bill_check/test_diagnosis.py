@@ -119,7 +119,6 @@ def test_what_holds_at_the_end_of_a_short_bill_is_carried_as_a_whole_month(book)
         "area": "tokyo",
         "supply": "home",
         "amperes": "60",
-        "mode": "bill",
         "kwh": "310",  # 150 × 31 ÷ 15
         "month": "8",
         "current": "tokyogas-basic",
