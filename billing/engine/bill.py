@@ -99,7 +99,7 @@ def close_bill(
     """Finish any kind of bill with its discounts, rounding, levy and relief (SE §4(6))."""
     lines = list(charge_lines)
     for line in discounts:
-        amount = max(line.amount, min(-charges, ZERO))  # A bill never goes below zero.
+        amount = max(line.amount, min(-charges, ZERO))  # No discount takes a bill below zero.
         lines.append(line._replace(amount=amount))
         charges += amount
 
@@ -136,7 +136,8 @@ def outage_discounts(
         days -= part.period.days
         after = said[following.period.start]
         if after is None:
-            after = max(left - part.period.days, 0)
+            later = (count or 0 for day, count in said.items() if day > following.period.start)
+            after = max(left - part.period.days, 0, *later)
         if not left - part.period.days <= after <= min(left, days):
             problem = Text("The days of outage do not fit before and after the change.")
             raise InputError("change.outage_days", problem)

@@ -55,6 +55,11 @@ class HalfHours:
         first, last = ((day - self.start).days * SLOTS_A_DAY for day in (start, end))
         return replace(self, start=start, units=self.units[first:last])
 
+    def over(self, period: Period) -> "HalfHours | None":
+        """Return the readings of those days, or None unless every one of them was read."""
+        is_covered = self.start <= period.start and period.end <= self.period.end
+        return self.between(period.start, period.end) if is_covered else None
+
     def _days(self) -> list[tuple[date, Sequence[int]]]:
         return [(day, self.between(day, day + timedelta(1)).units) for day in self.period]
 

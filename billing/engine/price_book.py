@@ -75,18 +75,21 @@ class PriceBook:
         plan.check_contract(contract)
         if circumstances.alarm_only and plan.use is not Use.POWER and not plan.grade_is_given:
             raise InputError("alarm_only", ALARMS_ARE_POWER)
-        if change := circumstances.change:
+        change, holder, size = circumstances.change, plan, contract
+        for each in () if circumstances is ORDINARY else circumstances.changes:
+            holder = new_plan if new_plan and change and each.on == change.on else holder
+            size = each.contract or size
             try:
-                (new_plan or plan).check_contract(change.contract or contract)
-                if change.contract and tariff.basic and not new_plan:
-                    tariff.basic.price(change.contract)  # This refuses a size that is not offered.
+                holder.check_contract(size)
+                if each.contract and tariff.basic and not (new_plan or each.prices):
+                    tariff.basic.price(each.contract)  # This refuses a size that is not offered.
             except InputError as error:
                 raise InputError("change.contract", error.text) from error
-            if new_plan:
-                new_tariff, new_rates, new_notes = self._terms(new_plan, month, given)
-                notes += tuple(note for note in new_notes if note not in notes)
-                change = replace(change, prices=(new_tariff, new_rates))
-                circumstances = replace(circumstances, change=change)
+        if change and new_plan:
+            new_tariff, new_rates, new_notes = self._terms(new_plan, month, given)
+            notes += tuple(note for note in new_notes if note not in notes)
+            change = replace(change, prices=(new_tariff, new_rates))
+            circumstances = replace(circumstances, change=change)
         return calculate_bill(
             tariff,
             rates,

@@ -22,7 +22,7 @@ LONGEST_PERIOD_DAYS = 366
 FURTHEST_SHIFT_DAYS = 31
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class MidPeriodChange:
     """What differs from the day `on`. Whatever is None stays as it was."""
 
@@ -49,11 +49,18 @@ class Circumstances:
     suspension: Period | None = None
     power_factor: int | None = None
     alarm_only: bool = False
-    further_changes: tuple[MidPeriodChange, ...] = ()  # Each is on a day of its own.
+    further_changes: tuple[MidPeriodChange, ...] = ()
 
     @property
     def changes(self) -> list[MidPeriodChange]:
-        return sorted(filter(None, (self.change, *self.further_changes)), key=lambda c: c.on)
+        """The changes in order, with those of one day made into one."""
+        by_day: dict[date, MidPeriodChange] = {}
+        for change in filter(None, (self.change, *self.further_changes)):
+            given = {name: value for name, value in vars(change).items() if value is not None}
+            earlier = by_day.get(change.on, change)
+            given["by_agreement"] |= earlier.by_agreement
+            by_day[change.on] = replace(earlier, **given)
+        return [by_day[day] for day in sorted(by_day)]
 
     def notes(self, month: Month) -> tuple[Text, ...]:
         notes = []
@@ -187,7 +194,10 @@ def _since(reading: Usage, usage: Usage, rest: Usage) -> Usage:
     if any(kwh > whole[band] for band, kwh in read.items()):
         problem = Text("The use before the change is more than that of the whole period.")
         raise InputError("change.kwh_before", problem)
-    return reading.minus(usage.minus(rest))
+    shared = usage.minus(rest)
+    if any(kwh > read[band] for band, kwh in (shared.by_band or {"": shared.kwh}).items()):
+        raise InputError("change.kwh_before", Text("A reading is lower than the one before it."))
+    return reading.minus(shared)
 
 
 def _overlap(span: Period, other: Period | None) -> Period | None:

@@ -61,15 +61,18 @@ def segments_of(
     most_detailed = max(tariffs, key=lambda each: each.energy.by_time_of_day).energy
     usage = most_detailed.measure(load)
     parts = parts_of(rates.month, contract, usage, circumstances)
-    unused = not (usage.kwh or circumstances.alarm_only)
-    half_hours = load.in_half_hours() if len(parts) > 1 else None
+    days, half_hours = billed_period(parts), None
+    if len(parts) > 1 or circumstances.supply_start or circumstances.supply_end:
+        half_hours = (readings := load.in_half_hours()) and readings.over(days)
+    unused = not (most_detailed.measure(half_hours) if half_hours else usage).kwh
+    unused = unused and not circumstances.alarm_only
 
     segments, changes_to_come = [], len(tariffs) - 1
     for part in parts:
         if part.change and part.change.prices:
             tariff, rates = part.change.prices
             changes_to_come -= 1
-        if half_hours and half_hours.period == billed_period(parts):
+        if half_hours:
             part.usage = _measured(tariff, half_hours, part.period)
             load = half_hours.between(part.period.start, part.period.end)
         elif len(parts) > 1:

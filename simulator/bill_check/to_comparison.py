@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from billing.engine.adjustments import Formula, FormulaKind
 from billing.engine.areas import Area
-from billing.engine.contract import Contract, Unit
+from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.periods import Month
-from billing.engine.plans import Use
+from billing.engine.plans import SMALL_LOAD_KVA, Use
 from billing.engine.price_book import PriceBook
 from billing.engine.proration import DAYS_OF_LEEWAY
 from billing.engine.rounding import round_half_up
@@ -20,8 +20,6 @@ from simulator.bill_check.request import BillRequest
 from simulator.comparison.scenario import MeasuredBands, Scenario
 from simulator.comparison.stated_usage import OneBill
 from simulator.places.prefectures import Prefecture
-
-_USUAL_CONTRACT = Contract(Unit.AMPERES, Decimal(30))  # It stands in for a plan that has no size.
 
 
 class BillScenario(NamedTuple):
@@ -66,6 +64,16 @@ def with_its_formula(
     return sheet.model_copy(update=found)
 
 
+def _comparable(contract: Contract | None, use: Use, area: Area) -> Contract | None:
+    """Lighting under 6 kVA is compared at a standard amperage, where the area has them."""
+    in_amperes = contract is None or contract.unit is Unit.AMPERES
+    if contract and (use is Use.POWER or (not in_amperes and contract.size >= SMALL_LOAD_KVA)):
+        return contract
+    needed = contract.load_kw * 10 if contract else 30  # A plan with no size gets the commonest.
+    amperes = next((size for size in STANDARD_AMPERES if size >= needed), STANDARD_AMPERES[-1])
+    return Contract.of(Unit.AMPERES, amperes) if area.has_amperage else None
+
+
 def scenario_of_bill(
     book: PriceBook, request: BillRequest, bill: Bill, prefecture: Prefecture, area: Area
 ) -> BillScenario | None:
@@ -105,7 +113,7 @@ def scenario_of_bill(
         area=area,
         prefecture=prefecture.code,
         use=plan.use,
-        contract=ContractSize.of(contract or (_USUAL_CONTRACT if area.has_amperage else None)),
+        contract=ContractSize.of(_comparable(contract, plan.use, area)),
         current_plan=plan.slug,
         price_sheet=sheet,
         options=tuple(option for option in request.options if option in book.options),

@@ -3,15 +3,14 @@
 import base64
 import json
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
 from typing import TypeVar
 from urllib.parse import urlencode
 
-from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
+from billing.engine.contract import Unit
 from billing.engine.errors import InputError
-from billing.engine.plans import SMALL_LOAD_KVA, Use
+from billing.engine.plans import Use
 from billing.engine.text import Text
-from billing.parsing.schema import ContractSize, Strict, validated
+from billing.parsing.schema import Strict, validated
 from billing.prices.sheets import PriceSheet
 from simulator.comparison import stated_usage as stated
 from simulator.comparison.scenario import ALL_ELECTRIC, BANDS_DO_NOT_FIT, MeasuredBands, Scenario
@@ -26,36 +25,21 @@ _Model = TypeVar("_Model", bound=Strict)
 _Fields = Iterator[tuple[str, object]]
 
 
-def as_the_page_asks(scenario: Scenario) -> Scenario:
-    """Put it in the page's terms: lighting is in amperes below 6 kVA, and in kVA from there."""
-    contract = scenario.contract.contract() if scenario.contract else None
-    if contract and scenario.use is Use.LIGHTING:
-        if contract.unit is not Unit.AMPERES and contract.size >= SMALL_LOAD_KVA:
-            contract = contract.in_unit(Unit.KVA)
-        elif not scenario.area.has_amperage:
-            contract = None
-        elif contract.unit is not Unit.AMPERES:
-            amperes = next(size for size in STANDARD_AMPERES if size >= contract.size * 10)
-            contract = Contract(Unit.AMPERES, Decimal(amperes))
-    all_electric = scenario.all_electric or ALL_ELECTRIC in scenario.options
-    return scenario.but(contract=ContractSize.of(contract), all_electric=all_electric)
-
-
 def query_of(scenario: Scenario) -> str:
     """What the scenario lacks is left empty, so that the page asks for it and takes no default.
 
     A call remembers its customer's records by a digest of this text. So add new fields at the
     end, and only where they are set.
     """
-    return urlencode(list(_fields(as_the_page_asks(scenario))), doseq=True)
+    return urlencode(list(_fields(scenario)), doseq=True)
 
 
 def _fields(scenario: Scenario) -> _Fields:
     prefecture = PREFECTURES[scenario.prefecture or MAIN_PREFECTURE[scenario.area]]
     contract = scenario.contract.contract() if scenario.contract else None
-    supply, unit = (
-        ("shop", "kva") if contract and contract.unit is Unit.KVA else ("home", "amperes")
-    )
+    supply, unit = "home", "amperes"
+    if contract and contract.unit is not Unit.AMPERES:
+        supply, unit = "shop", "kva"  # For lighting, 1 kW counts as 1 kVA.
     if scenario.use is Use.POWER:
         supply, unit = "power", "kw"
     yield "prefecture", prefecture.code
@@ -63,7 +47,7 @@ def _fields(scenario: Scenario) -> _Fields:
     yield "supply", supply
     yield "current", scenario.current_plan or NO_PLAN
     yield "options", scenario.options
-    yield "all_electric", "on" if scenario.all_electric else ""
+    yield "all_electric", "on" if scenario.all_electric or ALL_ELECTRIC in scenario.options else ""
     yield unit, f"{contract.size.normalize():f}" if contract else ""
     if scenario.price_sheet:
         yield "sheet", encode_sheet(scenario.price_sheet)

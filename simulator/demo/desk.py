@@ -10,6 +10,7 @@ from django.utils import timezone
 from billing.catalogue import price_book
 from billing.roles import Role
 from simulator.comparison.ranking import compare
+from simulator.comparison.scenario import resolve
 from simulator.demo.logins import USERNAMES
 from simulator.desk import calls, drafts
 from simulator.desk.offers import offer_of
@@ -75,9 +76,11 @@ def _create_call(rep: Any, customer: Customer, days_ago: int, record: dict[str, 
         started_at=when, ended_at=when, call_back_on=due, revision=1, **record
     )
     call.refresh_from_db()
+    if not call.explained:
+        return
     book = price_book()
-    inputs = (drafts.resolved(book, draft) for draft in call.contracts)
-    offers = [offer_of(each, compare(book, each.situation)) for each in inputs if each]
-    if call.explained and offers and all(offers):
+    inputs = (resolve(book, scenario) for scenario in drafts.scenarios_of(customer))
+    offers = [offer_of(each, compare(book, each.situation)) for each in inputs]
+    if offers and all(offers):
         is_business = customer.kind == Customer.Kind.BUSINESS
         save_quote(call, list(filter(None, offers)), is_business=is_business)

@@ -11,7 +11,7 @@ from billing.engine.errors import InputError
 from billing.engine.plans import Use
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
-from simulator.comparison.links import as_the_page_asks, query_of
+from simulator.comparison.links import query_of
 from simulator.comparison.scenario import ResolvedScenario, Scenario, resolve
 from simulator.customers.scenarios import scenario_of
 from simulator.models import Customer, SupplyPoint
@@ -33,9 +33,8 @@ def new_draft(query: str = "") -> Draft:
 
 
 def draft_of(scenario: Scenario) -> Draft:
-    draft = new_draft(query_of(scenario))
-    draft["scenario"] = as_the_page_asks(scenario).to_json()
-    return draft
+    """Fill a form from it. It is quoted only as that form, with its checks, shows it."""
+    return new_draft(query_of(scenario))
 
 
 def copy_of(draft: Draft) -> Draft:

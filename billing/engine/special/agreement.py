@@ -59,6 +59,8 @@ class Agreement:
         given: Overrides = NO_OVERRIDES,
         circumstances: Circumstances = ORDINARY,
     ) -> Bill:
+        if circumstances.further_changes:
+            raise ValueError("A site says what is contracted on either side of one change only.")
         new_contract = (circumstances.change and circumstances.change.contract) or site.contract
         new_equipment = site.new_equipment or site.equipment
         self._check(site, site.contract, site.equipment)

@@ -8,6 +8,7 @@ import pytest
 
 from billing.engine.bill import calculate_bill
 from billing.engine.contract import Contract, Unit
+from billing.engine.errors import InputError
 from billing.engine.load import UNITS_A_KWH, HalfHours
 from billing.engine.periods import Month, Period
 from billing.engine.proration import Circumstances, MidPeriodChange
@@ -67,6 +68,34 @@ def test_outages_are_taken_to_come_as_early_as_what_is_known_allows():
     assert amounts(bill, "outage") == [-360, -144, -72]
 
 
+def test_outages_that_are_said_to_come_late_are_not_taken_to_come_early():
+    bill = bill_with(Usage(500), BIGGER, replace(DEARER, outage_days=3), outage_days=5)
+    assert amounts(bill, "outage") == [-72, -216]
+
+
+def test_readings_that_go_backwards_are_refused():
+    changes = replace(BIGGER, usage_before=Usage(400)), replace(DEARER, usage_before=Usage(100))
+    with pytest.raises(InputError, match="lower than the one before"):
+        bill_with(Usage(500), *changes)
+
+
+def test_two_changes_on_one_day_are_one():
+    bill = bill_with(Usage(500), BIGGER, replace(DEARER, on=BIGGER.on))
+    assert (amounts(bill, "basic"), amounts(bill, "energy")) == ([300, 1200], [2000, 12_000])
+
+
+def test_a_further_change_must_fit_the_plan(book):
+    too_small = MidPeriodChange(BIGGER.on, Contract.of(Unit.KVA, 2))
+    with pytest.raises(InputError, match="from 6 kVA"):
+        book.bill(
+            book.plan("rezil-kyushu-c"),
+            JULY,
+            Contract.of(Unit.KVA, 10),
+            Usage(300),
+            circumstances=Circumstances(further_changes=(too_small,)),
+        )
+
+
 def test_only_the_last_plans_discount_in_yen_is_given():
     def discounted(yen):
         return flat(20, discounts=[{"option": "mine", "yen": yen}])
@@ -89,6 +118,13 @@ def test_half_hours_split_the_use_as_readings_would():
     # The meter reads 10.5 and then 211.0 kWh. Rounding each side alone would bill 212.
     assert amounts(bill, "energy") == [11 * 20, 200 * 30]
     assert bill.kwh == 211
+
+
+def test_half_hours_from_before_moving_in_are_not_billed():
+    load = half_hours(JUNE_DAYS.start, *[7] * 5, *[0] * 15, *[48] * 10)
+    moved_in = {"supply_start": date(2026, 6, 6)}
+    assert amounts(bill_with(load, **moved_in), "energy") == [480 * 20]
+    assert amounts(bill_with(load, DEARER, **moved_in), "energy") == [480 * 30]
 
 
 def test_half_hours_answer_for_their_total_bands_and_seasons():

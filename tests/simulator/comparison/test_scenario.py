@@ -8,9 +8,12 @@ import pytest
 from django.http import QueryDict
 
 from billing.catalogue import price_book
+from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from simulator.api.comparison import CompareRequest
+from simulator.bill_check.request import BillRequest, bill_for
+from simulator.bill_check.to_comparison import scenario_of_bill
 from simulator.comparison import links, uploads
 from simulator.comparison.ranking import compare
 from simulator.comparison.scenario import Scenario, resolve
@@ -18,6 +21,8 @@ from simulator.customers.scenarios import scenario_of
 from simulator.desk import drafts
 from simulator.desk.quote_format import quoted_scenario
 from simulator.forms.comparison import Inputs
+from simulator.models import Quote, SupplyPoint
+from simulator.places.prefectures import PREFECTURES
 from simulator.usage.meter_files import read_meter_files
 from tests.support import meter_samples
 from tests.support.customers import customer, supply_point
@@ -79,7 +84,7 @@ def test_the_page_the_api_a_record_a_call_and_a_quote_agree(rep):
     usage = {f"2026-{month:02}": kwh for month, kwh in enumerate(KWH, 1)}
     point = supply_point(customer(), contract_size=40, usage=usage)
     phone = OnThePhone(rep, answer=point.customer_id)
-    as_opened = Scenario.from_json(phone.call.contracts[0]["scenario"])
+    as_opened = rep.get(phone.url).context["inputs"].scenario
     quote = phone.quote(amperes="40", **MONTHS)
 
     others = [
@@ -99,6 +104,34 @@ def test_a_calls_scenario_is_empty_while_a_field_is_wrong_and_the_typing_stays(r
     phone.send(kwh="three hundred")
     (draft,) = phone.call.contracts
     assert (draft["scenario"], QueryDict(draft["query"])["kwh"]) == (None, "three hundred")
+
+
+@pytest.mark.parametrize(
+    "odd", [{"contract_size": 35}, {"contract_unit": "kva", "contract_size": 4}, {"options": ["x"]}]
+)
+def test_a_record_that_the_form_refuses_is_not_quoted_from_another_contracts_screen(rep, odd):
+    first = supply_point(customer(), usage={"2026-08": 300})
+    second = supply_point(first.customer, usage={"2026-08": 300})
+    SupplyPoint.objects.filter(pk=second.pk).update(**odd)
+    answer = OnThePhone(rep, answer=first.customer_id).send("quote")
+    assert "Check what is entered for this contract" in answer.text
+    assert not Quote.objects.exists()
+
+
+def test_a_records_link_is_the_text_that_released_calls_took_their_digest_of():
+    point = supply_point(customer(), plan=None, area="kansai", options=["all-electric"])
+    assert links.query_of(scenario_of(point)) == (
+        "prefecture=27&area=&supply=home&current=none&options=all-electric&all_electric=on"
+        "&amperes=30&kwh="
+    )
+
+
+@pytest.mark.parametrize(("size", "amperes"), [(35, 40), (75, 60)])
+def test_the_checker_hands_on_an_amperage_that_plans_offer(book, size, amperes):
+    asked = {"price_sheet": SHEET, "month": "2026-07", "kwh": 300, "contract": {"amperes": size}}
+    request = BillRequest(**asked)
+    found = scenario_of_bill(book, request, bill_for(book, request), PREFECTURES[13], Area.TOKYO)
+    assert found.scenario.contract.amperes == amperes
 
 
 def test_a_quote_keeps_no_appliance_name_and_no_key_to_a_meter_file(rep):
