@@ -1,10 +1,15 @@
+import gc
+import threading
+
 import pytest
+from django.db import connection
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 from billing.catalogue import files
 from billing.catalogue.assembly import assemble
 from config.installation import load_shipped_data
+from tests.support.server import copy_installed_database, installed, run_folder
 
 settings.register_profile(
     "seeded",
@@ -14,13 +19,44 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
 )
 settings.load_profile("seeded")
+# At Python's default threshold, collecting garbage takes a sixth of the run.
+gc.set_threshold(100_000, 10, 10)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Installs while the workers collect the tests."""
+    run_folder()  # The workers inherit it, so it must exist before they start.
+    threading.Thread(target=installed).start()
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The browser's tests go first and together, so that a worker starts only one browser."""
+    items.sort(key=lambda item: "browser" not in item.fixturenames)
+
+
+def pytest_collection_finish():
+    """What is imported by now lasts for the whole run, so the collector need not look at it."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
+def django_db_setup(request, django_test_environment, django_db_blocker):
     """Every test starts from the shipped catalogue. Never flush it with a transactional test."""
+    if connection.vendor != "sqlite":
+        request.getfixturevalue("django_db_setup")
+        with django_db_blocker.unblock():
+            load_shipped_data()
+        return
     with django_db_blocker.unblock():
-        load_shipped_data()
+        connection.close()
+        connection.settings_dict["NAME"] = ":memory:"
+        connection.ensure_connection()
+        copy_installed_database(connection.connection)
+        with connection.cursor() as cursor:
+            cursor.execute("DELETE FROM auth_user")  # Tests make their own accounts.
 
 
 @pytest.fixture(scope="session")

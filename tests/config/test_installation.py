@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from functools import partial
 
 import pytest
 from django.core.management import call_command
@@ -28,7 +29,7 @@ def from_wheel(tmp_path_factory):
     zipfile.ZipFile(next(folder.glob("*.whl"))).extractall(folder)
     assert "config.cli:main" in next(folder.glob("*.dist-info/entry_points.txt")).read_text()
     command = [sys.executable, "-c", "from config.cli import main; main()"]
-    return lambda data_dir, **env: Server(data_dir, command=command, PYTHONPATH=str(folder), **env)
+    return partial(Server, command=command, from_scratch=True, PYTHONPATH=str(folder))
 
 
 def test_the_first_start_sets_everything_up_and_the_second_keeps_what_staff_changed(

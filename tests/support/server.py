@@ -1,6 +1,8 @@
 """A real `denkidai serve` on loopback, for browser tests and benchmarks."""
 
+import atexit
 import contextlib
+import fcntl
 import http.client
 import json
 import os
@@ -8,22 +10,26 @@ import re
 import shutil
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
 from pathlib import Path
 
 import requests
 
 MANAGE = [sys.executable, str(Path(__file__).resolve().parents[2] / "manage.py")]
+DATABASE = "denkidai.sqlite3"
 
 
 class Server:
-    """Use as a context manager. It runs on SQLite in `data_dir` unless `env` says otherwise."""
+    """Use as a context manager. It runs on SQLite in `data_dir` unless `env` says otherwise.
 
-    def __init__(self, data_dir, *, workers=2, command=MANAGE, **env):
+    A folder with no database starts as a copy of `installed()`, unless `from_scratch` is set.
+    """
+
+    def __init__(self, data_dir, *, workers=2, command=MANAGE, from_scratch=False, **env):
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -36,7 +42,7 @@ class Server:
         }
         self.env = inherited | own | env
         self.data_dir = Path(data_dir)
-        self.workers, self.command = workers, command
+        self.workers, self.command, self.from_scratch = workers, command, from_scratch
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
@@ -44,9 +50,9 @@ class Server:
 
     def __enter__(self):
         self.data_dir.mkdir(parents=True, exist_ok=True)
-        is_new = not (self.data_dir / "denkidai.sqlite3").exists()
-        if is_new and self.command is MANAGE and "DATABASE_URL" not in self.env:
-            shutil.copytree(_installed().name, self.data_dir, dirs_exist_ok=True)
+        is_new = not (self.data_dir / DATABASE).exists()
+        if is_new and not self.from_scratch and "DATABASE_URL" not in self.env:
+            shutil.copytree(installed(), self.data_dir, dirs_exist_ok=True)
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
                 [*self.command, "serve", "--port", str(self.port), "--workers", str(self.workers)],
@@ -61,7 +67,7 @@ class Server:
             if self.process.poll() is not None or time.monotonic() > deadline:
                 self.kill()
                 raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
-            time.sleep(0.2)
+            time.sleep(0.05)
         return self
 
     def __exit__(self, *exception):
@@ -72,6 +78,12 @@ class Server:
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.wait()
+
+    def reset(self):
+        """Puts a running server's SQLite database and mail back as they were installed."""
+        with contextlib.closing(sqlite3.connect(self.data_dir / DATABASE)) as database:
+            copy_installed_database(database)
+        shutil.rmtree(self.data_dir / "mail", ignore_errors=True)
 
     def _answers(self):
         try:
@@ -108,12 +120,32 @@ class Server:
         return done.stdout
 
 
-@cache
-def _installed():
-    """A data folder to copy, which is several times quicker than setting up each server."""
-    folder = tempfile.TemporaryDirectory(prefix="denkidai-installed-")
-    Path(folder.name, "setup.log").write_text(Server(folder.name).run("setup"))
+def run_folder():
+    """A folder that lasts for one run. Child processes, such as xdist's workers, share it."""
+    if "TESTS_RUN_FOLDER" not in os.environ:
+        os.environ["TESTS_RUN_FOLDER"] = folder = tempfile.mkdtemp(prefix="denkidai-run-")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(os.environ["TESTS_RUN_FOLDER"])
+
+
+def installed():
+    """A data folder to copy. The first process to ask sets it up, while the others wait."""
+    folder = run_folder() / "installed"
+    with (run_folder() / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not folder.exists():
+            draft = Path(tempfile.mkdtemp(dir=run_folder()))
+            (draft / "setup.log").write_text(Server(draft).run("setup"))
+            draft.rename(folder)
     return folder
+
+
+def copy_installed_database(target):
+    """Replaces whatever the SQLite connection `target` holds."""
+    # Opened as immutable, it gets no side files that another process could copy half-written.
+    uri = f"{(installed() / DATABASE).as_uri()}?immutable=1"
+    with contextlib.closing(sqlite3.connect(uri, uri=True)) as source:
+        source.backup(target)
 
 
 class Visitor(requests.Session):
