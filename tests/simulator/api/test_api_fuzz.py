@@ -25,13 +25,14 @@ OPERATIONS = [
 ]
 
 
-@pytest.fixture
-def schema(connection_stays_open):
-    return schemathesis.openapi.from_wsgi("/api/v1/openapi.json", application)
+@pytest.fixture(scope="module")
+def schema(connection_stays_open, django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock():
+        return schemathesis.openapi.from_wsgi("/api/v1/openapi.json", application)
 
 
-@pytest.fixture
-def connection_stays_open(db):
+@pytest.fixture(scope="module")
+def connection_stays_open():
     """As under Django's own test client, or the test's transaction would be lost."""
     for signal in (signals.request_started, signals.request_finished):
         signal.disconnect(close_old_connections)
@@ -41,7 +42,7 @@ def connection_stays_open(db):
 
 
 @pytest.mark.parametrize(("path", "method"), OPERATIONS)
-def test_every_answer_is_one_that_openapi_describes(schema, path, method):
+def test_every_answer_is_one_that_openapi_describes(db, schema, path, method):
     operation = schema[path][method]
 
     @settings(
