@@ -1,12 +1,14 @@
 import pytest
 from django.contrib.auth.models import Permission, User
+from django.db import transaction
 from django.test import Client
 from django.urls import get_resolver, reverse
+from django.utils import translation
 
 from billing.roles import Role, group_of
 from simulator.models import Call, Customer, Quote
 from simulator.views.desk.urls import desk
-from tests.support.admin_pages import member_of
+from tests.support.admin_pages import client_of, member_of
 from tests.support.customers import customer
 from tests.support.desk import HTMX, OnThePhone
 
@@ -14,12 +16,21 @@ GUARDED = [pattern for pattern in desk if pattern.name not in ("login", "logout"
 every_url = pytest.mark.parametrize("pattern", GUARDED, ids=lambda pattern: pattern.name)
 
 
+@pytest.fixture(scope="module")
+def ids(django_db_setup, django_db_blocker):
+    """A customer, a call and a quote. They are made once, and each test's changes are undone."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        caller = customer("秘密 太郎")
+        with translation.override("en"):
+            phone = OnThePhone(client_of(Role.SALES_REP, "on-the-call"), answer=caller.pk)
+            quote = phone.quote()
+        yield {"calls": phone.pk, "customers": caller.pk, "quotes": quote.pk}
+        transaction.set_rollback(True)
+
+
 @pytest.fixture
-def url(pattern, rep):
+def url(pattern, ids, db):
     """With a record behind it."""
-    caller = customer("秘密 太郎")
-    phone = OnThePhone(rep, answer=caller.pk)
-    ids = {"calls": phone.pk, "customers": caller.pk, "quotes": phone.quote().pk}
     arguments = {
         name: ids[str(pattern.pattern).split("/")[0]] for name in pattern.pattern.converters
     }
@@ -56,11 +67,14 @@ def test_only_reps_get_in(url):
 
 
 @every_url
-def test_a_rep_gets_in_and_nothing_is_cached(url, rep):
-    answer = rep.get(url)
+def test_a_rep_gets_in_and_nothing_is_cached(url, client):
+    client.force_login(User.objects.get(username="on-the-call"))
+    answer = client.get(url)
     if answer.status_code == 405:
         key = Call.objects.get().contracts[0]["key"]
-        answer = rep.post(url, {"desk-customer": Customer.objects.get().pk, "desk-contract": key})
+        answer = client.post(
+            url, {"desk-customer": Customer.objects.get().pk, "desk-contract": key}
+        )
     assert answer.status_code in (200, 302)
     assert "login" not in answer.get("Location", "")
     assert "no-store" in answer["Cache-Control"]
