@@ -11,25 +11,41 @@ from tests.support.server import Server
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+# Chromium would emulate a GPU, and load its address bar's pop-ups as two pages in each profile.
+# This list of features replaces Playwright's, so it repeats those that bear on these tests.
+LEAN = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,AimEnabled,"
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,"
+    "LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,Translate",
+]
 expect.set_options(timeout=20_000)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def browser():
-    """Per module, because Django's ORM refuses to work while Playwright's event loop runs."""
+    """It ends with this folder, because the ORM refuses to work while Playwright's loop runs."""
     path = next(filter(None, map(shutil.which, BROWSERS)), None)
     if path is None:
         advice = "No Chromium on PATH. On Debian: apt-get install chromium fonts-noto-cjk"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield playwright.chromium.launch(executable_path=path, args=QUIET + LEAN)
+
+
+@pytest.fixture(scope="package")
+def running_server(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("data")
+    with Server(folder, workers=1, DJANGO_SETTINGS_MODULE="tests.browser.settings") as server:
+        yield server
 
 
 @pytest.fixture(scope="module")
-def server(browser, tmp_path_factory):
-    """A new installation for each module, so that a journey may change its data."""
-    with Server(tmp_path_factory.mktemp("data")) as server:
-        yield server
+def server(running_server):
+    """As newly installed for each module, so that a journey may change its data."""
+    running_server.reset()
+    return running_server
 
 
 @pytest.fixture
@@ -41,11 +57,15 @@ def open_page(browser, server):
         if "Content Security Policy" in message.text:
             errors.append(message.text)
 
-    def open_page(path="/", *, locale="en", width=1280, **options):
-        viewport = {"width": width, "height": 900}
+    def open_page(path="/", *, locale="en", width=1280, height=900, cookies=(), **options):
+        viewport = {"width": width, "height": height}
         contexts.append(
             browser.new_context(base_url=server.url, locale=locale, viewport=viewport, **options)
         )
+        for cookie in cookies:
+            contexts[-1].add_cookies(
+                [{"name": cookie.name, "value": cookie.value, "url": server.url}]
+            )
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: errors.append(str(error)))
         page.on("console", note_violation)

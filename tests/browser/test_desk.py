@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from simulator.views.desk.urls import desk
 from tests.support import meter_samples
+from tests.support.server import Visitor
 
 
 @pytest.fixture(scope="module")
@@ -23,10 +24,13 @@ def log_in(page, password):
 
 
 @pytest.fixture
-def page(open_page, password):
-    page = open_page("/desk/")
-    page.set_viewport_size({"width": 1280, "height": 800})
-    log_in(page, password)
+def page(open_page, server, password):
+    """The desk's home, with a login of its own that was made without loading the login page."""
+    rep = Visitor()
+    login = {"username": "demo-rep", "password": password}
+    rep.submit(server, "/desk/login/", login, allow_redirects=False)
+    page = open_page("/desk/", height=800, cookies=rep.cookies)
+    expect(page.locator("#log-out")).to_be_visible()
     return page
 
 
