@@ -3,6 +3,7 @@
 import pytest
 
 from simulator.calculators import SECTIONS
+from tests.support.sweeps import sweep
 
 PAGES = [
     "/?mode=appliances",
@@ -21,14 +22,20 @@ PAGES = [
     "/api/v1/docs",
     "/nowhere/",
 ]
+LOOKS = [("ja", "light"), ("en", "dark")]
+# These stay in `make test`, where the journeys also run axe on the pages that they reach.
+SAMPLE = [("/tools/", "ja", "light"), ("/check/?plan=own", "en", "dark")]
 
 
-@pytest.mark.parametrize(("locale", "scheme"), [("ja", "light"), ("en", "dark")])
-@pytest.mark.parametrize("path", PAGES)
+@pytest.mark.parametrize(
+    ("path", "locale", "scheme"),
+    sweep([(path, *look) for path in PAGES for look in LOOKS], quick=SAMPLE),
+)
 def test_a_page_is_accessible_on_a_phone(open_page, assert_accessible, path, locale, scheme):
     assert_accessible(open_page(path, width=375, locale=locale, color_scheme=scheme))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("section", SECTIONS)
 def test_every_calculator_is_accessible_on_a_phone(open_page, assert_accessible, section):
     page = open_page("/tools/", width=375, locale="ja")

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 START = "/?start=2027-01"
@@ -67,6 +68,7 @@ def test_amperage_use_and_appliances_change_the_totals_live(open_page, assert_ac
     expect(my_total(page)).to_have_text(total)
 
 
+@pytest.mark.slow
 def test_back_returns_to_the_earlier_inputs(open_page):
     page = open_page(START)
     first = my_total(page).inner_text()
@@ -77,6 +79,7 @@ def test_back_returns_to_the_earlier_inputs(open_page):
     expect(page.get_by_role("radio", name="30A")).to_be_checked()
 
 
+@pytest.mark.slow
 def test_a_wrong_value_is_named_beside_its_field_and_the_last_result_stays(
     open_page, assert_accessible
 ):
@@ -92,6 +95,7 @@ def test_a_wrong_value_is_named_beside_its_field_and_the_last_result_stays(
     expect(page.locator("#id_kwh_error")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_nothing_is_sent_while_an_ime_is_composing(open_page):
     page = open_page(START)
     page.locator("#id_kwh").select_text()
@@ -106,6 +110,7 @@ def test_nothing_is_sent_while_an_ime_is_composing(open_page):
     expect(page.locator("#id_kwh")).to_have_value("５００")
 
 
+@pytest.mark.slow
 def test_an_older_answer_never_replaces_a_newer_one(open_page):
     page = open_page(f"{START}&month=1")
     held = []
@@ -120,6 +125,7 @@ def test_an_older_answer_never_replaces_a_newer_one(open_page):
     expect(page.locator("#id_m1")).to_have_value("222")
 
 
+@pytest.mark.slow
 def test_a_failed_request_is_shown_and_can_be_tried_again(open_page):
     page = open_page(START)
     page.context.set_offline(True)
@@ -165,6 +171,7 @@ def test_every_way_in_ends_in_a_ranking(open_page, assert_accessible):
     expect(page.locator("#id_current")).to_have_value("chubu-juryo-b")
 
 
+@pytest.mark.slow
 def test_advice_unfolds_into_its_working(open_page, assert_accessible):
     page = open_page(f"{START}&mode=appliances")
     page.locator("#advice").scroll_into_view_if_needed()
@@ -197,6 +204,7 @@ def test_the_language_follows_the_browser_and_the_switch_keeps_the_inputs(open_p
     expect(page.get_by_role("radio", name="60A")).to_be_checked()
 
 
+@pytest.mark.slow
 def test_on_a_phone_the_headline_stays_in_view(open_page):
     page = open_page(START, width=375)
     page.locator("#id_m12").scroll_into_view_if_needed()

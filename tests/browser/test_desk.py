@@ -89,6 +89,7 @@ def test_a_whole_call_by_keyboard_from_search_to_a_shared_quote(page, open_page,
     expect(customer.locator(".headline")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_lighting_and_power_for_a_caller_with_no_record(page):
     loading(page, "Alt+b")
     page.select_option("#id_prefecture", "34")
@@ -105,6 +106,7 @@ def test_lighting_and_power_for_a_caller_with_no_record(page):
     expect(page.locator(".summary")).to_have_count(2)
 
 
+@pytest.mark.slow
 def test_the_plan_to_quote_and_an_open_row_stay_when_the_ranking_changes(page):
     loading(page, "Alt+b")
     plan, script = page.locator("#id_desk-plan"), page.locator("#script")
@@ -118,6 +120,7 @@ def test_the_plan_to_quote_and_an_open_row_stay_when_the_ranking_changes(page):
     expect(page.locator("#plan-tokyogas-basic .bill")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_meter_file_and_a_postal_code_are_read_in_a_call(page):
     loading(page, "Alt+b")
     page.check("[name=mode][value=file]")
@@ -133,6 +136,7 @@ def test_a_meter_file_and_a_postal_code_are_read_in_a_call(page):
     expect(page.locator("#part-upload")).to_contain_text("half-hourly readings")
 
 
+@pytest.mark.slow
 def test_a_caller_is_found_during_the_call(page):
     loading(page, "Alt+b")
     press(page, "Alt+k")
@@ -142,6 +146,7 @@ def test_a_caller_is_found_during_the_call(page):
     expect(page.locator("#caller")).to_contain_text(re.compile(r"^\s*Do not call\s+試験 次郎"))
 
 
+@pytest.mark.slow
 def test_tabbing_over_a_button_does_not_press_it(page):
     loading(page, "Alt+b")
     page.check("[name=mode][value=appliances]")
@@ -154,6 +159,7 @@ def test_tabbing_over_a_button_does_not_press_it(page):
     assert rows.count() == count
 
 
+@pytest.mark.slow
 def test_typing_that_was_left_unsaved_is_pointed_to_from_other_pages(page):
     loading(page, "Alt+b")
     page.route("**/save/", lambda route: route.abort())
@@ -164,6 +170,7 @@ def test_typing_that_was_left_unsaved_is_pointed_to_from_other_pages(page):
     expect(page.locator("#id_call-notes")).to_have_value("折り返し")
 
 
+@pytest.mark.slow
 def test_nothing_is_lost_to_a_dropped_connection_a_reload_or_an_expired_login(page, password):
     loading(page, "Alt+b")
     notes = page.locator("#id_call-notes")
@@ -189,6 +196,7 @@ def test_nothing_is_lost_to_a_dropped_connection_a_reload_or_an_expired_login(pa
     expect(page.locator("#id_kwh")).to_have_value("777")
 
 
+@pytest.mark.slow
 def test_a_customers_form_survives_an_expired_login(page, password):
     page.goto("/desk/customers/new/")
     page.fill("#id_name", "途中 入力")
@@ -201,6 +209,7 @@ def test_a_customers_form_survives_an_expired_login(page, password):
     assert "途中" not in kept_in_the_browser(page)
 
 
+@pytest.mark.slow
 def test_logging_out_leaves_nothing_in_any_tab(page):
     other = page.context.new_page()
     other.goto("/desk/customers/new/")
@@ -211,6 +220,7 @@ def test_logging_out_leaves_nothing_in_any_tab(page):
     assert "秘密" not in kept_in_the_browser(other)
 
 
+@pytest.mark.slow
 def test_a_file_is_previewed_and_then_imported(page, assert_accessible):
     page.goto("/desk/customers/import/")
     data = "氏名,電話番号\n取込 一子,000-1111-2222\n".encode("cp932")
@@ -222,6 +232,7 @@ def test_a_file_is_previewed_and_then_imported(page, assert_accessible):
     expect(page.locator(".notice.success")).to_contain_text("1 new")
 
 
+@pytest.mark.slow
 def test_checking_for_savings_goes_on_step_by_step(page, server, tmp_path):
     rows = "".join(f"顧客{n},tepco-juryo-b,40A,400\n" for n in range(250))
     (tmp_path / "many.csv").write_text(f"氏名,プラン,契約,2026-08\n{rows}", "utf-8")
@@ -234,6 +245,7 @@ def test_checking_for_savings_goes_on_step_by_step(page, server, tmp_path):
 PAGES = ("home", "login", "call", "add-customer", "import", "customer", "edit-customer", "erase")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("width", "locale", "scheme"), [(1280, "ja", "light"), (375, "en", "dark")]
 )
@@ -258,6 +270,7 @@ def test_every_page_is_accessible(open_page, password, assert_accessible, width,
         assert_accessible(page)
 
 
+@pytest.mark.slow
 def test_a_quote_prints_on_a4_with_no_small_print(page):
     page.goto("/desk/quotes/1/?lang=ja")
     page.emulate_media(media="print")

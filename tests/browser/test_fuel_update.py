@@ -45,6 +45,7 @@ def row(page, start):
     return page.get_by_role("row", name=re.compile(f"^{start}"))
 
 
+@pytest.mark.slow
 def test_without_javascript_enter_shows_the_preview_and_saves_nothing(log_in):
     page = log_in(java_script_enabled=False)
     enter(page, "110000", "105000", "24000")
@@ -55,6 +56,7 @@ def test_without_javascript_enter_shows_the_preview_and_saves_nothing(log_in):
     expect(row(page, "Customers priced")).to_contain_text("1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mishap", ["offline", "logged out"])
 def test_a_preview_that_cannot_follow_the_typing_is_taken_away(log_in, mishap):
     page = log_in()
@@ -97,6 +99,7 @@ def test_a_clerk_enters_next_months_prices_and_the_public_page_changes(log_in, o
     expect(row(public, "Tokyo area")).to_contain_text("−¥5.42")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("locale", "width"), [("ja", 375), ("en", 1280)])
 @pytest.mark.parametrize("path", ["/fuel/", "/fuel/notice/"])
 def test_the_public_pages_are_accessible(open_page, assert_accessible, path, locale, width):
@@ -105,6 +108,7 @@ def test_the_public_pages_are_accessible(open_page, assert_accessible, path, loc
     assert_accessible(page)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("locale", ["ja", "en"])
 def test_the_notice_prints_on_one_sheet(open_page, locale):
     pdf = open_page("/fuel/notice/?month=2026-10", locale=locale).pdf(prefer_css_page_size=True)

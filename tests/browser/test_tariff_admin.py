@@ -75,6 +75,7 @@ def test_a_clerk_revises_a_plan_and_customers_see_it_once_it_is_published(log_in
     expect(visitor.locator("main")).to_contain_text(new_price)
 
 
+@pytest.mark.slow
 def test_the_language_switch_stays_on_the_page(log_in):
     page = log_in("tariff-editor", "/admin/billing/priceversion/?q=kepco")
     page.get_by_role("button", name="日本語").click()

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 
@@ -30,6 +31,7 @@ def test_a_bill_is_checked_and_its_prices_become_the_current_plan(open_page, ass
     expect(page.locator("#results")).to_contain_text("Your own prices")
 
 
+@pytest.mark.slow
 def test_equipment_is_added_corrected_and_removed(open_page, assert_accessible):
     page = open_page("/tools/contract-size/capacity/")
     verdict, rating = page.locator("#verdict"), page.locator('[name="equipment.3.rating"]')
@@ -59,6 +61,7 @@ def test_a_calculator_works_without_javascript(open_page):
     expect(page.locator("#verdict")).to_contain_text("¥33,000")  # 3 × (5,000 + 5,000 + 1,000)
 
 
+@pytest.mark.slow
 def test_staff_store_a_sheet_and_price_a_bill_from_it(open_page, server):
     page = open_page("/admin/simulator/contractprices/add/")
     page.locator("[name=username]").fill("admin")

@@ -5,6 +5,8 @@ import pytest
 
 from tests.support.server import Server, Visitor
 
+pytestmark = pytest.mark.slow
+
 BILL = {"plan": "tepco-juryo-b", "month": "2026-08", "contract": {"amperes": 40}, "kwh": 374}
 # Every row of every table, as Python values, which are the same on either database.
 DIGESTS = """

@@ -12,6 +12,8 @@ import requests
 
 from tests.support.server import Server, Visitor
 
+pytestmark = pytest.mark.slow
+
 REPS, ROWS = 8, 6000
 
 

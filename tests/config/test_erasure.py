@@ -1,6 +1,10 @@
 """What a running installation's files hold after an erasure."""
 
+import pytest
+
 from tests.support.server import Server
+
+pytestmark = pytest.mark.slow
 
 NAME = "消去 希望子"
 MAIL_A_QUOTE = f"""

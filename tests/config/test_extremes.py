@@ -10,7 +10,10 @@ import pytest
 from tests.support.messages import ROOT
 from tests.support.server import Server, Visitor
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's"),
+]
 
 CAPPED = f"""
 import resource, sys

@@ -32,6 +32,7 @@ def from_wheel(tmp_path_factory):
     return partial(Server, command=command, from_scratch=True, PYTHONPATH=str(folder))
 
 
+@pytest.mark.slow
 def test_the_first_start_sets_everything_up_and_the_second_keeps_what_staff_changed(
     from_wheel, tmp_path
 ):
@@ -56,6 +57,7 @@ def test_the_first_start_sets_everything_up_and_the_second_keeps_what_staff_chan
     assert stat.S_IMODE((tmp_path / "secret_key").stat().st_mode) == 0o600
 
 
+@pytest.mark.slow
 def test_the_documented_production_settings_pass_the_deployment_check(from_wheel, tmp_path):
     guide = (ROOT / "docs" / "deployment.md").read_text(encoding="utf-8")
     assert all(f"{name}=" in guide for name in PRODUCTION)
@@ -63,6 +65,7 @@ def test_the_documented_production_settings_pass_the_deployment_check(from_wheel
     assert "no issues (0 silenced)" in report
 
 
+@pytest.mark.slow
 def test_the_command_knows_its_version(from_wheel, tmp_path):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     assert from_wheel(tmp_path).run("--version").startswith(f"Denkidai {project['version']} on")

@@ -8,6 +8,8 @@ import pytest
 from tests.support.admin_pages import form_data
 from tests.support.server import Server, Visitor
 
+pytestmark = pytest.mark.slow
+
 BILL = {"plan": "tepco-juryo-b", "month": "2027-03", "contract": {"amperes": 30}, "kwh": 0}
 
 

@@ -15,8 +15,17 @@ from billing.engine.plans import Use
 from billing.engine.usage import Usage
 from billing.wording import yen
 from simulator.views.examples import query_for_plan
+from tests.support.sweeps import sweep
 
 SLUGS = [plan.slug for plan in files.read().plans]
+ONE_OF_EACH_KIND = [
+    "tepco-juryo-b",
+    "tepco-juryo-c",
+    "kepco-juryo-a",
+    "energia-denka-style",
+    "energia-doryoku",
+    "energia-shinya-b",
+]
 
 
 def contracts(plan):
@@ -64,7 +73,7 @@ def test_the_api_gives_the_engines_bill_and_its_lines_add_up(post, book, slug, d
     assert all(line["rule"] and line["label"] for line in answer["lines"])
 
 
-@pytest.mark.parametrize("slug", SLUGS)
+@pytest.mark.parametrize("slug", sweep(SLUGS, quick=ONE_OF_EACH_KIND))
 @settings(max_examples=2)
 @given(data=st.data())
 def test_the_page_and_the_api_show_the_engines_year(client, post, book, slug, data):

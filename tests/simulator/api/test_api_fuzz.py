@@ -14,6 +14,7 @@ from schemathesis.specs.openapi.checks import response_schema_conformance, statu
 
 from config.wsgi import application
 from simulator.api import api
+from tests.support.sweeps import sweep
 
 LONG_RUN = int(os.environ.get("FUZZ_EXAMPLES", 0))
 CHECKS = [not_a_server_error, status_code_conformance, response_schema_conformance]
@@ -23,6 +24,7 @@ OPERATIONS = [
     for path, methods in api.get_openapi_schema()["paths"].items()
     for method in methods
 ]
+MAIN_OPERATIONS = [("/api/v1/bill", "post"), ("/api/v1/compare", "post")]
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +43,7 @@ def connection_stays_open():
         signal.connect(close_old_connections)
 
 
-@pytest.mark.parametrize(("path", "method"), OPERATIONS)
+@pytest.mark.parametrize(("path", "method"), sweep(OPERATIONS, quick=MAIN_OPERATIONS))
 def test_every_answer_is_one_that_openapi_describes(db, schema, path, method):
     operation = schema[path][method]
 

@@ -12,6 +12,7 @@ from simulator.bill_check.request import BillRequest
 from simulator.calculators import CALCULATORS, SECTIONS
 from simulator.calculators.tool import Setting
 from simulator.forms.layout.nodes import Pick
+from tests.support.sweeps import sweep
 
 TOOLS = {tool.slug: tool for section in SECTIONS.values() for tool in section.tools}
 PATHS = {
@@ -70,7 +71,7 @@ def test_a_page_opens_answered_and_agrees_with_the_api(client, visit, slug, lang
     assert [words for words in expected if escape(words) not in shown] == []
 
 
-@pytest.mark.parametrize("slug", TOOLS)
+@pytest.mark.parametrize("slug", sweep(TOOLS, quick=["capacity", "due-date", "flat-lighting"]))
 def test_every_choice_leads_to_an_answer_or_to_a_message_beside_a_field(book, slug):
     tool = TOOLS[slug]
     for leaf in tool.form(Setting(book, {})).root.leaves():

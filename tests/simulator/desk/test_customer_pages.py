@@ -135,6 +135,7 @@ def test_savings_are_found_in_bounded_steps_and_say_when_they_are_stale(rep, ver
     assert not savings.who_would_save()
 
 
+@pytest.mark.slow
 def test_each_page_makes_the_same_queries_however_much_there_is(rep):
     caller = customer(phone="090-1234-5678")
 

@@ -398,6 +398,7 @@ WORDS = """
 CELLS = st.just("") | st.text(max_size=5) | st.sampled_from(WORDS.split())
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.lists(st.lists(CELLS, max_size=5), max_size=6))
 def test_any_table_is_read_or_refused(rows):
@@ -405,6 +406,7 @@ def test_any_table_is_read_or_refused(rows):
     reads_or_refuses(json.dumps([dict(zip(rows[0], row, strict=False)) for row in rows]).encode())
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(
     st.sampled_from(list(TABLES)),
