@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from billing.catalogue import files
 from billing.catalogue.assembly import assemble
 from config.installation import load_shipped_data
+from tests.support.catalogue import hide_later_plans, show_later_plans, without_later_plans
 from tests.support.server import copy_installed_database, installed, run_folder
 
 settings.register_profile(
@@ -45,24 +46,40 @@ def pytest_collection_finish():
 @pytest.fixture(scope="session")
 def django_db_setup(request, django_test_environment, django_db_blocker):
     """Every test starts from the shipped catalogue. Never flush it with a transactional test."""
-    if connection.vendor != "sqlite":
-        request.getfixturevalue("django_db_setup")
-        with django_db_blocker.unblock():
-            load_shipped_data()
-        return
     with django_db_blocker.unblock():
-        connection.close()
-        connection.settings_dict["NAME"] = ":memory:"
-        connection.ensure_connection()
-        copy_installed_database(connection.connection)
+        if connection.vendor == "sqlite":
+            connection.close()
+            connection.settings_dict["NAME"] = ":memory:"
+            connection.ensure_connection()
+            copy_installed_database(connection.connection)
+        else:
+            request.getfixturevalue("django_db_setup")
+            load_shipped_data()
         with connection.cursor() as cursor:
             cursor.execute("DELETE FROM auth_user")  # Tests make their own accounts.
+            hide_later_plans(cursor)
 
 
 @pytest.fixture(scope="session")
-def book():
-    """The shipped catalogue, without a database."""
+def shipped_book():
     return assemble(files.read())
+
+
+@pytest.fixture
+def book(request, shipped_book):
+    """The catalogue that the test would find in the database, without a database."""
+    is_whole = request.node.get_closest_marker("whole_catalogue")
+    return shipped_book if is_whole else without_later_plans(shipped_book)
+
+
+@pytest.fixture(autouse=True)
+def later_plans(request):
+    """Brings back the plans that were added since release 1.0.0, for a test that asks for them."""
+    marked = request.node.get_closest_marker
+    if marked("whole_catalogue") and (marked("django_db") or "db" in request.fixturenames):
+        request.getfixturevalue("db")
+        with connection.cursor() as cursor:
+            show_later_plans(cursor)
 
 
 @pytest.fixture(autouse=True)

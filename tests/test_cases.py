@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.whole_catalogue
+
 CASES = [
     pytest.param(case, id=f"{path.stem}:{case['id']}")
     for path in sorted((Path(__file__).parent / "cases").glob("*.jsonl"))

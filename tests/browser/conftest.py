@@ -2,12 +2,15 @@
 
 import os
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.server import Server
+from tests.support.catalogue import hide_later_plans
+from tests.support.server import DATABASE, Server
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -45,6 +48,8 @@ def running_server(browser, tmp_path_factory):
 def server(running_server):
     """As newly installed for each module, so that a journey may change its data."""
     running_server.reset()
+    with closing(sqlite3.connect(running_server.data_dir / DATABASE)) as database, database:
+        hide_later_plans(database.cursor())
     return running_server
 
 

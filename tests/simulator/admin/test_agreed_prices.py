@@ -121,6 +121,7 @@ def test_a_new_sheet_has_no_prices_to_keep():
     assert not AgreedPricesForm(PLAIN | {"stored": "keep"}).is_valid()
 
 
+@pytest.mark.whole_catalogue
 def test_opening_and_saving_damages_none_of_the_catalogues_prices(book):
     for version in files.read().versions:
         plan = book.plans[version.plan]

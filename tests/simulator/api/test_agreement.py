@@ -15,7 +15,10 @@ from billing.engine.plans import Use
 from billing.engine.usage import Usage
 from billing.wording import yen
 from simulator.views.examples import query_for_plan
+from tests.support.catalogue import FIXED_PLANS, SHIPPED_PLANS
 from tests.support.sweeps import sweep
+
+pytestmark = pytest.mark.whole_catalogue
 
 SLUGS = [plan.slug for plan in files.read().plans]
 ONE_OF_EACH_KIND = [
@@ -44,8 +47,9 @@ def as_json(contract):
     return {contract.unit.value: str(contract.size)} if contract else None
 
 
-def test_the_catalogue_is_whole():
-    assert len(SLUGS) == 89
+def test_the_catalogue_is_whole(book):
+    assert list(book.plans) == SLUGS == SHIPPED_PLANS
+    assert set(SLUGS) >= FIXED_PLANS
 
 
 @pytest.mark.parametrize("slug", SLUGS)

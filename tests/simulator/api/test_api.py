@@ -2,6 +2,8 @@ import json
 
 import pytest
 
+from tests.support.catalogue import SHIPPED_PLANS
+
 BILL = {"plan": "tepco-juryo-b", "month": "2026-08", "contract": {"amperes": 40}, "kwh": 374}
 BANDS = {"plan": "chugoku-time-of-day", "month": "2021-06", "contract": {"kva": 12}, "kwh": None}
 COMPARE = {
@@ -16,7 +18,12 @@ def test_plans_are_listed_by_area(client, db):
     assert [p["slug"] for p in client.get("/api/v1/plans?area=okinawa").json()["plans"]] == [
         "okiden-juryo"
     ]
-    assert len(client.get("/api/v1/plans").json()["plans"]) == 89
+
+
+@pytest.mark.whole_catalogue
+def test_every_shipped_plan_is_listed(client, db):
+    listed = [plan["slug"] for plan in client.get("/api/v1/plans").json()["plans"]]
+    assert sorted(listed) == sorted(SHIPPED_PLANS)
 
 
 @pytest.mark.parametrize(("query", "field"), [("area=osaka", "area"), ("aera=tokyo", "aera")])

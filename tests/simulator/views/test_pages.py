@@ -222,6 +222,7 @@ def test_three_plans_stand_side_by_side_line_by_line(client):
     assert response.context["totals"][0] == 9561 and len(response.context["totals"]) == 3
 
 
+@pytest.mark.whole_catalogue
 @pytest.mark.parametrize("language", ["en", "ja"])
 def test_every_plan_has_a_page(client, language):
     listing = client.get("/plans/").text
