@@ -3,6 +3,7 @@ import threading
 
 import pytest
 from django.db import connection
+from django.db.migrations.loader import MigrationLoader
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
@@ -52,6 +53,7 @@ def django_db_setup(request, django_test_environment, django_db_blocker):
             connection.settings_dict["NAME"] = ":memory:"
             connection.ensure_connection()
             copy_installed_database(connection.connection)
+            MigrationLoader(None)  # Imported during a test, they could keep its patched clock.
         else:
             request.getfixturevalue("django_db_setup")
             load_shipped_data()

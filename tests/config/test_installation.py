@@ -72,4 +72,4 @@ def test_the_command_knows_its_version(from_wheel, tmp_path):
 
 
 def test_the_migrations_match_the_models(db):
-    call_command("makemigrations", check=True, dry_run=True, verbosity=0)
+    call_command("makemigrations", check=True, dry_run=True)
