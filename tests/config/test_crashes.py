@@ -60,7 +60,7 @@ def test_every_acknowledged_quote_survives_and_no_save_finds_the_database_locked
                 )
             except requests.RequestException:
                 return
-            saved = re.search(r"Q-\d+", answer.text)
+            saved = re.search(r"Q-\d{6}", answer.text)
             if saved:
                 acknowledged.append(saved[0])
             else:

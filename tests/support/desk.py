@@ -52,7 +52,7 @@ class OnThePhone:
 
     def quote(self, **fields):
         response = self.send("quote", **fields)
-        number = re.search(r"Q-\d+", response.text)
+        number = re.search(r"Q-\d{6}", response.text)
         assert number, text_of(response)
         return Quote.objects.get(number=number[0])
 
