@@ -23,7 +23,7 @@ UNLIKELY_KW = 200  # That is four times the largest low-voltage contract.
 _NO_READING = re.compile(
     r"[-*×_/ ]*|欠[測損]値?|未計測|未確定|データなし|なし|#?n/?a|nan|null|none"
 )
-_ENERGY = re.compile(r"([km]?)wh(?![a-z])|(キロ)?ワット(?:時|アワー)")
+_ENERGY = re.compile(r"((?<![a-z])[km] |[km]?)wh(?![a-z])|(キロ ?)?ワット(?:時|アワー)")
 _POWER = re.compile(r"(?<![a-z])k?w(?![a-z])")
 _TITLE_UNIT = re.compile(r"(?:単位|units?)[ :=(]*([a-z]+)")
 _EXPONENT = re.compile(r"\+?[0-9]{1,20}(?:\.[0-9]{0,20})?e[+-]?[0-9]{1,2}")
@@ -73,7 +73,7 @@ def stated_unit(sheet: Worksheet, columns: Sequence[int]) -> int | None:
 
 
 def _unit(found: re.Match[str]) -> int:
-    return {"k": _KWH, "キロ": _KWH, "m": _MWH}.get(found[1] or found[2], _WH)
+    return {"k": _KWH, "キロ": _KWH, "m": _MWH}.get((found[1] or found[2] or "").strip(), _WH)
 
 
 def rows_without_readings(
