@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Prefetch, QuerySet
 
 from billing import models
 from billing.catalogue.records import VersionRecord
@@ -15,17 +15,24 @@ from billing.parsing import typed
 from billing.parsing.schema import only_one, validated
 from billing.prices.charge_kinds import charge_data
 
+_ROW_TABLES = ("ampere_prices", "basic_steps", "tiers", "bands", "discounts", "charges")
+
 
 def with_rows(versions: QuerySet[models.PriceVersion]) -> QuerySet[models.PriceVersion]:
-    return versions.select_related("plan").prefetch_related(
-        "ampere_prices", "basic_steps", "tiers", "bands", "discounts__option", "charges"
-    )
+    """Load the rows into plain lists. Related managers would make a query object for each one."""
+    lists = (Prefetch(name, to_attr=f"loaded_{name}") for name in _ROW_TABLES)
+    return versions.select_related("plan").prefetch_related(*lists, "loaded_discounts__option")
+
+
+def _rows_in(version: models.PriceVersion, name: str) -> Any:
+    loaded = getattr(version, f"loaded_{name}", None)
+    return getattr(version, name).all() if loaded is None else loaded
 
 
 def record_of(version: models.PriceVersion) -> VersionRecord:
     """Raises `InputError` if the rows do not make a sound tariff, as a draft's may not."""
     tiers: dict[str, list[dict[str, Any]]] = {}
-    for tier in version.tiers.all():
+    for tier in _rows_in(version, "tiers"):
         tiers.setdefault(tier.band, []).append({"up_to": tier.up_to, "price": tier.price})
     bands = [
         {
@@ -36,7 +43,7 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
             "days": band.days,
             "months": items_of(band.months),
         }
-        for band in version.bands.all()
+        for band in _rows_in(version, "bands")
     ]
     for name in tiers.keys() - {"", *(band["name"] for band in bands)}:
         problem = Text("A tier names the band “%(band)s”, which is not there.", band=name)
@@ -44,7 +51,7 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
     by_amperes = "daily_basic_by_amperes" if version.basic_is_daily else "basic_by_amperes"
     steps = [
         {"up_to": step.up_to, "yen": step.yen, "per_unit": step.per_unit}
-        for step in version.basic_steps.all()
+        for step in _rows_in(version, "basic_steps")
     ]
     data = {
         "id": version.pk,
@@ -57,7 +64,7 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
         "basic": version.basic,
         "basic_by_amperes": None,
         "daily_basic_by_amperes": None,
-        by_amperes: {row.amperes: row.yen for row in version.ampere_prices.all()} or None,
+        by_amperes: {row.amperes: row.yen for row in _rows_in(version, "ampere_prices")} or None,
         "basic_steps": steps or None,
         "half_basic_when_unused": version.half_basic_when_unused,
         "minimum_block": _filled(kwh=version.block_kwh, yen=version.block_yen),
@@ -68,9 +75,9 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
         "minimum_monthly": version.minimum_monthly,
         "discounts": [
             {"option": discount.option.slug, discount.kind: discount.rate}
-            for discount in version.discounts.all()
+            for discount in _rows_in(version, "discounts")
         ],
-        "charges": [{**row.values, "kind": row.kind} for row in version.charges.all()],
+        "charges": [{**row.values, "kind": row.kind} for row in _rows_in(version, "charges")],
     }
     # A field that the rows have no place for would otherwise be dropped without a word.
     if unstored := VersionRecord.model_fields.keys() - data.keys():

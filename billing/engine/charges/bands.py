@@ -131,7 +131,11 @@ class Banded(EnergyCharge):
     def schedule(self) -> Mapping[DayKind, tuple[str, ...]]:
         """The band of each of the day's 48 half hours."""
         kinds = [DayKind(month, holiday) for month in range(1, 13) for holiday in (False, True)]
-        return {kind: self._bands_through_day(kind) for kind in kinds}
+        in_force = {kind: tuple(band.applies_on(kind) for band in self.bands) for kind in kinds}
+        days: dict[tuple[bool, ...], tuple[str, ...]] = {}  # Most kinds of day are alike.
+        for kind, bands in in_force.items():
+            days[bands] = days.get(bands) or self._bands_through_day(kind)
+        return {kind: days[in_force[kind]] for kind in kinds}
 
     def _bands_through_day(self, kind: DayKind) -> tuple[str, ...]:
         names: list[list[str]] = [[] for _ in range(SLOTS_A_DAY)]
