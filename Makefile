@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 # A file's tests share their data, so they go to one worker. tests/conftest.py sets the order.
-PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile \
-	--no-loadscope-reorder
+# Every worker and server imports the whole project, so they share bytecode.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 \
+	--dist=loadfile --no-loadscope-reorder
 
 .PHONY: run test test-slow lint bench
 
@@ -19,6 +20,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 bench: .venv/installed-dev .venv/installed-bench
 	$(BIN)/python -m tests.benchmarks $(ARGS)

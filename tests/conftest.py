@@ -1,12 +1,15 @@
 import gc
 import threading
+from functools import lru_cache
 
 import pytest
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
+from django.template import Template
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
+from billing import catalogue
 from billing.catalogue import files
 from billing.catalogue.assembly import assemble
 from config.installation import load_shipped_data
@@ -23,6 +26,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 # At Python's default threshold, collecting garbage takes a sixth of the run.
 gc.set_threshold(100_000, 10, 10)
+# Rolling a test back restores an earlier revision, whose price book is then still here.
+catalogue._book_at = lru_cache(maxsize=16)(catalogue._book_at.__wrapped__)
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -82,6 +87,18 @@ def later_plans(request):
         request.getfixturevalue("db")
         with connection.cursor() as cursor:
             show_later_plans(cursor)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def widgets_go_unrecorded(django_test_environment):
+    """The test client copies the context of every template, and a form has hundreds of widgets."""
+    recorded = Template._render
+
+    def render(template, context):
+        is_widget = (template.name or "").startswith(("django/forms/", "admin/widgets/"))
+        return template.nodelist.render(context) if is_widget else recorded(template, context)
+
+    Template._render = render
 
 
 @pytest.fixture(autouse=True)

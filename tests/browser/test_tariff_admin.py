@@ -56,7 +56,7 @@ def test_a_clerk_revises_a_plan_and_customers_see_it_once_it_is_published(log_in
     new_price = str(Decimal(first_tier.input_value()) + 1)
     first_tier.fill(new_price)
     page.get_by_role("button", name="Save and review").click()
-    expect(page.locator("#prices .differs")).to_contain_text(["tier 1"])
+    expect(page.locator("#prices .differs")).to_contain_text(["first 120 kWh"])
     expect(page.locator("#sample-bills tr", has_text="260 kWh")).to_contain_text("+120")
     expect(page.get_by_role("button", name="Publish")).to_have_count(0)
     assert (total(visitor), annual(shopper)) == (before, year_before)

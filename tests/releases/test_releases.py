@@ -66,6 +66,7 @@ def test_there_is_a_release_to_test():
     assert RELEASES
 
 
+@pytest.mark.slow
 def test_migrating_keeps_every_stored_value(release, tmp_path):
     old, new = (load_dump(release, tmp_path / name) for name in ("old", "denkidai.sqlite3"))
     Server(tmp_path).run("migrate")
@@ -80,6 +81,7 @@ def test_migrating_keeps_every_stored_value(release, tmp_path):
                 assert set(before.execute(select)) <= set(after.execute(select)), table
 
 
+@pytest.mark.slow
 def test_its_customers_calls_and_quotes_open(server, staff):
     pages = json.loads(
         server.shell(
@@ -97,6 +99,7 @@ def test_its_customers_calls_and_quotes_open(server, staff):
         assert (page.status_code, words in page.text) == (200, True), path
 
 
+@pytest.mark.slow
 def test_its_groups_keep_their_permissions_and_may_edit_further_charges(server):
     editor = "ShippedGroup.objects.get(role='tariff-editor')"
     held = server.shell(f"print(*{editor}.group.permissions.values_list('codename', flat=True))")
@@ -105,6 +108,7 @@ def test_its_groups_keep_their_permissions_and_may_edit_further_charges(server):
     assert {name.partition(".")[2] for name in granted} == set(held.split())
 
 
+@pytest.mark.slow
 def test_its_open_calls_show_what_was_typed_and_the_same_total(release, server, staff):
     for path, words in json.loads((release / "open_calls.json").read_text("utf-8")).items():
         page = staff.get(server.url + path).text
@@ -112,6 +116,7 @@ def test_its_open_calls_show_what_was_typed_and_the_same_total(release, server, 
         assert [each for each in words if each not in page] == [], path
 
 
+@pytest.mark.slow
 def test_a_customers_next_call_goes_on_from_one_that_it_stored(server, staff):
     customer = server.shell("print(Customer.objects.get(number='DEMO-004').pk)")
     page = staff.submit(server, "/desk/calls/", {"answer": customer}).text
@@ -126,6 +131,7 @@ def test_a_new_quote_stores_prices_as_it_did(release):
         assert version_json(plan.versions[-1]) == stored["version"]
 
 
+@pytest.mark.slow
 def test_its_saved_comparisons_show_the_same_total(release, server):
     """They replay past years, which new prices do not touch."""
     for url, total in json.loads((release / "comparisons.json").read_text()).items():

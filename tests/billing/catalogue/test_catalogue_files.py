@@ -16,7 +16,7 @@ from billing.engine.periods import Month
 from billing.models import FuelPrice, Plan, PriceVersion, PublishedUnit, Retailer, Revision, Subsidy
 from tests.support.drafts import draft_of, new_plan, published
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.whole_catalogue]
 REZIL = "rezil-kyushu-b"
 NEW_PLAN = """
 [[plan]]

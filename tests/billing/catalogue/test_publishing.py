@@ -63,6 +63,8 @@ def test_a_revision_copies_the_prices_in_force_but_not_their_marks(live):
     assert len(versions_in_book()) == 2
 
 
+@pytest.mark.slow
+@pytest.mark.whole_catalogue
 def test_every_shipped_plan_can_be_revised_and_reviewed_with_no_difference():
     drafts = [publishing.revise(plan, Month(2027, 6), "one-source") for plan in Plan.objects.all()]
     for draft in drafts:

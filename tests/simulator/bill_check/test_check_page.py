@@ -92,6 +92,7 @@ def test_a_unit_left_over_from_another_plan_is_no_change_of_size(client):
     assert "bill" in client.get("/check/", inputs | {"change.contract.in": "amperes"}).context
 
 
+@pytest.mark.whole_catalogue
 def test_every_kind_of_listed_plan_can_be_checked_and_carried(client, book):
     kinds = {(p.area.has_amperage, p.unit, p.use, p.by_time_of_day): p for p in book.plans.values()}
     for plan in kinds.values():

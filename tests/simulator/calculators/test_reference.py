@@ -8,6 +8,7 @@ import pytest
 
 from simulator.calculators import CALCULATORS
 from tests.support.messages import ROOT
+from tests.support.sweeps import sweep
 
 REFERENCE = (ROOT / "docs/api-calculators.md").read_text(encoding="utf-8")
 RULE_BOOK = (ROOT / "docs/rule-book.md").read_text(encoding="utf-8")
@@ -40,7 +41,7 @@ def spoilt(value):
     yield from ODD_VALUES
 
 
-@pytest.mark.parametrize("path", EXAMPLES)
+@pytest.mark.parametrize("path", sweep(EXAMPLES, quick=["late-interest"]))
 def test_odd_values_are_answered_or_refused(post, path):
     statuses = {post(path, body).status_code for body in spoilt(EXAMPLES[path][0]) if body}
 

@@ -136,6 +136,7 @@ WORDS = "0 1 27 47 kansai shop power yen months household appliances file own ev
 WORDS += " 2000-01 2060-12 2021-01 50000 single on"
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(
     st.dictionaries(
