@@ -20,8 +20,9 @@ _ROW_TABLES = ("ampere_prices", "basic_steps", "tiers", "bands", "discounts", "c
 
 def with_rows(versions: QuerySet[models.PriceVersion]) -> QuerySet[models.PriceVersion]:
     """Load the rows into plain lists. Related managers would make a query object for each one."""
-    lists = (Prefetch(name, to_attr=f"loaded_{name}") for name in _ROW_TABLES)
-    return versions.select_related("plan").prefetch_related(*lists, "loaded_discounts__option")
+    lists: list[Any] = [Prefetch(name, to_attr=f"loaded_{name}") for name in _ROW_TABLES]
+    lists.append("loaded_discounts__option")
+    return versions.select_related("plan").prefetch_related(*lists)
 
 
 def _rows_in(version: models.PriceVersion, name: str) -> Any:

@@ -120,6 +120,7 @@ class Tiered(EnergyCharge):
                 lines.append(when_full)
             elif kwh > floor:
                 lines.append(per_kwh("energy", label, rule, kwh - floor, price))
+                break  # No kWh are left for the tiers above.
         return lines
 
     def _spans(self, ratio: Ratio, block_kwh: int) -> tuple[_Span, ...]:

@@ -1,11 +1,12 @@
 """Each time band's use in twelve bills, from their readings, exactly and quickly."""
 
+import struct
 import sys
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, repeat
 from typing import NamedTuple
 
 from billing.engine.charges.bands import Banded
@@ -30,21 +31,15 @@ class BillReadings:
 
     def __init__(self, units: Units, resolution: Resolution, usual_day: DayShape) -> None:
         self._resolution, self._usual_day = resolution, usual_day
-        self._units, self._size = units, resolution.per_day * units.itemsize
+        self._size = resolution.per_day * units.itemsize
+        packed_days = struct.unpack(f"{self._size}s" * (len(units) // resolution.per_day), units)
+        self._days = list(map(int.from_bytes, packed_days, repeat(sys.byteorder)))
         self._running_totals: dict[frozenset[int], list[int]] = {}
 
     def half_hours(self, days: Iterable[int]) -> Sequence[int]:
         """The use in each of the day's 48 half hours, over these days."""
-        packed, size, order, as_integer = (
-            self._units.tobytes(),
-            self._size,
-            sys.byteorder,
-            int.from_bytes,
-        )
-        total = 0
-        for place in days:
-            total += as_integer(packed[place * size : (place + 1) * size], order)
-        day = array("q", total.to_bytes(size, order))
+        total = sum(map(self._days.__getitem__, days))
+        day = array("q", total.to_bytes(self._size, sys.byteorder))
         match self._resolution:
             case Resolution.HOUR:
                 return [half for use in day for half in (use // 2, use - use // 2)]
