@@ -76,7 +76,7 @@ class PriceBook:
         if circumstances.alarm_only and plan.use is not Use.POWER and not plan.grade_is_given:
             raise InputError("alarm_only", ALARMS_ARE_POWER)
         change, holder, size = circumstances.change, plan, contract
-        for each in () if circumstances is ORDINARY else circumstances.changes:
+        for each in circumstances.changes:
             holder = new_plan if new_plan and change and each.on == change.on else holder
             size = each.contract or size
             try:

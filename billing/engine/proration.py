@@ -54,6 +54,8 @@ class Circumstances:
     @property
     def changes(self) -> list[MidPeriodChange]:
         """The changes in order, with those of one day made into one."""
+        if not self.further_changes:
+            return [self.change] if self.change else []
         by_day: dict[date, MidPeriodChange] = {}
         for change in filter(None, (self.change, *self.further_changes)):
             given = {name: value for name, value in vars(change).items() if value is not None}

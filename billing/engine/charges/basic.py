@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from billing.engine.charges.base import BillStep, Per, PriceRow
 from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
 from billing.engine.errors import InputError
-from billing.engine.lines import Line
+from billing.engine.lines import Line, shown_ratio
 from billing.engine.periods import Ratio
 from billing.engine.rounding import truncate_to_sen
 from billing.engine.text import Text
@@ -54,7 +54,7 @@ class BasicCharge:
         tariff, ratio, price = segment.tariff, segment.ratio, self.price(segment.contract)
         halved = segment.unused and tariff.half_basic_when_unused
         payable, rule = (price / 2, HALF_BASIC_RULE) if halved else (price, BASIC_RULE)
-        shown = None if ratio.days == ratio.of else ratio
+        shown = shown_ratio(ratio)
         amount = self._prorated(payable, ratio) if shown or self.daily else truncate_to_sen(payable)
         if self.daily:
             lines = [Line("basic", BASIC, rule, amount, ratio.days, "day", price)]
