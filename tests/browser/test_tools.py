@@ -73,6 +73,7 @@ def test_staff_store_a_sheet_and_price_a_bill_from_it(open_page, server):
     page.get_by_label("Up to", exact=True).fill("100")
     page.get_by_label("Unit price").fill("20")
     page.get_by_role("button", name="Add a tier").click()
+    expect(page.locator('[name="metered.tiers.1.up_to"]')).to_be_focused()
     page.locator('[name="metered.tiers.1.price"]').fill("30")
     page.get_by_label("Fuel formula").select_option("tokyo")
     page.locator("[name=_save]").click()
