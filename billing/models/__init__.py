@@ -10,3 +10,4 @@ from billing.models.prices import (
     PriceVersion,
     Tier,
 )
+from billing.models.submissions import Submission

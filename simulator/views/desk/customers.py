@@ -1,6 +1,7 @@
 """A customer's page, and the views that edit, download and erase their data."""
 
 from contextlib import nullcontext
+from secrets import token_urlsafe
 
 from django.contrib import messages
 from django.db import transaction
@@ -9,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
+from billing.admin.repeats import acts_once
 from simulator.customers import privacy
 from simulator.forms.desk import CustomerForm, ErasureForm, SupplyPoints, share_choices
 from simulator.models import Customer, SupplyPoint
@@ -34,11 +36,13 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @desk_view(GET + POST, "add_customer", "add_supplypoint")
+@acts_once
 def add(request: HttpRequest) -> HttpResponse:
     return _edit(request, Customer())
 
 
 @desk_view(GET + POST, "change_customer", "add_supplypoint", "change_supplypoint")
+@acts_once
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     return _edit(request, get_object_or_404(Customer, pk=pk))
 
@@ -75,6 +79,7 @@ def _edit(request: HttpRequest, customer: Customer) -> HttpResponse:
             return redirect("desk:customer", customer.pk)
     share_choices(points)
     context = {"customer": customer, "form": form, "points": points, "stamp": stamp}
+    context["page_token"] = token_urlsafe()
     return render(request, "desk/customer_form.html", context)
 
 
@@ -88,6 +93,7 @@ def personal_data(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 @desk_view(GET + POST, "erase_customer")
+@acts_once
 def erase(request: HttpRequest, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
     form = ErasureForm(request.POST if request.method == "POST" else None, customer=customer)
