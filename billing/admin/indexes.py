@@ -44,6 +44,8 @@ class SubsidyAdmin(SeriesAdmin):
 class PublishedUnitAdmin(AuditedAdmin):
     form = PublishedUnitForm
     change_form_template = "admin/monthly/change_form.html"
+    delete_confirmation_template = SeriesAdmin.delete_confirmation_template
+    delete_selected_confirmation_template = SeriesAdmin.delete_selected_confirmation_template
     fields = ["plan", "bill_month", "unit", "includes_subsidy", "block_yen", "source"]
     autocomplete_fields = ["plan"]
     radio_fields = {"includes_subsidy": admin.VERTICAL}

@@ -23,6 +23,7 @@ from billing.models import FuelPrice
 from billing.monthly.due import next_fuel_month
 from billing.monthly.importing import Batch
 from billing.monthly.preview import MODEL_CONTRACT, MODEL_KWH, preview
+from billing.monthly.units import fuel_months
 from billing.parsing import typed
 from billing.templatetags.wording import fuel_window
 from billing.wording import say
@@ -47,7 +48,7 @@ class FuelPriceAdmin(SeriesAdmin):
         (None, {"fields": ["status", "source"]}),
     ]
     readonly_fields = ["window"]
-    list_display = ["bill_month", "listed_window", *map(_grouped, FUEL.figures), "status", "notice"]
+    list_display = ["bill_month", "listed_window", *map(_grouped, FUEL.figures), "status"]
     list_filter = ["status"]
     search_fields = ["bill_month", "source"]
 
@@ -59,13 +60,22 @@ class FuelPriceAdmin(SeriesAdmin):
     def listed_window(self, row: FuelPrice) -> str:
         return _window(row.bill_month)
 
-    @admin.display(description=_("Monthly notice"))
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        shown = fuel_months(price_book())  # They are worked out once for all rows.
+
+        @admin.display(description=_("Monthly notice"))
+        def notice_if_any(row: FuelPrice) -> str | None:
+            return self.notice(row) if typed.read_month(row.bill_month) in shown else None
+
+        return [*self.list_display, notice_if_any]
+
     def notice(self, row: FuelPrice) -> str:
         url = reverse("fuel-notice", query={"month": row.bill_month})
         return format_html('<a href="{}">{}</a>', url, gettext("Open to print"))
 
-    def view_on_site(self, row: FuelPrice) -> str:
-        return reverse("fuel", query={"month": row.bill_month})
+    def view_on_site(self, row: FuelPrice) -> str | None:
+        is_shown = row.bill_month in map(str, fuel_months(price_book()))
+        return reverse("fuel", query={"month": row.bill_month}) if is_shown else None
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         month = next_fuel_month(price_book(), timezone.localdate())

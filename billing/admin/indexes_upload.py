@@ -1,7 +1,7 @@
 """The admin of a monthly series, with its upload: a preview, and then a confirmation."""
 
 import hashlib
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib import admin, messages
 from django.core import signing
@@ -17,6 +17,7 @@ from billing.admin.confirmations import Confirmation
 from billing.admin.monthly_forms import UploadForm
 from billing.catalogue.series import Series, wait_for_other_writers
 from billing.engine.text import Text
+from billing.models.indexes import Status
 from billing.monthly import importing
 from billing.parsing import typed
 from billing.parsing.tables import MAX_BYTES
@@ -25,12 +26,19 @@ from billing.wording import say
 PREVIEW_LASTS_SECONDS = 24 * 60 * 60
 
 
+class _File(NamedTuple):
+    name: str
+    notes: list[str]  # These say what was left out of it.
+
+
 class SeriesAdmin(AuditedAdmin):
     """From preview to confirmation, the rows travel in a signed field. No server keeps them."""
 
     series: Series
     change_form_template = "admin/monthly/change_form.html"
     change_list_template = "admin/monthly/change_list.html"
+    delete_confirmation_template = "admin/monthly/delete.html"
+    delete_selected_confirmation_template = "admin/monthly/delete_selected.html"
     radio_fields = {"status": admin.HORIZONTAL}
 
     class Media:
@@ -40,6 +48,17 @@ class SeriesAdmin(AuditedAdmin):
         view = self.admin_site.admin_view(self.upload_view)
         name = f"billing_{self.opts.model_name}_upload"
         return [path("upload/", view, name=name), *super().get_urls()]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        fieldsets = super().get_fieldsets(request, obj)
+        if obj and obj.status == Status.ESTIMATED and self.has_change_permission(request, obj):
+            return [*fieldsets, (None, {"fields": ["still_estimated"]})]
+        return fieldsets
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if form.replaces_an_estimate:
+            messages.info(request, _("The figures now count as published, not as an estimate."))
 
     def may_upload(self, request: HttpRequest) -> bool:
         return self.has_add_permission(request) and self.has_change_permission(request)
@@ -61,44 +80,47 @@ class SeriesAdmin(AuditedAdmin):
             if not form.is_valid():
                 return self._upload_page(request, form=form)
             file = form.cleaned_data["file"]
-            entries = importing.read_entries(self.series, file.read(MAX_BYTES + 1))
+            entries, notes = importing.read_file(self.series, file.read(MAX_BYTES + 1))
             batch = importing.examine(self.series, entries)
-            return self._preview(request, typed.shortened(file.name), batch)
+            return self._preview(
+                request, _File(typed.shortened(file.name), [*map(say, notes)]), batch
+            )
         except importing.Refused as refused:
             return self._upload_page(request, form=UploadForm(), problems=refused.problems)
 
     @transaction.atomic
     def _confirm(self, request: HttpRequest) -> HttpResponse:
         try:
-            name, rows, seen = signing.loads(
+            name, rows, seen, *notes = signing.loads(
                 request.POST["rows"], salt=self.opts.label, max_age=PREVIEW_LASTS_SECONDS
             )
         except signing.BadSignature as error:
             problem = Text("The preview is no longer valid. Choose the file again.")
             raise importing.Refused([problem]) from error
-        entries = [importing.Entry(*row) for row in rows]
+        file, entries = _File(name, notes), [importing.Entry(*row) for row in rows]
         wait_for_other_writers()
         batch = importing.examine(self.series, entries)
-        if seen != _digest(batch):
+        # After a double click, the second request finds every row saved, and that is no conflict.
+        if seen != _digest(batch) and any(each.before != each.after for each in batch.changes):
             problem = Text("Someone changed these months after the preview. Read it again.")
-            return self._preview(request, name, batch, problem)
+            return self._preview(request, file, batch, problem)
         if not Confirmation(batch.doubts).are_confirmed(request.POST):
             return self._preview(
-                request, name, batch, Text("Check the figures, and confirm below.")
+                request, file, batch, Text("Check the figures, and confirm below.")
             )
         importing.store(batch, reason=f"Upload: {name}")
         messages.success(request, f"{_('Saved.')} {say(batch.summary)}")
         return redirect(f"admin:billing_{self.opts.model_name}_changelist")
 
     def _preview(
-        self, request: HttpRequest, name: str, batch: importing.Batch, *problems: Text
+        self, request: HttpRequest, file: _File, batch: importing.Batch, *problems: Text
     ) -> HttpResponse:
-        carried = [name, [change.entry for change in batch.changes], _digest(batch)]
+        carried = [file.name, [each.entry for each in batch.changes], _digest(batch), *file.notes]
         columns = self.series.required
         return self._upload_page(
             request,
             problems=problems,
-            file_name=name,
+            file=file,
             batch=batch,
             table=[
                 (change, [(change.before and change.before[c], change.after[c]) for c in columns])

@@ -14,6 +14,7 @@ from billing.engine.adjustments import FuelPrices
 from billing.engine.periods import Month
 from billing.engine.rates import PublishedUnit
 from billing.engine.text import Text
+from billing.models.indexes import Status
 from billing.monthly.units import block_kwh, check_published
 from billing.parsing import typed
 from billing.wording import say
@@ -21,13 +22,34 @@ from billing.wording import say
 
 class SeriesForm(ConfirmingForm):
     series: Series
+    replaces_an_estimate = False
+
+    still_estimated = forms.BooleanField(
+        label=_("The new figures are an estimate too"),
+        help_text=_("Unless you tick this, figures typed over an estimate count as published."),
+        required=False,
+    )
 
     def clean(self) -> dict[str, Any] | None:
         key = self.series.key
         if self.instance.pk and key in self.changed_data and key not in self.errors:
             problem = gettext("This would remove %(month)s. For another month, add a row.")
             self.add_error(key, problem % {"month": self.initial[key]})
+        self._replace_estimate()
         return super().clean()
+
+    def _replace_estimate(self) -> None:
+        """As in an upload, new figures count as published, and an estimate's source is dropped."""
+        row, changed = self.cleaned_data, set(self.changed_data)
+        self.replaces_an_estimate = (
+            self.instance.status == row.get("status") == Status.ESTIMATED
+            and not changed.isdisjoint(self.series.figures)
+            and not row["still_estimated"]
+        )
+        if self.replaces_an_estimate:
+            row["status"] = Status.PUBLISHED.value
+            if "source" in row and "source" not in changed:
+                row["source"] = ""
 
     def find_warnings(self) -> list[Text]:
         row = self.cleaned_data

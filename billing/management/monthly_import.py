@@ -27,7 +27,7 @@ class ImportCommand(BaseCommand):
 
     def handle(self, *, file: Path, dry_run: bool, **options: Any) -> None:
         try:
-            entries = importing.read_entries(self.series, _contents(file))
+            entries, notes = importing.read_file(self.series, _contents(file))
             with transaction.atomic():
                 wait_for_other_writers()
                 batch = importing.examine(self.series, entries)
@@ -40,7 +40,7 @@ class ImportCommand(BaseCommand):
         for change in batch.changes:
             cells = [str(change.after[name]) for name in self.series.required]
             self.stdout.write("  ".join([*cells, say(change.outcome)]))
-        for warning in batch.doubts + batch.notes:
+        for warning in notes + batch.doubts + batch.notes:
             line = _("Warning: %(warning)s") % {"warning": say(warning)}
             self.stderr.write(line, self.style.WARNING)
         self.stdout.write(say(batch.summary))

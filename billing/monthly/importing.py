@@ -11,7 +11,7 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.models.indexes import Status
 from billing.parsing import typed
-from billing.parsing.tables import Row, find_table, read_table, refusal
+from billing.parsing.tables import Row, find_tables, read_table, unread_sheets
 
 MAX_ROWS = 12 * (typed.LAST_YEAR - typed.FIRST_YEAR + 1)  # That is every possible month.
 MAX_PROBLEMS = 20
@@ -34,8 +34,17 @@ class Entry(NamedTuple):
     sheet: int
     cells: dict[str, str]
 
+    @property
+    def row(self) -> Row:
+        return Row(self.number, (), self.sheet)
+
     def locate(self, problem: Text) -> Text:
-        return Row(self.number, (), self.sheet).locate(problem)
+        return self.row.locate(problem)
+
+
+class Reading(NamedTuple):
+    entries: list[Entry]
+    notes: list[Text]  # These name all that the file has and the entries lack.
 
 
 class RowChange(NamedTuple):
@@ -71,19 +80,21 @@ class Batch:
         )
 
 
-def read_entries(series: Series, data: bytes) -> list[Entry]:
+def read_file(series: Series, data: bytes) -> Reading:
     try:
-        table = find_table(read_table(data), series.headers, required=series.required)
-        if not table.rows:
-            raise refusal(Text("There are no rows under the header."))
-        if len(table.rows) > MAX_ROWS:
-            raise refusal(Text("There are more than %(limit)s rows.", limit=MAX_ROWS))
+        tables, notes = find_tables(read_table(data), series.headers, required=series.required)
     except InputError as error:
         raise Refused([error.text]) from error
-    return [
+    entries = [
         Entry(row.number, row.sheet, {name: cell[:MAX_CELL] for name, cell in cells.items()})
+        for table in tables
         for row, cells in table.records()
     ]
+    if not entries:
+        raise Refused([Text("There are no rows under the header."), *notes])
+    if len(entries) > MAX_ROWS:
+        raise Refused([Text("There are more than %(limit)s rows.", limit=MAX_ROWS)])
+    return Reading(entries, unread_sheets(data) + notes)
 
 
 def examine(series: Series, entries: Sequence[Entry]) -> Batch:
@@ -99,7 +110,7 @@ def examine(series: Series, entries: Sequence[Entry]) -> Batch:
                 Text(
                     "%(month)s is in row %(row)s too. Keep one.",
                     month=typed.read_month(key),
-                    row=str(changes[key].entry.number),
+                    row=changes[key].entry.row.place,
                 )
             )
         if not faults:

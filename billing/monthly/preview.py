@@ -56,10 +56,12 @@ class HouseholdChange(NamedTuple):
 
 def household_change(book: PriceBook, plan: Plan, month: Month) -> HouseholdChange:
     """The model household's bill against the month before."""
-    return HouseholdChange(plan, _total(book, plan, month.plus(-1)), _total(book, plan, month))
+    before, after = (model_total(book, plan, each) for each in (month.plus(-1), month))
+    return HouseholdChange(plan, before, after)
 
 
-def _total(book: PriceBook, plan: Plan, month: Month) -> int | None:
+def model_total(book: PriceBook, plan: Plan, month: Month) -> int | None:
+    """Return the model household's bill, or None if the plan cannot bill it."""
     try:
         return book.bill(plan, month, MODEL_CONTRACT if plan.unit else None, Usage(MODEL_KWH)).total
     except InputError:

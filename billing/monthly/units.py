@@ -1,9 +1,12 @@
 """Works out a plan's unit prices by formula, and checks a retailer's published ones."""
 
+from collections import Counter
 from decimal import Decimal
 from typing import NamedTuple
 
+from billing.engine.adjustments import Formula
 from billing.engine.areas import Area
+from billing.engine.contract import Unit
 from billing.engine.periods import Month
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
@@ -21,7 +24,27 @@ def stored_fuel(book: PriceBook, month: Month) -> FuelMonth | None:
 
 
 def standard_plans(book: PriceBook) -> dict[Area, Plan]:
-    return {area: plan for area in Area if (plan := book.standard_plan(area))}
+    """Return each area's regulated plan for homes, unless its formula is another area's."""
+    homes = [p for p in book.plans.values() if p.regulated and p.unit in (None, Unit.AMPERES)]
+    sound = [
+        plan for plan in homes if plan.formulas and _area_of(book, plan.formulas[0]) is plan.area
+    ]
+    firsts = {area: next((plan for plan in sound if plan.area is area), None) for area in Area}
+    return {area: plan for area, plan in firsts.items() if plan}
+
+
+def _area_of(book: PriceBook, formula: Formula) -> Area | None:
+    """A formula belongs to the area that it is named for, or else to that of most of its plans."""
+    if (named := formula.slug.partition("-")[0]) in set(Area):
+        return Area(named)
+    areas = Counter(plan.area for plan in book.plans.values() if formula in plan.formulas)
+    return areas.most_common(1)[0][0]
+
+
+def fuel_months(book: PriceBook) -> dict[Month, FuelMonth]:
+    """List the months, oldest first. Those before the regulated prices had other formulas."""
+    starts = [plan.versions[0].first_month for plan in standard_plans(book).values()]
+    return {row.month: row for row in book.indexes.fuel if starts and row.month >= min(starts)}
 
 
 def formula_rates(book: PriceBook, plan: Plan, month: Month, *, capped: bool) -> MonthRates:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence, Set
 from decimal import Decimal
 
+from billing.catalogue.series import Series
 from billing.engine.lines import Line
 from billing.engine.periods import Month
 from billing.engine.pricing import Subtotal, fixed_for_a_month, subtotal_of
@@ -12,6 +13,7 @@ from billing.engine.rounding import ZERO
 from billing.engine.segments import Segment
 from billing.engine.tariff import Tariff
 from billing.engine.text import Name, Text
+from billing.monthly.importing import Entry, read_file
 from billing.prices.price_list import price_rows
 from billing.prices.sheets import Prices
 
@@ -42,3 +44,7 @@ def price_list(prices: Prices, options: Mapping[str, Name]) -> dict[Text, Decima
             label = Text("%(charge)s, %(part)s", charge=label, part="+")
         lines[label] = Text("Yes") if price is None else price
     return lines
+
+
+def read_entries(series: Series, data: bytes) -> list[Entry]:
+    return read_file(series, data).entries

@@ -1,1 +1,1 @@
-from simulator.admin import appliances, customers, desk, price_sheets  # noqa: F401 (they register)
+from simulator.admin import appliances, customers, desk, held_records, price_sheets  # noqa: F401 (they register)

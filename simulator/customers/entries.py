@@ -19,11 +19,12 @@ from billing.parsing.tables import (
     TITLE_ROWS,
     Row,
     Table,
-    find_table,
+    find_tables,
     heading,
     read_table,
     refusal,
     unmarked,
+    unread_sheets,
 )
 from simulator.contacts import details
 from simulator.contacts.keys import fold
@@ -64,25 +65,12 @@ def in_column(column: object, problem: object) -> Text:
 class EntryReader:
     def __init__(self, data: bytes, max_rows: int) -> None:
         """Raises `InputError` if the file is not a table of customers."""
-        self.table = _customer_table(read_table(data))
-        if len(self.table.rows) > max_rows:
+        rows = [_with_kana_apart(row) for row in read_table(data)]
+        tables, notes = find_tables(rows, _ALIASES, required=(), any_of=("name", "customer_number"))
+        if sum(len(table.rows) for table in tables) > max_rows:
             raise refusal(Text("Import at most %(limit)s rows at a time.", limit=max_rows))
-        self.months: dict[str, int] = {}
+        self.notes = unread_sheets(data) + notes
         self.unused: list[str] = []
-        used = set(self.table.columns.values())
-        for place, cell in enumerate(self.table.header.cells):
-            if month := columns.month_in(cell):
-                if self.months.setdefault(str(month), place) != place:
-                    problem = Text("Two columns both mean “%(name)s”. Remove one.", name=month)
-                    raise self.table.header.error(problem)
-            elif cell and place not in used:
-                self.unused.append(typed.shortened(cell))
-        self._text_columns = {
-            column
-            for column, place in self.table.columns.items()
-            if column in _FIELDS
-            and cells.was_kept_as_text(row.cell(place) for row in self.table.rows)
-        }
         self.plans = Plan.objects.select_related("retailer").in_bulk()
         self._plans_by_name: dict[str, set[Plan]] = defaultdict(set)
         for plan in self.plans.values():
@@ -90,11 +78,33 @@ class EntryReader:
             titles = seller.name + plan.name, seller.name_en + plan.name_en
             for name in (plan.slug, *map(fold, (plan.slug, plan.name, plan.name_en, *titles))):
                 self._plans_by_name[name].add(plan)
-        self.sheets = {name: pk for pk, name in AgreedPrices.objects.values_list("pk", "name")}
+        self.agreed = AgreedPrices.objects.in_bulk()
+        self.sheets = {sheet.name: pk for pk, sheet in self.agreed.items()}
         self._options = columns.Choices(
             {o.slug: f"{o.slug}|{o.slug}|{o.name}" for o in Option.objects.all()}
         )
-        self.entries = [self._entry(row, record) for row, record in self.table.records()]
+        self.entries: list[Entry] = []
+        for table in tables:
+            self._turn_to(table)
+            self.entries += [self._entry(row, record) for row, record in table.records()]
+
+    def _turn_to(self, table: Table) -> None:
+        """Read a worksheet's header, which holds for the rows that are read next."""
+        self.table = table
+        self.months: dict[str, int] = {}
+        used = set(table.columns.values())
+        for place, cell in enumerate(table.header.cells):
+            if month := columns.month_in(cell):
+                if self.months.setdefault(str(month), place) != place:
+                    problem = Text("Two columns both mean “%(name)s”. Remove one.", name=month)
+                    raise table.header.error(problem)
+            elif cell and place not in used and typed.shortened(cell) not in self.unused:
+                self.unused.append(typed.shortened(cell))
+        self._text_columns = {
+            column
+            for column, place in table.columns.items()
+            if column in _FIELDS and cells.was_kept_as_text(row.cell(place) for row in table.rows)
+        }
 
     def _entry(self, row: Row, record: dict[str, str]) -> Entry:
         entry = Entry(row)
@@ -176,8 +186,9 @@ class EntryReader:
 
     def _contract(self, text: str, plan: Plan | None) -> Contract:
         """Read a contract size. The unit comes from the cell, else the header, else the plan."""
-        header = self.table.header.cell(self.table.columns["contract"])
-        for place in (text, header):
+        column, units = self.table.columns["contract"], self.table.units
+        under_header = f"({units.cell(column)})" if units else ""
+        for place in (text, under_header, self.table.header.cell(column)):
             plain = typed.normalise(place).lower()
             if unit := next((u for u, (_, mark) in _UNITS.items() if mark.search(plain)), None):
                 break
@@ -196,19 +207,14 @@ _TITLES: dict[str, Name] = {name: columns.title(each) for name, each in columns.
 _READING_ORDER = ["address", "area", "plan", *columns.COLUMNS]
 
 
-def _customer_table(rows: list[Row]) -> Table:
-    for index, row in enumerate(rows[:TITLE_ROWS]):
-        # Headers are compared without their brackets, which would make 氏名(カナ) a second 氏名.
-        if any(heading(cell) in _HEADINGS_OF_NAME for cell in row.cells):
-            kana = ("kana" if _NAME_IN_KANA.fullmatch(typed.normalise(c)) else c for c in row.cells)
-            rows[index] = row._replace(cells=tuple(kana))
-            required = "name"
-            break
-    else:
-        numbers = {heading(alias) for alias in _ALIASES["customer_number"]}
-        by_number = any(heading(cell) in numbers for row in rows[:TITLE_ROWS] for cell in row.cells)
-        required = "customer_number" if by_number else "name"
-    return find_table(rows, _ALIASES, required=[required])
+def _with_kana_apart(row: Row) -> Row:
+    """Headers are compared without their brackets, which would make 氏名(カナ) a second 氏名."""
+    if row.number <= 2 * TITLE_ROWS and any(
+        heading(cell) in _HEADINGS_OF_NAME for cell in row.cells
+    ):
+        kana = ("kana" if _NAME_IN_KANA.fullmatch(typed.normalise(c)) else c for c in row.cells)
+        return row._replace(cells=tuple(kana))
+    return row
 
 
 _HEADINGS_OF_NAME = {heading(alias) for alias in _ALIASES["name"]}

@@ -10,10 +10,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from billing.admin.history import Difference
+from billing.catalogue import price_book
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.plans import Use
 from billing.engine.text import Text
+from billing.parsing.tables import Row
 from billing.wording import say
 from simulator.contacts.keys import phone_digits
 from simulator.customers import columns
@@ -21,7 +23,7 @@ from simulator.customers.entries import Entry, EntryReader, in_column
 from simulator.customers.matching import Register, having
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from simulator.models.customers import random_customer_number
-from simulator.models.supply_points import validate_usage
+from simulator.models.supply_points import BILLING_FIELDS, validate_usage
 
 MAX_ROWS = 10_000  # A web request has the time and memory for this many.
 REASON = "import"  # The history shows this as the reason for a change.
@@ -86,12 +88,13 @@ class _Import:
     def __init__(self, reader: EntryReader) -> None:
         entries = reader.entries
         self.plans = reader.plans
-        self.sheet_names = {pk: name for name, pk in reader.sheets.items()}
+        self.agreed, self.book = reader.agreed, price_book()
         self.register = Register(entries)
         # Unsaved records cannot be hashed, so these go by id().
         self.outcomes: dict[int, Outcome] = {}
         self.altered: dict[int, Customer | SupplyPoint] = {}
-        self.given: dict[int, dict[str, int]] = defaultdict(dict)  # It holds each value's row.
+        self.given: dict[int, dict[str, Row]] = defaultdict(dict)  # It holds each value's row.
+        self.problems: dict[tuple[object, ...], InputError | None] = {}
         seen = set()
         # Rows that identify a customer exactly go first, or vaguer rows could take their match.
         for entry in sorted(
@@ -106,7 +109,7 @@ class _Import:
                     entry.errors.append(in_column("kWh", " ".join(error.messages)))
                 seen.add(entry.row.cells)
         self.to_block = self._spread_refusals()
-        notices = [e.row.locate(notice) for e in entries for notice in e.notices]
+        notices = reader.notes + [e.row.locate(notice) for e in entries for notice in e.notices]
         if reader.unused:
             unused = ", ".join(reader.unused[:20])
             notices.insert(0, Text("These columns were not used: %(names)s.", names=unused))
@@ -144,7 +147,7 @@ class _Import:
     def _take_point(self, outcome: Outcome, point: SupplyPoint, entry: Entry) -> None:
         values = dict(entry.point)
         point.plan = self.plans.get(point.plan_id)
-        is_added = not point.area
+        is_added, terms = not point.area, _terms(point)
         if is_added:
             if "area" not in values:
                 raise InputError("", Text("A new supply point needs its area, number or plan."))
@@ -157,10 +160,21 @@ class _Import:
             if self._accept(outcome, point, month, point.usage.get(month), kwh, entry):
                 point.usage[month] = kwh
         point.check_consistency()
+        if problem := self._billing_problem(point):
+            if _terms(point) != terms:
+                raise problem
+            entry.notices.append(problem.text)  # It was stored that way, and an export says so too.
         validate_usage(point.usage)
         self.register.note_point(point)
         if is_added and not outcome.is_new:
             outcome.differences.append(Difference(str(point._meta.verbose_name), "", str(point)))
+
+    def _billing_problem(self, point: SupplyPoint) -> InputError | None:
+        """Ask once for all the rows that are on the same terms."""
+        if (terms := _terms(point)) not in self.problems:
+            point.agreed_prices = self.agreed.get(point.agreed_prices_id)
+            self.problems[terms] = point.billing_problem(self.book)
+        return self.problems[terms]
 
     def _set(self, outcome: Outcome, record: Any, values: Mapping[str, Any], entry: Entry) -> None:
         for name, value in values.items():
@@ -171,11 +185,11 @@ class _Import:
         self, outcome: Outcome, record: Any, name: str, old: object, new: object, entry: Entry
     ) -> bool:
         """Return whether the value is a change. Raise if it contradicts another row's value."""
-        first = self.given[id(record)].setdefault(name, entry.row.number)
+        first = self.given[id(record)].setdefault(name, entry.row)
         if old == new:
             return False
-        if first != entry.row.number:
-            problem = Text("Row %(row)s gives the same customer another value.", row=str(first))
+        if first is not entry.row:
+            problem = Text("Row %(row)s gives the same customer another value.", row=first.place)
             raise InputError("", in_column(_label(name), problem))
         self.altered[id(record)] = record
         if record.pk:
@@ -187,7 +201,7 @@ class _Import:
         if value is not None and name in columns.CHOICES:
             return say(columns.title(columns.CHOICES[name][value]))
         if name == "agreed_prices_id":
-            return self.sheet_names.get(value, "")
+            return str(self.agreed.get(value, ""))
         return ", ".join(value) if isinstance(value, list) else say("" if value is None else value)
 
     def _outcome(self, customer: Customer) -> Outcome:
@@ -221,6 +235,10 @@ class _Import:
         _write(customers, user)
         _write([each for each in self.altered.values() if isinstance(each, SupplyPoint)], user)
         _write([DoNotCall(phone=phone) for phone in sorted(self.to_block)], user)
+
+
+def _terms(point: SupplyPoint) -> tuple[object, ...]:
+    return tuple(getattr(point, name) for name in BILLING_FIELDS)
 
 
 def _label(name: str) -> str:

@@ -44,6 +44,20 @@ def scenario_of(point: SupplyPoint) -> Scenario:
     )
 
 
+def record_problems(book: PriceBook, point: SupplyPoint) -> list[InputError]:
+    """List what the catalogue makes wrong in a stored record. It may have changed since."""
+    problems = [
+        InputError("options", vanished(slug)) for slug in point.options if slug not in book.options
+    ]
+    return [problem, *problems] if (problem := point.billing_problem(book)) else problems
+
+
+def vanished(option: str) -> Text:
+    return Text(
+        "The option “%(option)s” is no longer in the catalogue, so it is left out.", option=option
+    )
+
+
 def situations(
     book: PriceBook, points: QuerySet[SupplyPoint], first_month: Month | None = None
 ) -> Iterator[tuple[SupplyPoint, Situation]]:

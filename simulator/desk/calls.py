@@ -7,10 +7,12 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from billing.catalogue import price_book
 from billing.engine.errors import InputError
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.models import Plan
+from billing.wording import say
 from simulator.comparison.ranking import latest_month_numbered
 from simulator.comparison.stated_usage import OneBill
 from simulator.contacts.keys import search_keys
@@ -72,6 +74,13 @@ def _begin_from_records(call: Call, customer: Customer, last: Call | None) -> No
     call.contracts = contracts or call.contracts
 
 
+def prepare_to_show(call: Call) -> list[Text]:
+    """Fit an open call's contracts to today's catalogue, and return what the rep should know."""
+    book = price_book()
+    notes = [note for draft in call.contracts for note in drafts.drop_vanished_options(book, draft)]
+    return notes + (drafts.left_out(call.customer) if call.customer else [])
+
+
 def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
     if call.is_outbound and customer.do_not_call and call.outcome != Call.Outcome.REFUSED:
         raise InputError("", BLOCKED)
@@ -130,10 +139,21 @@ def end_call(call: Call, caller: Customer, offers: Sequence[Offer]) -> None:
             customer.calls.filter(pk__lt=call.pk).update(called_back=True)
         if call.quotes.exists() and not customer.supply_points.exists():
             for offer in offers:
-                _supply_point(customer, offer).save()
+                _record_supply_point(call, _supply_point(customer, offer))
             call.points_digest = drafts.records_digest(drafts.scenarios_of(customer))
     call.ended_at, call.typed = timezone.now(), ""
     call.save()
+
+
+def _record_supply_point(call: Call, point: SupplyPoint) -> None:
+    """Save it without a plan that cannot bill it, since the call must be able to end."""
+    if problem := point.billing_problem(price_book()):
+        point.plan = None
+        note = Text(
+            "The supply point was saved without its plan. %(problem)s", problem=problem.text
+        )
+        call.notes = f"{call.notes}\n{say(note)}".lstrip()
+    point.save()
 
 
 def _supply_point(customer: Customer, offer: Offer) -> SupplyPoint:

@@ -6,14 +6,18 @@ import secrets
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NotRequired, TypedDict
+from urllib.parse import parse_qsl, urlencode
 
+from django.db.models import QuerySet
+
+from billing.catalogue import price_book
 from billing.engine.errors import InputError
 from billing.engine.plans import Use
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from simulator.comparison.links import query_of
 from simulator.comparison.scenario import ResolvedScenario, Scenario, resolve
-from simulator.customers.scenarios import scenario_of
+from simulator.customers.scenarios import record_problems, scenario_of, vanished
 from simulator.models import Customer, SupplyPoint
 
 MAX_CONTRACTS = 6
@@ -58,18 +62,42 @@ def upload_key(draft: Draft) -> str:
     return found[1] if found else ""
 
 
+def drop_vanished_options(book: PriceBook, draft: Draft) -> list[Text]:
+    """Take out the options that the catalogue has lost, and say so. No form could untick them."""
+    pairs = parse_qsl(draft["query"], keep_blank_values=True)
+    lost = [pair for pair in pairs if pair[0] == "options" and pair[1] not in book.options]
+    if lost:
+        draft["query"] = urlencode([pair for pair in pairs if pair not in lost])
+        draft.pop("scenario", None)
+    return [vanished(slug) for _name, slug in lost]
+
+
+def _points_for_a_call(customer: Customer) -> QuerySet[SupplyPoint]:
+    points = SupplyPoint.objects.filter(customer=customer).exclude(use=Use.NIGHT_STORAGE)
+    return points.select_related("customer", "plan", "agreed_prices")[:MAX_CONTRACTS]
+
+
 def scenarios_of(customer: Customer) -> list[Scenario]:
     """Return one for each supply point that a call can take."""
-    points = SupplyPoint.objects.filter(customer=customer).exclude(use=Use.NIGHT_STORAGE)
-    chosen = points.select_related("customer", "plan", "agreed_prices")[:MAX_CONTRACTS]
-    return [scenario_of(point) for point in chosen]
+    known = price_book().options
+    return [
+        scenario.but(options=tuple(slug for slug in scenario.options if slug in known))
+        for scenario in map(scenario_of, _points_for_a_call(customer))
+    ]
 
 
 def left_out(customer: Customer) -> list[Text]:
-    """Say which supply points `scenarios_of` passes over."""
+    """Say what `scenarios_of` passes over, and what is wrong in the records that it takes."""
     uses = list(customer.supply_points.values_list("use", flat=True))
     night = uses.count(Use.NIGHT_STORAGE)
-    notes = []
+    book = price_book()
+    notes = [
+        Text(
+            "In the customer's record, %(point)s: %(problem)s", point=str(point), problem=each.text
+        )
+        for point in _points_for_a_call(customer)
+        for each in record_problems(book, point)
+    ]
     if night:
         notes.append(Text("A separate night circuit is not compared, and is left out of quotes."))
     if (over := len(uses) - night - MAX_CONTRACTS) > 0:

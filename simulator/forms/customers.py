@@ -1,15 +1,25 @@
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
+from django.db.models import Exists, OuterRef
+from django.forms.models import ModelChoiceIterator
+from django.utils.html import format_html
 from django.utils.text import capfirst
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from billing.catalogue import price_book
+from billing.engine.areas import Area
 from billing.engine.errors import InputError
-from billing.engine.text import Text
-from billing.models import Option
+from billing.engine.price_book import PriceBook
+from billing.engine.text import Name, Text
+from billing.models import Option, Plan
 from billing.parsing import typed
+from billing.wording import say
 from simulator.contacts.details import read_kwh
+from simulator.customers.scenarios import record_problems
 from simulator.models import SupplyPoint
 from simulator.models.fields import as_validation_error
 from simulator.models.supply_points import MAX_USAGE_MONTHS
@@ -47,6 +57,28 @@ class UsageField(forms.Field):
         return super().has_changed(initial or {}, data)
 
 
+class _PlansByArea(ModelChoiceIterator):
+    """An unpublished plan is listed while a record has it, since saving would else drop it."""
+
+    def __iter__(self) -> Iterator[Any]:
+        published = price_book().plans
+        held = Exists(SupplyPoint.objects.filter(plan=OuterRef("pk")))
+        plans = Plan.objects.select_related("retailer").annotate(is_held=held)
+        groups: dict[str, list[tuple[int, str]]] = {area.value: [] for area in Area}
+        for plan in plans.order_by("retailer", "pk"):
+            title = f"{plan.retailer} {say(Name(plan.name, plan.name_en))}"
+            if plan.slug in published:
+                groups[plan.area].append((plan.pk, title))
+            elif plan.is_held:
+                groups[plan.area].append((plan.pk, f"{title} ({gettext('Not yet published')})"))
+        yield "", self.field.empty_label
+        yield from ((say(Area(area).label), choices) for area, choices in groups.items() if choices)
+
+
+class _PlanField(forms.ModelChoiceField):
+    iterator = _PlansByArea
+
+
 class SupplyPointForm(forms.ModelForm):
     options = forms.MultipleChoiceField(
         label=capfirst(_("options")),
@@ -66,14 +98,24 @@ class SupplyPointForm(forms.ModelForm):
             *("area", "number", "use", "contract_unit", "contract_size"),
             *("plan", "agreed_prices", "options", "reading_day", "usage"),
         )
+        field_classes = {"plan": _PlanField}
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, book: PriceBook | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if contract := self.instance.contract:
             self.initial["contract_size"] = contract.size  # Show 30, where the column has 30.0.
+        for problem in record_problems(book or price_book(), self.instance):
+            if field := self.fields.get(problem.field):
+                field.help_text = format_html("<strong>{}</strong>", say(problem.text))
 
 
 class SupplyPointFormSet(forms.BaseInlineFormSet):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        assert self.queryset is not None
+        self.queryset = self.queryset.select_related("plan", "agreed_prices")
+        self.form_kwargs = {**self.form_kwargs, "book": price_book()}
+
     def clean(self) -> None:
         """Refuse a repeated number. Django does not check rows against conditional constraints."""
         super().clean()

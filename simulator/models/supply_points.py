@@ -7,15 +7,20 @@ from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from billing.catalogue import price_book
+from billing.engine import plans
 from billing.engine.areas import Area
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
+from billing.engine.periods import Month
 from billing.engine.plans import Use
-from billing.engine.text import Text
+from billing.engine.price_book import PriceBook
+from billing.engine.text import Name, Text
 from billing.models import Plan
 from billing.models.fields import ExactField, WholeField
 from billing.models.plans import AREA_CHOICES, CONTRACT_CHOICES, NO_SIZE, USE_CHOICES
@@ -27,6 +32,7 @@ from simulator.models.customers import Customer
 from simulator.models.fields import TidyField, as_validation_error
 
 MAX_USAGE_MONTHS = 120
+BILLING_FIELDS = ("plan_id", "agreed_prices_id", "contract_unit", "contract_size")
 _STORED_MONTH = re.compile(r"[0-9]{4}-(0[1-9]|1[0-2])")
 
 
@@ -43,6 +49,24 @@ def validate_usage(usage: object) -> None:
 
 def contract_of(unit: str, size: Decimal | None) -> Contract | None:
     return None if size is None or unit == NO_SIZE else Contract.of(Unit(unit), size)
+
+
+def _contract_problem(plan: plans.Plan, contract: Contract) -> InputError | None:
+    month = max(Month.of(timezone.localdate()).plus(1), plan.versions[0].first_month)
+    try:
+        on_plan = plan.contract_for(contract)
+        plan.check_contract(on_plan)
+        if basic := plan.version_for(month).tariff.basic:
+            basic.price(on_plan)  # This refuses a size that is not offered.
+    except InputError as error:
+        problem = Text(
+            "%(plan)s cannot bill a contract of %(size)s. %(reason)s",
+            plan=plan.title,
+            size=contract,
+            reason=error.text,
+        )
+        return InputError("contract_size", problem)
+    return None
 
 
 class SupplyPoint(models.Model):
@@ -128,6 +152,29 @@ class SupplyPoint(models.Model):
         if self.area in set(Area):
             with as_validation_error(by_field=True):
                 self.check_consistency()
+                if (problem := self.billing_problem(price_book())) and not self._is_as_stored():
+                    raise problem
+
+    def _is_as_stored(self) -> bool:
+        """An old mistake in these fields must not stop a change to the customer's other details."""
+        terms = {name: getattr(self, name) for name in BILLING_FIELDS}
+        return self.pk is not None and SupplyPoint.objects.filter(pk=self.pk, **terms).exists()
+
+    def billing_problem(self, book: PriceBook) -> InputError | None:
+        """Return why its prices cannot bill it, or None. A size that is not known is no problem."""
+        if self.agreed_prices:
+            try:
+                plan = self.agreed_prices.plan(book, Area(self.area), Use(self.use))
+            except InputError as error:
+                return InputError("agreed_prices", error.text)
+        elif self.plan is None:
+            return None
+        elif self.plan.slug in book.plans:
+            plan = book.plans[self.plan.slug]
+        else:
+            name = Name(self.plan.name, self.plan.name_en)
+            return InputError("plan", Text("%(plan)s has no published prices.", plan=name))
+        return _contract_problem(plan, self.contract) if self.contract else None
 
     def check_consistency(self) -> None:
         area = details.AREA_BY_CODE.get(self.number[:2])

@@ -14,10 +14,11 @@ from billing.catalogue import price_book
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
+from billing.monthly.units import fuel_months
 from billing.parsing import typed
 from simulator.repricing.fuel_impact import impact_of
 from simulator.views.fragments import is_fragment
-from simulator.views.fuel_notice import fuel_months, history_chart, notice_for
+from simulator.views.fuel_notice import history_chart, notice_for
 
 
 @require_safe

@@ -11,7 +11,13 @@ from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
 from billing.engine.rates import FuelMonth, LevyYear, MonthRates, PublishedUnit
 from billing.engine.text import Text
-from billing.monthly.units import before_subsidy, block_kwh, formula_rates, standard_plans
+from billing.monthly.units import (
+    before_subsidy,
+    block_kwh,
+    formula_rates,
+    fuel_months,
+    standard_plans,
+)
 from billing.wording import say
 from simulator.views.charts import Chart, line_chart
 
@@ -53,12 +59,6 @@ class Notice(NamedTuple):
     levy: LevyYear | None  # This is None until entered, because a notice assumes nothing.
     areas: dict[Area, AreaUnits]
     published: list[tuple[Plan, PublishedUnit]]
-
-
-def fuel_months(book: PriceBook) -> dict[Month, FuelMonth]:
-    """List the months, oldest first. Those before the regulated prices had other formulas."""
-    starts = [plan.versions[0].first_month for plan in standard_plans(book).values()]
-    return {row.month: row for row in book.indexes.fuel if starts and row.month >= min(starts)}
 
 
 def notice_for(book: PriceBook, month: Month) -> Notice:

@@ -7,12 +7,14 @@ from billing.parsing.tables.files import (
     is_workbook,
     read_table,
     read_worksheets,
+    unread_sheets,
 )
 from billing.parsing.tables.headers import (
     COMMA_IN_A_NUMBER,
     TITLE_ROWS,
     Table,
     find_table,
+    find_tables,
     heading,
     is_total_label,
 )

@@ -6,7 +6,7 @@ import re
 from billing.engine.text import Text
 from billing.parsing.tables.delimited import read_delimited
 from billing.parsing.tables.rows import Row, Rows, refusal
-from billing.parsing.tables.workbooks import read_workbook
+from billing.parsing.tables.workbooks import has_hidden_sheets, read_workbook
 
 MAX_BYTES = 20 * 1024 * 1024
 
@@ -41,6 +41,13 @@ def read_worksheets(data: bytes) -> list[Rows]:
     if not any(sheets):
         raise refusal(Text("The file is empty."))
     return list(filter(None, sheets))
+
+
+def unread_sheets(data: bytes) -> list[Text]:
+    """Say what `read_worksheets` passed over in a file that it accepted."""
+    if is_workbook(data) and has_hidden_sheets(data):
+        return [Text("The workbook has hidden sheets, which were not read.")]
+    return []
 
 
 def is_workbook(data: bytes) -> bool:

@@ -4,12 +4,15 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 from billing.engine.text import Text
+from billing.parsing.tables.asides import has_only_sums, is_note, is_units
 from billing.parsing.tables.rows import Row, refusal
-from billing.parsing.typed import normalise
+from billing.parsing.typed import normalise, shortened
 
 TITLE_ROWS = 50  # A header must be within this many rows of a worksheet's top.
+_MOST_ASIDES = 20
 COMMA_IN_A_NUMBER = Text("There are more cells than headers. Is there a comma inside a number?")
 
 _REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|【[^【】]*】")
@@ -39,38 +42,105 @@ def is_total_label(cell: str) -> bool:
 class Table:
     header: Row
     columns: Mapping[str, int]  # This holds the index of each column that was found.
-    rows: Sequence[Row]  # Totals and repeats of the header are left out.
+    rows: Sequence[Row]  # Repeats of the header are left out, and so are `asides`.
+    asides: Sequence[Row] = ()  # These are notes, totals and the row of units.
+    units: Row | None = None
 
     def records(self) -> Iterator[tuple[Row, dict[str, str]]]:
         for row in self.rows:
             yield row, {name: row.cell(column) for name, column in self.columns.items()}
 
 
+class Tables(NamedTuple):
+    tables: list[Table]  # Each worksheet has its own, since their columns may differ.
+    notes: list[Text]  # These name every worksheet and row that was left out.
+
+
 def find_table(
     rows: Sequence[Row], aliases: Mapping[str, Collection[str]], *, required: Collection[str]
 ) -> Table:
-    """Return the first worksheet's table with every required column, by name or by alias."""
+    """Return only the first of `find_tables`, for a file that cannot have several worksheets."""
+    return find_tables(rows, aliases, required=required).tables[0]
+
+
+def find_tables(
+    rows: Sequence[Row],
+    aliases: Mapping[str, Collection[str]],
+    *,
+    required: Collection[str],
+    any_of: Collection[str] = (),
+) -> Tables:
+    """Return each worksheet's table that has every required column, by name or by alias.
+
+    A list of names gives `any_of` instead: its rows may have one of these and no figure at all.
+    """
     names = {heading(alias): name for name in aliases for alias in (name, *aliases[name])}
-    missing = list(required)
-    for _sheet, group in groupby(rows, lambda row: row.sheet):
+    tables, notes, nearest = [], [], []
+    for number, group in groupby(rows, lambda row: row.sheet):
         sheet = list(group)
-        for index, row in enumerate(sheet[:TITLE_ROWS]):
-            found = [names.get(heading(cell)) for cell in row.cells[:1000]]
-            absent = [name for name in required if name not in found]
-            if not absent:
-                return _table(row, found, sheet[index + 1 :])
-            missing = min(missing, absent, key=len)
-    raise refusal(Text("No header row has the columns: %(names)s.", names=", ".join(missing)))
+        tops = [[names.get(heading(cell)) for cell in r.cells[:1000]] for r in sheet[:TITLE_ROWS]]
+        absent = [_absent(found, required, any_of) for found in tops]
+        if missing := min(absent, key=len):
+            nearest.append(missing)
+            notes.append(
+                Text("Sheet %(sheet)s was not read. %(why)s", sheet=number, why=_no_header(missing))
+            )
+            continue
+        # A title may hold one column's name, so the header is the row that holds the most.
+        headers = [index for index, missing in enumerate(absent) if not missing]
+        index = (
+            max(headers, key=lambda each: len(set(tops[each]) - {None})) if any_of else headers[0]
+        )
+        tables.append(_table(sheet[index], tops[index], sheet[index + 1 :], any_of))
+    if not tables:
+        raise refusal(_no_header(min(nearest, key=len, default=list(required))))
+    if len(tables) > 1:
+        read = ", ".join(str(table.header.sheet) for table in tables)
+        notes.insert(0, Text("These sheets were read: %(sheets)s.", sheets=read))
+    return Tables(tables, notes + _left_out([row for table in tables for row in table.asides]))
 
 
-def _table(header: Row, found: list[str | None], below: list[Row]) -> Table:
+def _absent(
+    found: list[str | None], required: Collection[str], any_of: Collection[str]
+) -> list[str]:
+    absent = [name for name in required if name not in found]
+    return absent if any(name in found for name in any_of) else [*absent, *list(any_of)[:1]]
+
+
+def _no_header(missing: list[str]) -> Text:
+    return Text("No header row has the columns: %(names)s.", names=", ".join(missing))
+
+
+def _left_out(rows: list[Row]) -> list[Text]:
+    notes = [
+        row.locate(
+            Text(
+                "Left out as a note, a total or units: “%(text)s”.",
+                text=shortened(" ".join(filter(None, row.cells))),
+            )
+        )
+        for row in rows[:_MOST_ASIDES]
+    ]
+    if (more := len(rows) - _MOST_ASIDES) > 0:
+        notes.append(Text("Further such rows: %(count)s.", count=more))
+    return notes
+
+
+def _table(header: Row, found: list[str | None], below: list[Row], names: Collection[str]) -> Table:
     columns: dict[str, int] = {}
     for column, name in enumerate(found):
         if name is not None and columns.setdefault(name, column) != column:
             raise header.error(Text("Two columns both mean “%(name)s”. Remove one.", name=name))
-    rows = [row for row in below if row.cells != header.cells and not is_total(row)]
-    # An unquoted comma inside a number shifts every later cell by one column.
-    for row in rows:
-        if any(row.cells[len(header.cells) :]):
+    name_columns = [columns[name] for name in names if name in columns]
+    units = below[0] if below and is_units(below[0], name_columns) else None
+    rows, asides = [], []
+    for row in (row for row in below if row.cells != header.cells):
+        is_sum = is_total(row) and (not names or has_only_sums(row))
+        if is_sum or (units and row.cells == units.cells) or is_note(row, has_figures=not names):
+            asides.append(row)
+        # An unquoted comma inside a number shifts every later cell by one column.
+        elif any(row.cells[len(header.cells) :]):
             raise row.error(COMMA_IN_A_NUMBER)
-    return Table(header, columns, rows)
+        else:
+            rows.append(row)
+    return Table(header, columns, rows, asides, units)

@@ -22,6 +22,13 @@ class Row(NamedTuple):
         """Return the cell, or "" if the row is short or there is no such column."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
+    @property
+    def place(self) -> Text | str:
+        """The row's number, for a message that says "row" itself."""
+        if self.sheet:
+            return Text("%(row)s of sheet %(sheet)s", row=str(self.number), sheet=self.sheet)
+        return str(self.number)
+
     def locate(self, problem: Text) -> Text:
         """Prefix the problem with the row's place in the file."""
         if self.sheet:

@@ -1,6 +1,7 @@
 """Excel workbooks (.xlsx)."""
 
 import io
+import re
 import warnings
 import zipfile
 from contextlib import closing
@@ -16,6 +17,7 @@ MAX_UNPACKED_BYTES = 200 * 1024 * 1024
 MAX_TAGS = 4_000_000  # Tags take the time. At four a cell, ten years of half hours fit.
 MAX_SHEETS = 400
 _EXCEL_EPOCH = datetime(1899, 12, 31)  # noqa: DTZ001 (Excel has no time zones)
+_HIDDEN_SHEET = re.compile(rb"""\sstate=["'](?:hidden|veryHidden)["']""")
 
 # openpyxl warns of every style and extension that it skips.
 warnings.filterwarnings("ignore", module="openpyxl")
@@ -30,6 +32,12 @@ def read_workbook(data: bytes) -> list[Rows]:
     except Exception:  # On a damaged file, openpyxl raises errors of any type.
         problem = Text("The workbook is damaged. Open it in a spreadsheet and save it again.")
         raise refusal(problem) from None
+
+
+def has_hidden_sheets(data: bytes) -> bool:
+    """Look in a workbook that `read_workbook` has accepted."""
+    with zipfile.ZipFile(io.BytesIO(data)) as package:
+        return _HIDDEN_SHEET.search(package.read("xl/workbook.xml")) is not None
 
 
 def _check_package(data: bytes) -> None:

@@ -6,7 +6,14 @@ from dataclasses import replace
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.parsing.tables import check_size, decode, is_workbook, read_worksheets, refusal
+from billing.parsing.tables import (
+    check_size,
+    decode,
+    is_workbook,
+    read_worksheets,
+    refusal,
+    unread_sheets,
+)
 from simulator.usage.meter.readings import Readings, Remark, Resolution
 from simulator.usage.meter_files.grids import read_bare_day_rows, read_day_rows, read_month_columns
 from simulator.usage.meter_files.json_tables import json_worksheets, looks_like_json
@@ -78,7 +85,7 @@ def _read_file(data: bytes) -> Series:
     used = [series for series in found if series.units] or found
     finest = min((series.resolution for series in used), key=list(Resolution).index)
     used = [series for series in used if series.resolution is finest]
-    left_out = len(used) < (len(sheets) if is_workbook(data) else len(found))
+    left_out = len(used) < (len(sheets) if is_workbook(data) else len(found)) or unread_sheets(data)
     return Series.joined(used, Remark.SHEETS_LEFT_OUT if left_out else Remark.NONE)
 
 
