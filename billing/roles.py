@@ -69,7 +69,8 @@ def create_groups(**signal: Any) -> None:
 
 _DRAFTED = ("retailer", "plan", "priceversion")
 _PRICE_ROWS = ("ampereprice", "basicstep", "tier", "band", "discount", "furthercharge")
-_LIVE_AT_ONCE = ("option", "formula", "fuelprice", "levy", "subsidy", "publishedunit")
+_MONTHLY = ("fuelprice", "levy", "subsidy", "publishedunit", "spotmonth")
+_LIVE_AT_ONCE = ("option", "formula", "formulachange", *_MONTHLY)
 
 grant(Role.EDITOR, *permissions_on("billing", *_DRAFTED, *_PRICE_ROWS))
 grant(Role.EDITOR, *permissions_on("billing", *_LIVE_AT_ONCE, actions=("view",)))

@@ -16,8 +16,8 @@ from billing.catalogue import price_book
 from billing.engine import adjustments
 from billing.engine.text import Text
 from billing.models import Formula, Plan, PriceVersion
-from billing.models.fields import items_of
 from billing.parsing import form_fields, typed
+from billing.parsing.lists import items_of
 from billing.prices.price_list import SECTIONS
 from billing.wording import Yen, say
 

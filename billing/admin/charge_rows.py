@@ -7,10 +7,17 @@ from django import forms
 from django.contrib import admin
 
 from billing import models
-from billing.engine.charges.base import FurtherCharge, Words
+from billing.engine.charges.base import FurtherCharge, Hours, Words
 from billing.engine.errors import InputError
 from billing.parsing.form_fields import NumberField
-from billing.prices.charge_kinds import ChargeField, charge_data, fields_of, read_charge, units_of
+from billing.prices.charge_kinds import (
+    ChargeField,
+    as_typed,
+    charge_data,
+    fields_of,
+    read_charge,
+    units_of,
+)
 from billing.wording import say, say_lazily
 
 
@@ -19,7 +26,7 @@ class _ChargeForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.initial = {**self.instance.values, **self.initial}
+        self.initial = {**as_typed(self.instance.values), **self.initial}
 
     def clean(self) -> None:
         if self.errors:
@@ -38,6 +45,8 @@ def _form_field(field: ChargeField) -> forms.Field:
     common: dict[str, Any] = {"label": say_lazily(described.label), "required": field.required}
     if isinstance(described, Words):
         return forms.CharField(max_length=described.longest, **common)
+    if isinstance(described, Hours):
+        return forms.CharField(max_length=100, **common)
     limits: dict[str, Any] = {"low": described.low, "high": described.high}
     return NumberField(units=units_of(described), places=described.places, **limits, **common)
 
@@ -47,7 +56,7 @@ def _read_only(field: ChargeField) -> Callable[..., Any]:
 
     @admin.display(description=say_lazily(field.type.label))
     def value(inline: object, row: models.FurtherCharge) -> object:
-        return row.values.get(field.name)
+        return as_typed(row.values).get(field.name)
 
     return value
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from django.db import connection
 
-from billing.catalogue import store
+from billing.catalogue import market_prices, store
 from billing.catalogue.assembly import assemble
 from billing.catalogue.records import Records
 from billing.engine.price_book import PriceBook
@@ -28,7 +28,7 @@ def _revision() -> tuple[str] | None:
 
 @lru_cache(maxsize=1)
 def _book_at(revision: tuple[str] | None) -> PriceBook:
-    return assemble(published_records())
+    return assemble(published_records(), market_prices.stored())
 
 
 def published_records() -> Records:

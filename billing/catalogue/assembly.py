@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from billing.catalogue import market_prices
 from billing.catalogue.records import (
     FormulaRecord,
     PlanRecord,
@@ -12,14 +14,18 @@ from billing.catalogue.records import (
     VersionRecord,
 )
 from billing.engine.adjustments import Formula, FuelPrices
+from billing.engine.areas import Area
 from billing.engine.contract import Unit
+from billing.engine.market import Market
+from billing.engine.periods import Month
 from billing.engine.plans import Grade, Plan, Version
 from billing.engine.price_book import PriceBook
 from billing.engine.rates import FuelMonth, Indexes, LevyYear, PublishedUnit
 from billing.engine.text import Name
 
 
-def assemble(records: Records) -> PriceBook:
+def assemble(records: Records, markets: Mapping[Area, Market] | None = None) -> PriceBook:
+    """Without `markets`, the market prices are the shipped means."""
     options = {each.slug: Name(each.name, each.name_en) for each in records.options}
     formulas = {each.slug: _formula(each) for each in records.formulas}
     retailers = {each.name: each for each in records.retailers}
@@ -32,13 +38,16 @@ def assemble(records: Records) -> PriceBook:
         for plan in records.plans
         if plan.slug in versions  # A plan with no published prices is still a draft.
     }
-    published_units = {
-        (each.plan, each.bill_month): PublishedUnit(
-            each.unit, each.includes_subsidy, each.block_yen
-        )
-        for each in records.published_units
-    }
-    return PriceBook(plans, formulas, _indexes(records), options, published_units)
+    whole: dict[tuple[str, Month], PublishedUnit] = {}
+    separate: dict[str, dict[str, dict[Month, PublishedUnit]]] = {}
+    for row in records.published_units:
+        unit = PublishedUnit(row.unit, row.includes_subsidy, row.block_yen)
+        if row.adjustment:
+            separate.setdefault(row.plan, {}).setdefault(row.adjustment, {})[row.bill_month] = unit
+        else:
+            whole[row.plan, row.bill_month] = unit
+    markets = market_prices.shipped() if markets is None else markets
+    return PriceBook(plans, formulas, _indexes(records), options, whole, separate, markets)
 
 
 def plan_of(
@@ -56,7 +65,8 @@ def plan_of(
         use=plan.use,
         unit=None if plan.contract == "none" else Unit(plan.contract),
         versions=tuple(
-            _version(each, options, outage_discount=plan.outage_discount) for each in versions
+            _version(each, formulas, options, outage_discount=plan.outage_discount)
+            for each in versions
         ),
         formulas=tuple(formulas[slug] for slug in plan.adjustments),
         capped=plan.capped,
@@ -66,6 +76,9 @@ def plan_of(
         regulated=plan.regulated,
         own=retailer.own,
         official_url=plan.official_url,
+        offers=plan.offers(),
+        hidden=plan.hidden,
+        withdrawn=plan.withdrawn,
     )
 
 
@@ -73,12 +86,23 @@ def _formula(record: FormulaRecord) -> Formula:
     fields: dict[str, Any] = dict(record)
     fields["name"] = Name(record.name, fields.pop("name_en"))
     fields["unconfirmed"] = tuple(record.unconfirmed)
-    return Formula(**fields)
+    changes = sorted(fields.pop("changes"), key=lambda change: change.first_month)
+    first, later = Formula(**fields), []
+    for change in changes:
+        constants = dict(change)
+        month, source = constants.pop("first_month"), constants.pop("source")
+        later.append((month, replace(first, **constants, unconfirmed=(), checked=source)))
+    return replace(first, changes=tuple(later))
 
 
 def _version(
-    record: VersionRecord, options: Mapping[str, Name], *, outage_discount: bool
+    record: VersionRecord,
+    formulas: Mapping[str, Formula],
+    options: Mapping[str, Name],
+    *,
+    outage_discount: bool,
 ) -> Version:
+    own = record.adjustments
     return Version(
         first_month=record.first_month,
         tariff=record.tariff(options, outage_discount=outage_discount),
@@ -87,6 +111,10 @@ def _version(
         unconfirmed=tuple(record.unconfirmed),
         checked_on=record.checked_on,
         id=record.id,
+        formulas=None if own is None else tuple(formulas[slug] for slug in own),
+        capped=record.capped,
+        first_day=record.first_day,
+        source=record.source,
     )
 
 

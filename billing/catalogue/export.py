@@ -13,8 +13,8 @@ from billing.catalogue.files import FILE_OF
 from billing.parsing.tables import marked
 
 _LINE_WIDTH = 140  # A longer list of tables is written one to a line, to keep diffs readable.
-_VERSION_HEAD = ("first_month", "last_month", "grade", "checked_on")
-_TEXT_COLUMNS = ("plan", "source", "programme")
+_VERSION_HEAD = ("first_month", "first_day", "last_month", "grade", "checked_on", "source")
+_TEXT_COLUMNS = ("plan", "source", "programme", "adjustment")
 
 
 def write(catalogue: records.Records, folder: Path) -> None:

@@ -27,6 +27,7 @@ FILE_OF: dict[type[records.Record], str] = {
     records.PublishedUnitRecord: "published_units.csv",
 }
 MAX_RECORDS = 20_000
+_LATER_COLUMNS = ("adjustment",)  # Files of the first release lack these.
 
 _Record = TypeVar("_Record", bound=records.Record)
 _Placed = tuple[object, dict[str, Any]]  # It pairs a record's place in its file with its fields.
@@ -60,11 +61,12 @@ def read(folder: Path = SHIPPED) -> records.Records:
 
 
 def read_csv(kind: type[_Record], path: Path) -> list[_Record]:
-    """Require every column, since a misspelt header would silently give default values."""
+    """Require the columns, since a misspelt header would silently give default values."""
     with _at(path.name):
         names = list(kind.model_fields)
         rows = tables.read_table(_bytes(path))
-        table = tables.find_table(rows, dict.fromkeys(names, ()), required=names)
+        required = [name for name in names if name not in _LATER_COLUMNS]
+        table = tables.find_table(rows, dict.fromkeys(names, ()), required=required)
         return _each(
             kind,
             (

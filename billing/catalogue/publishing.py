@@ -33,7 +33,10 @@ def revise(plan: Plan, first_month: Month, grade: str, source: Plan | None = Non
     original = version_in_force(source or plan, first_month)
     if original is None:
         return PriceVersion.objects.create(plan=plan, first_month=str(first_month), grade=grade)
-    fresh = {"first_month": first_month, "last_month": None, "checked_on": None, "grade": grade}
+    fresh: dict[str, object] = {"first_month": first_month, "grade": grade, "source": ""}
+    fresh |= dict.fromkeys(("first_day", "last_month", "checked_on"))
+    if source and source != plan:  # Its formulas are not this plan's.
+        fresh |= dict.fromkeys(("adjustments", "capped"))
     return create_version(record_of(original).model_copy(update={"plan": plan.slug, **fresh}))
 
 

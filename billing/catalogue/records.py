@@ -1,7 +1,7 @@
 """The catalogue as plain data, midway between its files, its models and the engine."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -10,13 +10,15 @@ from pydantic import Field, model_validator
 from billing.engine.adjustments import FormulaKind
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
-from billing.engine.plans import Use
+from billing.engine.offers import Offers
+from billing.engine.plans import Use, check_first_day
 from billing.engine.text import Text
 from billing.parsing import typed
 from billing.parsing.schema import (
     AS_TEXT,
     BillMonth,
     Day,
+    Percent,
     Price,
     SignedPrice,
     Strict,
@@ -28,6 +30,9 @@ from billing.prices.sheets import Prices
 Coefficient = Annotated[Decimal, number(high=999, places=4), AS_TEXT]
 FuelYen = Annotated[int, whole(typed.YEN, low=1, high=9_999_999)]
 FieldName = Annotated[str, Field(pattern=r"^[a-z_]+$")]
+FormulaSlugs = Annotated[list[str], Field(max_length=2)]
+OfferYen = Annotated[int, whole(typed.YEN, high=9_999_999)]
+OfferMonths = Annotated[int, whole(high=120)]
 Status = Literal["published", "one-source", "estimated"]
 
 
@@ -63,8 +68,7 @@ class OptionRecord(SlugRecord):
     pass
 
 
-class FormulaRecord(SlugRecord):
-    kind: FormulaKind
+class _Constants(Strict):
     alpha: Coefficient
     beta: Coefficient
     gamma: Coefficient
@@ -72,8 +76,21 @@ class FormulaRecord(SlugRecord):
     cap: FuelYen | None = None
     base_unit: Coefficient
     block_base_unit: Coefficient | None = None
+
+
+class FormulaChangeRecord(_Constants):
+    first_month: BillMonth
+    source: str = ""
+
+
+class _FormulaHead(SlugRecord):
+    kind: FormulaKind
+
+
+class FormulaRecord(_Constants, _FormulaHead):
     unconfirmed: list[FieldName] = []
     checked: str = ""
+    changes: Annotated[list[FormulaChangeRecord], Field(max_length=100)] = []
 
 
 class PlanRecord(SlugRecord):
@@ -81,7 +98,7 @@ class PlanRecord(SlugRecord):
     area: Area
     use: Use
     contract: Literal["amperes", "kva", "kw", "none"]
-    adjustments: Annotated[list[str], Field(min_length=1, max_length=2)]
+    adjustments: FormulaSlugs
     capped: bool
     adjustments_assumed: bool = False
     requires: str = ""
@@ -89,22 +106,45 @@ class PlanRecord(SlugRecord):
     regulated: bool = False
     outage_discount: bool = True
     official_url: str = ""
+    hidden: bool = False
+    withdrawn: bool = False
+    points_percent: Percent | None = None
+    cash_back: OfferYen | None = None
+    first_months: OfferMonths | None = None
+    first_months_yen: OfferYen | None = None
+    first_months_percent: Percent | None = None
+    term_months: OfferMonths | None = None
+    leaving_fee: OfferYen | None = None
+
+    @model_validator(mode="after")
+    def _offers_are_whole(self) -> Self:
+        self.offers()
+        return self
+
+    def offers(self) -> Offers:
+        return Offers(**{each.name: getattr(self, each.name) for each in fields(Offers)})
 
 
 class VersionRecord(Record, Prices):
     key_fields = ("plan", "first_month")
     plan: str
     first_month: BillMonth
+    first_day: Day | None = None
     last_month: BillMonth | None = None
     grade: Literal["official", "two-sources", "one-source", "inferred"]
     checked_on: Day | None = None
     unconfirmed: list[FieldName] = []
+    source: str = ""
+    # Where these two are None, the plan's own hold.
+    adjustments: FormulaSlugs | None = None
+    capped: bool | None = None
     id: int | None = Field(None, exclude=True)  # This is its row's id in this installation.
 
     @model_validator(mode="after")
     def _months_are_in_order(self) -> Self:
         if self.last_month and self.last_month < self.first_month:
             raise InputError("last_month", Text("The last month cannot be before the first."))
+        check_first_day(self.first_day, self.first_month)
         return self
 
 
@@ -142,6 +182,11 @@ class PublishedUnitRecord(MonthlyRecord):
     includes_subsidy: bool
     block_yen: SignedPrice | None = None
     source: str = ""
+    adjustment: str = ""  # It is empty for the fuel adjustment with its island part.
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        return (*super().key, self.adjustment) if self.adjustment else super().key
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The catalogue in the database."""
 
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -9,14 +10,22 @@ from django.db.models import Model, QuerySet
 from billing import models
 from billing.catalogue import publishing, records
 from billing.catalogue.series import LEVY
-from billing.catalogue.version_rows import create_version, named, record_of, with_rows
-from billing.engine.adjustments import FormulaKind
+from billing.catalogue.version_rows import (
+    create_version,
+    formula_rows,
+    formula_slugs,
+    named,
+    record_of,
+    with_rows,
+)
 from billing.engine.errors import InputError
+from billing.engine.rounding import SEN
 from billing.engine.text import Text
-from billing.models.fields import items_of
 from billing.models.frozen import MARKS
+from billing.parsing.lists import items_of
+from billing.parsing.schema import Strict
 
-_Record = TypeVar("_Record", bound=records.Record)
+_Record = TypeVar("_Record", bound=Strict)
 PUBLISHED = models.PriceVersion.State.PUBLISHED
 REFUSALS = (InputError, ValidationError, IntegrityError, DataError)  # `write` may raise these.
 
@@ -34,15 +43,15 @@ def read() -> records.Records:
         plans=[plan_record(plan) for plan in plans],
         retailers=read_rows(records.RetailerRecord, models.Retailer.objects.all()),
         options=read_rows(records.OptionRecord, models.Option.objects.all()),
-        formulas=[
-            _record(records.FormulaRecord, row, unconfirmed=items_of(row.unconfirmed))
-            for row in models.Formula.objects.all()
-        ],
+        formulas=list(map(_formula_record, models.Formula.objects.prefetch_related("changes"))),
         fuel_prices=read_rows(records.FuelRecord, models.FuelPrice.objects.reverse()),
         levy=read_rows(records.LevyRecord, models.Levy.objects.reverse()),
         subsidy=read_rows(records.SubsidyRecord, models.Subsidy.objects.reverse()),
         published_units=[
-            _record(records.PublishedUnitRecord, row, plan=row.plan.slug) for row in units
+            _record(
+                records.PublishedUnitRecord, row, plan=row.plan.slug, unit=_as_printed(row.unit)
+            )
+            for row in units
         ],
     )
 
@@ -57,13 +66,27 @@ def _record(kind: type[_Record], row: Model, /, **special: object) -> _Record:
     return kind.model_validate(plain | special)
 
 
+def _as_printed(yen: Decimal) -> Decimal:
+    """The column has three decimals, but a bill prints two unless the third counts."""
+    return yen.quantize(SEN) if yen == yen.quantize(SEN) else yen
+
+
+def _formula_record(formula: models.Formula) -> records.FormulaRecord:
+    return _record(
+        records.FormulaRecord,
+        formula,
+        unconfirmed=items_of(formula.unconfirmed),
+        changes=[_record(records.FormulaChangeRecord, row) for row in formula.changes.all()],
+    )
+
+
 def plan_record(plan: models.Plan) -> records.PlanRecord:
     return _record(
         records.PlanRecord,
         plan,
         retailer=plan.retailer.name,
         requires=plan.requires.slug if plan.requires else "",
-        adjustments=[each.slug for each in (plan.fuel_formula, plan.island_formula) if each],
+        adjustments=formula_slugs(plan),
     )
 
 
@@ -88,7 +111,7 @@ def write(record: records.Record) -> None:
             write_row(models.Subsidy, record, ["bill_month"])
         case records.PublishedUnitRecord():
             plan = named(models.Plan, "plan", slug=record.plan)
-            write_row(models.PublishedUnit, record, ["plan", "bill_month"], plan=plan)
+            write_row(models.PublishedUnit, record, ["plan", "bill_month", "adjustment"], plan=plan)
         case _:
             raise TypeError(f"No model stores a {type(record).__name__}")
 
@@ -106,9 +129,7 @@ def reason_for(refusal: Exception) -> Text:
     return Text("%(where)s: %(problem)s", where=field, problem=problem)
 
 
-def write_row(
-    model: type[Model], record: records.Record, key: list[str], /, **special: object
-) -> None:
+def write_row(model: type[Model], record: Strict, key: list[str], /, **special: object) -> None:
     values = record.model_dump(mode="json") | special
     row = model._default_manager.filter(**{name: values[name] for name in key}).first() or model()
     for name in {field.name for field in model._meta.fields} & values.keys():
@@ -127,13 +148,16 @@ def _write_formula(record: records.FormulaRecord) -> None:
     if models.Formula.objects.filter(slug=record.slug).exclude(kind=record.kind).exists():
         raise InputError("kind", Text("A formula keeps its kind. Add another formula instead."))
     write_row(models.Formula, record, ["slug"], unconfirmed=", ".join(record.unconfirmed))
+    formula = models.Formula.objects.get(slug=record.slug)
+    months = [str(change.first_month) for change in record.changes]
+    if len(set(months)) < len(months):
+        raise InputError("changes", Text("This formula already changes in that month."))
+    formula.changes.exclude(first_month__in=months).delete()
+    for change in record.changes:
+        write_row(models.FormulaChange, change, ["formula", "first_month"], formula=formula)
 
 
 def _write_plan(record: records.PlanRecord) -> None:
-    fuel, *island = (named(models.Formula, "adjustments", slug=each) for each in record.adjustments)
-    if fuel.kind != FormulaKind.FUEL or any(each.kind != FormulaKind.ISLAND for each in island):
-        problem = Text("Name a fuel formula first, and then a remote-island formula if any.")
-        raise InputError("adjustments", problem)
     write_row(
         models.Plan,
         record,
@@ -142,8 +166,7 @@ def _write_plan(record: records.PlanRecord) -> None:
         requires=named(models.Option, "requires", slug=record.requires)
         if record.requires
         else None,
-        fuel_formula=fuel,
-        island_formula=island[0] if island else None,
+        **formula_rows(record.adjustments),
     )
 
 

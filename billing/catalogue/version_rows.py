@@ -7,11 +7,12 @@ from django.db.models import Model, Prefetch, QuerySet
 
 from billing import models
 from billing.catalogue.records import VersionRecord
+from billing.engine.adjustments import FormulaKind
 from billing.engine.charges.discounts import DiscountKind
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.models.fields import hours_of, items_of
 from billing.parsing import typed
+from billing.parsing.lists import hours_of, items_of, months_of
 from billing.parsing.schema import only_one, validated
 from billing.prices.charge_kinds import charge_data
 
@@ -22,7 +23,9 @@ def with_rows(versions: QuerySet[models.PriceVersion]) -> QuerySet[models.PriceV
     """Load the rows into plain lists. Related managers would make a query object for each one."""
     lists: list[Any] = [Prefetch(name, to_attr=f"loaded_{name}") for name in _ROW_TABLES]
     lists.append("loaded_discounts__option")
-    return versions.select_related("plan").prefetch_related(*lists)
+    return versions.select_related("plan", "fuel_formula", "island_formula").prefetch_related(
+        *lists
+    )
 
 
 def _rows_in(version: models.PriceVersion, name: str) -> Any:
@@ -42,7 +45,7 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
             "tiers": tiers.get(band.name),
             "hours": hours_of(band.hours),
             "days": band.days,
-            "months": items_of(band.months),
+            "months": months_of(band.months),
         }
         for band in _rows_in(version, "bands")
     ]
@@ -54,29 +57,37 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
         {"up_to": step.up_to, "yen": step.yen, "per_unit": step.per_unit}
         for step in _rows_in(version, "basic_steps")
     ]
+    block = _filled(kwh=version.block_kwh, yen=version.block_yen)
+    has_own_formulas = version.has_own_formulas or bool(formula_slugs(version))
     data = {
         "id": version.pk,
         "plan": version.plan.slug,
         "first_month": version.first_month,
+        "first_day": version.first_day,
         "last_month": version.last_month or None,
         "grade": version.grade,
         "checked_on": version.checked_on,
         "unconfirmed": items_of(version.unconfirmed),
+        "source": version.source,
+        "adjustments": formula_slugs(version) if has_own_formulas else None,
+        "capped": version.capped,
         "basic": version.basic,
         "basic_by_amperes": None,
         "daily_basic_by_amperes": None,
         by_amperes: {row.amperes: row.yen for row in _rows_in(version, "ampere_prices")} or None,
         "basic_steps": steps or None,
         "half_basic_when_unused": version.half_basic_when_unused,
-        "minimum_block": _filled(kwh=version.block_kwh, yen=version.block_yen),
+        "minimum_block": None if version.block_is_flat else block,
+        "flat_block": block if version.block_is_flat else None,
         "tiers": tiers.get(""),
         "seasons": _filled(summer=version.summer_price, other=version.other_price),
         "bands": bands or None,
         "extra_holidays": items_of(version.extra_holidays),
+        "saturday_is_weekday": version.saturday_is_weekday,
         "minimum_monthly": version.minimum_monthly,
         "discounts": [
-            {"option": discount.option.slug, discount.kind: discount.rate}
-            for discount in _rows_in(version, "discounts")
+            {"option": row.option.slug, row.kind: row.rate, "at_most": row.at_most}
+            for row in _rows_in(version, "discounts")
         ],
         "charges": [{**row.values, "kind": row.kind} for row in _rows_in(version, "charges")],
     }
@@ -94,7 +105,7 @@ def _filled(**values: object) -> dict[str, object] | None:
 def create_version(record: VersionRecord, **fields: Any) -> models.PriceVersion:
     """Save the record as a draft. `fields` go to the model, and may give another `state`."""
     state = fields.pop("state", None)
-    block, seasons = record.minimum_block, record.seasons
+    block, seasons = record.minimum_block or record.flat_block, record.seasons
     version = models.PriceVersion(
         plan=named(models.Plan, "plan", slug=record.plan),
         first_month=str(record.first_month),
@@ -102,11 +113,18 @@ def create_version(record: VersionRecord, **fields: Any) -> models.PriceVersion:
         grade=record.grade,
         checked_on=record.checked_on,
         unconfirmed=", ".join(record.unconfirmed),
+        first_day=record.first_day,
+        source=record.source,
+        has_own_formulas=record.adjustments is not None,
+        **formula_rows(record.adjustments or []),
+        capped=record.capped,
         basic=record.basic,
         basic_is_daily=record.daily_basic_by_amperes is not None,
         half_basic_when_unused=record.half_basic_when_unused,
         block_kwh=block.kwh if block else None,
         block_yen=block.yen if block else None,
+        block_is_flat=record.flat_block is not None,
+        saturday_is_weekday=record.saturday_is_weekday,
         minimum_monthly=record.minimum_monthly,
         summer_price=seasons.summer if seasons else None,
         other_price=seasons.other if seasons else None,
@@ -147,10 +165,27 @@ def _rows(record: VersionRecord) -> list[Any]:
     for discount in record.discounts:
         kind = str(only_one(discount, *DiscountKind))
         option = named(models.Option, "discounts", slug=discount.option)
-        rows.append(models.Discount(option=option, kind=kind, rate=getattr(discount, kind)))
+        rate, at_most = getattr(discount, kind), discount.at_most
+        rows.append(models.Discount(option=option, kind=kind, rate=rate, at_most=at_most))
     for values in map(charge_data, record.charges):
         rows.append(models.FurtherCharge(kind=values.pop("kind"), values=values))
     return rows
+
+
+def formula_slugs(row: models.Plan | models.PriceVersion) -> list[str]:
+    return [each.slug for each in (row.fuel_formula, row.island_formula) if each]
+
+
+def formula_rows(slugs: list[str]) -> dict[str, Any]:
+    """Return the values of a plan's or a version's two formula fields."""
+    formulas = [named(models.Formula, "adjustments", slug=slug) for slug in slugs]
+    by_kind = {formula.kind: formula for formula in formulas}
+    if list(by_kind) != [kind for kind in FormulaKind if kind in by_kind] or len(by_kind) < len(
+        slugs
+    ):
+        problem = Text("Name a fuel formula first, and then a remote-island formula if any.")
+        raise InputError("adjustments", problem)
+    return {f"{kind}_formula": by_kind.get(kind) for kind in FormulaKind}
 
 
 def named(model: type[Model], field: str, **key: str) -> Any:

@@ -42,6 +42,11 @@ class Formula:
     name: Name = Name("")  # noqa: RUF009 (frozen)
     unconfirmed: tuple[str, ...] = ()
     checked: str = ""
+    changes: tuple[tuple[Month, "Formula"], ...] = ()  # Each holds from that bill month, in order.
+
+    def in_month(self, month: Month) -> "Formula":
+        """Return the formula as it stands for that bill month."""
+        return next((later for first, later in reversed(self.changes) if first <= month), self)
 
     def average_price(self, prices: FuelPrices) -> int:
         """Yen per kl of crude equivalent, before any cap (平均燃料価格)."""

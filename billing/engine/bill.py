@@ -54,11 +54,13 @@ def calculate_bill(
     discounts: list[Line] = []
     charges, kwh, levy_kwh, outage_bases = ZERO, 0, 0, []
     for group in by_prices(segments) if len(segments) > 1 else (segments,):
-        subtotal = subtotal_of(group, circumstances.alarm_only)
+        subtotal = subtotal_of(group, circumstances.alarm_only, discounts)
         lines += subtotal.lines
         discounts += subtotal.discounts
         charges += subtotal.total
         levy_kwh += subtotal.levy_kwh
+        if subtotal.notes:
+            notes = tuple(dict.fromkeys((*notes, *subtotal.notes)))
         for segment in group:
             kwh += segment.usage.kwh
             if circumstances.outage_days:
@@ -170,7 +172,7 @@ def _as_the_tariff_allows(
 ) -> tuple[Circumstances, tuple[Text, ...]]:
     """Refuse what cannot be, and say what makes no difference under these prices."""
     new_plan = any(change.prices for change in circumstances.changes)
-    if circumstances.alarm_only and (new_plan or not contract or contract.unit is not Unit.KW):
+    if circumstances.alarm_only and (not contract or contract.unit is not Unit.KW):
         raise InputError("alarm_only", ALARMS_ARE_POWER)
     notes = []
     if circumstances.suspension and tariff.suspension_rule(contract) is WhenSuspended.EVERYTHING:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import TYPE_CHECKING, Protocol
 
 from billing.engine.periods import SLOTS_A_DAY, Holidays, Period, season_of
-from billing.engine.usage import Usage
+from billing.engine.usage import TYPICAL_DAY, Usage, by_half_hour
 
 if TYPE_CHECKING:
     from billing.engine.charges.bands import Banded
@@ -29,6 +29,10 @@ class Load(Protocol):
         """Return None unless the half hours were measured."""
         return None
 
+    def in_day_shape(self) -> Sequence[int]:
+        """Return a weight for each of the day's 48 half hours, not all of them 0."""
+        return by_half_hour(TYPICAL_DAY)
+
 
 def usage_of(units_by_band: Mapping[str, int]) -> Usage:
     """Round as `Usage.banded` does, without the time that a Decimal for each band would take."""
@@ -40,7 +44,7 @@ def usage_of(units_by_band: Mapping[str, int]) -> Usage:
 
 
 @dataclass(frozen=True)
-class HalfHours:
+class HalfHours(Load):
     """A load that was read every half hour, for whole days from `start`."""
 
     start: date

@@ -11,6 +11,7 @@ from billing.engine.adjustments import Formula, FormulaKind
 from billing.engine.areas import Area
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
+from billing.engine.offers import NO_OFFERS, Offers
 from billing.engine.periods import Month
 from billing.engine.tariff import Tariff
 from billing.engine.text import Name, Text
@@ -81,9 +82,22 @@ class Version:
     # Where these are None, the plan's own hold.
     formulas: tuple[Formula, ...] | None = None
     capped: bool | None = None
+    first_day: date | None = None  # Where the reading days are known, it holds for use from then.
+    source: str = ""
 
     def is_outdated_in(self, month: Month) -> bool:
         return self.last_month is not None and month > self.last_month
+
+
+def check_first_day(day: date | None, first_month: Month) -> None:
+    """A bill with no reading days covers the month before it, and must agree with the day."""
+    if day and first_month.since(Month.of(day)) not in (1, 2):
+        problem = Text(
+            "For prices from %(day)s, the first bill month is %(month)s or the one after it.",
+            day=day,
+            month=Month.of(day).plus(1),
+        )
+        raise InputError("first_day", problem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +117,9 @@ class Plan:
     regulated: bool = False
     own: bool = False  # Whoever runs this installation sells it.
     official_url: str = ""
+    offers: Offers = NO_OFFERS
+    hidden: bool = False  # Only staff see it.
+    withdrawn: bool = False  # It is listed nowhere, but still prices the bills of those who had it.
 
     def version_for(self, month: Month) -> Version:
         for version in reversed(self.versions):
@@ -112,6 +129,41 @@ class Plan:
             "No prices are known before the bill of %(month)s.", month=self.versions[0].first_month
         )
         raise InputError("month", problem)
+
+    def version_on(self, day: date, month: Month) -> Version:
+        """Return the version for one day's use in the bill of `month`."""
+        for version in reversed(self.versions):
+            if version.first_day <= day if version.first_day else version.first_month <= month:
+                return version
+        if first_day := self.versions[0].first_day:
+            problem = Text("No prices are known for use before %(day)s.", day=first_day)
+            raise InputError("period", problem)
+        return self.version_for(month)
+
+    @cached_property
+    def revision_days(self) -> list[date]:
+        return sorted(version.first_day for version in self.versions if version.first_day)
+
+    def nearest_version(self, month: Month) -> Version:
+        """Return the version of that month, or the first if the plan starts later."""
+        return self.version_for(max(month, self.versions[0].first_month))
+
+    def formulas_of(self, version: Version) -> tuple[Formula, ...]:
+        return self.formulas if version.formulas is None else version.formulas
+
+    def is_capped(self, version: Version) -> bool:
+        return self.capped if version.capped is None else version.capped
+
+    def formulas_in(self, month: Month) -> tuple[Formula, ...]:
+        formulas = self.formulas_of(self.nearest_version(month))
+        return tuple(formula.in_month(month) for formula in formulas)
+
+    def capped_in(self, month: Month) -> bool:
+        return self.is_capped(self.nearest_version(month))
+
+    def has_cap_in(self, month: Month) -> bool:
+        """Whether a cap really holds: the plan is capped, and its fuel formula has one."""
+        return self.capped_in(month) and _has_cap(self.formulas_in(month))
 
     def versions_between(self, first: Month, last: Month) -> list[Version]:
         """Return the versions that price any of these bill months, oldest first."""
@@ -130,19 +182,29 @@ class Plan:
 
     @cached_property
     def has_cap(self) -> bool:
-        fuel = [formula for formula in self.formulas if formula.kind is FormulaKind.FUEL]
-        return self.capped and any(formula.cap is not None for formula in fuel)
+        """This leaves out what versions and months change. `has_cap_in` does not."""
+        return self.capped and _has_cap(self.formulas)
+
+    @cached_property
+    def follows_market(self) -> bool:
+        return any(version.tariff.market_charges for version in self.versions)
+
+    @cached_property
+    def depends_on_time_of_day(self) -> bool:
+        """Such a plan takes any lighting load, whether it has time bands or market prices."""
+        charges = (each for version in self.versions for each in version.tariff.further_charges)
+        return self.by_time_of_day or any(charge.by_time_of_day for charge in charges)
 
     def check_contract(self, contract: Contract | None) -> None:
         """Refuse a contract of another kind. The prices decide which sizes are on offer."""
         if self.grade_is_given:
             return
         if self.unit is None:
-            if contract is None or contract.unit is Unit.AMPERES or self.by_time_of_day:
+            if contract is None or contract.unit is Unit.AMPERES or self.depends_on_time_of_day:
                 return
             if contract.unit is Unit.KW or contract.size >= SMALL_LOAD_KVA:
                 raise InputError("contract", Text("Only for homes and shops under 6 kVA."))
-        elif self.unit is Unit.KVA and not self.by_time_of_day:
+        elif self.unit is Unit.KVA and not self.depends_on_time_of_day:
             if contract is None or contract.unit is not Unit.KVA or contract.size < SMALL_LOAD_KVA:
                 raise InputError("contract", Text("Only for contracts in kVA, from 6 kVA."))
         elif contract is None or contract.unit is not self.unit:
@@ -155,10 +217,17 @@ class Plan:
 
     def contract_for(self, contract: Contract | None) -> Contract | None:
         """Return the contract that a customer who has `contract` would have on this plan."""
-        if self.by_time_of_day and self.unit is not None and self.use is Use.LIGHTING:
+        if self.depends_on_time_of_day and self.use is Use.LIGHTING:
             load = contract or Contract(Unit.KVA, Decimal(SMALL_LOAD_KVA))
-            return load.in_unit(self.unit)
+            if self.unit is not None:
+                return load.in_unit(self.unit)
+            if self.follows_market:  # It may have a charge per kW, though it agrees no size.
+                return load
         return contract
+
+
+def _has_cap(formulas: tuple[Formula, ...]) -> bool:
+    return any(each.kind is FormulaKind.FUEL and each.cap is not None for each in formulas)
 
 
 _NEEDS_UNIT = {

@@ -28,15 +28,18 @@ class Subtotal:
     discounts: list[Line]
     levy_kwh: int
     topped_up: bool
+    notes: Sequence[Text]
 
 
-def subtotal_of(segments: Sequence[Segment], alarm_only: bool) -> Subtotal:
+def subtotal_of(
+    segments: Sequence[Segment], alarm_only: bool, discounts_so_far: Sequence[Line] = ()
+) -> Subtotal:
     """Price segments that share a tariff. Discounts and the minimum look at them together."""
     whole = segments[0] if len(segments) == 1 else joined(segments)
     tariff = whole.tariff
-    fixed, energy, further, minimums, discounts = tariff.charges_at
+    fixed, energy, _further, minimums, discounts = tariff.charges_at
     if alarm_only:  # Such a contract pays the basic charge alone (SE §19(5)(ハ)).
-        whole, energy, further = replace(whole, usage=Usage(0)), [], []
+        whole, energy = replace(whole, usage=Usage(0)), []
 
     whole.lines_so_far = lines = []
     for segment in segments:
@@ -46,18 +49,20 @@ def subtotal_of(segments: Sequence[Segment], alarm_only: bool) -> Subtotal:
             lines += charge.lines_in(segment)
 
     # Discounts come off last, but a percentage is of what has been charged up to here.
-    taken_off = []
+    taken_off, whole.discounts_so_far = [], discounts_so_far
     for charge in discounts:
         taken_off += charge.lines_in(whole)
 
     # A minimum block bears adjustment, subsidy and levy in full, even if less was used.
-    block_kwh = whole.ratio.width(tariff.block_kwh) if tariff.block_kwh else 0
+    block_kwh = whole.ratio.width(tariff.block_kwh) if tariff.minimum_block else 0
     kwh = whole.usage.kwh if whole.usage.kwh > block_kwh else block_kwh
     if not alarm_only:
         lines += _adjustment_lines(whole, kwh, block_kwh)
-    for charge in further:
-        for segment in segments:
-            lines += charge.lines_in(segment)
+    notes: list[Text] = []
+    for named in () if alarm_only else tariff.further_charges:
+        for segment in segments if named.by_segment else (whole,):
+            lines += named.lines_in(segment)
+            notes += named.notes_in(segment)
 
     before_top_up = len(lines)
     for charge in minimums:
@@ -67,7 +72,7 @@ def subtotal_of(segments: Sequence[Segment], alarm_only: bool) -> Subtotal:
     for segment in segments:
         if segment.suspension:
             lines += _suspension_lines(segment, segment.suspension.days)
-    return Subtotal(tariff, lines, sum_of(lines), taken_off, kwh, topped_up)
+    return Subtotal(tariff, lines, sum_of(lines), taken_off, kwh, topped_up, notes)
 
 
 def fixed_for_a_month(segment: Segment) -> Decimal:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from billing.engine.adjustments import Derivation, Formula, FormulaKind, FuelPrices
 from billing.engine.errors import InputError
+from billing.engine.market import Market
 from billing.engine.periods import Month
 from billing.engine.rounding import ZERO
 from billing.engine.text import Text
@@ -31,12 +32,21 @@ class Adjustment(NamedTuple):
     derivation: Derivation | None = None
 
 
+class KnownUnit(NamedTuple):
+    """The latest unit that was published for a further charge, and its bill month."""
+
+    month: Month
+    unit: Decimal
+
+
 class MonthRates(NamedTuple):
     month: Month
     adjustments: tuple[Adjustment, ...]
     subsidy: Decimal
     levy: Decimal
     notes: tuple[Text, ...] = ()
+    market: Market | None = None
+    charge_units: Mapping[str, KnownUnit] = {}  # They are by the charge's name.
 
     @property
     def net_unit(self) -> Decimal:
@@ -57,11 +67,15 @@ class LevyYear(NamedTuple):
 
 
 class PublishedUnit(NamedTuple):
-    """A retailer's own figure for a plan and month, island part included."""
+    """A retailer's own figure for a plan and month."""
 
     unit: Decimal
     includes_subsidy: bool
     block_yen: Decimal | None = None
+
+
+# One plan's units by adjustment, which is a kind of formula or a further charge's name, and month.
+SeparateUnits = Mapping[str, Mapping[Month, PublishedUnit]]
 
 
 class Overrides(NamedTuple):
@@ -74,6 +88,7 @@ class Overrides(NamedTuple):
     subsidy: Decimal | None = None
     unit: Decimal | None = None
     block_adjustment: Decimal | None = None
+    market_shift: int = 0  # Market prices are those of so many months earlier.
 
     @property
     def sets_fuel(self) -> bool:
@@ -144,8 +159,17 @@ class Indexes:
         capped: bool,
         published: PublishedUnit | None = None,
         given: Overrides = NO_OVERRIDES,
+        separate: SeparateUnits | None = None,
     ) -> MonthRates:
-        """A unit from the bill wins over one that was published, which wins over the formulas."""
+        """A unit from the bill wins over one that was published, which wins over the formulas.
+
+        `published` is the fuel adjustment with its island part. `separate` has each on its own.
+        """
+        separate = separate or {}
+        kinds = {formula.kind.value for formula in formulas}
+        this_month = {name: units[month] for name, units in separate.items() if month in units}
+        by_formula = {name: unit for name, unit in this_month.items() if name in kinds}
+        in_use = [unit for name, unit in this_month.items() if name not in LABELS]
         # A subsidy is never carried forward.
         subsidy = self.subsidies.get(month, ZERO) if given.subsidy is None else given.subsidy
         label = LABELS[FormulaKind.FUEL]
@@ -161,13 +185,26 @@ class Indexes:
             problem = Text("Give the adjustment per kWh as well as that of the minimum charge.")
             raise InputError("indexes.unit", problem)
         elif published is not None and not given.sets_fuel:
-            subsidy = ZERO if published.includes_subsidy else subsidy
+            in_use.append(published)
             adjustments = [
                 Adjustment("fuel", label, PUBLISHED_RULE, published.unit, published.block_yen)
             ]
         elif formulas:
-            prices, notes = self.fuel_prices(month, given)
-            adjustments = [_adjustment(each.derive(prices, capped=capped)) for each in formulas]
+            by_formula = {} if given.sets_fuel else by_formula
+            in_use += by_formula.values()
+            adjustments = []
+            for formula in formulas:
+                kind = formula.kind
+                if own := by_formula.get(kind):
+                    adjustments.append(
+                        Adjustment(
+                            kind.value, LABELS[kind], PUBLISHED_RULE, own.unit, own.block_yen
+                        )
+                    )
+                else:
+                    prices, notes = self.fuel_prices(month, given)
+                    derivation = formula.in_month(month).derive(prices, capped=capped)
+                    adjustments.append(_adjustment(derivation))
         else:
             adjustments = []
             notes.append(Text("These prices name no fuel adjustment, so none is included."))
@@ -182,7 +219,23 @@ class Indexes:
                         month=year.last_month,
                     )
                 )
-        return MonthRates(month, tuple(adjustments), subsidy, levy, tuple(notes))
+        if any(unit.includes_subsidy for unit in in_use):
+            subsidy = ZERO
+        units = self._charge_units(month, separate, net_of_subsidy=given.unit is None)
+        return MonthRates(month, tuple(adjustments), subsidy, levy, tuple(notes), None, units)
+
+    def _charge_units(
+        self, month: Month, separate: SeparateUnits, *, net_of_subsidy: bool
+    ) -> dict[str, KnownUnit]:
+        """A subsidy inside a unit is never carried forward, nor taken twice with a typed unit."""
+        found = {}
+        for name, units in separate.items():
+            if latest := max((each for each in units if each <= month), default=None):
+                unit, includes_subsidy, _block = units[latest]
+                if includes_subsidy and not (latest == month and net_of_subsidy):
+                    unit += self.subsidies.get(latest, ZERO)
+                found[name] = KnownUnit(latest, unit)
+        return found
 
 
 def _adjustment(derivation: Derivation) -> Adjustment:

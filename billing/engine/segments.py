@@ -39,6 +39,7 @@ class Segment:
     suspension: Period | None = None
     change: MidPeriodChange | None = None  # The change that began it, unless it is the first.
     lines_so_far: Sequence[Line] = ()  # It is set for a minimum and for discounts.
+    discounts_so_far: Sequence[Line] = ()  # These are of earlier days, under other prices.
 
 
 def segments_of(

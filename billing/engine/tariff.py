@@ -9,7 +9,7 @@ from billing.engine.charges.base import BillStep, Charge, FurtherCharge
 from billing.engine.charges.basic import BasicCharge
 from billing.engine.charges.discounts import Discount
 from billing.engine.charges.energy import EnergyCharge, Tiered
-from billing.engine.charges.minimums import MinimumBlock, MinimumMonthly
+from billing.engine.charges.minimums import FlatBlock, MinimumBlock, MinimumMonthly
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.power_factor import PowerFactorRule
@@ -38,6 +38,7 @@ class Tariff:
     power_factor_rule: PowerFactorRule | None = None
     when_suspended: WhenSuspended | None = None  # None leaves it to the kind of contract.
     further_charges: tuple[FurtherCharge, ...] = ()
+    flat_block: FlatBlock | None = None
 
     # These follow from the fields above. Every bill needs them, so they are worked out once.
     charges_at: tuple[list[Charge], ...] = field(init=False, compare=False, repr=False)
@@ -51,7 +52,11 @@ class Tariff:
     @property
     def has_no_fixed_charge(self) -> bool:
         free = self.basic is not None and self.basic.for_any_size == 0
-        return free and self.minimum_block is None and self.minimum_monthly is None
+        return free and not self.block_kwh and self.minimum_monthly is None
+
+    @property
+    def market_charges(self) -> list[FurtherCharge]:
+        return [charge for charge in self.further_charges if charge.follows_market]
 
     def suspension_rule(self, contract: Contract | None) -> WhenSuspended:
         """従量電灯A and B pay nothing (SE §39). Under CH §13(3), everything is still paid."""
@@ -68,19 +73,31 @@ class Tariff:
         keep(self, "energy", _adopted(self.energy, EnergyCharge))
         keep(self, "basic", _adopted(self.basic, BasicCharge))
         monthly = None if self.minimum_monthly is None else MinimumMonthly(self.minimum_monthly)
-        given: tuple[Charge | None, ...] = (self.basic, self.minimum_block, self.energy, monthly)
+        block = self.minimum_block or self.flat_block
+        given: tuple[Charge | None, ...] = (self.basic, block, self.energy, monthly)
         charges: list[Charge] = [*filter(None, given), *self.further_charges, *self.discounts]
         keep(self, "charges_at", tuple([c for c in charges if c.step is at] for at in BillStep))
-        keep(self, "block_kwh", self.minimum_block.kwh if self.minimum_block else 0)
-        self._check_minimum_block()
+        keep(self, "block_kwh", block.kwh if block else 0)
+        self._check_block()
+        self._check_names()
 
-    def _check_minimum_block(self) -> None:
-        if self.minimum_block is None:
+    def _check_names(self) -> None:
+        """A published unit finds its charge by name."""
+        names = [each.name for each in self.further_charges if each.takes_published_unit]
+        if len(set(names)) < len(names):
+            raise InputError("charges", Text("Two adjustments have the same name."))
+
+    def _check_block(self) -> None:
+        if not self.block_kwh:
             return
+        if self.minimum_block and self.flat_block:
+            problem = Text("Give exactly one of: %(fields)s.", fields="minimum_block, flat_block")
+            raise InputError("flat_block", problem)
         if not isinstance(self.energy, Tiered):
-            raise InputError("minimum_block", Text("A minimum charge goes only with tiers."))
+            field = "minimum_block" if self.minimum_block else "flat_block"
+            raise InputError(field, Text("A minimum charge goes only with tiers."))
         first_tier_end = self.energy.tiers[0].up_to
-        if first_tier_end is not None and first_tier_end <= self.minimum_block.kwh:
+        if first_tier_end is not None and first_tier_end <= self.block_kwh:
             raise InputError(
                 "tiers", Text("The first tier must end above the kWh of the minimum charge.")
             )

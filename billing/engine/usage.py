@@ -1,12 +1,25 @@
 """What a meter recorded over one period, rounded as it is billed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 from billing.engine.errors import InputError
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
+
+# One Tokyo home's use by hour from 00:00. docs/estimates.md gives the source.
+TYPICAL_DAY: tuple[int, ...] = (
+    *(49, 34, 29, 23, 23, 23, 22, 34, 38, 37, 44, 43),
+    *(38, 41, 43, 38, 43, 43, 53, 55, 56, 65, 66, 59),
+)
+
+
+@lru_cache(maxsize=256)
+def by_half_hour(by_hour: tuple[int, ...]) -> Sequence[int]:
+    """Return a day's 48 weights. A day of no use takes the typical shape."""
+    return [use for use in (by_hour if any(by_hour) else TYPICAL_DAY) for _ in range(2)]
 
 
 class Usage(NamedTuple):
@@ -75,3 +88,6 @@ class Usage(NamedTuple):
 
     def in_half_hours(self) -> None:
         return None
+
+    def in_day_shape(self) -> Sequence[int]:
+        return by_half_hour(TYPICAL_DAY)

@@ -1,5 +1,5 @@
 from billing.models.base import CatalogueModel, Revision, ShippedGroup, ShippedRecord
-from billing.models.indexes import Formula, FuelPrice, Levy, Subsidy
+from billing.models.indexes import Formula, FormulaChange, FuelPrice, Levy, SpotMonth, Subsidy
 from billing.models.plans import Option, Plan, PublishedUnit, Retailer
 from billing.models.prices import (
     AmperePrice,

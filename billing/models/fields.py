@@ -1,6 +1,5 @@
 """Model fields whose form fields take input as people type it, and never round it."""
 
-import re
 from decimal import Decimal
 from typing import Any
 
@@ -70,15 +69,3 @@ class WholeField(models.PositiveIntegerField):
         return form_fields.NumberField(
             units=self.units, low=self.low, high=self.high, places=0, **_form_options(self)
         )
-
-
-def items_of(text: str) -> list[str]:
-    """The items of a short list that is kept as text, such as "07-10, 17-23"."""
-    tidy = typed.normalise(text).replace("~", "-").replace("〜", "-")
-    return tidy.replace("、", " ").replace(",", " ").split()
-
-
-def hours_of(text: str) -> list[str]:
-    """Split a band's hours into spans like "23-6". 23時～翌6時 and 7時30分 are read too."""
-    tidy = re.sub(r"時([0-9]{2})分", r":\1", typed.normalise(text))
-    return items_of(re.sub(r"\s*([-~〜])\s*(?:翌日?)?", r"\1", tidy).replace("時", ""))

@@ -20,16 +20,7 @@ class Status(models.TextChoices):
     ESTIMATED = "estimated", _("Estimate")
 
 
-class Formula(NamedModel):
-    slug = models.SlugField(_("identifier"), unique=True)
-    kind = models.CharField(
-        _("kind"),
-        max_length=10,
-        choices=[
-            (FormulaKind.FUEL.value, _("Fuel cost adjustment")),
-            (FormulaKind.ISLAND.value, _("Remote-island adjustment")),
-        ],
-    )
+class _FormulaConstants(models.Model):
     alpha = ExactField(_("weight of crude oil (α)"), max_digits=5, decimal_places=4)
     beta = ExactField(_("weight of LNG (β)"), max_digits=5, decimal_places=4)
     gamma = ExactField(_("weight of coal (γ)"), max_digits=5, decimal_places=4)
@@ -54,6 +45,29 @@ class Formula(NamedModel):
         null=True,
         blank=True,
     )
+
+    class Meta:
+        abstract = True
+
+
+def _cap_above_base(name: str) -> models.CheckConstraint:
+    return models.CheckConstraint(
+        name=name,
+        condition=Q(cap=None) | Q(cap__gte=F("base")),
+        violation_error_message=_("The cap cannot be below the base fuel price."),
+    )
+
+
+class Formula(NamedModel, _FormulaConstants):  # noqa: DJ008 (NamedModel has it)
+    slug = models.SlugField(_("identifier"), unique=True)
+    kind = models.CharField(
+        _("kind"),
+        max_length=10,
+        choices=[
+            (FormulaKind.FUEL.value, _("Fuel cost adjustment")),
+            (FormulaKind.ISLAND.value, _("Remote-island adjustment")),
+        ],
+    )
     unconfirmed = models.CharField(_("fields seen in no source"), max_length=200, blank=True)
     checked = models.CharField(_("how it was checked"), max_length=300, blank=True)
 
@@ -61,13 +75,33 @@ class Formula(NamedModel):
         ordering = ["pk"]
         verbose_name = _("adjustment formula")
         verbose_name_plural = _("adjustment formulas")
+        constraints = [_cap_above_base("formula_cap_above_base")]
+
+
+class FormulaChange(CatalogueModel, _FormulaConstants):
+    """A formula's figures from one bill month on, for every plan and price sheet that names it."""
+
+    formula = models.ForeignKey(
+        Formula, models.CASCADE, related_name="changes", verbose_name=_("adjustment formula")
+    )
+    first_month = MonthField(_("first bill month"))
+    source = models.CharField(_("source"), max_length=300, blank=True)
+
+    class Meta:
+        ordering = ["formula", "first_month"]
+        verbose_name = _("change of formula")
+        verbose_name_plural = _("changes of formula")
         constraints = [
-            models.CheckConstraint(
-                name="formula_cap_above_base",
-                condition=Q(cap=None) | Q(cap__gte=F("base")),
-                violation_error_message=_("The cap cannot be below the base fuel price."),
-            )
+            _cap_above_base("changed_cap_above_base"),
+            models.UniqueConstraint(
+                fields=["formula", "first_month"],
+                name="one_formula_change_a_month",
+                violation_error_message=_("This formula already changes in that month."),
+            ),
         ]
+
+    def __str__(self) -> str:
+        return f"{self.formula} {self.first_month}"
 
 
 class IndexModel(CatalogueModel):
@@ -140,3 +174,24 @@ class Subsidy(IndexModel):
 
     def __str__(self) -> str:
         return str(self.bill_month)
+
+
+class SpotMonth(models.Model):
+    """One area's imported market prices. They are JEPX's, so they have no history and no export."""
+
+    area = models.CharField(_("area"), max_length=10)
+    month = MonthField(_("month"))
+    # `billing.catalogue.market_prices` packs and unpacks them.
+    prices = models.BinaryField()
+    missing = models.PositiveSmallIntegerField(_("half hours missing"))
+
+    class Meta:
+        ordering = ["-month", "area"]
+        verbose_name = _("market prices")
+        verbose_name_plural = _("market prices")
+        constraints = [
+            models.UniqueConstraint(fields=["area", "month"], name="one_spot_month_an_area")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.month} {self.area}"

@@ -1,17 +1,24 @@
 """Who sells what, and to whom."""
 
+from dataclasses import fields
+from typing import Any
+
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.engine.adjustments import FormulaKind
 from billing.engine.areas import Area
 from billing.engine.contract import Unit
+from billing.engine.errors import InputError
+from billing.engine.offers import Offers
 from billing.engine.plans import Use
 from billing.engine.text import Text
 from billing.models.base import CatalogueModel, NamedModel
-from billing.models.fields import ExactField, MonthField
+from billing.models.fields import ExactField, MonthField, WholeField
 from billing.models.indexes import Formula
+from billing.parsing import typed
 from billing.wording import say, say_lazily
 
 NO_SIZE = "none"
@@ -27,6 +34,18 @@ CONTRACT_CHOICES = [
     (Unit.KW.value, "kW"),
     (NO_SIZE, _("No size (under 6 kVA)")),
 ]
+
+
+def formula_field(kind: FormulaKind, label: Any) -> "models.ForeignKey[Formula | None]":
+    return models.ForeignKey(
+        Formula,
+        models.PROTECT,
+        related_name="+",
+        limit_choices_to={"kind": kind.value},
+        null=True,
+        blank=True,
+        verbose_name=label,
+    )
 
 
 class Retailer(NamedModel):
@@ -64,22 +83,8 @@ class Plan(NamedModel):
         _("kind of supply"), max_length=15, choices=USE_CHOICES, default=Use.LIGHTING.value
     )
     contract = models.CharField(_("contract size in"), max_length=10, choices=CONTRACT_CHOICES)
-    fuel_formula = models.ForeignKey(
-        Formula,
-        models.PROTECT,
-        related_name="+",
-        limit_choices_to={"kind": FormulaKind.FUEL.value},
-        verbose_name=_("fuel formula"),
-    )
-    island_formula = models.ForeignKey(
-        Formula,
-        models.PROTECT,
-        related_name="+",
-        limit_choices_to={"kind": FormulaKind.ISLAND.value},
-        null=True,
-        blank=True,
-        verbose_name=_("remote-island formula"),
-    )
+    fuel_formula = formula_field(FormulaKind.FUEL, _("fuel formula"))
+    island_formula = formula_field(FormulaKind.ISLAND, _("remote-island formula"))
     capped = models.BooleanField(_("fuel adjustment is capped"), default=False)
     adjustments_assumed = models.BooleanField(
         _("formula is assumed"),
@@ -93,6 +98,50 @@ class Plan(NamedModel):
     regulated = models.BooleanField(_("regulated tariff"), default=False)
     outage_discount = models.BooleanField(_("gives an outage discount"), default=True)
     official_url = models.URLField(_("retailer's page"), max_length=300, blank=True)
+    hidden = models.BooleanField(
+        _("hidden from the public"),
+        default=False,
+        help_text=_("The sales desk still shows it. Public pages and the API do not."),
+    )
+    withdrawn = models.BooleanField(
+        _("withdrawn"),
+        default=False,
+        help_text=_("It is listed nowhere. Quotes, and customers who have it, keep its prices."),
+    )
+
+    points_percent = ExactField(
+        _("points (percent)"),
+        max_digits=4,
+        null=True,
+        blank=True,
+        help_text=_("The lowest rate, as a share of the basic and energy charges."),
+    )
+    cash_back = WholeField(_("cash-back for signing up"), units=typed.YEN, null=True, blank=True)
+    first_months = WholeField(_("months of discount at first"), high=120, null=True, blank=True)
+    first_months_yen = WholeField(
+        _("yen off each of those bills"), units=typed.YEN, null=True, blank=True
+    )
+    first_months_percent = ExactField(
+        _("or: percent off their basic and energy charges"),
+        max_digits=5,
+        validators=[MaxValueValidator(100)],
+        null=True,
+        blank=True,
+    )
+    term_months = WholeField(
+        _("minimum term (months)"),
+        high=120,
+        null=True,
+        blank=True,
+        help_text=_("Enter 0 if there is none. Empty means that it is not known."),
+    )
+    leaving_fee = WholeField(
+        _("leaving fee"),
+        units=typed.YEN,
+        null=True,
+        blank=True,
+        help_text=_("Enter 0 if there is none. Empty means that it is not known."),
+    )
 
     class Meta:
         ordering = ["pk"]
@@ -100,13 +149,17 @@ class Plan(NamedModel):
         verbose_name_plural = _("plans")
 
     def __str__(self) -> str:
-        return f"{super().__str__()} ({self.slug})"
+        return f"{self.retailer} {super().__str__()} ({self.slug})"
 
     @property
     def unit(self) -> Unit | None:
         return None if self.contract == NO_SIZE else Unit(self.contract)
 
     def clean(self) -> None:
+        try:
+            Offers(**{each.name: getattr(self, each.name) for each in fields(Offers)})
+        except InputError as error:
+            raise ValidationError({error.field: say(error.text)}) from error
         if self.pk and self.contract:
             published = self.versions.filter(state="published")
             if problem := self.misfit(
@@ -128,15 +181,17 @@ class Plan(NamedModel):
 
 
 class PublishedUnit(CatalogueModel):
-    """A retailer's own adjustment for a month. It wins over the plan's formulas."""
+    """A retailer's own adjustment for a month. It wins over any formula."""
 
     plan = models.ForeignKey(Plan, models.CASCADE, verbose_name=_("plan"))
     bill_month = MonthField(_("bill month"))
+    # It is "fuel", "island" or a further charge's name. Empty means fuel and island together.
+    adjustment = models.CharField(_("which adjustment"), max_length=60, blank=True)
     unit = ExactField(
         _("yen per kWh"),
-        max_digits=4,
+        max_digits=6,
+        decimal_places=3,
         signed=True,
-        help_text=_("With the remote-island part, if there is one."),
     )
     includes_subsidy = models.BooleanField(
         _("Is the government subsidy already in it?"),
@@ -152,8 +207,10 @@ class PublishedUnit(CatalogueModel):
         verbose_name = _("published unit price")
         verbose_name_plural = _("published unit prices")
         constraints = [
-            models.UniqueConstraint(fields=["plan", "bill_month"], name="one_unit_a_plan_and_month")
+            models.UniqueConstraint(
+                fields=["plan", "bill_month", "adjustment"], name="one_unit_an_adjustment_and_month"
+            )
         ]
 
     def __str__(self) -> str:
-        return f"{self.plan} {self.bill_month}"
+        return f"{self.plan} {self.bill_month} {self.adjustment}".strip()

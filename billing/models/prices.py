@@ -5,14 +5,16 @@ from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
+from billing.engine.adjustments import FormulaKind
 from billing.engine.charges.bands import Days, slots_of
 from billing.engine.charges.discounts import DiscountKind
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade
-from billing.models.fields import ExactField, MonthField, WholeField, hours_of
+from billing.models.fields import ExactField, MonthField, WholeField
 from billing.models.frozen import DRAFT, MARKS, PricesModel, PricesQuerySet, PublishedPricesError
-from billing.models.plans import Option, Plan
+from billing.models.plans import Option, Plan, formula_field
 from billing.parsing import typed
+from billing.parsing.lists import hours_of
 from billing.wording import say, say_lazily
 
 SOURCE_GRADES = (Grade.OFFICIAL, Grade.TWO_SOURCES, Grade.ONE_SOURCE, Grade.INFERRED)
@@ -34,6 +36,7 @@ class PriceVersion(PricesModel):
         DRAFT = DRAFT, _("Draft")
         PUBLISHED = "published", _("Published")
         REPLACED = "replaced", _("Replaced by a correction")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
 
     plan = models.ForeignKey(Plan, models.PROTECT, related_name="versions", verbose_name=_("plan"))
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.DRAFT)
@@ -47,6 +50,12 @@ class PriceVersion(PricesModel):
         verbose_name=_("corrects"),
     )
     first_month = MonthField(_("first bill month"))
+    first_day = models.DateField(
+        _("first day of use"),
+        null=True,
+        blank=True,
+        help_text=_("Only if the retailer splits a bill by days when its prices change."),
+    )
     last_month = MonthField(
         _("last bill month"),
         blank=True,
@@ -61,6 +70,21 @@ class PriceVersion(PricesModel):
         _("checked against the retailer's page on"), null=True, blank=True
     )
     unconfirmed = models.CharField(_("fields seen in no source"), max_length=200, blank=True)
+    source = models.CharField(_("source"), max_length=300, blank=True)
+
+    has_own_formulas = models.BooleanField(
+        _("do not use the plan's formulas"),
+        default=False,
+        help_text=_("With no formula chosen below, these prices have no fuel adjustment."),
+    )
+    fuel_formula = formula_field(FormulaKind.FUEL, _("fuel formula"))
+    island_formula = formula_field(FormulaKind.ISLAND, _("remote-island formula"))
+    capped = models.BooleanField(
+        _("fuel adjustment is capped"),
+        null=True,
+        blank=True,
+        choices=[(None, _("As the plan says")), (True, _("Capped")), (False, _("No cap"))],
+    )
 
     basic = ExactField(_("basic charge, whatever the size"), null=True, blank=True)
     basic_is_daily = models.BooleanField(_("prices by amperes are per day"), default=False)
@@ -71,6 +95,11 @@ class PriceVersion(PricesModel):
         _("kWh in the minimum charge"), units=typed.KWH, low=1, null=True, blank=True
     )
     block_yen = ExactField(_("minimum charge"), null=True, blank=True)
+    block_is_flat = models.BooleanField(
+        _("it is a flat sum, not a minimum charge"),
+        default=False,
+        help_text=_("Adjustments and levy are then on the kWh used, not on all of these kWh."),
+    )
     minimum_monthly = ExactField(_("minimum monthly charge"), null=True, blank=True)
     summer_price = ExactField(_("yen per kWh in summer"), null=True, blank=True)
     other_price = ExactField(_("yen per kWh in other seasons"), null=True, blank=True)
@@ -80,6 +109,7 @@ class PriceVersion(PricesModel):
         blank=True,
         help_text=_("Besides weekends and national holidays, like 01-02, 01-03, 12-31."),
     )
+    saturday_is_weekday = models.BooleanField(_("Saturday is a weekday"), default=False)
 
     class Meta:
         ordering = ["plan", "first_month", "pk"]
@@ -104,7 +134,7 @@ class PriceVersion(PricesModel):
             models.CheckConstraint(
                 name="version_state_and_grade_known",
                 condition=Q(
-                    state__in=[DRAFT, "published", "replaced"],
+                    state__in=[DRAFT, "published", "replaced", "withdrawn"],
                     grade__in=[grade.value for grade in SOURCE_GRADES],
                 ),
             ),
@@ -261,7 +291,10 @@ class Band(PriceRow):
         ],
     )
     months = models.CharField(
-        _("months"), max_length=50, blank=True, help_text=_("Like 7, 8, 9. Empty means all year.")
+        _("months"),
+        max_length=50,
+        blank=True,
+        help_text=_("Like 7-9, or 1, 2, 12. Empty means all year."),
     )
 
     class Meta:
@@ -294,13 +327,14 @@ class Discount(PriceRow):
         ],
     )
     rate = ExactField(_("amount or rate"))
+    at_most = ExactField(_("at most (yen a bill)"), null=True, blank=True)
 
     class Meta:
         ordering = ["pk"]
         verbose_name = _("discount")
         verbose_name_plural = _("discounts")
         constraints = [
-            _not_negative("discount_not_negative", "rate"),
+            _not_negative("discount_not_negative", "rate", "at_most"),
             models.CheckConstraint(
                 name="discount_within_the_whole",
                 condition=~Q(kind=DiscountKind.PERCENT.value) | Q(rate__lte=100),

@@ -2,20 +2,28 @@
 
 import dataclasses
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from functools import reduce
 from importlib import import_module
 from operator import or_
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
-from pydantic import Field, PlainSerializer, PlainValidator, StringConstraints, create_model
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    StringConstraints,
+    create_model,
+)
 
 from billing.engine import charges
-from billing.engine.charges.base import FurtherCharge, Number, Words
+from billing.engine.charges.base import FurtherCharge, Hours, Number, Words
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing import typed
+from billing.parsing.lists import hours_of
 from billing.parsing.schema import AS_TEXT, Strict, number, validated, whole
 
 
@@ -31,7 +39,7 @@ CHARGE_KINDS = {each.kind: each for each in _declared_kinds()}
 
 class ChargeField(NamedTuple):
     name: str
-    type: Number | Words
+    type: Number | Words | Hours
     required: bool
 
 
@@ -39,8 +47,8 @@ def fields_of(kind: type[FurtherCharge]) -> Iterator[ChargeField]:
     """A field of any other type is an error at start-up, since some form would drop it."""
     for field in dataclasses.fields(kind):
         described = get_args(field.type)[-1:]
-        if not (described and isinstance(described[0], Number | Words)):
-            raise TypeError(f"{kind.__name__}.{field.name} must be a Number or Words")
+        if not (described and isinstance(described[0], Number | Words | Hours)):
+            raise TypeError(f"{kind.__name__}.{field.name} must be a Number, Words or Hours")
         yield ChargeField(field.name, described[0], field.default is dataclasses.MISSING)
 
 
@@ -48,7 +56,14 @@ def units_of(field: Number) -> tuple[str, ...]:
     return typed.YEN if field.in_yen else ()
 
 
-def _annotation(field: Number | Words) -> Any:
+def _spans(given: object) -> object:
+    """A form gives the hours as one text, and a file as a list."""
+    return hours_of(given) if isinstance(given, str) else given
+
+
+def _annotation(field: Number | Words | Hours) -> Any:
+    if isinstance(field, Hours):
+        return Annotated[tuple[str, ...], Field(max_length=12), BeforeValidator(_spans)]
     if isinstance(field, Words):
         printable = StringConstraints(
             strip_whitespace=True, min_length=1, max_length=field.longest, pattern=r"^\P{Cc}*$"
@@ -95,8 +110,14 @@ def charge_data(charge: FurtherCharge) -> dict[str, Any]:
     data: dict[str, Any] = {"kind": charge.kind}
     for field in dataclasses.fields(charge):
         if (value := getattr(charge, field.name)) != field.default:
+            value = list(value) if isinstance(value, tuple) else value
             data[field.name] = f"{value:f}" if isinstance(value, Decimal) else value
     return data
+
+
+def as_typed(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a charge's data as a form shows it."""
+    return {name: ", ".join(v) if isinstance(v, list) else v for name, v in values.items()}
 
 
 ChargeData = Annotated[

@@ -20,15 +20,22 @@ SECTIONS = {
     "basic_steps": Text("Basic charge by kVA or kW"),
     "half_basic_when_unused": Text("Half the basic charge in a month of no use"),
     "minimum_block": Text("Minimum charge"),
+    "flat_block": Text("Flat sum for the first kWh"),
     "tiers": Text("Energy charge by tier"),
     "seasons": Text("Energy charge by season"),
     "bands": Text("Energy charge by time band"),
     "extra_holidays": Text("The plan's own holidays"),
+    "saturday_is_weekday": Text("Saturday is a weekday"),
     "minimum_monthly": Text("Minimum monthly charge"),
     "discounts": Text("Discounts with an option"),
     "charges": Text("Other charges"),
 }
-_FORMULA_FIELDS = {
+_OTHER_FIELDS = {
+    "name": Text("The plan's name"),
+    "first_month": Text("When the prices start"),
+    "hours": Text("The hours of the time bands"),
+    "requires": Text("What the plan requires"),
+    "closed_to_new": Text("Whether it takes new customers"),
     "alpha": "α",
     "beta": "β",
     "gamma": "γ",
@@ -69,11 +76,10 @@ def price_in_words(price: Decimal, per: Per) -> Text:
 
 
 def shown_version(plan: Plan, month: Month) -> Version:
-    """Return the version of that month, or the first if the plan starts later."""
-    return plan.version_for(max(month, plan.versions[0].first_month))
+    return plan.nearest_version(month)
 
 
 def unconfirmed(source: Version | Formula) -> list[object]:
     """Name the fields that no source showed."""
-    names: dict[str, object] = {**SECTIONS, **_FORMULA_FIELDS}
+    names: dict[str, object] = {**SECTIONS, **_OTHER_FIELDS}
     return [names.get(field, field) for field in source.unconfirmed]

@@ -19,7 +19,7 @@ from billing.engine.charges.basic import (
     SizeStep,
 )
 from billing.engine.charges.discounts import Discount, DiscountKind
-from billing.engine.charges.minimums import MinimumBlock
+from billing.engine.charges.minimums import FlatBlock, MinimumBlock
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
@@ -88,10 +88,12 @@ class DiscountSheet(Strict):
     yen: Price | None = None
     yen_per_kwh: Price | None = None
     percent: Percent | None = None
+    at_most: Price | None = Field(None, description="Yen a bill")
 
     def discount(self, option_names: Mapping[str, Name]) -> Discount:
         kind = DiscountKind(str(only_one(self, *DiscountKind)))
-        return Discount(self.option, kind, getattr(self, kind), option_names.get(self.option))
+        name = option_names.get(self.option)
+        return Discount(self.option, kind, getattr(self, kind), name, self.at_most)
 
 
 class Prices(Strict):
@@ -103,10 +105,14 @@ class Prices(Strict):
     basic_steps: Annotated[list[StepSheet], Field(min_length=1, max_length=20)] | None = None
     half_basic_when_unused: StrictBool = False
     minimum_block: BlockSheet | None = None
+    flat_block: BlockSheet | None = Field(
+        None, description="Like minimum_block, but adjustments and levy are on the kWh used"
+    )
     tiers: Tiers | None = None
     seasons: SeasonsSheet | None = None
     bands: Annotated[list[BandSheet], Field(max_length=30)] | None = None
     extra_holidays: Annotated[list[str], Field(max_length=60)] = []
+    saturday_is_weekday: StrictBool = False
     minimum_monthly: Price | None = None
     discounts: Annotated[list[DiscountSheet], Field(max_length=20)] = []
     # Every kind of charge that has no field above is listed here, and needs no code in this file.
@@ -120,7 +126,7 @@ class Prices(Strict):
     def tariff(
         self, option_names: Mapping[str, Name] | None = None, *, outage_discount: bool = True
     ) -> Tariff:
-        block = self.minimum_block
+        block, flat = self.minimum_block, self.flat_block
         return Tariff(
             energy=self._energy(),
             basic=self._basic(),
@@ -130,6 +136,7 @@ class Prices(Strict):
             discounts=tuple(each.discount(option_names or {}) for each in self.discounts),
             outage_discount=outage_discount,
             further_charges=tuple(self.charges),
+            flat_block=FlatBlock(flat.kwh, flat.yen) if flat else None,
         )
 
     def _energy(self) -> energy.EnergyCharge:
@@ -140,7 +147,8 @@ class Prices(Strict):
             return energy.Seasonal(self.seasons.summer, self.seasons.other)
         if self.bands:
             holidays = frozenset(map(_month_and_day, self.extra_holidays))
-            return Banded(tuple(sheet.band() for sheet in self.bands), holidays)
+            bands = tuple(sheet.band() for sheet in self.bands)
+            return Banded(bands, holidays, self.saturday_is_weekday)
         return _tiered(self.tiers or [])
 
     def _basic(self) -> BasicCharge | None:
@@ -153,7 +161,7 @@ class Prices(Strict):
             return BasicByAmperes(self.daily_basic_by_amperes, daily=True)
         if self.basic_steps:
             return _by_size(self.basic_steps)
-        if self.minimum_block is None and self.minimum_monthly is None:
+        if not (self.minimum_block or self.flat_block) and self.minimum_monthly is None:
             problem = Text(
                 "There is no basic charge or minimum charge. If there really is none, enter 0."
             )
@@ -223,7 +231,7 @@ class PriceSheet(Prices):
 
 
 def _basic_may_be_left_out(sheet: object) -> object:
-    fixed = (*_BASIC_FIELDS, "minimum_block", "minimum_monthly")
+    fixed = (*_BASIC_FIELDS, "minimum_block", "flat_block", "minimum_monthly")
     if isinstance(sheet, dict) and all(sheet.get(field) is None for field in fixed):
         return sheet | {"basic": 0}
     return sheet

@@ -17,6 +17,7 @@ from billing.parsing.schema import explain
 from billing.wording import say
 
 MAX_JSON_BYTES = 256 * 1024
+MAX_JSON_BYTES_WITH_HALF_HOURS = 1024 * 1024  # A year has 17,520 of them.
 
 
 class FieldProblem(BaseModel):
@@ -37,12 +38,16 @@ class ExactJSON(Parser):
     """Parses JSON so that numbers never pass through a float."""
 
     def parse_body(self, request: HttpRequest) -> dict[str, Any]:
-        if len(request.body) > MAX_JSON_BYTES:
+        if len(request.body) > _size_limit(request):
             raise RequestDataTooBig
         body: dict[str, Any] = json.loads(
             request.body, parse_float=_exact, parse_constant=Decimal, object_pairs_hook=_members
         )
         return body
+
+
+def _size_limit(request: HttpRequest) -> int:
+    return MAX_JSON_BYTES_WITH_HALF_HOURS if b'"half_hours"' in request.body else MAX_JSON_BYTES
 
 
 def _exact(digits: str) -> Decimal:
@@ -101,7 +106,7 @@ def handle_errors(api: NinjaAPI) -> None:
 
     @api.exception_handler(RequestDataTooBig)
     def too_large(request: HttpRequest, error: RequestDataTooBig) -> HttpResponse:
-        problem = Text("The request is over %(limit)s kB.", limit=MAX_JSON_BYTES // 1024)
+        problem = Text("The request is over %(limit)s kB.", limit=_size_limit(request) // 1024)
         return refuse(request, 413, InputError("", problem))
 
     @api.exception_handler(HttpError)

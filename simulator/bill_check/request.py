@@ -1,13 +1,16 @@
 """A request for one bill, and the function that answers it. Nothing here uses HTTP."""
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, StrictBool, model_validator
 
+from billing.engine.areas import Area
 from billing.engine.contract import Contract
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
+from billing.engine.load import Load
 from billing.engine.periods import Period
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
@@ -33,6 +36,7 @@ from billing.parsing.schema import (
     whole,
 )
 from billing.prices.sheets import SheetForOneBill
+from simulator.usage.half_hours import GivenHalfHours
 
 FuelPrice = Annotated[Decimal, number(typed.YEN, high=9_999_999), AS_TEXT]
 OptionNames = Annotated[list[str], Field(max_length=30)]
@@ -114,9 +118,9 @@ class PlanChange(SizeChange):
     def changes_prices(self) -> bool:
         return only_one(self, "plan", "price_sheet", required=False) is not None
 
-    def plan_in(self, book: PriceBook) -> Plan | None:
+    def plan_in(self, book: PriceBook, area: Area | None = None) -> Plan | None:
         if self.price_sheet:
-            return self.price_sheet.plan(book)
+            return self.price_sheet.plan(book, area=area)
         return None if self.plan is None else book.plan(self.plan, "change.plan")
 
 
@@ -187,15 +191,39 @@ class BillRequest(BillFacts):
     plan: str | None = Field(None, examples=["tepco-juryo-b"])
     price_sheet: SheetForOneBill | None = None
     change: PlanChange | None = None
+    half_hours: GivenHalfHours | None = Field(None, description="In place of kwh and period")
+    area: Area | None = Field(None, description="For a price sheet that follows the market")
 
     @model_validator(mode="after")
     def _is_unambiguous(self) -> Self:
         only_one(self, "plan", "price_sheet")
-        only_one(self, "kwh", "kwh_by_band")
+        only_one(self, "kwh", "kwh_by_band", "half_hours")
+        if self.half_hours:
+            reading = self.change and only_one(
+                self.change, "kwh_before", "kwh_by_band_before", required=False
+            )
+            other = only_one(self, "period", "night_storage_kwh", required=False)
+            if field := other or (reading and f"change.{reading}"):
+                raise InputError(field, Text("The half hours already say this. Leave it out."))
         return self
 
+    def usage(self) -> Usage:
+        return self.half_hours.load.in_total() if self.half_hours else super().usage()
+
+    def load(self) -> Load:
+        return self.half_hours.load if self.half_hours else self.usage()
+
+    def circumstances(self) -> Circumstances:
+        stated = super().circumstances()
+        return replace(stated, period=self.half_hours.load.period) if self.half_hours else stated
+
     def plan_in(self, book: PriceBook) -> Plan:
-        return self.price_sheet.plan(book) if self.price_sheet else book.plan(self.plan or "")
+        if self.price_sheet:
+            return self.price_sheet.plan(book, area=self.area)
+        plan = book.plan(self.plan or "")
+        if self.area and plan.area and self.area is not plan.area:
+            raise InputError("area", Text("This plan is for the %(area)s.", area=plan.area.label))
+        return plan
 
 
 def known_options(
@@ -218,12 +246,12 @@ def known_options(
 def bill_for(book: PriceBook, request: BillRequest, instead: Plan | None = None) -> Bill:
     """Make the bill under the request's own plan, or under `instead` if that is given."""
     plan = instead or request.plan_in(book)
-    new_plan = request.change.plan_in(book) if request.change else None
+    new_plan = request.change.plan_in(book, plan.area) if request.change else None
     return book.bill(
         plan,
         request.month,
         request.size(),
-        request.usage(),
+        request.load(),
         options=known_options(
             book, request.options, plan, new_plan.versions[-1].tariff if new_plan else None
         ),

@@ -5,6 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from functools import cache
 
+from billing.engine import usage
 from billing.engine.areas import Area
 from billing.engine.rounding import round_half_up
 
@@ -38,10 +39,7 @@ _SEASON_OF_BILL_MONTH = (0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 1, 1)
 
 # A day's use by hour from 00:00, in any unit.
 DayShape = tuple[int, ...]
-TYPICAL_DAY: DayShape = (
-    *(49, 34, 29, 23, 23, 23, 22, 34, 38, 37, 44, 43),
-    *(38, 41, 43, 38, 43, 43, 53, 55, 56, 65, 66, 59),
-)
+TYPICAL_DAY: DayShape = usage.TYPICAL_DAY
 NIGHT_HOURS = frozenset({23, *range(7)})
 
 

@@ -1,6 +1,7 @@
 """A year of use, in the form in which any tariff can bill it."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import lru_cache
@@ -14,7 +15,7 @@ from billing.engine.proration import ORDINARY, Circumstances
 from billing.engine.rounding import apportion
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
-from billing.engine.usage import Usage
+from billing.engine.usage import Usage, by_half_hour
 from billing.holidays import national_holidays
 from simulator.usage.shapes import TYPICAL_DAY, DayShape, night_percent, with_night_percent
 
@@ -68,6 +69,9 @@ class ShapedLoad(Load):
         # The total is apportioned, not rounded band by band, so every plan bills the same kWh.
         shares = apportion(self.total.kwh, _band_weights(bands, self.month, self.day))
         return Usage(self.total.kwh, dict(zip(bands.rates, shares, strict=True)))
+
+    def in_day_shape(self) -> Sequence[int]:
+        return by_half_hour(self.day)
 
 
 @dataclass(frozen=True)

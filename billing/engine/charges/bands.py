@@ -1,7 +1,7 @@
 """Energy charges by time of day (時間帯別), with each plan's own holidays."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -30,6 +30,9 @@ _BAND_NAMES = {
     "holiday": Text("holidays"),
     "living": Text("living hours"),
     "home": Text("at-home hours"),
+    "family": Text("family hours"),
+    "morning-evening": Text("mornings and evenings"),
+    "weekend": Text("weekends"),
     "day-summer": Text("daytime in summer"),
     "day-other": Text("daytime outside summer"),
     "weekday-day-summer-winter": Text("weekday daytime in summer and winter"),
@@ -47,7 +50,16 @@ def band_label(name: str) -> Text:
     return Text("Energy charge, %(band)s", band=band_name(name))
 
 
-def slots_of(hours: str) -> list[int]:
+def _clock(slot: int) -> str:
+    return f"{slot // 2}:{slot % 2 * 30:02}"
+
+
+def hours_in_words(spans: Iterable[str]) -> str:
+    """Write "07-23" and "7:00-23:00" alike, as 7:00–23:00."""
+    return ", ".join(f"{_clock(s[0])}–{_clock(s[-1] + 1)}" for s in map(slots_of, spans))
+
+
+def slots_of(hours: str, field: str = "bands") -> list[int]:
     """Return the half hours in "08-23" or "07:30-09". "22-08" runs over midnight."""
     if match := _HOURS.fullmatch(hours):
         start = int(match[1]) * 2 + (match[2] == "30")
@@ -56,7 +68,7 @@ def slots_of(hours: str) -> list[int]:
             stop = end if end > start else end + SLOTS_A_DAY
             return [slot % SLOTS_A_DAY for slot in range(start, stop)]
     raise InputError(
-        "bands", Text("Write hours like 08-23 or 22:30-06, not “%(hours)s”.", hours=hours)
+        field, Text("Write hours like 08-23 or 22:30-06, not “%(hours)s”.", hours=hours)
     )
 
 
@@ -97,9 +109,9 @@ class Band:
     @property
     def when(self) -> Text:
         when = Text(
-            "%(band)s: %(hours)s h, %(days)s",
+            "%(band)s: %(hours)s, %(days)s",
             band=band_name(self.name),
-            hours=", ".join(self.hours),
+            hours=hours_in_words(self.hours),
             days=DAY_NAMES[self.days],
         )
         if self.months == ALL_MONTHS:
@@ -112,6 +124,7 @@ class Band:
 class Banded(EnergyCharge):
     bands: tuple[Band, ...]
     extra_holidays: frozenset[tuple[int, int]] = frozenset()  # Each is a month and a day.
+    saturday_is_weekday: bool = False
 
     by_time_of_day = True
 
@@ -159,7 +172,7 @@ class Banded(EnergyCharge):
 
     def kind_of(self, day: date, holidays: Holidays) -> DayKind:
         holiday = (
-            day.weekday() >= 5
+            day.weekday() >= (6 if self.saturday_is_weekday else 5)
             or (day.month, day.day) in self.extra_holidays
             or day in holidays(day.year)
         )
@@ -182,7 +195,10 @@ class Banded(EnergyCharge):
             rows += tiers.price_rows(tariff, unit)
             rows += [PriceRow(band.when) for band in self.bands if band.name == name]
         if any(band.days is not Days.ALL for band in self.bands):
-            rows.append(PriceRow(Text("Holidays are Saturdays, Sundays and national holidays.")))
+            holidays = Text("Holidays are Saturdays, Sundays and national holidays.")
+            if self.saturday_is_weekday:
+                holidays = Text("Holidays are Sundays and national holidays, but not Saturdays.")
+            rows.append(PriceRow(holidays))
         if self.extra_holidays:
             days = ", ".join(f"{month}/{day}" for month, day in sorted(self.extra_holidays))
             rows.append(PriceRow(Text("Also holidays (month/day): %(days)s", days=days)))

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple, Protocol
 
 from billing.engine.contract import Unit
 from billing.engine.lines import Line
+from billing.engine.periods import Month, Period
+from billing.engine.rounding import truncate_to_sen
 from billing.engine.text import Name, Text
 
 if TYPE_CHECKING:
@@ -67,17 +69,27 @@ class Words(NamedTuple):
     longest: int = 60
 
 
+class Hours(NamedTuple):
+    """A further charge's field that is a tuple of spans, such as "08-22"."""
+
+    label: Text
+
+
 @dataclass(frozen=True, kw_only=True)
 class FurtherCharge:
     """A charge that prices list under `charges`, by the name that the bill prints.
 
     A subclass in any module of this package is found by its `kind`. Files, the API, the database
-    and every form follow from its fields, each of which is annotated with `Number` or `Words`.
+    and every form follow from its fields, each of which is a `Number`, `Words` or `Hours`.
     """
 
     kind: ClassVar[str]
     title: ClassVar[Text]  # What the kind is called in a form.
     step: ClassVar[BillStep] = BillStep.ADJUSTMENT
+    by_segment: ClassVar[bool] = False  # Otherwise a change of size leaves it as one line.
+    follows_market: ClassVar[bool] = False
+    by_time_of_day: ClassVar[bool] = False
+    takes_published_unit: ClassVar[bool] = False
 
     name: Annotated[str, Words(Text("Name on the bill"))]
     name_en: Annotated[str, Words(Text("Name in English"))] = ""
@@ -93,6 +105,18 @@ class FurtherCharge:
 
     def lines_in(self, segment: "Segment") -> list[Line]:
         raise NotImplementedError
+
+    def notes_in(self, segment: "Segment") -> list[Text]:
+        """Say what those lines estimate or assume."""
+        return []
+
+    def market_months(self, bill_month: Month, period: Period) -> list[Month]:
+        """Return the months whose market prices a bill needs."""
+        return []
+
+    def _on_every_kwh(self, segment: "Segment", unit: Decimal, rule: Text) -> list[Line]:
+        kwh = segment.usage.kwh
+        return [Line(self.code, self.label, rule, truncate_to_sen(unit * kwh), kwh, "kWh", unit)]
 
     def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
         raise NotImplementedError

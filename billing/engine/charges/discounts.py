@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from billing.engine.charges.base import BillStep, Per, PriceRow
 from billing.engine.contract import Unit
 from billing.engine.lines import Line, per_kwh, sum_of
-from billing.engine.rounding import truncate_to_sen
+from billing.engine.rounding import ZERO, truncate_to_sen
 from billing.engine.text import Name, Text
 
 if TYPE_CHECKING:
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 MONTHLY_RULE = Text("A fixed amount off each bill.")
 PER_KWH_RULE = Text("An amount off each kWh used.")
+CEILING_RULE = Text("The discount has reached the most that it gives on one bill.")
 PERCENT_RULE = Text("A share of the basic or minimum charge and the energy charge.")
 
 
@@ -39,6 +40,7 @@ class Discount:
     kind: DiscountKind
     rate: Decimal
     name: Name | None = None
+    at_most: Decimal | None = None  # Yen a bill.
 
     step = BillStep.DISCOUNT
 
@@ -49,10 +51,21 @@ class Discount:
     def lines_in(self, segment: "Segment") -> list[Line]:
         if self.option not in segment.options:
             return []
-        return [self.line(segment.usage.kwh, sum_of(segment.lines_so_far))]
+        line = self.line(segment.usage.kwh, sum_of(segment.lines_so_far))
+        if self.at_most is None:
+            return [line]
+        # The ceiling is the bill's, so days under earlier prices have used some of it.
+        given = sum_of([each for each in segment.discounts_so_far if each.label == line.label])
+        most = min(-self.at_most - given, ZERO)
+        if line.amount >= most:
+            return [line]
+        return [Line("discount", line.label, CEILING_RULE, most)]
 
     def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
-        return [PriceRow(self.label, -self.rate, _PER[self.kind])]
+        rows = [PriceRow(self.label, -self.rate, _PER[self.kind])]
+        if self.at_most is not None:
+            rows.append(PriceRow(Text("%(charge)s, at most", charge=self.label), -self.at_most))
+        return rows
 
     def line(self, kwh: int, before_adjustments: Decimal) -> Line:
         label = self.label

@@ -1,4 +1,4 @@
-"""The two kinds of minimum: for the first kWh (最低料金), and for a whole month (最低月額料金)."""
+"""The least that is paid: for the first kWh (最低料金, 定額料金), or for a month (最低月額料金)."""
 
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 BLOCK = Text("Minimum charge")
 BLOCK_RULE = Text("Pays for the first kWh of the month, even if less was used.")
+FLAT_BLOCK = Text("Flat sum")
 MINIMUM = Text("Top-up to the minimum monthly charge")
 MINIMUM_RULE = Text(
     "The charges came to less than the minimum monthly charge, which replaces them."
@@ -36,6 +37,24 @@ class MinimumBlock(NamedTuple):
     def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
         label = Text("%(charge)s, first %(ceiling)s kWh", charge=BLOCK, ceiling=self.kwh)
         return [PriceRow(label, self.yen, key=BLOCK, up_to_kwh=self.kwh)]
+
+
+class FlatBlock(NamedTuple):
+    """It is paid like a minimum block, but adjustments and levy are on the kWh that were used."""
+
+    kwh: int
+    yen: Decimal
+
+    @property
+    def step(self) -> BillStep:
+        return BillStep.FIXED
+
+    def lines_in(self, segment: "Segment") -> list[Line]:
+        return [per_month("flat-block", FLAT_BLOCK, BLOCK_RULE, self.yen, segment.ratio)]
+
+    def price_rows(self, tariff: "Tariff", unit: Unit) -> list[PriceRow]:
+        label = Text("%(charge)s, first %(ceiling)s kWh", charge=FLAT_BLOCK, ceiling=self.kwh)
+        return [PriceRow(label, self.yen, key=FLAT_BLOCK, up_to_kwh=self.kwh)]
 
 
 class MinimumMonthly(NamedTuple):

@@ -7,7 +7,6 @@ from typing import Annotated
 from billing.engine.charges.base import FurtherCharge, Number, Per, PriceRow
 from billing.engine.contract import Unit
 from billing.engine.lines import Line
-from billing.engine.rounding import truncate_to_sen
 from billing.engine.segments import Segment
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
@@ -23,9 +22,7 @@ class PerKwh(FurtherCharge):
     price: Annotated[Decimal, Number(Text("Yen per kWh"), low=-1000, high=1000)]
 
     def lines_in(self, segment: Segment) -> list[Line]:
-        kwh = segment.usage.kwh
-        amount = truncate_to_sen(self.price * kwh)
-        return [Line(self.code, self.label, _RULE, amount, kwh, "kWh", self.price)]
+        return self._on_every_kwh(segment, self.price, _RULE)
 
     def price_rows(self, tariff: Tariff, unit: Unit) -> list[PriceRow]:
         return [PriceRow(self.label, self.price, Per.KWH)]

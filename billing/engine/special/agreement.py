@@ -128,7 +128,7 @@ class Agreement:
         prices, notes = indexes.fuel_prices(month, given)
         if indexes.subsidies.get(month):
             notes.append(NO_SUBSIDY)
-        fuel = self.formulas[0].derive(prices, capped=self.capped)
+        fuel = self.formulas[0].in_month(month).derive(prices, capped=self.capped)
         return flat_rate_bill(flat, month, fuel, contract, equipment, circumstances, tuple(notes))
 
     def _metered_bill(

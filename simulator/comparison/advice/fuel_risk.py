@@ -34,7 +34,8 @@ def moved_by(book: PriceBook, percent: int) -> WhatIf:
         if percent == 0:
             return NO_OVERRIDES
         prices = book.indexes.fuel_for(month).prices
-        return Overrides(*(Decimal(price) * (100 + percent) / 100 for price in prices))
+        crude, lng, coal = (Decimal(price) * (100 + percent) / 100 for price in prices)
+        return Overrides(crude, lng, coal)
 
     return what_if
 

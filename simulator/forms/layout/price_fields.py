@@ -14,7 +14,7 @@ from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.power_factor import PowerFactorRule
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Name
-from billing.models.fields import hours_of
+from billing.parsing.lists import hours_of
 from billing.prices.charge_kinds import CHARGE_KINDS, ChargeField, fields_of
 from billing.wording import say, say_lazily
 from simulator.forms.layout.common_fields import BANDS, TEXT, YEN_PER_KWH, folded, kwh, method, yen

@@ -1,5 +1,6 @@
 """Appliances on top of known use: "what if I buy an EV?" """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -59,3 +60,10 @@ class _LoadWithAdditions(Load):
         summer = summer_days(self.period)
         added = self.added.in_total().split_by_season(summer, self.period.days - summer)
         return self.base.in_seasons().plus(added)
+
+    def in_day_shape(self) -> Sequence[int]:
+        base, added = self.base.in_day_shape(), self.added.in_day_shape()
+        of_base = self.base.in_total().kwh * sum(added)
+        of_added = self.added.in_total().kwh * sum(base)
+        both = [b * of_base + a * of_added for b, a in zip(base, added, strict=True)]
+        return both if any(both) else base

@@ -16,7 +16,7 @@ from billing.engine.load import HalfHours, Load, usage_of
 from billing.engine.periods import Month, Period, season_of
 from billing.engine.proration import ORDINARY, Circumstances
 from billing.engine.text import Text
-from billing.engine.usage import Usage
+from billing.engine.usage import Usage, by_half_hour
 from billing.holidays import national_holidays
 from simulator.usage.meter.band_totals import BillReadings, band_totals
 from simulator.usage.meter.filling import Sample, filled
@@ -232,6 +232,11 @@ class _MeteredLoad(NamedTuple):
         if year.readings.resolution is not Resolution.HALF_HOUR or month.source is Source.ESTIMATED:
             return None
         return HalfHours(month.period.start, year._filled[index], national_holidays)
+
+    def in_day_shape(self) -> Sequence[int]:
+        year, index = self
+        shape = year._days[index].half_hours(range(year._periods[index].days))
+        return shape if any(shape) else by_half_hour(TYPICAL_DAY)
 
 
 def _source(sample: Sample) -> Source:

@@ -10,7 +10,7 @@ from billing.admin.versions import VERSION_PANELS
 from billing.catalogue import price_book, publishing, store
 from billing.engine.periods import Month
 from billing.models import Formula, Option, Plan, PriceVersion, Retailer
-from billing.models.fields import hours_of
+from billing.parsing.lists import hours_of
 from billing.roles import Role, create_groups, group_of
 from tests.support.admin_pages import client_of, form_data
 from tests.support.drafts import draft_of, new_plan, published

@@ -10,11 +10,11 @@ from django.core.management import call_command
 
 from billing.catalogue import files, price_book
 from billing.catalogue.assembly import assemble
-from billing.engine.charges.base import FurtherCharge, Words
+from billing.engine.charges.base import FurtherCharge, Hours, Words
 from billing.engine.charges.basic import BasicCharge
 from billing.engine.charges.discounts import Discount
 from billing.engine.charges.energy import EnergyCharge
-from billing.engine.charges.minimums import MinimumBlock, MinimumMonthly
+from billing.engine.charges.minimums import FlatBlock, MinimumBlock, MinimumMonthly
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.parsing.schema import validated
@@ -30,6 +30,7 @@ BANDS = [
     {"name": "night", "price": "15.00", "hours": ["23-07"]},
 ]
 DISCOUNTS = [{"option": "gas-bundle", kind: "2.00"} for kind in ("yen", "yen_per_kwh", "percent")]
+DISCOUNTS[-1]["at_most"] = "3300.00"
 
 
 def example_of(kind):
@@ -38,6 +39,8 @@ def example_of(kind):
     for place, (name, field, _required) in enumerate(fields_of(kind)):
         if isinstance(field, Words):
             values[name] = f"試験 {name}"
+        elif isinstance(field, Hours):
+            values[name] = ["08-22"]
         else:
             figure = round(field.low + Decimal(field.high - field.low) * place / 17, field.places)
             values[name] = str(figure) if field.places else int(figure)
@@ -49,6 +52,7 @@ VERSIONS = [
     ("amperes", {"basic_by_amperes": {"30": "900.00"}, "half_basic_when_unused": True, **TIERS}),
     ("amperes", {"daily_basic_by_amperes": {"30": "29.10"}, "discounts": DISCOUNTS, **TIERS}),
     ("none", {"minimum_block": {"kwh": 15, "yen": "500.00"}, **TIERS}),
+    ("amperes", {"basic": "900.00", "flat_block": {"kwh": 100, "yen": "2000.00"}, **TIERS}),
     ("kw", {"basic": "700.00", "seasons": {"summer": "27.00", "other": "25.00"}}),
     (
         "kva",
@@ -56,6 +60,7 @@ VERSIONS = [
             "basic_steps": [{"up_to": 6, "yen": "1200.00"}, {"per_unit": "300.00"}],
             "bands": BANDS,
             "extra_holidays": ["01-02"],
+            "saturday_is_weekday": True,
             "minimum_monthly": "330.00",
         },
     ),
@@ -77,7 +82,9 @@ def test_the_examples_have_every_field_and_every_kind():
     used = {type(charge).__name__ for tariff in tariffs() for charge in tariff.charges}
 
     assert fields == Prices.model_fields.keys()
-    assert used == ours | {kind.__name__ for kind in (MinimumBlock, MinimumMonthly, Discount)}
+    assert used == ours | {
+        kind.__name__ for kind in (FlatBlock, MinimumBlock, MinimumMonthly, Discount)
+    }
 
 
 def test_every_kind_goes_from_files_to_the_database_and_back(db, tmp_path):

@@ -1,0 +1,57 @@
+"""JEPX's day-ahead prices for one area, before tax."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from billing.engine.errors import InputError
+from billing.engine.lines import Bill
+from billing.engine.periods import SLOTS_A_DAY, Month
+from billing.engine.text import Text
+
+UNITS_A_YEN = 1000  # Prices are whole numbers of these, so that a year of them is quick to add.
+WITH_TAX = Decimal("1.1")
+NO_MARKET = Text("These prices follow the market. Give an area that has one: any but Okinawa.")
+_ASSUMED = Text("Market prices for %(month)s are not known. Those of %(known)s are assumed.")
+
+
+@dataclass(frozen=True, eq=False)  # Hashing by identity is quick.
+class MarketMonth:
+    month: Month
+    prices: Sequence[int]  # Every half hour of the month, or the 48 of its mean day.
+
+    @property
+    def is_mean(self) -> bool:
+        return len(self.prices) == SLOTS_A_DAY
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    months: Mapping[Month, MarketMonth]
+    shift: int = 0  # To replay the past, each month takes the prices of so many months before.
+
+    def knows(self, month: Month) -> bool:
+        return month.plus(-self.shift) in self.months
+
+    def prices_for(self, month: Month) -> MarketMonth:
+        """Return that month's prices, or else the latest of the same calendar month."""
+        wanted = month.plus(-self.shift)
+        if known := self.months.get(wanted):
+            return known
+        alike = [each for each in self.months if each.number == wanted.number]
+        if not alike:
+            raise InputError(
+                "month", Text("There are no market prices for %(month)s.", month=month)
+            )
+        return self.months[max(alike)]
+
+    def notes_on(self, months: Sequence[Month]) -> list[Text]:
+        return [
+            Text(_ASSUMED.template, month=month, known=self.prices_for(month).month)
+            for month in months
+            if not self.knows(month)
+        ]
+
+
+def assumes_market_prices(bill: Bill) -> bool:
+    return any(note.template == _ASSUMED.template for note in bill.notes)
