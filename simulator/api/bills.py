@@ -14,6 +14,7 @@ from billing.parsing.schema import BillMonth, Strict
 from billing.wording import say
 from simulator.api.transport import REFUSALS
 from simulator.bill_check.request import BillRequest, FuelIndexes, bill_for
+from simulator.comparison.ranking import next_month
 
 router = Router(tags=["bills"])
 
@@ -67,14 +68,14 @@ class AdjustmentRequest(Strict):
 @router.post("/bill", response={200: BillAnswer, **REFUSALS})
 def bill(request: HttpRequest, body: BillRequest) -> BillAnswer:
     """One bill, line by line. The lines' amounts add up to the total."""
-    return bill_answer(bill_for(price_book(), body))
+    return bill_answer(bill_for(price_book().public, body))
 
 
 @router.post("/adjustment", response={200: AdjustmentAnswer, **REFUSALS})
 def adjustment(request: HttpRequest, body: AdjustmentRequest) -> AdjustmentAnswer:
     """A formula's unit price, from a month's fuel prices or from given ones."""
     book = price_book()
-    formula = book.formula(body.formula)
+    formula = book.formula(body.formula).in_month(body.month or next_month())
     given = (body.indexes or FuelIndexes()).overrides()
     notes: list[Text] = []
     if body.month:

@@ -2,21 +2,25 @@ from typing import Annotated
 
 from django.http import HttpRequest
 from ninja import Router
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, StrictBool
 
 from billing.catalogue import price_book
 from billing.engine.areas import Area
+from billing.engine.errors import InputError
 from billing.engine.plans import Grade, Use
 from billing.engine.price_book import PriceBook
+from billing.engine.text import Text
 from billing.parsing.schema import BillMonth, ContractSize, Kwh, Percent, Strict, only_one
 from billing.prices.sheets import SHEET_SLUG, PriceSheet
 from billing.wording import say
+from simulator.api.plans import OffersAnswer
 from simulator.api.transport import REFUSALS
 from simulator.bill_check.request import OptionNames, known_options
 from simulator.comparison import verdict
-from simulator.comparison.ranking import Comparison, Obstacle, PlanYear, compare
+from simulator.comparison.ranking import NOT_YET_TRADED, Comparison, Obstacle, PlanYear, compare
 from simulator.comparison.scenario import Scenario, resolve
-from simulator.comparison.stated_usage import TwelveMonths
+from simulator.comparison.stated_usage import HalfHourReadings, StatedUsage, TwelveMonths
+from simulator.usage.half_hours import GivenHalfHours
 
 router = Router(tags=["comparison"])
 
@@ -24,15 +28,29 @@ router = Router(tags=["comparison"])
 class CompareRequest(Strict):
     area: Area
     contract: ContractSize | None = None
-    kwh: Annotated[list[Kwh], Field(min_length=12, max_length=12)] = Field(
-        description="By bill month, January first, whatever first_month is"
+    kwh: Annotated[list[Kwh], Field(min_length=12, max_length=12)] | None = Field(
+        None, description="By bill month, January first, whatever first_month is"
     )
+    half_hours: GivenHalfHours | None = Field(None, description="A year of them, in place of kwh")
     first_month: BillMonth | None = None
     current_plan: str | None = None
     current_price_sheet: PriceSheet | None = Field(None, description="For an unlisted plan")
     options: OptionNames = []
     use: Use = Use.LIGHTING
     night_percent: Percent | None = Field(None, description="The share used from 23:00 to 07:00")
+    no_leaving_fee: StrictBool = Field(False, description="Rank only plans known to have none")
+
+    def _usage(self) -> StatedUsage:
+        only_one(self, "kwh", "half_hours")
+        if self.half_hours is None:
+            return TwelveMonths(kwh=tuple(self.kwh or ()))
+        if self.night_percent is not None:
+            raise InputError(
+                "night_percent", Text("The half hours already say this. Leave it out.")
+            )
+        return HalfHourReadings.model_construct(
+            start=self.half_hours.start, kwh=self.half_hours.kwh
+        )
 
     def scenario(self, book: PriceBook) -> Scenario:
         only_one(self, "current_plan", "current_price_sheet", required=False)
@@ -49,10 +67,16 @@ class CompareRequest(Strict):
             current_plan=SHEET_SLUG if sheet else self.current_plan,
             price_sheet=sheet,
             options=tuple(self.options),
-            usage=TwelveMonths(kwh=tuple(self.kwh)),
+            usage=self._usage(),
             night_percent=self.night_percent,
             first_month=self.first_month,
+            no_leaving_fee=self.no_leaving_fee,
         )
+
+
+class RangeAnswer(BaseModel):
+    low: int
+    high: int
 
 
 class RankedAnswer(BaseModel):
@@ -64,6 +88,10 @@ class RankedAnswer(BaseModel):
     grade: Grade | None
     capped: bool
     adjustments_assumed: bool
+    follows_market: bool
+    range: RangeAnswer | None = Field(description="Over the market prices of each stored year")
+    offers: OffersAnswer
+    first_year: int | None = Field(description="The annual total less what the offers are worth")
 
 
 class UnrankedAnswer(RankedAnswer):
@@ -82,7 +110,7 @@ class CompareAnswer(BaseModel):
 @router.post("/compare", url_name="compare", response={200: CompareAnswer, **REFUSALS})
 def compare_plans(request: HttpRequest, body: CompareRequest) -> CompareAnswer:
     """An area's plans ranked by twelve bills in a row."""
-    book = price_book()
+    book = price_book().public
     situation = resolve(book, body.scenario(book)).situation
     result = compare(book, situation)
     answer = verdict.verdict_on(result)
@@ -91,16 +119,21 @@ def compare_plans(request: HttpRequest, body: CompareRequest) -> CompareAnswer:
         headline=say(answer.headline),
         notes=[say(note) for note in (*answer.caveats, *verdict.assumptions(book, result))],
         ranked=[_ranked(result, year) for year in result.ranked],
-        unranked=[
-            UnrankedAnswer(
-                **dict(_ranked(result, year)), reason=say(year.reason), reason_code=year.obstacle
-            )
-            for year in result.unranked
-        ],
+        unranked=[_unranked(result, year) for year in result.unranked],
     )
 
 
+def _unranked(result: Comparison, year: PlanYear) -> UnrankedAnswer:
+    """Assumed market prices always show in the code. The reason gives any other obstacle too."""
+    reasons, code = [year.reason], year.obstacle
+    if year.assumes_market_prices and code is not Obstacle.MARKET:
+        reasons, code = [*reasons, NOT_YET_TRADED], Obstacle.MARKET
+    reason = " ".join(map(say, reasons))
+    return UnrankedAnswer(**dict(_ranked(result, year)), reason=reason, reason_code=code)
+
+
 def _ranked(result: Comparison, year: PlanYear) -> RankedAnswer:
+    spread, first_year = result.range_of(year), result.first_year(year)
     return RankedAnswer(
         plan=year.plan.slug,
         name=say(year.plan.title),
@@ -108,6 +141,10 @@ def _ranked(result: Comparison, year: PlanYear) -> RankedAnswer:
         monthly=[bill.total for bill in year.bills] or None,
         saving=result.saving(year),
         grade=year.grade,
-        capped=year.plan.has_cap,
+        capped=year.has_cap,
         adjustments_assumed=year.plan.adjustments_assumed,
+        follows_market=year.follows_market,
+        range=RangeAnswer(low=spread.low, high=spread.high) if spread else None,
+        offers=OffersAnswer.of(year.plan.offers),
+        first_year=year.annual if first_year is None else first_year,
     )

@@ -1,18 +1,27 @@
-from typing import Any
+from dataclasses import asdict
+from datetime import date
+from decimal import Decimal
+from typing import Any, Self
 
 from django.http import HttpRequest
-from ninja import Router
+from ninja import Router, Status
 from pydantic import BaseModel
 
 from billing.catalogue import price_book
+from billing.catalogue.version_rows import record_of, with_rows
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
+from billing.engine.offers import Offers
+from billing.engine.periods import Month
 from billing.engine.plans import Grade, Plan, Use, Version
 from billing.engine.text import Text
+from billing.models import PriceVersion
 from billing.parsing.typed import shortened
 from billing.prices.charge_kinds import charge_data
+from billing.prices.sheets import Prices
 from billing.wording import say
-from simulator.api.transport import REFUSALS
+from simulator.api.transport import REFUSALS, FieldProblem, Refusal
+from simulator.comparison.ranking import next_month
 
 router = Router(tags=["catalogue"])
 
@@ -26,7 +35,36 @@ class VersionAnswer(BaseModel):
     charges: list[dict[str, Any]]
 
 
-class PlanAnswer(BaseModel):
+class PricedVersionAnswer(Prices):
+    """A version's price fields are those of a price sheet."""
+
+    first_month: str
+    first_day: date | None
+    last_month: str | None
+    grade: Grade
+    source: str
+    unconfirmed: list[str]
+    adjustments: list[str]
+    capped: bool
+
+
+class OffersAnswer(BaseModel):
+    """Null means that nothing is known."""
+
+    points_percent: Decimal | None
+    cash_back: int | None
+    first_months: int | None
+    first_months_yen: int | None
+    first_months_percent: Decimal | None
+    term_months: int | None
+    leaving_fee: int | None
+
+    @classmethod
+    def of(cls, offers: Offers) -> Self:
+        return cls(**asdict(offers))
+
+
+class _PlanFacts(BaseModel):
     slug: str
     retailer: str
     name: str
@@ -38,7 +76,18 @@ class PlanAnswer(BaseModel):
     adjustments_assumed: bool
     requires: str | None
     closed_to_new: bool
+    follows_market: bool
+    offers: OffersAnswer
+
+
+class PlanAnswer(_PlanFacts):
     versions: list[VersionAnswer]
+
+
+class PricedPlanAnswer(_PlanFacts):
+    withdrawn: bool
+    official_url: str
+    versions: list[PricedVersionAnswer]
 
 
 class PlansAnswer(BaseModel):
@@ -50,25 +99,66 @@ def plans(request: HttpRequest, area: Area | None = None) -> PlansAnswer:
     """The published plans, of one area or of all."""
     for name in request.GET.keys() - {"area"}:
         raise InputError(shortened(name), Text("There is no such field. Check its spelling."))
-    book = price_book()
-    found = book.plans_in(area) if area else book.plans.values()
-    return PlansAnswer(plans=[_plan_answer(plan) for plan in found])
+    book, month = price_book().public, next_month()
+    return PlansAnswer(
+        plans=[
+            PlanAnswer(
+                **dict(_facts(each, month)), versions=list(map(_version_answer, each.versions))
+            )
+            for each in (book.plans_in(area) if area else book.listed)
+        ]
+    )
 
 
-def _plan_answer(plan: Plan) -> PlanAnswer:
-    return PlanAnswer(
+@router.get(
+    "/plans/{slug}", url_name="plan", response={200: PricedPlanAnswer, 404: Refusal, **REFUSALS}
+)
+def plan_with_prices(request: HttpRequest, slug: str) -> PricedPlanAnswer | Status[Refusal]:
+    """One plan, with the prices of each of its versions."""
+    try:
+        plan = price_book().public.plan(slug[:100])
+    except InputError as error:
+        problem = FieldProblem(field="slug", message=say(error.text))
+        return Status(404, Refusal(message=problem.message, errors=[problem]))
+    rows = PriceVersion.objects.filter(pk__in=[version.id for version in plan.versions])
+    records = {row.pk: record_of(row) for row in with_rows(rows)}
+    return PricedPlanAnswer(
+        **dict(_facts(plan, next_month())),
+        withdrawn=plan.withdrawn,
+        official_url=plan.official_url,
+        versions=[_priced(plan, version, records[version.id]) for version in plan.versions],
+    )
+
+
+def _priced(plan: Plan, version: Version, record: Prices) -> PricedVersionAnswer:
+    return PricedVersionAnswer(
+        **{name: getattr(record, name) for name in Prices.model_fields},
+        first_month=str(version.first_month),
+        first_day=version.first_day,
+        last_month=str(version.last_month) if version.last_month else None,
+        grade=version.grade,
+        source=version.source,
+        unconfirmed=list(version.unconfirmed),
+        adjustments=[formula.slug for formula in plan.formulas_of(version)],
+        capped=plan.is_capped(version),
+    )
+
+
+def _facts(plan: Plan, month: Month) -> _PlanFacts:
+    return _PlanFacts(
         slug=plan.slug,
         retailer=say(plan.retailer),
         name=say(plan.name),
         area=plan.area,
         use=plan.use,
         contract=plan.unit or "none",
-        adjustments=[formula.slug for formula in plan.formulas],
-        capped=plan.has_cap,
+        adjustments=[formula.slug for formula in plan.formulas_in(month)],
+        capped=plan.has_cap_in(month),
         adjustments_assumed=plan.adjustments_assumed,
         requires=plan.requires or None,
         closed_to_new=plan.closed_to_new,
-        versions=[_version_answer(version) for version in plan.versions],
+        follows_market=bool(plan.nearest_version(month).tariff.market_charges),
+        offers=OffersAnswer.of(plan.offers),
     )
 
 

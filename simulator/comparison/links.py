@@ -58,6 +58,7 @@ def _fields(scenario: Scenario) -> _Fields:
         night=scenario.night_percent,
         bands=bands and _packed(bands.model_dump(mode="json")),
         start=scenario.first_month and str(scenario.first_month),
+        no_fee="on" if scenario.no_leaving_fee else "",
     )
 
 

@@ -1,9 +1,10 @@
 """Ranks an area's plans by twelve real bills in a row."""
 
 from collections.abc import Callable, Iterable, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 from django.utils import timezone
 
@@ -12,6 +13,7 @@ from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.load import Load
+from billing.engine.market import assumes_market_prices
 from billing.engine.periods import Month
 from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use, Version
 from billing.engine.price_book import OVER_LOW_VOLTAGE, PriceBook
@@ -25,6 +27,7 @@ _GRADES_BEST_FIRST = list(Grade)
 # What the lines with these codes are called in a sum. Each has a label of its own on a bill.
 SUMMED_LINES = {"energy": Text("Energy charge"), "discount": Text("Discounts")}
 
+NOT_YET_TRADED = Text("It follows market prices that are not yet known.")
 # Figures to put in place of a month's stored ones, for asking "what if".
 WhatIf = Callable[[Month], Overrides]
 
@@ -50,6 +53,7 @@ class Situation:
     use: Use = Use.LIGHTING
     current_plan: Plan | None = None
     options: Set[str] = frozenset()
+    no_leaving_fee: bool = False  # Only plans that are known to have none are ranked.
 
     def __post_init__(self) -> None:
         if self.use is not Use.LIGHTING:
@@ -85,6 +89,16 @@ class Obstacle(StrEnum):
     CLOSED = "closed"
     OUTDATED = "outdated"
     REQUIRES = "requires"
+    LEAVING_FEE = "leaving-fee"
+    MARKET = "market-linked"  # It could be signed, but some of its months are not yet traded.
+
+
+class YearRange(NamedTuple):
+    """The least and the most that a year comes to, at the market prices of each stored year."""
+
+    low: int
+    high: int
+    years: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +134,24 @@ class PlanYear:
     def outdated_after(self) -> Month | None:
         return _outdated_after(self.plan, [bill.month for bill in self.bills])
 
+    @cached_property
+    def has_cap(self) -> bool:
+        """Whether a cap holds on the fuel adjustment of every bill."""
+        months = [bill.month for bill in self.bills] or [next_month()]
+        return all(map(self.plan.has_cap_in, months))
+
+    @cached_property
+    def has_fuel_formula(self) -> bool:
+        return any(map(self.plan.formulas_of, self.versions))
+
+    @cached_property
+    def follows_market(self) -> bool:
+        return self.plan.follows_market and any(v.tariff.market_charges for v in self.versions)
+
+    @property
+    def assumes_market_prices(self) -> bool:
+        return self.follows_market and any(map(assumes_market_prices, self.bills))
+
 
 @dataclass(frozen=True)
 class Comparison:
@@ -127,6 +159,26 @@ class Comparison:
     ranked: tuple[PlanYear, ...]
     unranked: tuple[PlanYear, ...]
     current: PlanYear | None
+    book: PriceBook | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def market_linked(self) -> list[PlanYear]:
+        """The plans that only the unknown market prices keep out of the ranking."""
+        return [year for year in self.unranked if year.obstacle is Obstacle.MARKET]
+
+    def range_of(self, year: PlanYear) -> YearRange | None:
+        """Return None unless the plan follows the market, and a whole year of that is stored."""
+        if not (self.book and year.follows_market):
+            return None
+        return _market_range(self.book, year, self.situation)
+
+    def first_year(self, year: PlanYear) -> int | None:
+        """Return the year's cost less the plan's offers, or None if they are worth nothing."""
+        offers = year.plan.offers
+        if not (year.bills and offers.gives_anything):
+            return None
+        worth = offers.worth(year.bills, is_new_customer=year is not self.current).total
+        return year.total - worth if worth else None
 
     @property
     def best(self) -> PlanYear | None:
@@ -186,6 +238,7 @@ def compare(book: PriceBook, situation: Situation, what_if: WhatIf | None = None
         ranked=tuple(year for year in years if year.obstacle is None),
         unranked=tuple(year for year in years if year.obstacle is not None),
         current=next((year for year in years if year.plan is current), None),
+        book=book,
     )
 
 
@@ -207,7 +260,31 @@ def price_year(
         obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
         return PlanYear(plan, obstacle=obstacle, reason=error.text)
     annual = sum([bill.total for bill in bills])
-    return PlanYear(plan, tuple(bills), annual, *_obstacle_to_signing(book, plan, situation))
+    obstacle, why = _obstacle_to_signing(book, plan, situation)
+    if obstacle is None and plan.follows_market and any(map(assumes_market_prices, bills)):
+        obstacle, why = Obstacle.MARKET, NOT_YET_TRADED
+    return PlanYear(plan, tuple(bills), annual, obstacle, why)
+
+
+def market_of(months_earlier: int) -> WhatIf:
+    earlier = Overrides(market_shift=months_earlier)
+    return lambda month: earlier
+
+
+def _market_range(book: PriceBook, year: PlanYear, situation: Situation) -> YearRange | None:
+    """Price the same use and prices over every stored run of the same twelve calendar months."""
+    stored = book.markets[situation.area].months
+    needed = {
+        month
+        for bill in year.bills
+        for charge in year.plan.version_for(bill.month).tariff.market_charges
+        for month in charge.market_months(bill.month, bill.period)
+    }
+    first, totals = min(needed), []
+    for shift in (first.since(month) for month in stored if month.number == first.number):
+        if all(month.plus(-shift) in stored for month in needed):
+            totals.append(price_year(book, year.plan, situation, market_of(shift)).total)
+    return YearRange(min(totals), max(totals), len(totals)) if totals else None
 
 
 def _obstacle_to_signing(
@@ -215,9 +292,11 @@ def _obstacle_to_signing(
 ) -> tuple[Obstacle, Text] | tuple[None, None]:
     if plan.grade_is_given:
         return Obstacle.CLOSED, Grade.GIVEN.meaning
-    per_kva = plan.unit is Unit.KVA and not plan.by_time_of_day
+    per_kva = plan.unit is Unit.KVA and not plan.depends_on_time_of_day
     if per_kva and situation.contract and situation.contract.size >= LOW_VOLTAGE_LIMIT_KW:
         return Obstacle.SIZE, OVER_LOW_VOLTAGE  # It is still priced: RZ §5(1) allows exceptions.
+    if plan.withdrawn:
+        return Obstacle.CLOSED, Text("No longer offered.")
     if plan.closed_to_new:
         return Obstacle.CLOSED, Text("Closed to new customers.")
     if last_month := _outdated_after(plan, situation.months):
@@ -227,6 +306,10 @@ def _obstacle_to_signing(
         )
     if plan.requires and plan.requires not in situation.options:
         return Obstacle.REQUIRES, Text("Needs: %(option)s.", option=book.options[plan.requires])
+    if situation.no_leaving_fee and plan.offers.leaving_fee != 0:
+        if plan.offers.leaving_fee is None:
+            return Obstacle.LEAVING_FEE, Text("We do not know whether it has a leaving fee.")
+        return Obstacle.LEAVING_FEE, Text("It has a leaving fee.")
     return None, None
 
 

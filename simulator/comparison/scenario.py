@@ -59,6 +59,7 @@ class Scenario(Strict):
     night_percent: Percent | None = None  # The share from 23:00 to 07:00 wins over the bands.
     measured_bands: MeasuredBands | None = None
     first_month: BillMonth | None = None  # None stands for next month, whenever that is.
+    no_leaving_fee: bool = False
 
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)
@@ -122,5 +123,14 @@ def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> Re
         uses = uses_of(scenario.usage.appliances, book) + uses
 
     first_month = scenario.first_month or next_month()
-    situation = Situation(scenario.area, contract, year, first_month, scenario.use, plan, options)
+    situation = Situation(
+        scenario.area,
+        contract,
+        year,
+        first_month,
+        scenario.use,
+        plan,
+        options,
+        scenario.no_leaving_fee,
+    )
     return ResolvedScenario(book, scenario, situation, stated, uses)

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from billing.engine.contract import Contract
 from billing.engine.errors import InputError
+from billing.engine.periods import SLOTS_A_DAY
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Name, Text
@@ -18,6 +19,9 @@ from simulator.comparison.appliance_catalogue import ApplianceRecord, appliance_
 from simulator.comparison.ranking import latest_month_numbered
 from simulator.usage.estimate import bills
 from simulator.usage.estimate.appliances import ApplianceUse, Season, TimeOfDay, year_of_appliances
+from simulator.usage.half_hours import GivenHalfHours
+from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter.year import MeteredYear
 from simulator.usage.year import YearOfUse
 
 # Whoever asks for a figure limits it. An estimate that is worked from one may be far larger.
@@ -152,7 +156,19 @@ class MeterFile(Strict):
         )
 
 
+class HalfHourReadings(GivenHalfHours):
+    """Readings that come with a request, and are stored nowhere."""
+
+    kind: Literal["half-hours"] = "half-hours"
+    reading_day: Annotated[int, whole(low=1, high=31)] | None = None
+
+    def year(self, context: UsageContext) -> YearOfUse:
+        units = enumerate(self.load.units, self.start.toordinal() * SLOTS_A_DAY)
+        readings, pattern = Readings.of(Resolution.HALF_HOUR, dict(units)), context.pattern
+        return MeteredYear(readings, pattern.area, self.reading_day, pattern.profile)
+
+
 StatedUsage = Annotated[
-    OneBill | BillAmount | TwelveMonths | Household | Appliances | MeterFile,
+    OneBill | BillAmount | TwelveMonths | Household | Appliances | MeterFile | HalfHourReadings,
     Field(discriminator="kind"),
 ]

@@ -92,6 +92,11 @@ def _caveats(comparison: Comparison, saving: int | None) -> list[Text]:
     caveats = []
     if best and recommends_best:
         caveats += _caveats_on_best(comparison, best)
+    cheapest = min((year.total for year in comparison.contenders), default=None)
+    if any(y.total < (cheapest or 0) for y in comparison.market_linked if y is not current):
+        caveats.append(
+            Text("A plan that follows the market may cost less or far more. It is listed apart.")
+        )
     if current and current.annual is None:
         caveats.append(
             Text(
@@ -108,11 +113,24 @@ def _caveats(comparison: Comparison, saving: int | None) -> list[Text]:
                     month=current.outdated_after,
                 )
             )
+        if current.assumes_market_prices:
+            caveats.append(_on_own_market_plan(comparison, current))
         if current.plan.adjustments_assumed:
             caveats.append(
                 Text("Your plan's own fuel formula is not known. The area's is assumed.")
             )
     return caveats
+
+
+def _on_own_market_plan(comparison: Comparison, current: PlanYear) -> Text:
+    if spread := comparison.range_of(current):
+        return Text(
+            "Your plan follows the market, so its total is assumed. At past years' market prices "
+            "it comes to between %(low)s and %(high)s.",
+            low=Yen(spread.low),
+            high=Yen(spread.high),
+        )
+    return Text("Your plan follows the market, so its total is assumed.")
 
 
 def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
@@ -132,9 +150,15 @@ def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
             caveats.append(Text("This rests on an assumed fuel formula."))
     if best.grade is Grade.INFERRED:
         caveats.append(Grade.INFERRED.meaning)
-    if current and current.plan.has_cap and not best.plan.has_cap:
+    if current and current.has_cap and not best.has_cap and best.has_fuel_formula:
         caveats.append(Text("Your plan's fuel adjustment has a cap. This one's has none."))
-    if best.plan.by_time_of_day and _bands_are_estimated(comparison.situation.year):
+    if best.follows_market:
+        caveats.append(Text("It follows the market, so another year may cost far more."))
+    if current and best is not current and (fee := current.plan.offers.leaving_fee):
+        caveats.append(
+            Text("Leaving your plan may cost %(fee)s, which is not taken off.", fee=Yen(fee))
+        )
+    if best.plan.depends_on_time_of_day and _bands_are_estimated(comparison.situation.year):
         caveats.append(Text("It is a time-of-day plan, so this rests on when you use power."))
     return caveats
 
@@ -149,7 +173,7 @@ def assumptions(book: PriceBook, comparison: Comparison) -> list[Text]:
     situation = comparison.situation
     notes = [*situation.year.notes, *_index_assumptions(book, comparison)]
     if _bands_are_estimated(situation.year) and any(
-        y.plan.by_time_of_day for y in comparison.priced
+        y.plan.depends_on_time_of_day for y in comparison.priced
     ):
         notes.append(
             Text(
@@ -167,10 +191,17 @@ def assumptions(book: PriceBook, comparison: Comparison) -> list[Text]:
             )
             for version in year.versions[1:]
         ]
+    if any(year.assumes_market_prices for year in comparison.priced):
+        notes.append(
+            Text(
+                "Where a month's market prices (JEPX) are not known, those of the same month in "
+                "the latest known year are assumed."
+            )
+        )
     notes.append(
         Text(
             "Each bill uses the prices that hold in its month, as far as they are known today. "
-            "Sign-up offers and points are left out."
+            "Offers and points are no part of the totals or the order."
         )
     )
     return notes
