@@ -49,11 +49,16 @@ class Offers:
     def gives_anything(self) -> bool:
         return bool(self.points_percent or self.cash_back or self.first_months)
 
+    def after_signing_up(self) -> "Offers":
+        """Return what is left for someone who has the plan already."""
+        return Offers(
+            self.points_percent, term_months=self.term_months, leaving_fee=self.leaving_fee
+        )
+
     def worth(self, bills: Sequence[Bill], *, is_new_customer: bool = True) -> OffersWorth:
-        """Someone who has the plan already gets its points, but nothing for signing up."""
-        points = sum(_share(bill, self.points_percent) for bill in bills)
         if not is_new_customer:
-            return OffersWorth(points, 0, 0)
+            return self.after_signing_up().worth(bills)
+        points = sum(_share(bill, self.points_percent) for bill in bills)
         discounts = (
             (bill, self.first_months_yen or _share(bill, self.first_months_percent))
             for bill in bills[: self.first_months or 0]

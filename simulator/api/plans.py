@@ -121,7 +121,7 @@ def plan_with_prices(request: HttpRequest, slug: str) -> PricedPlanAnswer | Stat
         problem = FieldProblem(field="slug", message=say(error.text))
         return Status(404, Refusal(message=problem.message, errors=[problem]))
     rows = PriceVersion.objects.filter(pk__in=[version.id for version in plan.versions])
-    records = {row.pk: record_of(row) for row in with_rows(rows)}
+    records: dict[int | None, Prices] = {row.pk: record_of(row) for row in with_rows(rows)}
     return PricedPlanAnswer(
         **dict(_facts(plan, next_month())),
         withdrawn=plan.withdrawn,

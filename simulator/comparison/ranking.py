@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from django.utils import timezone
@@ -137,8 +137,7 @@ class PlanYear:
     @cached_property
     def has_cap(self) -> bool:
         """Whether a cap holds on the fuel adjustment of every bill."""
-        months = [bill.month for bill in self.bills] or [next_month()]
-        return all(map(self.plan.has_cap_in, months))
+        return _has_cap(self.plan, self.bills[0].month if self.bills else next_month())
 
     @cached_property
     def has_fuel_formula(self) -> bool:
@@ -262,7 +261,7 @@ def price_year(
     annual = sum([bill.total for bill in bills])
     obstacle, why = _obstacle_to_signing(book, plan, situation)
     if obstacle is None and plan.follows_market and any(map(assumes_market_prices, bills)):
-        obstacle, why = Obstacle.MARKET, NOT_YET_TRADED
+        return PlanYear(plan, tuple(bills), annual, Obstacle.MARKET, NOT_YET_TRADED)
     return PlanYear(plan, tuple(bills), annual, obstacle, why)
 
 
@@ -311,6 +310,11 @@ def _obstacle_to_signing(
             return Obstacle.LEAVING_FEE, Text("We do not know whether it has a leaving fee.")
         return Obstacle.LEAVING_FEE, Text("It has a leaving fee.")
     return None, None
+
+
+@lru_cache(maxsize=1024)
+def _has_cap(plan: Plan, first_month: Month) -> bool:
+    return all(plan.has_cap_in(first_month.plus(offset)) for offset in range(12))
 
 
 def _outdated_after(plan: Plan, months: list[Month] | tuple[Month, ...]) -> Month | None:

@@ -50,6 +50,7 @@ class Offer(NamedTuple):
     plans: list[Plan]  # A customer with this kind of contract could be on these.
     options: list[str]  # These make a difference in the twelve months.
     by_time_of_day: bool
+    knows_leaving_fees: bool = False  # Some plan is known to have none.
 
 
 @lru_cache(maxsize=64)
@@ -57,7 +58,7 @@ def offer_for(book: PriceBook, area: Area, supply: str, first_month: Month) -> O
     unit = unit_of(supply, area)
     use = Use.POWER if supply == Supply.POWER else Use.LIGHTING
     units = {unit, None} if supply == Supply.HOME else {unit}
-    plans = [p for p in plans_for(book, area, use) if p.unit in units or p.by_time_of_day]
+    plans = [p for p in plans_for(book, area, use) if p.unit in units or p.depends_on_time_of_day]
     used = {plan.requires for plan in plans} | {
         discount.option
         for plan in plans
@@ -65,7 +66,9 @@ def offer_for(book: PriceBook, area: Area, supply: str, first_month: Month) -> O
         for discount in version.tariff.discounts
     }
     options = [slug for slug in book.options if slug in used and slug != ALL_ELECTRIC]
-    return Offer(unit, use, plans, options, any(plan.by_time_of_day for plan in plans))
+    by_time_of_day = any(plan.depends_on_time_of_day for plan in plans)
+    free_to_leave = any(plan.offers.leaving_fee == 0 for plan in plans)
+    return Offer(unit, use, plans, options, by_time_of_day, free_to_leave)
 
 
 class SiteForm(LiveForm):
@@ -105,6 +108,7 @@ class SiteForm(LiveForm):
         label=_("What you have, or would take"), widget=forms.CheckboxSelectMultiple, required=False
     )
     all_electric = forms.BooleanField(label=_("All-electric, with an EcoCute"), required=False)
+    no_fee = forms.BooleanField(label=_("Only plans with no leaving fee"), required=False)
     night = NumberField(
         label=_("Share used at night (23:00–07:00)"),
         help_text=_("For time-of-day plans. Left empty, it is estimated."),
@@ -148,7 +152,13 @@ class SiteForm(LiveForm):
         """After a change of area or contract, the select moves on to that one's usual plan."""
         if self.data.get("sheet") and slug in ("", SHEET_SLUG):
             return SHEET_SLUG
-        if slug and (slug not in self.book.plans or self.book.plans[slug] in self.offer.plans):
+        plan = self.book.plans.get(slug)
+        if slug and (plan is None or plan in self.offer.plans):
+            return slug
+        # A link or a record that names a plan of this area means it, even if it does not fit.
+        drawn_for = self.data.get("shown-contract", "").split()[:2]
+        was_changed = drawn_for and drawn_for != [self.supply_area, self.data["supply"]]
+        if plan and plan.area is self.supply_area and not was_changed:
             return slug
         return next((plan.slug for plan in self.offer.plans if plan.regulated), NO_PLAN)
 
@@ -158,7 +168,7 @@ class SiteForm(LiveForm):
             used = sheet_options(plan).union(offer.options) - {ALL_ELECTRIC}
             self.offer = offer._replace(
                 options=[slug for slug in self.book.options if slug in used],
-                by_time_of_day=offer.by_time_of_day or plan.by_time_of_day,
+                by_time_of_day=offer.by_time_of_day or plan.depends_on_time_of_day,
             )
 
     @cached_property
@@ -174,6 +184,8 @@ class SiteForm(LiveForm):
                 del self.fields[unit]
         if not self.offer.by_time_of_day:
             del self.fields["night"]
+        if not self.offer.knows_leaving_fees:
+            del self.fields["no_fee"]
         if self.offer.use is Use.POWER:
             del self.fields["all_electric"]
         self.fields["options"].choices = lambda: [  # type: ignore[attr-defined]
@@ -183,7 +195,8 @@ class SiteForm(LiveForm):
     def with_choices(self) -> "SiteForm":
         """Fill the long selects, which only a page that shows them needs."""
         own = [(SHEET_SLUG, _("The prices that I entered"))] if self.data.get("sheet") else []
-        plans = [(plan.slug, say_lazily(plan.title)) for plan in self.offer.plans]
+        listed = [*self.offer.plans, self.book.plans.get(self.data["current"])]
+        plans = [(plan.slug, say_lazily(plan.title)) for plan in dict.fromkeys(listed) if plan]
         self.fields["current"].widget.choices = [*own, *plans, (NO_PLAN, _("Other, or not sure"))]
         fuel, upcoming = self.book.indexes.fuel, next_month()
         earlier = upcoming.since(fuel[0].month) if fuel else 0
@@ -242,4 +255,5 @@ class SiteForm(LiveForm):
             night_percent=data.get("night"),
             measured_bands=self._measured_bands(),
             first_month=data["start"],
+            no_leaving_fee=data.get("no_fee", False),
         )

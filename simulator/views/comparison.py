@@ -40,7 +40,7 @@ def comparison_context(inputs: Inputs, redraw: Set[str] = frozenset()) -> dict[s
 @require_safe
 @vary_on_headers("HX-Request")
 def comparison(request: HttpRequest) -> HttpResponse:
-    return _answer(request, Inputs(price_book(), request.GET))
+    return _answer(request, Inputs(price_book().public, request.GET))
 
 
 def _answer(
@@ -64,7 +64,9 @@ def _inputs_so_far(request: HttpRequest) -> QueryDict:
 def locate(request: HttpRequest) -> HttpResponse:
     """Find the area. It is a POST, because a supply point number must stay out of URLs and logs."""
     query, extra = located(request, _inputs_so_far(request))
-    return _answer(request, Inputs(price_book(), query), {"prefecture", "area", "place"}, **extra)
+    return _answer(
+        request, Inputs(price_book().public, query), {"prefecture", "area", "place"}, **extra
+    )
 
 
 def located(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str, object]]:
@@ -92,7 +94,7 @@ def located(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str
 @require_POST
 def upload(request: HttpRequest) -> HttpResponse:
     query, extra = uploaded(request, _inputs_so_far(request))
-    inputs = Inputs(price_book(), query)
+    inputs = Inputs(price_book().public, query)
     if not extra and not is_fragment(request):
         return redirect(f"{reverse('compare')}?{inputs.query}")
     return _answer(request, inputs, {"upload"}, **extra)

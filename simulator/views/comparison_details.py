@@ -11,7 +11,6 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
-from billing.catalogue import price_book
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.parsing import typed
@@ -23,6 +22,7 @@ from simulator.comparison.ranking import Situation, compare, price_year
 from simulator.forms.comparison import Inputs
 from simulator.usage.meter.heat_map import heat_map
 from simulator.views import charts, results
+from simulator.views.desk.access import book_for
 from simulator.views.fragments import is_fragment
 
 MOST_SIDE_BY_SIDE = 3
@@ -37,7 +37,7 @@ def detail(template: str) -> Callable[[Callable[..., Context]], Callable[..., Ht
         @vary_on_headers("HX-Request")
         @wraps(context_of)
         def view(request: HttpRequest, **kwargs: str) -> HttpResponse:
-            inputs = Inputs(price_book(), request.GET)
+            inputs = Inputs(book_for(request), request.GET)
             if inputs.situation is None:
                 if is_fragment(request):
                     return render(request, "comparison/gone.html", {"problems": inputs.problems})

@@ -7,27 +7,32 @@ from django.views.decorators.http import require_safe
 from billing.catalogue import price_book
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
-from billing.prices import price_list
+from billing.engine.plans import Plan, Version
+from billing.engine.text import Text
+from billing.prices import offer_words, price_list
+from billing.wording import say
 from simulator.comparison.ranking import next_month
 from simulator.views.examples import query_for_plan
+from simulator.views.results import CAPPED, NO_ADJUSTMENT, NO_CAP, price_badges
 
 
 @require_safe
 def plan_list(request: HttpRequest) -> HttpResponse:
-    book, month = price_book(), next_month()
+    book, month = price_book().public, next_month()
     areas = {
-        area: [(plan, price_list.shown_version(plan, month)) for plan in book.plans_in(area)]
+        area: [
+            (plan, version, version.is_outdated_in(month), price_badges(plan, [month]))
+            for plan in book.plans_in(area)
+            for version in [plan.nearest_version(month)]
+        ]
         for area in Area
     }
-    outdated = {
-        plan.slug for plans in areas.values() for plan, v in plans if v.is_outdated_in(month)
-    }
-    return render(request, "plans/list.html", {"areas": areas, "outdated": outdated})
+    return render(request, "plans/list.html", {"areas": areas})
 
 
 @require_safe
 def plan_detail(request: HttpRequest, slug: str) -> HttpResponse:
-    book, month = price_book(), next_month()
+    book, month = price_book().public, next_month()
     if slug not in book.plans:
         raise Http404
     plan = book.plans[slug]
@@ -41,19 +46,43 @@ def plan_detail(request: HttpRequest, slug: str) -> HttpResponse:
         "shown": shown,
         "outdated": shown.is_outdated_in(month),
         "requires": book.options.get(plan.requires),
+        "badges": price_badges(plan, [month]),
+        "offers": offer_words.all_known(plan.offers),
+        "capped": plan.capped_in(month),
         "versions": [
-            (version, price_list.rows(version.tariff, plan.unit), price_list.unconfirmed(version))
+            (
+                version,
+                price_list.rows(version.tariff, plan.unit),
+                price_list.unconfirmed(version),
+                _other_adjustments(plan, version, shown),
+            )
             for version in reversed(plan.versions)
         ],
         "fuel": fuel,
         "formulas": [
             (
                 formula,
-                fuel and formula.derive(fuel.prices, capped=plan.capped),
+                fuel and formula.derive(fuel.prices, capped=plan.capped_in(month)),
                 price_list.unconfirmed(formula),
+                [first for first, _changed in original.changes],
             )
-            for formula in plan.formulas
+            for original in plan.formulas_of(shown)
+            for formula in [original.in_month(month)]
         ],
         "query": query_for_plan(plan),
     }
     return render(request, "plans/detail.html", context)
+
+
+def _other_adjustments(plan: Plan, version: Version, shown: Version) -> Text | None:
+    """Name a version's formulas and cap, if they are not those that the page explains."""
+    formulas, capped = plan.formulas_of(version), plan.is_capped(version)
+    if (formulas, capped) == (plan.formulas_of(shown), plan.is_capped(shown)):
+        return None
+    if not formulas:
+        return NO_ADJUSTMENT
+    return Text(
+        "Fuel formula of these prices: %(names)s (%(cap)s)",
+        names=" + ".join(say(formula.name) for formula in formulas),
+        cap=CAPPED if capped else NO_CAP,
+    )

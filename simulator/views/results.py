@@ -15,10 +15,12 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import get_language, gettext
 
 from billing.engine.lines import Bill
+from billing.engine.periods import Month
 from billing.engine.plans import Grade, Plan
 from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
+from billing.prices import offer_words
 from billing.wording import Yen, month_name, say, signed_yen, yen
 from simulator.comparison import verdict
 from simulator.comparison.ranking import SUMMED_LINES, Comparison, PlanYear
@@ -26,9 +28,18 @@ from simulator.views import charts
 
 YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
 CAPPED, NO_CAP, ASSUMED = Text("Capped"), Text("No cap"), Text("Formula assumed")
+MARKET, SET_MONTHLY = Text("Follows the market"), Text("Unit set monthly")
+NO_ADJUSTMENT = Text("No fuel cost adjustment")
+_FIRST_YEAR, _WITH_POINTS = Text("first year, with offers:"), Text("a year, with points:")
 FIXED, ENERGY = Text("Basic and minimum charges"), Text("Energy charge")
 ADJUSTMENTS, LEVY = Text("Adjustments, subsidy, discounts"), Text("Renewable energy levy")
-_GROUPS = {"basic": FIXED, "minimum-block": FIXED, "minimum": FIXED, "energy": ENERGY, "levy": LEVY}
+_GROUPS = {
+    **dict.fromkeys(
+        ("basic", "minimum-block", "flat-block", "minimum", "per_kw", "per_month"), FIXED
+    ),
+    **dict.fromkeys(("energy", "per_kwh", "spot"), ENERGY),
+    "levy": LEVY,
+}
 
 
 class Row(NamedTuple):
@@ -44,6 +55,8 @@ class Row(NamedTuple):
     reason: str
     own: bool
     url: str
+    offers: str = ""
+    spread: str = ""  # This is the range of a plan that follows the market.
 
 
 class Results:
@@ -71,8 +84,36 @@ class Results:
 
     @cached_property
     def others(self) -> list[Row]:
-        listed = self.comparison.contenders
+        listed = {*self.comparison.contenders, *self.comparison.market_linked}
         return [self._row(year, "–") for year in self.comparison.unranked if year not in listed]
+
+    @cached_property
+    def market_linked(self) -> list[Row]:
+        """These state no difference from the customer's plan, because their totals are assumed."""
+        return [
+            self._row(year, "–")._replace(difference="", reason="", spread=self._spread(year))
+            for year in self.comparison.market_linked
+            if year is not self.comparison.current
+        ]
+
+    def _spread(self, year: PlanYear) -> str:
+        found = self.comparison.range_of(year)
+        if found is None:
+            return ""
+        words = Text(
+            "%(low)s to %(high)s at the market prices of %(count)s past years",
+            low=Yen(found.low),
+            high=Yen(found.high),
+            count=found.years,
+        )
+        return say(words, self._language)
+
+    def _offers(self, year: PlanYear, is_current: bool) -> str:
+        words = _offers_in_words(year.plan, is_current, self._language)
+        if words and (cost := self.comparison.first_year(year)) is not None:
+            label = _WITH_POINTS if is_current else _FIRST_YEAR
+            return f"{words} → {say(label, self._language)} {yen(cost, self._language)}"
+        return words
 
     @cached_property
     def assumptions(self) -> list[str]:
@@ -97,7 +138,10 @@ class Results:
     def _row(self, year: PlanYear, rank: str) -> Row:
         plan, language = year.plan, self._language
         saving = self.comparison.saving(year)
-        is_current = year is self.comparison.current
+        is_current, first_month = (
+            year is self.comparison.current,
+            self.comparison.situation.first_month,
+        )
         return Row(
             slug=plan.slug,
             rank=rank,
@@ -107,24 +151,56 @@ class Results:
             difference="" if saving is None or is_current else signed_yen(-saving, language),
             cheaper=saving is not None and saving > 0 and year.obstacle is None,
             bar_percent=f"{100 * max(year.annual or 0, 0) / (self._dearest or 1):.1f}",
-            badges=_badges(plan, year.grade, is_current, bool(year.outdated_after), language),
+            badges=_badges(
+                plan, year.grade, is_current, bool(year.outdated_after), first_month, language
+            ),
             reason=say(year.reason, language) if year.reason else "",
             own=plan.own,
             url=_year_url(plan.slug),
+            offers=self._offers(year, is_current) if year.bills else "",
         )
 
 
 @lru_cache(maxsize=512)
 def _badges(
-    plan: Plan, grade: Grade | None, is_current: bool, outdated: bool, language: str
+    plan: Plan,
+    grade: Grade | None,
+    is_current: bool,
+    outdated: bool,
+    first_month: Month,
+    language: str,
 ) -> str:
     badges = [("accent", YOURS)] if is_current else []
     if grade:
-        badges.append(("good", CAPPED) if plan.has_cap else ("", NO_CAP))
+        badges += price_badges(plan, [first_month.plus(offset) for offset in range(12)])
         badges += [("warning", ASSUMED)] if plan.adjustments_assumed else []
         badges.append(("warning", OUTDATED) if outdated else ("", grade.label))
     words = ((style, say(text, language)) for style, text in badges)
     return format_html_join(" ", '<span class="badge {}">{}</span>', words)
+
+
+def price_badges(plan: Plan, months: Sequence[Month]) -> list[tuple[str, Text]]:
+    """Say what the plan's price moves with in those months. Each badge has a style."""
+    charges = [c for month in months for c in plan.nearest_version(month).tariff.further_charges]
+    badges = []
+    if any(charge.follows_market for charge in charges):
+        badges.append(("warning", MARKET))
+    if any(charge.takes_published_unit and not charge.follows_market for charge in charges):
+        badges.append(("warning", SET_MONTHLY))
+    if any(map(plan.formulas_in, months)):
+        # A cap on fuel alone would read as a cap on the whole price.
+        if not all(map(plan.has_cap_in, months)):
+            badges.append(("", NO_CAP))
+        elif not badges:
+            badges.append(("good", CAPPED))
+    return badges or [("", NO_ADJUSTMENT)]
+
+
+@lru_cache(maxsize=512)
+def _offers_in_words(plan: Plan, is_current: bool, language: str) -> str:
+    """What is given for signing up is nothing to someone who has the plan already."""
+    offers = plan.offers.after_signing_up() if is_current else plan.offers
+    return " · ".join(say(words, language) for words in offer_words.all_known(offers))
 
 
 @lru_cache(maxsize=512)
@@ -142,7 +218,7 @@ def year_chart(year: PlanYear) -> charts.Chart:
     sums: dict[Text, list[Decimal]] = defaultdict(lambda: [Decimal(0)] * len(year.bills))
     for index, bill in enumerate(year.bills):
         for line in bill.lines:
-            sums[_GROUPS.get(line.code, ADJUSTMENTS)][index] += line.amount
+            sums[_GROUPS.get(line.code.partition(":")[0], ADJUSTMENTS)][index] += line.amount
     return charts.stacked_chart(
         gettext("What the twelve bills are made of"),
         _month_labels(year.bills),
@@ -170,8 +246,8 @@ def lines_side_by_side(
     return [(labels[code], [column.get(code) for column in columns]) for code in codes]
 
 
-_ORDER = ("basic", "minimum-block", "energy", "fuel-block", "fuel", "island-block", "island",
-          "subsidy", "further", "minimum", "discount", "rounding", "levy")  # fmt: skip
+_ORDER = ("basic", "minimum-block", "flat-block", "energy", "fuel-block", "fuel", "island-block",
+          "island", "subsidy", "further", "minimum", "discount", "rounding", "levy")  # fmt: skip
 
 
 def _place_on_a_bill(code: str) -> int:

@@ -13,6 +13,8 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
 from django_htmx.http import HttpResponseClientRedirect
 
+from billing.catalogue import price_book
+from billing.engine.price_book import PriceBook
 from simulator.views.fragments import is_fragment
 
 View = Callable[..., HttpResponseBase]
@@ -48,6 +50,15 @@ def desk_view(methods: tuple[str, ...], *permissions: str) -> Callable[[View], V
         return guarded
 
     return decorate
+
+
+def book_for(request: HttpRequest) -> PriceBook:
+    """The desk loads the public pages' fragments too, and only it may see hidden plans."""
+    book = price_book()
+    if book.public is book:
+        return book
+    is_at_desk = reverse("desk:home") in request.headers.get("HX-Current-URL", "")
+    return book if is_at_desk and request.user.has_perm("simulator.view_customer") else book.public
 
 
 def go_to(request: HttpRequest, url: str) -> HttpResponse:
