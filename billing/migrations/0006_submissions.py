@@ -6,7 +6,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("billing", "0004_further_charges"),
+        ("billing", "0005_revisions_offers_and_market"),
     ]
 
     operations = [
