@@ -1,3 +1,3 @@
 """Importing a module here registers its admins."""
 
-from billing.admin import accounts, catalogue, indexes, indexes_fuel, versions  # noqa: F401
+from billing.admin import accounts, batches, catalogue, indexes, indexes_fuel, versions  # noqa: F401

@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.base import AuditedAdmin
 from billing.admin.catalogue_forms import FormulaForm, PlanForm
+from billing.admin.repricing import RepricingAction
 from billing.engine.text import Name
 from billing.models import Formula, Option, Plan, PriceVersion, Retailer
 from billing.roles import PUBLISH
@@ -113,7 +114,8 @@ class StandingFilter(admin.SimpleListFilter):
 
 
 @admin.register(Plan)
-class PlanAdmin(CatalogueAdmin):
+class PlanAdmin(RepricingAction, CatalogueAdmin):
+    actions = ["reprice"]
     change_form_template = "admin/billing/plan/change_form.html"
     form = PlanForm
     list_display = ["title", "retailer", "area", "newest", "holds_until", "has_draft"]

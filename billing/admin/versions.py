@@ -10,8 +10,10 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from billing.admin.batches import review_together
 from billing.admin.catalogue_forms import DistinctRows, DraftForm
 from billing.admin.charge_rows import inline_options
+from billing.admin.pasting import PastingPage
 from billing.admin.version_steps import VersionSteps, page_of, this_month
 from billing.catalogue import price_book, publishing
 from billing.catalogue.review import review
@@ -105,7 +107,8 @@ _CHARGE_ROWS = [type("Rows", (_ChargeRows,), inline_options(k)) for k in CHARGE_
 
 
 @admin.register(PriceVersion)
-class PriceVersionAdmin(VersionSteps):
+class PriceVersionAdmin(PastingPage, VersionSteps):
+    actions = [review_together]
     change_form_template = "admin/billing/priceversion/change_form.html"
     form = DraftForm
     inlines = [AmpereRows, StepRows, TierRows, BandRows, *_CHARGE_ROWS, DiscountRows]
