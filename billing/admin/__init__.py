@@ -1,3 +1,11 @@
 """Importing a module here registers its admins."""
 
-from billing.admin import accounts, batches, catalogue, indexes, indexes_fuel, versions  # noqa: F401
+from billing.admin import (  # noqa: F401
+    accounts,
+    batches,
+    catalogue,
+    indexes,
+    indexes_fuel,
+    market_prices,
+    versions,
+)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.periods import SLOTS_A_DAY, Month
+from billing.engine.rounding import round_to_sen
 from billing.engine.text import Text
 
 UNITS_A_YEN = 1000  # Prices are whole numbers of these, so that a year of them is quick to add.
@@ -51,6 +52,11 @@ class Market:
             for month in months
             if not self.knows(month)
         ]
+
+
+def mean_of(prices: Sequence[int]) -> Decimal:
+    """Return the mean in yen, to the sen."""
+    return round_to_sen(Decimal(sum(prices)) / (UNITS_A_YEN * len(prices)))
 
 
 def assumes_market_prices(bill: Bill) -> bool:

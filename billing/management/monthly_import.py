@@ -27,7 +27,7 @@ class ImportCommand(BaseCommand):
 
     def handle(self, *, file: Path, dry_run: bool, **options: Any) -> None:
         try:
-            entries, notes = importing.read_file(self.series, _contents(file))
+            entries, notes = importing.read_file(self.series, contents_of(file))
             with transaction.atomic():
                 wait_for_other_writers()
                 batch = importing.examine(self.series, entries)
@@ -47,7 +47,7 @@ class ImportCommand(BaseCommand):
         self.stdout.write(_("Dry run: nothing was saved.") if dry_run else _("Saved."))
 
 
-def _contents(path: Path) -> bytes:
+def contents_of(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             return file.read(MAX_BYTES + 1)

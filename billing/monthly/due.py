@@ -13,6 +13,7 @@ from billing.catalogue import price_book
 from billing.engine.periods import Month
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
+from billing.monthly.spot_coverage import market_lag
 from billing.monthly.units import check_published
 from billing.parsing import typed
 
@@ -45,6 +46,7 @@ def what_is_due(today: date) -> list[Due]:
         _disagreements(book, next_month),
         *_plans(book, next_month),
         _drafts(next_month),
+        *(Due("market", text, [Fix(*link)], False) for text, link in market_lag(book, today)),
     ]
     return sorted((item for item in items if item.fixes), key=lambda item: not item.urgent)
 
