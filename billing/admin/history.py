@@ -1,14 +1,19 @@
 """Reads django-simple-history's snapshots as changes: who, when, and old and new values."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ObjectDoesNotExist
-from django.db.models import Field, Model, QuerySet
+from django.db.models import F, Model, QuerySet, Value
 from django.utils.text import capfirst
 from django.utils.translation import gettext, pgettext_lazy
 
+from billing.models import FurtherCharge
+from billing.prices.charge_kinds import CHARGE_KINDS, fields_of
+from billing.wording import say
+
+_EMPTY = ("", "")
 _ACTIONS = {
     "+": pgettext_lazy("history", "Added"),
     "~": pgettext_lazy("history", "Changed"),
@@ -30,6 +35,7 @@ class HistoryEntry(NamedTuple):
     reason: str
     differences: list[Difference]
     snapshot_id: int
+    key: object = None
 
 
 def history_of(model: type[Model]) -> QuerySet[Any] | None:
@@ -54,17 +60,17 @@ def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[Hi
         for field in snapshots.model.tracked_fields
         if field.name not in hidden
     }
-    latest: dict[object, dict[Field, str]] = {}
+    latest: dict[object, dict[object, tuple[str, str]]] = {}
     changes = []
     for row in rows:
         key = getattr(row, model._meta.pk.attname)
-        values = {field: show(getattr(row, field.attname)) for field, show in shown.items()}
+        values = _values(row, shown)
         old, new = (values, {}) if row.history_type == "-" else (latest.get(key, {}), values)
         latest[key] = new
         differences = [
-            Difference(str(capfirst(field.verbose_name)), old.get(field, ""), new.get(field, ""))
-            for field in shown
-            if old.get(field, "") != new.get(field, "")
+            Difference(label, before, after)
+            for name, (label, _value) in (old | new).items()
+            if (before := old.get(name, _EMPTY)[1]) != (after := new.get(name, _EMPTY)[1])
         ]
         if differences:
             name = _name(row, related) or f"#{key}"
@@ -77,9 +83,62 @@ def changes_in(snapshots: QuerySet[Any], *, hide: Iterable[str] = ()) -> list[Hi
                     reason=row.history_change_reason or "",
                     differences=differences,
                     snapshot_id=row.history_id,
+                    key=key,
                 )
             )
     return changes[::-1]
+
+
+def snapshots_of(links: Sequence[tuple[type[Model], str]]) -> QuerySet[Any, Any]:
+    """List the snapshots of a model and of its rows together, newest first.
+
+    `links` has each model, with its field that holds the record's key. The record's own is first.
+    """
+    first, *rest = (
+        snapshots.order_by()
+        .annotate(part=Value(index), record_key=F(link))
+        .values_list("history_date", "history_id", "part", "record_key")
+        for index, (model, link) in enumerate(links)
+        if (snapshots := history_of(model)) is not None
+    )
+    together: QuerySet[Any, Any] = first.union(*rest, all=True)
+    return together.order_by("-history_date", "-history_id")
+
+
+def changes_among(
+    links: Sequence[tuple[type[Model], str]], listed: Iterable[tuple[datetime, int, int, object]]
+) -> list[HistoryEntry]:
+    """Return the changes for a page of `snapshots_of`. A row's change names its record too."""
+    records = {(part, snapshot): key for _when, snapshot, part, key in listed}
+    changes: dict[tuple[int, int], HistoryEntry] = {}
+    names: dict[object, str] = {}
+    for part, (model, link) in enumerate(links):
+        keys = {key for (each, _snapshot), key in records.items() if part in (0, each)}
+        if keys and (snapshots := history_of(model)) is not None:
+            for entry in changes_in(snapshots.filter(**{f"{link}__in": keys}), hide=[link]):
+                changes[part, entry.snapshot_id] = entry
+                if part == 0:
+                    names.setdefault(entry.key, entry.subject)
+    return [
+        change._replace(subject=f"{names.get(key, f'#{key}')} › {change.subject}")
+        if part
+        else change
+        for (part, snapshot), key in records.items()
+        if (change := changes.get((part, snapshot)))
+    ]
+
+
+def _values(row: Any, shown: Mapping[Any, Callable[[Any], str]]) -> dict[object, tuple[str, str]]:
+    """Return each field's label and value. A further charge has its prices inside one field."""
+    if row.instance_type is FurtherCharge and (kind := CHARGE_KINDS.get(row.kind)):
+        return {"kind": (capfirst(gettext("kind")), say(kind.title))} | {
+            field.name: (say(field.type.label), as_lines(row.values.get(field.name)))
+            for field in fields_of(kind)
+        }
+    return {
+        field: (str(capfirst(field.verbose_name)), show(getattr(row, field.attname)))
+        for field, show in shown.items()
+    }
 
 
 def _name(row: Any, related: Mapping[Any, Mapping[object, Model]]) -> str:

@@ -61,7 +61,7 @@ def _hash(purpose: str, value: object) -> str:
 
 
 def _contents(request: HttpRequest) -> list[object]:
-    contents: list[object] = sorted(request.POST.lists())
+    contents: list[object] = [sorted(request.POST.lists())]
     for name, files in request.FILES.lists():
         for file in files:
             contents.append([name, file.name, hashlib.sha256(file.read()).hexdigest()])

@@ -70,8 +70,8 @@ class SupplyPointAdmin(PrivateSearchAdmin):
     fields = ("customer", *_POINT_FIELDS)
     raw_id_fields = ("customer",)
     list_display = ("customer", "area", "size", "prices")
-    list_filter = ("area", "use", ("plan", admin.RelatedOnlyFieldListFilter), "agreed_prices")
-    list_select_related = ("customer", "plan", "agreed_prices")
+    list_filter = ("area", "use", "plan", "agreed_prices")
+    list_select_related = ("customer", "plan__retailer", "agreed_prices")
     ordering = ("-pk",)
     search_help_text = _("By supply point number, or by the customer's name, phone or number.")
 

@@ -45,8 +45,12 @@ class CompanyAdmin(AuditedAdmin):
 
 
 def quotes_panel(request: HttpRequest, version: PriceVersion) -> str:
-    """List the quotes of this version and of the one it corrects. Only reps see the customer."""
-    used = Quote.objects.filter(versions__in=[version.pk, version.corrects_id or 0])
+    """List the quotes of this version and of all that it replaces. Only reps see customers."""
+    corrected = dict(version.plan.versions.values_list("pk", "corrects"))
+    chain = [version.pk]
+    while earlier := corrected.pop(chain[-1], None):
+        chain.append(earlier)
+    used = Quote.objects.filter(versions__in=chain)
     pages = Paginator(used.defer("frozen").distinct(), QUOTES_A_PAGE)
     context = {
         "quotes": pages.get_page(request.GET.get("quotes")),

@@ -5,14 +5,16 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.urls import URLPattern, path
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.base import AuditedAdmin
 from billing.admin.history import as_lines
+from billing.admin.merging import TheirChange
 from billing.catalogue import price_book
 from billing.engine.price_book import PriceBook
 from billing.parsing.schema import validated
@@ -56,7 +58,9 @@ class PriceSheetForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.prices = self.layout_form(self.data if self.is_bound else self._opening_inputs())
+        stored = self.layout_form(self._opening_inputs())
+        self.further_inputs = stored.hidden | stored.shown
+        self.prices = self.layout_form(self.data) if self.is_bound else stored
         self.stored_lines = as_lines(self.instance.sheet) if STORED in self.prices.shown else ""
 
     def _opening_inputs(self) -> dict[str, str]:
@@ -66,6 +70,35 @@ class PriceSheetForm(forms.ModelForm):
         inputs = flattened(self.inputs_of(price_book(), sheet))
         reads_back = self.layout_form(inputs).request(self.schema) == sheet
         return inputs if reads_back else inputs | {STORED: KEEP}
+
+    def merge_further_inputs(self, opened: Mapping[str, str], data: QueryDict) -> list[TheirChange]:
+        """Merge input by input. Rows have no identity, so a list whose length changed is one."""
+        theirs, mine = self.further_inputs, {name: str(data[name]) for name in data}
+        resized = [
+            name.removesuffix("n")
+            for name in sorted({*opened, *theirs})
+            if name.endswith(".n") and len({side.get(name) for side in (opened, theirs, mine)}) > 1
+        ]
+        units: dict[str, set[str]] = {}
+        for name in {*opened, *theirs, *(each for each in mine if each.startswith(tuple(resized)))}:
+            units.setdefault(next(filter(name.startswith, resized), name), set()).add(name)
+        changes = []
+        for unit, names in sorted(units.items()):
+            before, saved, typed = (
+                {name: side[name] for name in sorted(names) if side.get(name)}
+                for side in (opened, theirs, mine)
+            )
+            if saved != before and typed == before:
+                for name in names:
+                    data[name] = saved.get(name, "")
+            elif saved not in (before, typed):
+                field = self.prices.fields.get(
+                    unit.rstrip(".") + "-all" if unit in resized else unit
+                )
+                label = (field and field.label) or capfirst(gettext("prices"))
+                values = (value for name, value in saved.items() if not name.endswith(".n"))
+                changes.append(TheirChange(str(label), ", ".join(values), True))
+        return changes
 
     def clean(self) -> dict[str, Any] | None:
         if self.instance.pk and self.prices.shown.get(STORED) == KEEP:

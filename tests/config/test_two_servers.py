@@ -70,3 +70,21 @@ def test_failed_logins_on_both_add_up_to_a_lockout(servers):
     for server in servers:
         assert "Too many failed logins" in visitor.log_in(server, "the right one", "locked").text
         assert "locked" not in server.log.read_text()
+
+
+def test_a_form_that_reaches_both_at_once_is_saved_once(servers, password):
+    clerk = Visitor()
+    clerk.log_in(servers[0], password)
+    for number, path in enumerate(["/admin/simulator/customer/add/", "/desk/customers/new/"] * 3):
+        data = form_data(clerk.get(servers[0].url + path), "<main") | {"name": f"二重 {number}"}
+
+        def click(server, path=path, data=data):
+            with Visitor() as tab:
+                tab.cookies.update(clerk.cookies)
+                answer = tab.submit(server, path, data, allow_redirects=False)
+                return answer.status_code, answer.headers.get("Location")
+
+        with ThreadPoolExecutor(2) as pool:
+            first, second = pool.map(click, servers)
+        assert first == second and first[0] == 302
+    assert servers[0].shell("print(Customer.objects.count())") == "6"

@@ -41,11 +41,14 @@ class _Fields(HTMLParser):
             elif "checked" in attrs and name in self.data:  # one of several boxes
                 earlier = self.data[name]
                 earlier = [earlier] if isinstance(earlier, str) else earlier
-                self.data[name] = [*earlier, attrs["value"]]
+                self.data[name] = [*earlier, attrs.get("value", "on")]
             elif "checked" in attrs:
                 self.data[name] = attrs.get("value", "on")
         elif tag == "select":
-            self.select = name
+            self.select, self.takes_several = name, "multiple" in attrs
+        elif tag == "option" and self.takes_several:
+            if "selected" in attrs:
+                self.data.setdefault(self.select, []).append(attrs["value"])
         elif tag == "option" and ("selected" in attrs or self.select not in self.data):
             self.data[self.select] = attrs.get("value", "")
         elif tag == "textarea":

@@ -2,14 +2,16 @@
 
 from contextlib import nullcontext
 from secrets import token_urlsafe
+from typing import Any
 
 from django.contrib import messages
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
+from billing.admin.merging import Merge, conflict_message, opened_with
 from billing.admin.repeats import acts_once
 from simulator.customers import privacy
 from simulator.forms.desk import CustomerForm, ErasureForm, SupplyPoints, share_choices
@@ -38,13 +40,13 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
 @desk_view(GET + POST, "add_customer", "add_supplypoint")
 @acts_once
 def add(request: HttpRequest) -> HttpResponse:
-    return _edit(request, Customer())
+    return _edit(request, None)
 
 
 @desk_view(GET + POST, "change_customer", "add_supplypoint", "change_supplypoint")
 @acts_once
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
-    return _edit(request, get_object_or_404(Customer, pk=pk))
+    return _edit(request, pk)
 
 
 def _stamp(customer: Customer) -> str:
@@ -58,28 +60,40 @@ def _stamp(customer: Customer) -> str:
     return "-".join(str(history.count()) for history in histories)
 
 
-def _edit(request: HttpRequest, customer: Customer) -> HttpResponse:
-    posted = request.POST if request.method == "POST" else None
-    form, points = CustomerForm(posted, instance=customer), SupplyPoints(posted, instance=customer)
+def _forms(request: HttpRequest, customer: Customer, data: QueryDict | None) -> tuple[Any, Any]:
+    points = SupplyPoints(data, instance=customer)
     points.can_delete = request.user.has_perm("simulator.delete_supplypoint")
+    return CustomerForm(data, instance=customer), points
+
+
+def _edit(request: HttpRequest, pk: int | None) -> HttpResponse:
+    posted = request.POST if request.method == "POST" else None
     with transaction.atomic() if posted else nullcontext():
-        stamp = _stamp(customer)
+        # Whoever saves at the same moment waits here, and then finds the stamp out of date.
+        customers = Customer.objects.select_for_update() if posted else Customer.objects.all()
+        customer = Customer() if pk is None else get_object_or_404(customers, pk=pk)
+        stamp, merge = _stamp(customer), None
         if posted and posted.get("stamp", "") != stamp:
-            form.is_valid()
-            problem = gettext(
-                "Someone else changed this record while you had it open, so nothing was "
-                "saved. What you typed is still below. Save again to put it in place of "
-                "theirs, or open the record afresh to keep theirs."
-            )
-            form.add_error(None, problem)
+            stored, stored_points = _forms(request, customer, None)
+            merge = Merge(posted, stored, [stored_points])
+        form, points = _forms(request, customer, merge.data if merge else posted)
+        if merge:
+            form.add_error(None, conflict_message())
         if all([form.is_valid(), points.is_valid()]):
             form.save()
             points.save()
             messages.success(request, gettext("The customer is saved."))
             return redirect("desk:customer", customer.pk)
     share_choices(points)
-    context = {"customer": customer, "form": form, "points": points, "stamp": stamp}
-    context["page_token"] = token_urlsafe()
+    context = {
+        "customer": customer,
+        "form": form,
+        "points": points,
+        "stamp": stamp,
+        "merge": merge,
+        "opened_with": opened_with(form, [points]),
+        "page_token": token_urlsafe(),
+    }
     return render(request, "desk/customer_form.html", context)
 
 

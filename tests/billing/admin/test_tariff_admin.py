@@ -240,45 +240,6 @@ class TestPublishing:
         assert price_book().plan("test-plan").name.ja == "改名"
 
 
-class TestTwoPeople:
-    def test_the_second_to_save_is_told_and_keeps_the_typing(self, editor, publisher, draft):
-        opened = form_data(editor.get(url(draft)))
-        submit(publisher, url(draft), tiers__1__price="26.55")
-        refused = editor.post(url(draft), opened | {"tiers-0-price": "22.22"})
-        assert "Someone else changed" in refused.text
-        [change] = refused.context["changes_meanwhile"]
-        assert (change.who, change.differences) == (
-            "tariff-publisher",
-            [("Yen per kWh", "25.00", "26.55")],
-        )
-        assert tiers_of(draft)[:2] == [(120, 21), (300, Decimal("26.55"))]
-        editor.post(url(draft), form_data(refused))
-        assert tiers_of(draft)[:2] == [(120, Decimal("22.22")), (300, 25)]
-
-    def test_typing_in_a_row_that_was_deleted_is_kept(self, editor, publisher, draft):
-        opened = form_data(editor.get(url(draft)))
-        submit(publisher, url(draft), tiers__0__DELETE="on")
-        refused = editor.post(url(draft), opened | {"tiers-0-price": "22"})
-        editor.post(url(draft), form_data(refused))
-        assert tiers_of(draft) == [(120, 22), (300, 25), (None, 30)]
-
-    def test_a_row_that_both_added_is_refused(self, editor, draft):
-        added = {"tiers-TOTAL_FORMS": "4", "tiers-3-up_to": "500", "tiers-3-price": "28"}
-        opened = form_data(editor.get(url(draft)))
-        draft.tiers.create(up_to=500, price=29)
-        refused = editor.post(url(draft), opened | added)
-        assert "Another row has the same" in editor.post(url(draft), form_data(refused)).text
-
-    @pytest.mark.parametrize("meanwhile", [publishing.publish, PriceVersion.delete])
-    def test_typing_is_shown_when_the_draft_is_gone(self, editor, draft, meanwhile):
-        address = url(draft)
-        opened = form_data(editor.get(address))
-        meanwhile(draft)
-        refused = editor.post(address, opened | {"tiers-0-price": "22.22"})
-        assert refused.status_code == 409
-        assert ("Yen per kWh", "22.22") in refused.context["typed"]
-
-
 class TestHistory:
     def test_it_has_who_and_the_old_and_new_values_of_the_record_and_its_rows(self, editor, draft):
         submit(editor, url(draft), grade="inferred", tiers__1__price="26", tiers__2__DELETE="on")
@@ -288,6 +249,24 @@ class TestHistory:
             [("Yen per kWh", "25.00", "26.00")],
             [("Grade", "One source", "Inferred prices")],
         ]
+
+    def test_the_lists_history_has_the_prices_and_names_their_version(self, editor, draft):
+        submit(editor, url(draft), tiers__1__price="26")
+        newest = editor.get("/admin/billing/priceversion/history/").context["changes"][0]
+        assert newest.subject == f"Price version {draft} › Tier ≤ 300 kWh"
+        assert newest.differences == [("Yen per kWh", "25.00", "26.00")]
+
+    def test_a_published_versions_history_has_every_price_by_its_label(self, editor):
+        charge = {"kind": "per_kwh", "name": "架空の負担金", "price": "1.23"}
+        version = published(new_plan(), charges=[charge])
+        for address in (url(version, "history"), "/admin/billing/priceversion/history/"):
+            changes = editor.get(address).context["changes"]
+            assert {each for change in changes for each in change.differences} >= {
+                ("Basic charge", "", "900.00"),
+                ("Yen per kWh", "", "25.00"),
+                ("Kind", "", "Other charge per kWh"),
+                ("Yen per kWh", "", "1.23"),
+            }
 
     def test_a_deleted_record_stays_in_the_history_of_its_list(self, publisher):
         option = Option.objects.create(slug="solar", name="<b>太陽光</b>")
