@@ -3,21 +3,28 @@
 from typing import Any
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path
+from django.utils import timezone
 from django.utils.html import format_html
+from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from billing import models
-from billing.admin.base import AuditedAdmin
-from billing.admin.indexes_upload import SeriesAdmin
+from billing.admin.indexes_upload import SeriesAdmin, UploadAdmin
 from billing.admin.monthly_forms import LevyForm, PublishedUnitForm, SubsidyForm
 from billing.catalogue import price_book
 from billing.catalogue.series import LEVY, SUBSIDY
+from billing.engine.periods import Month
 from billing.engine.price_book import PriceBook
 from billing.engine.rates import PublishedUnit
+from billing.monthly.unit_rules import label_of
+from billing.monthly.unit_series import UNITS
+from billing.monthly.unit_template import units_template
 from billing.monthly.units import check_published
 from billing.parsing import typed
-from billing.wording import say
+from billing.wording import say, yen
 
 
 @admin.register(models.Levy)
@@ -41,19 +48,37 @@ class SubsidyAdmin(SeriesAdmin):
 
 
 @admin.register(models.PublishedUnit)
-class PublishedUnitAdmin(AuditedAdmin):
+class PublishedUnitAdmin(UploadAdmin):
+    series = UNITS
     form = PublishedUnitForm
-    change_form_template = "admin/monthly/change_form.html"
-    delete_confirmation_template = SeriesAdmin.delete_confirmation_template
-    delete_selected_confirmation_template = SeriesAdmin.delete_selected_confirmation_template
-    fields = ["plan", "bill_month", "unit", "includes_subsidy", "block_yen", "source"]
+    upload_template = "admin/monthly/upload_units.html"
+    fields = [*UNITS.columns, "source"]
     autocomplete_fields = ["plan"]
     radio_fields = {"includes_subsidy": admin.VERTICAL}
     list_filter = ["plan__area", "includes_subsidy"]
-    list_select_related = ["plan"]
-    search_fields = ["bill_month", "plan__slug", "plan__name", "plan__name_en"]
+    list_select_related = ["plan__retailer"]
+    search_fields = [
+        *("bill_month", "adjustment", "plan__slug", "plan__name", "plan__name_en"),
+        *("plan__retailer__name", "plan__retailer__name_en"),
+    ]
 
-    Media = SeriesAdmin.Media
+    class Media:
+        js = ["admin/js/jquery.init.js", "js/published-unit.js"]
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.template_view)
+        return [path("template/", view, name="billing_publishedunit_template"), *super().get_urls()]
+
+    def template_view(self, request: HttpRequest) -> HttpResponse:
+        if not self.may_upload(request):
+            raise PermissionDenied
+        month = Month.of(timezone.localdate()).plus(1)
+        disposition = content_disposition_header(True, f"published-units-{month}.csv")
+        return HttpResponse(
+            units_template(price_book(), month),
+            "text/csv; charset=utf-8",
+            headers={"Content-Disposition": disposition},
+        )
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         book = price_book()  # The book is fetched once for all rows.
@@ -62,7 +87,19 @@ class PublishedUnitAdmin(AuditedAdmin):
         def verdict(row: models.PublishedUnit) -> str:
             return _verdict(book, row)
 
-        return ["plan", "bill_month", "unit", "includes_subsidy", verdict]
+        return ["plan", "bill_month", "which", "yen_per_kwh", "subsidy", verdict]
+
+    @admin.display(description=_("which adjustment"), ordering="adjustment")
+    def which(self, row: models.PublishedUnit) -> str:
+        return say(label_of(row.adjustment))
+
+    @admin.display(description=_("yen per kWh"), ordering="unit")
+    def yen_per_kwh(self, row: models.PublishedUnit) -> str:
+        return yen(row.unit)
+
+    @admin.display(description=_("subsidy"), ordering="includes_subsidy")
+    def subsidy(self, row: models.PublishedUnit) -> str:
+        return say(UNITS.shown(vars(row), "includes_subsidy"))
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
@@ -74,7 +111,8 @@ class PublishedUnitAdmin(AuditedAdmin):
 
 def _verdict(book: PriceBook, row: models.PublishedUnit) -> str:
     unit = PublishedUnit(row.unit, row.includes_subsidy, row.block_yen)
-    agrees, text = check_published(book, row.plan.slug, typed.read_month(row.bill_month), unit)
+    month = typed.read_month(row.bill_month)
+    agrees, text = check_published(book, row.plan.slug, month, unit, row.adjustment)
     if agrees is False:
         return format_html('<strong class="flagged">{}</strong>', say(text))
     return say(text)

@@ -61,7 +61,7 @@ class FuelPriceAdmin(SeriesAdmin):
         return _window(row.bill_month)
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
-        shown = fuel_months(price_book())  # They are worked out once for all rows.
+        shown = fuel_months(price_book().public)  # They are worked out once for all rows.
 
         @admin.display(description=_("Monthly notice"))
         def notice_if_any(row: FuelPrice) -> str | None:
@@ -74,7 +74,7 @@ class FuelPriceAdmin(SeriesAdmin):
         return format_html('<a href="{}">{}</a>', url, gettext("Open to print"))
 
     def view_on_site(self, row: FuelPrice) -> str | None:
-        is_shown = row.bill_month in map(str, fuel_months(price_book()))
+        is_shown = row.bill_month in map(str, fuel_months(price_book().public))
         return reverse("fuel", query={"month": row.bill_month}) if is_shown else None
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:

@@ -31,15 +31,15 @@ class _File(NamedTuple):
     notes: list[str]  # These say what was left out of it.
 
 
-class SeriesAdmin(AuditedAdmin):
+class UploadAdmin(AuditedAdmin):
     """From preview to confirmation, the rows travel in a signed field. No server keeps them."""
 
     series: Series
+    upload_template = "admin/monthly/upload.html"
     change_form_template = "admin/monthly/change_form.html"
     change_list_template = "admin/monthly/change_list.html"
     delete_confirmation_template = "admin/monthly/delete.html"
     delete_selected_confirmation_template = "admin/monthly/delete_selected.html"
-    radio_fields = {"status": admin.HORIZONTAL}
 
     class Media:
         css = {"all": ["css/monthly.css"]}
@@ -48,17 +48,6 @@ class SeriesAdmin(AuditedAdmin):
         view = self.admin_site.admin_view(self.upload_view)
         name = f"billing_{self.opts.model_name}_upload"
         return [path("upload/", view, name=name), *super().get_urls()]
-
-    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
-        fieldsets = super().get_fieldsets(request, obj)
-        if obj and obj.status == Status.ESTIMATED and self.has_change_permission(request, obj):
-            return [*fieldsets, (None, {"fields": ["still_estimated"]})]
-        return fieldsets
-
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        super().save_model(request, obj, form, change)
-        if form.replaces_an_estimate:
-            messages.info(request, _("The figures now count as published, not as an estimate."))
 
     def may_upload(self, request: HttpRequest) -> bool:
         return self.has_add_permission(request) and self.has_change_permission(request)
@@ -116,16 +105,13 @@ class SeriesAdmin(AuditedAdmin):
         self, request: HttpRequest, file: _File, batch: importing.Batch, *problems: Text
     ) -> HttpResponse:
         carried = [file.name, [each.entry for each in batch.changes], _digest(batch), *file.notes]
-        columns = self.series.required
         return self._upload_page(
             request,
             problems=problems,
             file=file,
             batch=batch,
-            table=[
-                (change, [(change.before and change.before[c], change.after[c]) for c in columns])
-                for change in batch.changes
-            ],
+            headings=[self.series.label(name) for name in self.series.columns],
+            table=[(change, _cells(self.series, change)) for change in batch.changes],
             confirmation=Confirmation(batch.doubts),
             rows=signing.dumps(carried, salt=self.opts.label, compress=True),
             **self.effect_of(batch),
@@ -138,12 +124,35 @@ class SeriesAdmin(AuditedAdmin):
     def _upload_page(self, request: HttpRequest, **context: Any) -> HttpResponse:
         return self.page(
             request,
-            "admin/monthly/upload.html",
+            self.upload_template,
             title=_("Upload a file"),
             subtitle=None,
             columns={name: self.series.label(name) for name in self.series.required},
             **context,
         )
+
+
+class SeriesAdmin(UploadAdmin):
+    """Fuel prices, levy and subsidy, whose rows have a grade."""
+
+    radio_fields = {"status": admin.HORIZONTAL}
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        fieldsets = super().get_fieldsets(request, obj)
+        if obj and obj.status == Status.ESTIMATED and self.has_change_permission(request, obj):
+            return [*fieldsets, (None, {"fields": ["still_estimated"]})]
+        return fieldsets
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        if form.replaces_an_estimate:
+            messages.info(request, _("The figures now count as published, not as an estimate."))
+
+
+def _cells(series: Series, change: importing.RowChange) -> list[tuple[object, object]]:
+    """Return each column's value before and after."""
+    before, after = change.before, change.after
+    return [(before and series.shown(before, c), series.shown(after, c)) for c in series.columns]
 
 
 def _digest(batch: importing.Batch) -> str:

@@ -1,8 +1,10 @@
 """The forms of the monthly update. What may be a mistake has to be confirmed."""
 
+import json
 from typing import Any
 
 from django import forms
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -11,11 +13,12 @@ from billing.admin.confirmations import ConfirmingForm
 from billing.catalogue import price_book
 from billing.catalogue.series import FUEL, LEVY, SUBSIDY, Series, wait_for_other_writers
 from billing.engine.adjustments import FuelPrices
+from billing.engine.errors import InputError
 from billing.engine.periods import Month
-from billing.engine.rates import PublishedUnit
 from billing.engine.text import Text
 from billing.models.indexes import Status
-from billing.monthly.units import block_kwh, check_published
+from billing.monthly.unit_rules import FORMULA_LABELS, UnitRules, label_of
+from billing.monthly.unit_series import key_in, unit_in
 from billing.parsing import typed
 from billing.wording import say
 
@@ -106,22 +109,45 @@ class SubsidyForm(SeriesForm):
 
 
 class PublishedUnitForm(ConfirmingForm):
+    adjustment = forms.ChoiceField(label=capfirst(_("which adjustment")), required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._rules = UnitRules(price_book())
+        if isinstance(field := self.fields.get("adjustment"), forms.ChoiceField):
+            self._offer_adjustments(field)
+
+    def _offer_adjustments(self, field: forms.ChoiceField) -> None:
+        """Offer every plan's. published-unit.js narrows them to those of the chosen plan."""
+        by_slug, own = self._rules.adjustments, self.instance.adjustment
+        labels: dict[str, object] = {**FORMULA_LABELS, own: label_of(own)}
+        for offered in by_slug.values():
+            labels.update(offered)
+        field.choices = [(name, say(label)) for name, label in labels.items()]
+        plans = models.Plan.objects.values_list("pk", "slug")
+        by_plan = {pk: list(by_slug.get(slug, ())) for pk, slug in plans}
+        field.widget.attrs["data-by-plan"] = json.dumps(by_plan, ensure_ascii=False)
+
+    @property
+    def _is_as_stored(self) -> bool:
+        return bool(self.instance.pk) and set(self.changed_data) <= {"source"}
+
     def clean(self) -> dict[str, Any] | None:
-        row = self.cleaned_data
-        plan = None if self.errors else price_book().plans.get(row["plan"].slug)
-        given = row.get("block_yen") is not None
-        if plan and given and block_kwh(plan, typed.read_month(row["bill_month"])) is None:
-            self.add_error("block_yen", gettext("This plan has no minimum charge. Leave it empty."))
+        if not self.errors and not self._is_as_stored:
+            try:
+                self._rules.check(key_in(self.cleaned_data), unit_in(self.cleaned_data))
+            except InputError as error:
+                self.add_error(error.field, say(error.text))
         return super().clean()
 
     def find_warnings(self) -> list[Text]:
-        if self.instance.pk and set(self.changed_data) <= {"source"}:
+        if self._is_as_stored:
             return []
-        row = self.cleaned_data
-        unit = PublishedUnit(row["unit"], row["includes_subsidy"], row["block_yen"])
-        month = typed.read_month(row["bill_month"])
-        verdict = check_published(price_book(), row["plan"].slug, month, unit)
-        return [verdict.text] if not verdict.agrees else []
+        others = dict(self._rules.stored)
+        for row in models.PublishedUnit.objects.filter(pk=self.instance.pk or 0):
+            others.pop((row.plan.slug, typed.read_month(row.bill_month), row.adjustment), None)
+        row_now = self.cleaned_data
+        return list(self._rules.doubts(key_in(row_now), unit_in(row_now), others))
 
 
 class UploadForm(forms.Form):

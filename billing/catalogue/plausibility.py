@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from itertools import pairwise
 
+from django.db.models import Q
+
 from billing import models
 from billing.catalogue import store
 from billing.catalogue.records import VersionRecord
@@ -14,12 +16,15 @@ from billing.engine.periods import Month
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
+from billing.prices.charge_kinds import CHARGE_KINDS
 from billing.prices.sheets import Prices
 from billing.wording import Yen
 
 LARGE_PRICE_PERCENT = 30
 LARGE_BILL_PERCENT = 15
 PLAUSIBLE_YEN_PER_KWH = (5, 100)  # Outside this range, a decimal point is probably misplaced.
+# A further charge's price above these is probably meant per something else, or in sen.
+PLAUSIBLE_CHARGES = {"per_kwh": 20, "per_kw": 1000, "per_month": 5000}
 OUT_OF_PROPORTION = 2  # Warn if the price per ampere is over this many times the size below's.
 
 Totals = Mapping[Sample, int | Text]  # These are the sample bills' totals under the draft.
@@ -41,9 +46,17 @@ def in_changes(prices: list[LiveAndDraft], bills: list[LiveAndDraft]) -> Iterato
 
 def in_prices(new: Prices) -> Iterator[Text]:
     low, high = PLAUSIBLE_YEN_PER_KWH
+    if any(charge.follows_market and charge.by_time_of_day for charge in new.charges):
+        low = 0  # The market pays for the energy, and the tiers for little more than the grid.
     for price in sorted(_energy_prices(new)):
         if not low <= price <= high:
             yield Text("%(price)s yen per kWh is an unusual price.", price=price)
+    for charge in new.charges:
+        most, price = PLAUSIBLE_CHARGES.get(charge.kind), getattr(charge, "price", Decimal(0))
+        if most and abs(price) > most:
+            yield Text(
+                "%(price)s yen is unusual for “%(charge)s”.", price=price, charge=charge.label
+            )
     by_amperes = new.basic_by_amperes or new.daily_basic_by_amperes or {}
     for smaller, larger in pairwise(sorted(by_amperes)):
         less, more = by_amperes[smaller], by_amperes[larger]
@@ -73,8 +86,11 @@ def among_rivals(book: PriceBook, plan: Plan, totals: Totals) -> Iterator[Text]:
     kind = (plan.use, plan.unit)
     rivals = [
         each
-        for each in book.plans.values()
-        if each.area is plan.area and (each.use, each.unit) == kind
+        for each in book.listed
+        if each.area is plan.area
+        and (each.use, each.unit) == kind
+        # A month of high market prices would otherwise make any price look usual.
+        and (plan.follows_market or not each.follows_market)
     ]
     for rival in rivals:
         if rival.versions[-1].tariff == plan.versions[0].tariff:
@@ -125,6 +141,9 @@ def in_dates(draft: models.PriceVersion, new: VersionRecord, now: Month) -> Iter
 
 def in_formulas(plan: models.Plan) -> Iterator[Text]:
     """Warn of unusual formulas, since a new plan has no live bills to reveal a wrong one."""
+    if plan.fuel_formula is None:
+        yield from _without_a_formula(plan)
+        return
     alike = models.Plan.objects.filter(
         area=plan.area,
         fuel_formula=plan.fuel_formula,
@@ -136,3 +155,13 @@ def in_formulas(plan: models.Plan) -> Iterator[Text]:
             "No published plan in this area has this choice of fuel and remote-island formulas. "
             "Check them on the plan."
         )
+
+
+def _without_a_formula(plan: models.Plan) -> Iterator[Text]:
+    """A plan that is already sold so, or whose prices move in another way, is no mistake."""
+    moving = [
+        name for name, k in CHARGE_KINDS.items() if k.follows_market or k.takes_published_unit
+    ]
+    meant = Q(state=store.PUBLISHED) | Q(fuel_formula__isnull=False) | Q(charges__kind__in=moving)
+    if not plan.versions.filter(meant).exists():
+        yield Text("The plan has no fuel formula, and no charge that moves from month to month.")

@@ -1,10 +1,11 @@
 """Fuel prices, levy and subsidy as three series of one shape, with the checks on a new row."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_UP, Decimal
-from typing import Any
+from typing import Any, ClassVar
 
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db.models import Field
 from django.utils import timezone
 from django.utils.text import capfirst
@@ -12,19 +13,27 @@ from django.utils.text import capfirst
 from billing.engine.adjustments import averaging_window
 from billing.engine.periods import Month
 from billing.engine.text import Text
-from billing.models import FuelPrice, Levy, Revision, Subsidy
+from billing.models import FuelPrice, Levy, PublishedUnit, Revision, Subsidy
+from billing.models.indexes import Status
 from billing.parsing import typed
+from billing.parsing.tables import Row, Table, Tables, find_tables
 
 JUMP_PERCENT = 30
 FAR_MONTHS = 12
+MAX_ROWS = 12 * (typed.LAST_YEAR - typed.FIRST_YEAR + 1)  # That is every possible month.
 LEVY_FIRST_MONTH = 5  # The levy's year starts with the May bill (RZ App. 1(2)).
 
 Values = Mapping[str, Any]  # A row maps field names to values, with months as text.
+Record = tuple[Row, dict[str, str]]  # This is a file's row, and its cells by field name.
 
 
 @dataclass(frozen=True)
 class Series:
-    model: type[FuelPrice] | type[Levy] | type[Subsidy]
+    """A subclass for rows of another shape overrides how they are read, named and checked."""
+
+    max_rows: ClassVar[int] = MAX_ROWS
+
+    model: type[FuelPrice] | type[Levy] | type[Subsidy] | type[PublishedUnit]
     months: tuple[str, ...]  # The first of these fields is the row's key.
     figures: tuple[str, ...]
     remarks: tuple[str, ...]
@@ -46,6 +55,74 @@ class Series:
 
     def label(self, name: str) -> str:
         return str(capfirst(self.field(name).verbose_name))
+
+    def key_of(self, row: Values) -> str:
+        return str(row[self.key])
+
+    def name_of(self, row: Values) -> object:
+        return typed.read_month(row[self.key])
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The fields that a preview shows."""
+        return self.required
+
+    def shown(self, row: Values, name: str) -> object:
+        return row[name]
+
+    def tables_in(self, rows: Sequence[Row]) -> Tables:
+        return find_tables(rows, self.headers, required=self.required)
+
+    def records_in(self, table: Table) -> tuple[list[Record], list[Text]]:
+        """Return the table's records, and notes on whatever they leave out."""
+        return list(table.records()), []
+
+    def clean(self, cells: Mapping[str, str]) -> tuple[dict[str, Any], list[Text]]:
+        """Validate a row's cells with the same fields and checks as the admin's form."""
+        values, faults = self.clean_fields(cells, (*self.required, *self.remarks))
+        if not faults:
+            try:
+                self.model(**values).full_clean(validate_unique=False)
+            except ValidationError as error:
+                faults += self._explain(error)
+        return values, faults
+
+    def clean_fields(
+        self, cells: Mapping[str, str], names: Iterable[str]
+    ) -> tuple[dict[str, Any], list[Text]]:
+        values, faults = {}, []
+        for name in (name for name in names if name in cells):
+            if name in self.required and not cells[name]:
+                faults.append(Text("%(column)s is blank.", column=self.label(name)))
+                continue
+            form_field = self.field(name).formfield()
+            assert form_field is not None
+            try:
+                values[name] = form_field.clean(cells[name])
+            except ValidationError as error:
+                faults += self._explain(ValidationError({name: error}))
+        return values, faults
+
+    def _explain(self, error: ValidationError) -> list[Text]:
+        return [
+            Text(message) if name == NON_FIELD_ERRORS else self.in_column(name, message)
+            for name, messages in error.message_dict.items()
+            for message in messages
+        ]
+
+    def in_column(self, name: str, problem: object) -> Text:
+        return Text("%(column)s: %(problem)s", column=self.label(name), problem=problem)
+
+    def completed(self, values: Values, before: Values | None) -> Values:
+        """Fill in the row. A stored remark, such as the source, is kept only if still true."""
+        remarks = dict.fromkeys(self.remarks, "")
+        if before and before["status"] == Status.PUBLISHED and self.same_figures(values, before):
+            remarks = {name: before[name] for name in self.remarks}
+        return {**remarks, **values, "status": Status.PUBLISHED.value}
+
+    def identity(self, row: Values) -> Values:
+        """Return the fields that find the stored row."""
+        return {self.key: row[self.key]}
 
     def stored(self, *, besides: int | None = None) -> dict[str, Values]:
         names = (*self.required, *self.remarks, "status")

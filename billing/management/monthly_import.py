@@ -1,4 +1,4 @@
-"""What the three import commands share."""
+"""What the monthly import commands share."""
 
 import getpass
 from pathlib import Path
@@ -9,10 +9,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing.catalogue.series import Series, wait_for_other_writers
+from billing.engine.text import Text
 from billing.monthly import importing
 from billing.parsing import typed
 from billing.parsing.tables import MAX_BYTES
-from billing.wording import say
+from billing.wording import Yen, say
 
 
 class ImportCommand(BaseCommand):
@@ -38,13 +39,20 @@ class ImportCommand(BaseCommand):
             lines = [_("Nothing was saved."), *map(say, refused.problems)]
             raise CommandError("\n".join(lines)) from refused
         for change in batch.changes:
-            cells = [str(change.after[name]) for name in self.series.required]
+            cells = [
+                self._cell(batch.series.shown(change.after, name)) for name in self.series.columns
+            ]
             self.stdout.write("  ".join([*cells, say(change.outcome)]))
         for warning in notes + batch.doubts + batch.notes:
             line = _("Warning: %(warning)s") % {"warning": say(warning)}
             self.stderr.write(line, self.style.WARNING)
         self.stdout.write(say(batch.summary))
         self.stdout.write(_("Dry run: nothing was saved.") if dry_run else _("Saved."))
+
+    @staticmethod
+    def _cell(value: object) -> str:
+        """Plain figures stay as a file has them, for a script that reads the output."""
+        return say(value) if isinstance(value, Text | Yen) else str(value)
 
 
 def contents_of(path: Path) -> bytes:

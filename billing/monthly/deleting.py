@@ -5,45 +5,28 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from billing import models
-from billing.catalogue import published_records
-from billing.catalogue.assembly import assemble
 from billing.engine.areas import Area
 from billing.engine.periods import Month
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
+from billing.engine.rates import PublishedUnit
 from billing.engine.text import Text
 from billing.monthly.preview import MODEL_KWH, model_total
-from billing.monthly.units import standard_plans
+from billing.monthly.units import published_units, standard_plans
 from billing.parsing import typed
 from billing.wording import Yen
 
 _MOST_EXAMPLES = 12
 
 
-class _Kind(NamedTuple):
-    records: str  # This is its field of `Records`.
-    key: tuple[str, ...]  # The last of these fields is the first bill month that the row changes.
-    rule: Text
-
-
-_KINDS = {
-    models.FuelPrice: _Kind(
-        "fuel_prices",
-        ("bill_month",),
-        Text("A month with no fuel prices takes those of the latest month before it."),
+_RULES = {
+    models.FuelPrice: Text(
+        "A month with no fuel prices takes those of the latest month before it."
     ),
-    models.Levy: _Kind(
-        "levy",
-        ("first_month",),
-        Text("A month with no levy rate takes the latest rate before it."),
-    ),
-    models.Subsidy: _Kind(
-        "subsidy", ("bill_month",), Text("The month is then billed with no subsidy.")
-    ),
-    models.PublishedUnit: _Kind(
-        "published_units",
-        ("plan", "bill_month"),
-        Text("The plan's formula then applies. A charge with none takes an earlier month's unit."),
+    models.Levy: Text("A month with no levy rate takes the latest rate before it."),
+    models.Subsidy: Text("The month is then billed with no subsidy."),
+    models.PublishedUnit: Text(
+        "The plan's formula then applies. A charge with none takes an earlier month's unit."
     ),
 }
 
@@ -55,28 +38,50 @@ class Effect(NamedTuple):
 
 def effect_of_deleting(book: PriceBook, rows: Sequence[Any]) -> Effect:
     """Bill the model household with and without these rows, which are all of one model."""
-    kind, records = _KINDS[type(rows[0])], published_records()
-    doomed = {_key(row, kind) for row in rows}
-    kept = [each for each in getattr(records, kind.records) if _key(each, kind) not in doomed]
-    without = assemble(replace(records, **{kind.records: kept}))
-    usual = standard_plans(book)
-    household = usual.get(Area.TOKYO) or next(iter(usual.values()), None)
-    bills = {
-        (book.plans.get(key[0]) if "plan" in kind.key else household, typed.read_month(key[-1])): 0
-        for key in sorted(doomed)
-    }
-    examples = [
-        text for plan, month in bills if plan and (text := _example(book, without, plan, month))
-    ]
+    model = type(rows[0])
+    doomed = {(_month_of(row), *_unit_of(row)) for row in rows}
+    without = _without(book, model, doomed)
+    examples = []
+    for month, slug in sorted({key[:2] for key in doomed}):
+        usual = standard_plans(book, month)
+        household = usual.get(Area.TOKYO) or next(iter(usual.values()), None)
+        plan = book.plans.get(slug) if slug else household
+        if plan and (example := _example(book, without, plan, month)):
+            examples.append(example)
     if (more := len(examples) - _MOST_EXAMPLES) > 0:
         examples[_MOST_EXAMPLES:] = [Text("Further such rows: %(count)s.", count=more)]
-    return Effect(kind.rule, examples)
+    return Effect(_RULES[model], examples)
 
 
-def _key(row: Any, kind: _Kind) -> tuple[str, ...]:
-    """Return the same key for a model's row and for its record, which names a plan by slug."""
-    values = (getattr(row, name) for name in kind.key)
-    return tuple(str(getattr(value, "slug", value)) for value in values)
+def _month_of(row: Any) -> Month:
+    return typed.read_month(row.first_month if isinstance(row, models.Levy) else row.bill_month)
+
+
+def _unit_of(row: Any) -> tuple[str, str]:
+    return (row.plan.slug, row.adjustment) if isinstance(row, models.PublishedUnit) else ("", "")
+
+
+def _without(book: PriceBook, model: type, doomed: set[tuple[Month, str, str]]) -> PriceBook:
+    months, indexes = {month for month, _slug, _adjustment in doomed}, book.indexes
+    if model is models.FuelPrice:
+        indexes = replace(indexes, fuel=[row for row in indexes.fuel if row.month not in months])
+    elif model is models.Levy:
+        indexes = replace(
+            indexes, levies=[y for y in indexes.levies if y.first_month not in months]
+        )
+    elif model is models.Subsidy:
+        kept = {month: yen for month, yen in indexes.subsidies.items() if month not in months}
+        indexes = replace(indexes, subsidies=kept)
+    whole: dict[tuple[str, Month], PublishedUnit] = {}
+    separate: dict[str, dict[str, dict[Month, PublishedUnit]]] = {}
+    for (slug, month, adjustment), unit in published_units(book).items():
+        if (month, slug, adjustment) in doomed:
+            continue
+        if adjustment:
+            separate.setdefault(slug, {}).setdefault(adjustment, {})[month] = unit
+        else:
+            whole[slug, month] = unit
+    return replace(book, indexes=indexes, published_units=whole, separate_units=separate)
 
 
 def _example(book: PriceBook, without: PriceBook, plan: Plan, month: Month) -> Text | None:

@@ -10,11 +10,13 @@ from django.utils.http import urlencode
 
 from billing import models
 from billing.catalogue import price_book
+from billing.engine.charges.base import FurtherCharge
 from billing.engine.periods import Month
+from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.monthly.spot_coverage import market_lag
-from billing.monthly.units import check_published
+from billing.monthly.units import check_published, published_units
 from billing.parsing import typed
 
 RECENT_MONTHS = 12  # Older bills are seldom asked about.
@@ -43,6 +45,7 @@ def what_is_due(today: date) -> list[Due]:
         _missing_fuel(book, next_month),
         *_estimated_fuel(next_month),
         _missing_levy(book, next_month),
+        _missing_units(book, next_month),
         _disagreements(book, next_month),
         *_plans(book, next_month),
         _drafts(next_month),
@@ -71,8 +74,8 @@ def _spans(months: Iterable[Month]) -> str:
     return ", ".join(f"{s[0]} – {s[-1]}" if len(s) > 1 else str(s[0]) for s in spans)
 
 
-def _adding(label: object, model: str, **initial: Month) -> Fix:
-    query = urlencode({name: str(month) for name, month in initial.items()})
+def _adding(label: object, model: str, **initial: object) -> Fix:
+    query = urlencode({name: str(value) for name, value in initial.items()})
     return Fix(label, f"{reverse(f'admin:billing_{model}_add')}?{query}", f"billing.add_{model}")
 
 
@@ -124,14 +127,46 @@ def _missing_levy(book: PriceBook, next_month: Month) -> Due:
     )
 
 
+def monthly_charges(book: PriceBook, month: Month) -> list[tuple[Plan, FurtherCharge]]:
+    """List that month's charges that have no formula, and so rest on a unit that staff enter."""
+    return [
+        (plan, charge)
+        for plan in book.listed
+        if plan.versions[0].first_month <= month
+        for charge in plan.version_for(month).tariff.further_charges
+        if charge.takes_published_unit and not charge.follows_market
+    ]
+
+
+def _missing_units(book: PriceBook, next_month: Month) -> Due:
+    """This is urgent once bills are wrong: this month's unit is missing too, or there is none."""
+    ids, stored = dict(models.Plan.objects.values_list("slug", "pk")), published_units(book)
+    fixes, urgent = [], False
+    for month in (next_month.plus(-1), next_month):
+        for plan, charge in monthly_charges(book, month):
+            if (plan.slug, month, charge.name) not in stored:
+                name = Text("%(name)s, %(charge)s", name=plan.title, charge=charge.label)
+                initial = {
+                    "plan": ids.get(plan.slug),
+                    "adjustment": charge.name,
+                    "bill_month": month,
+                }
+                fixes.append(_adding(_dated(name, month), "publishedunit", **initial))
+                urgent |= (plan.slug, next_month.plus(-1), charge.name) not in stored
+    problem = Text("Monthly unit prices that are not entered yet: %(n)s.", n=len(fixes))
+    return Due("unit-missing", problem, fixes, urgent)
+
+
 def _disagreements(book: PriceBook, next_month: Month) -> Due:
     """List published units that differ. This is not urgent: they are billed and may be right."""
     rows = models.PublishedUnit.objects.filter(bill_month__gte=str(next_month.plus(-RECENT_MONTHS)))
-    fixes = []
-    for pk, slug, text in rows.values_list("pk", "plan__slug", "bill_month"):
+    stored, fixes = published_units(book), []
+    for pk, slug, text, adjustment in rows.values_list(
+        "pk", "plan__slug", "bill_month", "adjustment"
+    ):
         month = typed.read_month(text)
-        unit = book.published_units.get((slug, month))
-        if unit and check_published(book, slug, month, unit).agrees is False:
+        unit = stored.get((slug, month, adjustment))
+        if unit and check_published(book, slug, month, unit, adjustment).agrees is False:
             fixes.append(Fix(_dated(book.plans[slug].title, month), _change("publishedunit", pk)))
     problem = Text("Published unit prices that differ from the formula: %(n)s.", n=len(fixes))
     return Due("unit-disagrees", problem, fixes, urgent=False)
@@ -144,7 +179,7 @@ def _dated(name: object, month: Month) -> Text:
 def _plans(book: PriceBook, next_month: Month) -> list[Due]:
     ids = dict(models.Plan.objects.values_list("slug", "pk"))
     outdated, assumed = [], []
-    for plan in book.plans.values():
+    for plan in book.listed:
         fix = Fix(
             Text("%(plan)s (%(slug)s)", plan=plan.title, slug=plan.slug),
             _change("plan", ids.get(plan.slug)),
@@ -172,7 +207,10 @@ def _plans(book: PriceBook, next_month: Month) -> list[Due]:
 
 def _drafts(next_month: Month) -> Due:
     drafts = models.PriceVersion.objects.filter(state=models.PriceVersion.State.DRAFT)
-    starts = {draft: typed.read_month(draft.first_month) for draft in drafts.select_related("plan")}
+    starts = {
+        draft: typed.read_month(draft.first_month)
+        for draft in drafts.select_related("plan__retailer")
+    }
     return Due(
         "drafts",
         Text("Drafts waiting to be published: %(n)s.", n=len(starts)),

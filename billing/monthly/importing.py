@@ -1,19 +1,14 @@
-"""Reads a file of fuel prices, levy rates or subsidies, and stores all of its rows or none."""
+"""Reads a file of fuel prices, levy rates, subsidies or units, and stores all rows or none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
-
-from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from billing.catalogue.series import Series, Values
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.models.indexes import Status
-from billing.parsing import typed
-from billing.parsing.tables import Row, find_tables, read_table, unread_sheets
+from billing.parsing.tables import Row, read_table, unread_sheets
 
-MAX_ROWS = 12 * (typed.LAST_YEAR - typed.FIRST_YEAR + 1)  # That is every possible month.
 MAX_PROBLEMS = 20
 MAX_CELL = 400  # No field takes this much, so a truncated cell is still refused.
 
@@ -82,40 +77,43 @@ class Batch:
 
 def read_file(series: Series, data: bytes) -> Reading:
     try:
-        tables, notes = find_tables(read_table(data), series.headers, required=series.required)
+        tables, notes = series.tables_in(read_table(data))
     except InputError as error:
         raise Refused([error.text]) from error
-    entries = [
-        Entry(row.number, row.sheet, {name: cell[:MAX_CELL] for name, cell in cells.items()})
-        for table in tables
-        for row, cells in table.records()
-    ]
+    entries = []
+    for records, left_out in map(series.records_in, tables):
+        notes += left_out
+        entries += [
+            Entry(row.number, row.sheet, {name: cell[:MAX_CELL] for name, cell in cells.items()})
+            for row, cells in records
+        ]
     if not entries:
         raise Refused([Text("There are no rows under the header."), *notes])
-    if len(entries) > MAX_ROWS:
-        raise Refused([Text("There are more than %(limit)s rows.", limit=MAX_ROWS)])
+    if len(entries) > series.max_rows:
+        raise Refused([Text("There are more than %(limit)s rows.", limit=series.max_rows)])
     return Reading(entries, unread_sheets(data) + notes)
 
 
 def examine(series: Series, entries: Sequence[Entry]) -> Batch:
     """Check the rows without writing anything. Raise `Refused` with every problem found."""
+    series = replace(series)  # What a series looks up is kept for this batch only.
     stored = series.stored()
     changes: dict[str, RowChange] = {}
     problems: list[Text] = []
     for entry in entries:
-        values, faults = _clean(series, entry.cells)
-        key = values.get(series.key, "")
+        values, faults = series.clean(entry.cells)
+        key = "" if faults else series.key_of(values)
         if key in changes:
             faults.append(
                 Text(
                     "%(month)s is in row %(row)s too. Keep one.",
-                    month=typed.read_month(key),
+                    month=series.name_of(values),
                     row=changes[key].entry.row.place,
                 )
             )
         if not faults:
             before = stored.get(key)
-            changes[key] = RowChange(entry, before, _completed(series, values, before))
+            changes[key] = RowChange(entry, before, series.completed(values, before))
         problems += map(entry.locate, faults)
 
     batch = Batch(series, [changes[key] for key in sorted(changes)])
@@ -132,56 +130,15 @@ def examine(series: Series, entries: Sequence[Entry]) -> Batch:
     return batch
 
 
-def _clean(series: Series, cells: dict[str, str]) -> tuple[dict[str, Any], list[Text]]:
-    """Validate a row's cells with the same fields and checks as the admin's form."""
-    values, faults = {}, []
-    for name in (*series.required, *series.remarks):
-        if name not in cells:
-            continue
-        if name in series.required and not cells[name]:
-            faults.append(Text("%(column)s is blank.", column=series.label(name)))
-            continue
-        form_field = series.field(name).formfield()
-        assert form_field is not None
-        try:
-            values[name] = form_field.clean(cells[name])
-        except ValidationError as error:
-            faults += _explain(series, ValidationError({name: error}))
-    if not faults:
-        try:
-            series.model(**values).full_clean(validate_unique=False)
-        except ValidationError as error:
-            faults += _explain(series, error)
-    return values, faults
-
-
-def _explain(series: Series, error: ValidationError) -> list[Text]:
-    return [
-        Text(message)
-        if name == NON_FIELD_ERRORS
-        else Text("%(column)s: %(problem)s", column=series.label(name), problem=message)
-        for name, messages in error.message_dict.items()
-        for message in messages
-    ]
-
-
-def _completed(series: Series, values: Values, before: Values | None) -> Values:
-    """Fill in the row. A stored remark, such as the source, is kept only if still true."""
-    remarks = dict.fromkeys(series.remarks, "")
-    if before and before["status"] == Status.PUBLISHED and series.same_figures(values, before):
-        remarks = {name: before[name] for name in series.remarks}
-    return {**remarks, **values, "status": Status.PUBLISHED.value}
-
-
 def store(batch: Batch, *, reason: str) -> None:
     """Save the batch, in the transaction that examined it after `wait_for_other_writers`.
 
     Rows are saved one by one, so that each has a history that names the request's user, if any.
     """
-    model, key = batch.series.model, batch.series.key
+    model, identity = batch.series.model, batch.series.identity
     for _entry, before, after in batch.changes:
         if before != after:
-            row = model._default_manager.filter(**{key: after[key]}).first() or model()
+            row = model._default_manager.filter(**identity(after)).first() or model()
             for name, value in {**after, "_change_reason": reason[:100]}.items():
                 setattr(row, name, value)
             row.save()

@@ -95,23 +95,23 @@ def preview(book: PriceBook, month: Month, prices: FuelPrices) -> Preview:
         formulas=[
             change
             for formula in book.formulas.values()
-            for change in _unit_changes(formula, earlier, prices)
+            for change in _unit_changes(formula, earlier, FuelMonth(month, prices))
         ],
         households=[
-            household_change(changed, plan, month) for plan in standard_plans(book).values()
+            household_change(changed, plan, month) for plan in standard_plans(book, month).values()
         ],
         notes=_other_changes(book, month),
     )
 
 
-def _unit_changes(
-    formula: Formula, earlier: FuelMonth | None, prices: FuelPrices
-) -> list[UnitChange]:
+def _unit_changes(formula: Formula, earlier: FuelMonth | None, new: FuelMonth) -> list[UnitChange]:
     with_cap, without = (
         UnitChange(
             capped,
-            formula.derive(earlier.prices, capped=capped) if earlier else None,
-            formula.derive(prices, capped=capped),
+            formula.in_month(earlier.month).derive(earlier.prices, capped=capped)
+            if earlier
+            else None,
+            formula.in_month(new.month).derive(new.prices, capped=capped),
         )
         for capped in (True, False)
     )
@@ -139,7 +139,12 @@ def _other_changes(book: PriceBook, month: Month) -> list[Text]:
         for levy in indexes.levies
         if levy.first_month == month
     ]
-    plans = standard_plans(book).values()
+    notes += [
+        Text("The formula “%(name)s” changes from this month.", name=formula.name)
+        for formula in book.formulas.values()
+        if formula.in_month(month) is not formula.in_month(last)
+    ]
+    plans = standard_plans(book, month).values()
     if any(version.first_month == month for plan in plans for version in plan.versions):
         notes.append(Text("Some of these plans have new prices from this month."))
     return notes

@@ -58,7 +58,7 @@ class UsageField(forms.Field):
 
 
 class _PlansByArea(ModelChoiceIterator):
-    """An unpublished plan is listed while a record has it, since saving would else drop it."""
+    """A plan that is not on offer is listed while a record has it, or saving would drop it."""
 
     def __iter__(self) -> Iterator[Any]:
         published = price_book().plans
@@ -67,10 +67,11 @@ class _PlansByArea(ModelChoiceIterator):
         groups: dict[str, list[tuple[int, str]]] = {area.value: [] for area in Area}
         for plan in plans.order_by("retailer", "pk"):
             title = f"{plan.retailer} {say(Name(plan.name, plan.name_en))}"
-            if plan.slug in published:
+            if plan.slug in published and not plan.withdrawn:
                 groups[plan.area].append((plan.pk, title))
             elif plan.is_held:
-                groups[plan.area].append((plan.pk, f"{title} ({gettext('Not yet published')})"))
+                state = gettext("withdrawn") if plan.withdrawn else gettext("Not yet published")
+                groups[plan.area].append((plan.pk, f"{title} ({state})"))
         yield "", self.field.empty_label
         yield from ((say(Area(area).label), choices) for area, choices in groups.items() if choices)
 

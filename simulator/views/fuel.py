@@ -20,6 +20,9 @@ from simulator.repricing.fuel_impact import impact_of
 from simulator.views.fragments import is_fragment
 from simulator.views.fuel_notice import history_chart, notice_for
 
+_NOTICE = "fuel/notice.html"
+_MOST_PUBLISHED = 4
+
 
 @require_safe
 def fuel_page(request: HttpRequest) -> HttpResponse:
@@ -28,12 +31,12 @@ def fuel_page(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def fuel_notice(request: HttpRequest) -> HttpResponse:
-    return _render(request, "fuel/notice.html")
+    return _render(request, _NOTICE)
 
 
 def _render(request: HttpRequest, template: str) -> HttpResponse:
     """Render the month asked for, by default the latest. A month with no prices gives a 404."""
-    book = price_book()
+    book = price_book().public
     months = list(fuel_months(book))[::-1]
     context: dict[str, Any] = {"months": months, "areas": list(Area)}
     try:
@@ -50,7 +53,17 @@ def _render(request: HttpRequest, template: str) -> HttpResponse:
     usual = notice.areas.get(Area.TOKYO) or next(iter(notice.areas.values()))
     by_name = {area.value: units for area, units in notice.areas.items()}
     chosen = by_name.get(request.GET.get("area", ""), usual)
+    # The chart of another area must not pass for that of the one that was asked for.
+    unknown = [area for area in notice.missing_areas if area == request.GET.get("area")]
+    published = notice.all_published
+    if len(published) > _MOST_PUBLISHED:  # A whole market's would bury the page.
+        published = [each for each in published if each[0].area is chosen.area]
+    if template == _NOTICE:  # It must fit one sheet.
+        published = published[:_MOST_PUBLISHED]
     context |= {
+        "published": published,
+        "more_published": len(notice.all_published) - len(published),
+        "unknown_area": unknown[0] if unknown else None,
         "month": month,
         "notice": notice,
         "areas": list(notice.areas),

@@ -1,5 +1,6 @@
 """A month's unit prices in every area, as the public page and the printed notice show them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -11,11 +12,14 @@ from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
 from billing.engine.rates import FuelMonth, LevyYear, MonthRates, PublishedUnit
 from billing.engine.text import Text
+from billing.monthly.unit_rules import label_of
 from billing.monthly.units import (
     before_subsidy,
     block_kwh,
     formula_rates,
     fuel_months,
+    is_a_formula,
+    published_units,
     standard_plans,
 )
 from billing.wording import say
@@ -58,18 +62,32 @@ class Notice(NamedTuple):
     subsidy: Decimal | None
     levy: LevyYear | None  # This is None until entered, because a notice assumes nothing.
     areas: dict[Area, AreaUnits]
-    published: list[tuple[Plan, PublishedUnit]]
+    published: list[tuple[Plan, PublishedUnit]]  # These are of the whole fuel adjustment.
+    published_parts: Sequence[tuple[Plan, PublishedUnit, Text | str]] = ()
+
+    @property
+    def missing_areas(self) -> list[Area]:
+        return [area for area in Area if area not in self.areas]
+
+    @property
+    def all_published(self) -> list[tuple[Plan, PublishedUnit, Text | str]]:
+        return [*((plan, unit, "") for plan, unit in self.published), *self.published_parts]
 
 
 def notice_for(book: PriceBook, month: Month) -> Notice:
     """Build the notice for `month`, which must be one of `fuel_months`."""
-    months = fuel_months(book)
+    months, last_month = fuel_months(book), standard_plans(book, month.plus(-1))
+    published = [
+        (book.plans[slug], unit, adjustment)
+        for (slug, its_month, adjustment), unit in published_units(book).items()
+        if its_month == month and is_a_formula(adjustment) and book.plans.get(slug) in book.listed
+    ]
 
     def units(area: Area, plan: Plan) -> AreaUnits:
         capped = formula_rates(book, plan, month, capped=True)
         change = None
-        if month.plus(-1) in months:
-            before = formula_rates(book, plan, month.plus(-1), capped=True)
+        if month.plus(-1) in months and area in last_month:
+            before = formula_rates(book, last_month[area], month.plus(-1), capped=True)
             change = capped.net_unit - before.net_unit
         uncapped = formula_rates(book, plan, month, capped=False)
         return AreaUnits(area, capped, uncapped, change, block_kwh(plan, month))
@@ -79,22 +97,22 @@ def notice_for(book: PriceBook, month: Month) -> Notice:
         fuel=months[month],
         subsidy=book.indexes.subsidies.get(month),
         levy=next((each for each in levies if each.first_month <= month <= each.last_month), None),
-        areas={area: units(area, plan) for area, plan in standard_plans(book).items()},
-        published=[
-            (book.plans[slug], unit)
-            for (slug, its_month), unit in book.published_units.items()
-            if its_month == month and slug in book.plans
-        ],
+        areas={area: units(area, plan) for area, plan in standard_plans(book, month).items()},
+        published=[(plan, unit) for plan, unit, part in published if not part],
+        published_parts=[(plan, unit, label_of(part)) for plan, unit, part in published if part],
     )
 
 
 def history_chart(book: PriceBook, area: Area, last: Month) -> Chart:
-    plan = standard_plans(book)[area]
-    rows = [
-        row for row in fuel_months(book).values() if 0 <= last.since(row.month) < HISTORY_MONTHS
-    ]
-    capped = [formula_rates(book, plan, row.month, capped=True) for row in rows]
-    uncapped = [formula_rates(book, plan, row.month, capped=False) for row in rows]
+    plans = {
+        row: plan
+        for row in book.indexes.fuel
+        if 0 <= last.since(row.month) < HISTORY_MONTHS
+        and (plan := standard_plans(book, row.month).get(area))
+    }
+    rows = list(plans)
+    capped = [formula_rates(book, plans[row], row.month, capped=True) for row in rows]
+    uncapped = [formula_rates(book, plans[row], row.month, capped=False) for row in rows]
     series = {
         Text("With a cap, before the subsidy"): [before_subsidy(each) for each in capped],
         Text("Without a cap, before the subsidy"): [before_subsidy(each) for each in uncapped],

@@ -13,6 +13,7 @@ from billing.parsing.tables.headers import (
     COMMA_IN_A_NUMBER,
     TITLE_ROWS,
     Table,
+    Tables,
     find_table,
     find_tables,
     heading,

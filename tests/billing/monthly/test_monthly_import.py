@@ -83,7 +83,9 @@ def test_a_row_replaces_the_estimate_and_its_source_and_leaves_a_history(run):
 def test_the_same_figures_again_change_nothing(run):
     run("bill_month,crude,lng,coal,source\n2026-12,110000,105000,24000,Customs")
     assert "1 unchanged" in run(HEADER + DECEMBER)
-    assert [row.source for row in FuelPrice.history.filter(bill_month="2026-12")] == ["Customs"]
+    assert [row.source for row in FuelPrice.objects.get(bill_month="2026-12").history.all()] == [
+        "Customs"
+    ]
 
 
 def test_a_dry_run_reports_and_saves_nothing(run):
@@ -177,7 +179,9 @@ def test_an_upload_is_previewed_and_then_saved_in_the_clerks_name(clerk):
     assert stored() is None
     assert clerk.post(UPLOAD, form_data(preview)).status_code == 302
     assert stored() == (110000, 105000, 24000, "published")
-    assert FuelPrice.history.get(bill_month="2026-12").history_user.username == "clerk"
+    assert (
+        FuelPrice.objects.get(bill_month="2026-12").history.get().history_user.username == "clerk"
+    )
 
 
 def test_an_uploaded_jump_is_saved_only_once_it_is_confirmed(clerk):

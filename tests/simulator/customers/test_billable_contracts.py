@@ -8,6 +8,7 @@ from billing.models import Plan
 from simulator.customers.exporting import export_csv
 from simulator.customers.importing import apply_import
 from simulator.models import Customer, SupplyPoint
+from simulator.views.desk.screen import Screen
 from tests.support.admin_pages import form_data
 from tests.support.customers import agreed_prices, customer, supply_point
 from tests.support.desk import OnThePhone, text_of
@@ -87,7 +88,10 @@ def test_an_import_names_the_row(cells, problem):
 def test_a_record_stored_that_way_opens_and_says_what_is_wrong(rep, fields, problem):
     caller = stored_with(**fields())
     before = list(SupplyPoint.objects.values())
-    assert problem in OnThePhone(rep, answer=caller.pk).reload()
+    phone = OnThePhone(rep, answer=caller.pk)
+    assert problem in phone.reload()
+    current = Screen.stored(phone.call, None).inputs.site.data["current"]
+    assert current == SupplyPoint.objects.get().plan.slug
 
     url = reverse("desk:edit-customer", args=[caller.pk])
     page = rep.get(url)

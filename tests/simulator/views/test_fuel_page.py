@@ -42,7 +42,7 @@ def test_it_opens_on_the_latest_month_and_labels_an_estimate(db, client, url):
 
 
 @both_pages
-@pytest.mark.parametrize("month", ["2026-12", "2021-01", "soon", "\0"])
+@pytest.mark.parametrize("month", ["2026-12", "2020-12", "soon", "\0"])
 def test_no_other_month_stands_in_for_one_that_is_not_known(db, client, url, month):
     page = client.get(url, {"month": month})
     assert page.status_code == 404
