@@ -259,10 +259,10 @@ def price_year(
         obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
         return PlanYear(plan, obstacle=obstacle, reason=error.text)
     annual = sum([bill.total for bill in bills])
-    obstacle, why = _obstacle_to_signing(book, plan, situation)
-    if obstacle is None and plan.follows_market and any(map(assumes_market_prices, bills)):
-        return PlanYear(plan, tuple(bills), annual, Obstacle.MARKET, NOT_YET_TRADED)
-    return PlanYear(plan, tuple(bills), annual, obstacle, why)
+    why_not = _obstacle_to_signing(book, plan, situation)
+    if why_not[0] is None and plan.follows_market and any(map(assumes_market_prices, bills)):
+        why_not = Obstacle.MARKET, NOT_YET_TRADED
+    return PlanYear(plan, tuple(bills), annual, *why_not)
 
 
 def market_of(months_earlier: int) -> WhatIf:
@@ -288,7 +288,7 @@ def _market_range(book: PriceBook, year: PlanYear, situation: Situation) -> Year
 
 def _obstacle_to_signing(
     book: PriceBook, plan: Plan, situation: Situation
-) -> tuple[Obstacle, Text] | tuple[None, None]:
+) -> tuple[Obstacle | None, Text | None]:
     if plan.grade_is_given:
         return Obstacle.CLOSED, Grade.GIVEN.meaning
     per_kva = plan.unit is Unit.KVA and not plan.depends_on_time_of_day

@@ -35,11 +35,9 @@ def contracts(plan):
     basic = plan.versions[-1].tariff.basic
     if plan.unit is None:
         return st.none()
-    sizes = (
-        st.sampled_from(list(basic.prices))
-        if isinstance(basic, BasicByAmperes)
-        else st.integers(6, 49)
-    )
+    sizes = st.integers(6, 49).map(basic.nearest_size if basic else int)
+    if isinstance(basic, BasicByAmperes):
+        sizes = st.sampled_from(list(basic.prices))
     return sizes.map(lambda size: Contract.of(plan.unit, size))
 
 
