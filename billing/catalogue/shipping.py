@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 from collections.abc import Callable, Sequence
+from itertools import combinations
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,6 +19,7 @@ from billing.models import ShippedRecord
 _Record = TypeVar("_Record", bound=Record)
 _STAFFS_OWN = ""  # No record has this digest, so the record counts as edited by staff.
 
+_MOST_NEW_FIELDS = 3
 logger = logging.getLogger(__name__)
 
 
@@ -45,8 +47,9 @@ def load(
     A record that clashes with staff's data is logged, left out, and tried again the next time.
     """
     ledger = {entry.key: entry for entry in ShippedRecord.objects.all()}
-    stored = _digests(read())
-    written = []
+    in_store = {_key(record): record for record in read()}
+    stored = {key: _digest(record) for key, record in in_store.items()}
+    written, extended = [], 0
     for record in shipped:
         key = _key(record)
         entry = ledger.get(key)
@@ -56,17 +59,43 @@ def load(
         elif entry is None or (
             stored.get(key) == entry.stored_digest and _digest(record) != entry.shipped_digest
         ):
-            try:
-                with transaction.atomic():
-                    write(record)
-            except store.REFUSALS as refusal:
-                logger.error("The shipped %s was left out. %s", key, store.reason_for(refusal))
-            else:
-                written.append(record)
+            written += [record] if _is_written(record, write) else []
+        elif key in in_store and entry.stored_digest != _STAFFS_OWN:
+            fuller = _with_new_fields(in_store[key], record, entry.shipped_digest)
+            if fuller and _is_written(fuller, write):
+                _note(record, entry.stored_digest)  # It still counts as edited by staff.
+                extended += 1
     stored = _digests(read()) if written else stored
     for record in written:
         _note(record, stored[_key(record)])
-    return len(written)
+    return len(written) + extended
+
+
+def _is_written(record: _Record, write: Callable[[_Record], None]) -> bool:
+    try:
+        with transaction.atomic():
+            write(record)
+    except store.REFUSALS as refusal:
+        logger.error("The shipped %s was left out. %s", _key(record), store.reason_for(refusal))
+        return False
+    return True
+
+
+def _with_new_fields(edited: _Record, shipped: _Record, last_digest: str) -> _Record | None:
+    """Give a record that staff edited the fields that it was never shipped with, if there are any.
+
+    They are the fields without which it is as it was last shipped. Published prices that staff
+    corrected or checked are left alone.
+    """
+    data, theirs = shipped.as_data(), edited.as_data()
+    if isinstance(shipped, VersionRecord) or _digest_of(data) == last_digest:
+        return None
+    for count in range(1, _MOST_NEW_FIELDS + 1):
+        for new in combinations(data, count):
+            if _digest_of({name: data[name] for name in data if name not in new}) == last_digest:
+                unset = {name: getattr(shipped, name) for name in new if name not in theirs}
+                return edited.model_copy(update=unset) if unset else None
+    return None
 
 
 def _note(record: Record, stored_digest: str) -> None:
@@ -79,7 +108,11 @@ def _key(record: Record) -> str:
 
 
 def _digest(record: Record) -> str:
-    return hashlib.sha256(json.dumps(record.as_data(), sort_keys=True).encode()).hexdigest()
+    return _digest_of(record.as_data())
+
+
+def _digest_of(data: object) -> str:
+    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()
 
 
 def _digests(records: Sequence[Record]) -> dict[str, str]:

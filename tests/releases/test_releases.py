@@ -22,6 +22,7 @@ from django.core.management import call_command
 
 from billing.catalogue import files, store
 from billing.catalogue.assembly import assemble
+from billing.catalogue.records import PlanRecord
 from simulator.desk.quoted_prices import formula_json, version_json
 from tests.support.server import Server, Visitor
 
@@ -79,6 +80,27 @@ def test_migrating_keeps_every_stored_value(release, tmp_path):
             if kept and table != "billing_revision":
                 select = f"SELECT {kept} FROM {table}"
                 assert set(before.execute(select)) <= set(after.execute(select)), table
+
+
+@pytest.mark.slow
+def test_an_upgrade_brings_the_whole_catalogue_and_keeps_what_staff_edited(release, tmp_path):
+    load_dump(release, tmp_path / "denkidai.sqlite3")
+    with closing(sqlite3.connect(tmp_path / "denkidai.sqlite3")) as database, database:
+        database.execute("UPDATE billing_plan SET name_en = 'Ours' WHERE slug = 'terasel-tokyo'")
+        database.execute("UPDATE billing_fuelprice SET coal = 20001 WHERE bill_month = '2026-11'")
+    server = Server(tmp_path)
+    server.run("setup")
+    server.run("export_catalogue", str(tmp_path / "now"))
+
+    now = {(type(each), each.key): dict(each) for each in files.read(tmp_path / "now").all()}
+    differences = {
+        record.key: {name: value for name, value in stored.items() if shipped.get(name) != value}
+        for record in files.read().all()
+        for shipped, stored in [(dict(record), now[type(record), record.key])]
+        if stored != shipped
+    }
+    assert differences == {("terasel-tokyo",): {"name_en": "Ours"}, ("2026-11",): {"coal": 20001}}
+    assert now[PlanRecord, ("terasel-tokyo",)]["leaving_fee"] == 0
 
 
 @pytest.mark.slow

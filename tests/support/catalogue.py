@@ -36,8 +36,8 @@ def without_later_plans(book):
 
 def hide_later_plans(cursor):
     """A plan with no published prices is offered nowhere."""
-    for table in ("billing_fuelprice", "billing_subsidy"):
-        cursor.execute(f"DELETE FROM {table} WHERE bill_month > '{LAST_FIXED_MONTH}'")
+    for table in ("fuelprice", "historicalfuelprice", "subsidy", "historicalsubsidy"):
+        cursor.execute(f"DELETE FROM billing_{table} WHERE bill_month > '{LAST_FIXED_MONTH}'")
     _set_state_of_later_plans(cursor, "replaced")
 
 

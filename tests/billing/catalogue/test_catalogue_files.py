@@ -164,7 +164,7 @@ class TestExportAndImport:
             ("plans.toml", '"2026-11"', '"2020-11"', "cannot be before the first"),
             ("plans.toml", '"2024-05"', '"2024-05"\nlast_month = "2024-06"', "dates clash"),
             ("plans.toml", '"amperes"', '"kva"', "break the published prices"),
-            ("plans.toml", '["kyushu", ', "[", "Name a fuel formula first"),
+            ("plans.toml", '"kyushu-island"]', '"tokyo"]', "Name a fuel formula first"),
             (
                 "plans.toml",
                 'retailer = "レジル"',
@@ -232,6 +232,17 @@ class TestUpgrades:
         edit(folder / "plans.toml", '"18.28"', '"18.29"')
         edit(folder / "subsidy.csv", "2023-02,7.00", "2023-02,7.10")
         assert (load_shipped_catalogue(folder), store.read()) == (0, before)
+
+    def test_an_edited_plan_gains_a_new_field_once_and_keeps_the_edit(self, folder):
+        Plan.objects.filter(slug=REZIL).update(name_en="Ours", term_months=24)
+        new_fields = "capped = false\nleaving_fee = 550\nterm_months = 12"
+        edit(folder / "plans.toml", "capped = false", new_fields)
+        assert load_shipped_catalogue(folder) == 1
+        plan = price_book().plan(REZIL)
+        assert (plan.name.en, plan.offers.leaving_fee, plan.offers.term_months) == ("Ours", 550, 24)
+
+        Plan.objects.filter(slug=REZIL).update(leaving_fee=None)
+        assert load_shipped_catalogue(folder) == 0
 
     def test_a_month_that_staff_entered_first_stays_theirs_even_when_deleted(self, folder):
         theirs = Subsidy.objects.create(bill_month="2040-01", yen_per_kwh=2)

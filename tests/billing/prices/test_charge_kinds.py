@@ -34,15 +34,15 @@ DISCOUNTS[-1]["at_most"] = "3300.00"
 
 
 def example_of(kind):
-    """Each figure is larger than the one before, in case the kind wants them in order."""
+    """Each figure is a seventh of the way up its range, so that no limit is above another."""
     values = {"kind": kind.kind}
-    for place, (name, field, _required) in enumerate(fields_of(kind)):
+    for name, field, _required in fields_of(kind):
         if isinstance(field, Words):
             values[name] = f"試験 {name}"
         elif isinstance(field, Hours):
             values[name] = ["08-22"]
         else:
-            figure = round(field.low + Decimal(field.high - field.low) * place / 17, field.places)
+            figure = round(field.low + Decimal(field.high - field.low) / 7, field.places)
             values[name] = str(figure) if field.places else int(figure)
     return values
 

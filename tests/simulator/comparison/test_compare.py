@@ -75,8 +75,8 @@ def test_outdated_closed_and_unpriced_plans_are_listed_apart(book):
     tokyo = compare(book, situation(book))
     chugoku = compare(book, situation(book, "chugoku", start=(2021, 5)))
 
-    assert obstacles(tokyo)["tepco-standard-s"] is Obstacle.OUTDATED
-    assert year_of(tokyo, "tepco-standard-s").annual > 0
+    assert obstacles(tokyo)["tepco-yorutoku-8"] is Obstacle.OUTDATED
+    assert year_of(tokyo, "tepco-yorutoku-8").annual > 0
     assert obstacles(tokyo)["tepco-juryo-c"] is Obstacle.SIZE
     assert obstacles(chugoku)["chugoku-time-of-day"] is Obstacle.CLOSED
     assert obstacles(chugoku)["energia-juryo-a"] is Obstacle.NO_PRICES
@@ -147,7 +147,7 @@ def test_no_saving_is_stated_against_a_plan_that_cannot_be_priced(book):
 
 
 def test_a_saving_against_outdated_prices_says_so(book):
-    verdict = verdict_on(compare(book, situation(book, current="tepco-standard-s")))
+    verdict = verdict_on(compare(book, situation(book, current="tepco-yorutoku-8")))
     assert any("as it was until Nov 2026" in say(caveat) for caveat in verdict.caveats)
 
 
