@@ -4,6 +4,7 @@ from billing.admin import (  # noqa: F401
     accounts,
     batches,
     catalogue,
+    formulas,
     indexes,
     indexes_fuel,
     market_prices,

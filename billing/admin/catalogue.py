@@ -1,4 +1,4 @@
-"""Retailers, options, formulas and plans."""
+"""Retailers, options and plans."""
 
 from typing import Any
 
@@ -11,10 +11,12 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.base import AuditedAdmin
-from billing.admin.catalogue_forms import FormulaForm, PlanForm
+from billing.admin.plan_form import PlanForm
+from billing.admin.plan_visibility import VISIBILITY_ACTIONS, VisibilityFilter, visibility_of
 from billing.admin.repricing import RepricingAction
+from billing.catalogue.plan_changes import OFFER_FIELDS
 from billing.engine.text import Name
-from billing.models import Formula, Option, Plan, PriceVersion, Retailer
+from billing.models import Option, Plan, PriceVersion, Retailer
 from billing.roles import PUBLISH
 from billing.wording import say
 
@@ -72,25 +74,6 @@ class OptionAdmin(CatalogueAdmin):
     fixed_once_live = ("slug",)
 
 
-@admin.register(Formula)
-class FormulaAdmin(CatalogueAdmin):
-    form = FormulaForm
-    list_display = ["name", "slug", "kind", "alpha", "beta", "gamma", "base", "cap", "base_unit"]
-    list_filter = ["kind", ("cap", admin.EmptyFieldListFilter)]
-    search_fields = ["name", "name_en", "slug"]
-    fixed_once_live = ("slug", "kind")
-    fieldsets = [
-        (None, {"fields": ["name", "name_en", "slug", "kind"]}),
-        (_("Average fuel price"), {"fields": ["alpha", "beta", "gamma", "base", "cap"]}),
-        (_("Yen per kWh"), {"fields": ["base_unit", "block_base_unit"]}),
-        (_("Evidence"), {"fields": ["checked", "unconfirmed"]}),
-    ]
-
-    def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
-        """Price sheets name a formula by its identifier, so no foreign key protects it."""
-        return False
-
-
 class StandingFilter(admin.SimpleListFilter):
     title = _("state")
     parameter_name = "standing"
@@ -115,11 +98,19 @@ class StandingFilter(admin.SimpleListFilter):
 
 @admin.register(Plan)
 class PlanAdmin(RepricingAction, CatalogueAdmin):
-    actions = ["reprice"]
+    actions = ["reprice", *VISIBILITY_ACTIONS]
     change_form_template = "admin/billing/plan/change_form.html"
     form = PlanForm
-    list_display = ["title", "retailer", "area", "newest", "holds_until", "has_draft"]
-    list_filter = [StandingFilter, "area", "use", "contract", "adjustments_assumed", "retailer"]
+    list_display = ["title", "retailer", "area", "shown_to", "newest", "holds_until", "has_draft"]
+    list_filter = [
+        StandingFilter,
+        VisibilityFilter,
+        "area",
+        "use",
+        "contract",
+        "adjustments_assumed",
+        "retailer",
+    ]
     formfield_overrides = {URLField: {"assume_scheme": "https"}}
     search_fields = ["name", "name_en", "slug", "retailer__name", "retailer__name_en"]
     fixed_once_live = ("slug",)
@@ -134,7 +125,18 @@ class PlanAdmin(RepricingAction, CatalogueAdmin):
             _("Conditions"),
             {"fields": ["requires", "closed_to_new", "regulated", "outage_discount"]},
         ),
+        (
+            _("Offers and term"),
+            {
+                "fields": OFFER_FIELDS,
+                "description": _("They are shown beside the total, and are no part of a bill."),
+            },
+        ),
+        (_("Who sees it"), {"fields": ["hidden", "withdrawn"]}),
     ]
+
+    def has_publish_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm(PUBLISH) and self.has_change_permission(request)
 
     def is_live(self, record: Plan | None) -> bool:
         return record is not None and PUBLISHED_VERSIONS.filter(plan=record).exists()
@@ -153,6 +155,10 @@ class PlanAdmin(RepricingAction, CatalogueAdmin):
     def title(self, plan: Plan) -> str:
         return say(Name(plan.name, plan.name_en))
 
+    @admin.display(description=_("shown to"))
+    def shown_to(self, plan: Any) -> object:
+        return visibility_of(plan) if plan.newest or plan.hidden or plan.withdrawn else None
+
     @admin.display(description=_("newest prices from"), ordering="newest")
     def newest(self, plan: Any) -> object:
         return plan.newest or _("Not yet published")
@@ -168,7 +174,7 @@ class PlanAdmin(RepricingAction, CatalogueAdmin):
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         """With ?copy=, a new plan starts as a copy of another."""
         if original := self.get_object(request, request.GET.get("copy", "")):
-            own = ["id", "name", "name_en", "slug", "official_url", "regulated"]
+            own = ["id", "name", "name_en", "slug", "official_url", "regulated", "withdrawn"]
             return forms.model_to_dict(original, exclude=own)
         return super().get_changeform_initial_data(request)
 

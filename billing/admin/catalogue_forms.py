@@ -1,7 +1,6 @@
-"""The forms for formulas, plans and price versions."""
+"""The forms for price versions."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -11,17 +10,11 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from billing.admin.confirmations import ConfirmingForm
-from billing.catalogue import price_book
-from billing.engine import adjustments
-from billing.engine.text import Text
-from billing.models import Formula, Plan, PriceVersion
+from billing.models import Plan, PriceVersion
 from billing.parsing import form_fields, typed
 from billing.parsing.lists import items_of
 from billing.prices.price_list import SECTIONS
-from billing.wording import Yen, say
-
-_COEFFICIENTS = ("alpha", "beta", "gamma", "base", "cap", "base_unit", "block_base_unit")
+from billing.wording import say
 
 
 class UnconfirmedForm(forms.ModelForm):
@@ -47,59 +40,6 @@ class UnconfirmedForm(forms.ModelForm):
         return ", ".join(self.cleaned_data["unconfirmed"])
 
 
-class FormulaForm(ConfirmingForm, UnconfirmedForm):
-    base = form_fields.NumberField(
-        label=capfirst(_("base fuel price")), units=typed.YEN, low=1, high=9_999_999, places=0
-    )
-
-    def labels(self) -> Mapping[str, object]:
-        labels = {field.name: field.verbose_name for field in Formula._meta.fields}
-        return {name: capfirst(labels[name]) for name in _COEFFICIENTS}
-
-    def find_warnings(self) -> list[Text]:
-        if not set(self.changed_data) & set(_COEFFICIENTS):
-            return []
-        figures, warnings = {name: self.cleaned_data[name] for name in _COEFFICIENTS}, []
-        if figures["base_unit"] >= 1:
-            warnings.append(Text("The base unit price is in yen, not sen: 18銭3厘 is 0.183."))
-        if self.instance.pk:
-            old = price_book().formulas[self.instance.slug]
-            warnings += _repricing([old], [replace(old, **figures)], (True, True))
-        return warnings
-
-
-class PlanForm(ConfirmingForm):
-    def find_warnings(self) -> list[Text]:
-        book, row = price_book(), self.cleaned_data
-        live = book.plans.get(self.instance.slug) if self.instance.pk else None
-        if live is None or not {"fuel_formula", "island_formula", "capped"} & {*self.changed_data}:
-            return []
-        chosen = filter(None, (row["fuel_formula"], row["island_formula"]))
-        formulas = [book.formulas[each.slug] for each in chosen]
-        return _repricing(live.formulas, formulas, (live.capped, row["capped"]))
-
-
-def _repricing(
-    old: Sequence[adjustments.Formula], new: Sequence[adjustments.Formula], caps: tuple[bool, bool]
-) -> list[Text]:
-    """Warn that formulas have no dates, so that a change reprices past bills too."""
-    warnings = [Text("This changes the adjustment of every bill concerned, past months too.")]
-    for month, prices, _estimated in price_book().indexes.fuel[-1:]:
-        before, after = (
-            sum(each.derive(prices, capped=capped).unit for each in formulas)
-            for formulas, capped in zip((old, new), caps, strict=True)
-        )
-        warnings.append(
-            Text(
-                "For the bill of %(month)s, the unit price goes from %(before)s to %(after)s.",
-                month=month,
-                before=Yen(before),
-                after=Yen(after),
-            )
-        )
-    return warnings
-
-
 class DraftForm(UnconfirmedForm):
     per_10_amperes = form_fields.NumberField(
         label=_("Fill from the 10 A price"),
@@ -111,9 +51,25 @@ class DraftForm(UnconfirmedForm):
         high=100_000,
         required=False,
     )
+    first_day = form_fields.DateField(
+        label=capfirst(_("first day of use")),
+        help_text=_("Only if the retailer splits a bill by days when its prices change."),
+        required=False,
+    )
 
     def labels(self) -> Mapping[str, object]:
         return {name: say(label) for name, label in SECTIONS.items()}
+
+    def clean(self) -> dict[str, Any] | None:
+        """Refuse a tick and its fields that disagree, since either could be the oversight."""
+        values = self.cleaned_data
+        chosen = values.get("fuel_formula") or values.get("island_formula")
+        if chosen and not values.get("has_own_formulas"):
+            problem = _("Tick this to use the formulas below, or empty them to use the plan's.")
+            self.add_error("has_own_formulas", problem)
+        if values.get("block_is_flat") and values.get("block_kwh", "refused") is None:
+            self.add_error("block_is_flat", _("A flat sum needs its kWh and its yen above."))
+        return super().clean()
 
 
 class DistinctRows(forms.BaseInlineFormSet):

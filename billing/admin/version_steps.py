@@ -43,6 +43,7 @@ class VersionSteps(CatalogueAdmin):
             "correct": require_POST(self.correct_view),
             "checked": self.checked_view,
             "outdated": self.outdated_view,
+            "withdraw": self.withdraw_view,
         }
         own = [
             path(
@@ -166,6 +167,29 @@ class VersionSteps(CatalogueAdmin):
                 "For a plan that was repriced, when the new prices are not known. "
                 "After this month it is priced with a warning, and is not ranked."
             ),
+        )
+
+    def withdraw_view(self, request: HttpRequest, key: str) -> HttpResponse:
+        version, today = self._version(request, key, PUBLISH), timezone.localdate()
+        if request.method == "POST":
+            try:
+                publishing.withdraw(version, today)
+            except InputError as error:
+                messages.error(request, say(error.text))
+            else:
+                self.log_change(request, version, [{"changed": {"fields": ["state"]}}])
+                messages.success(request, _("The prices are withdrawn."))
+            return page_of(version)
+        if version.state != PriceVersion.State.PUBLISHED:
+            return page_of(version)
+        return self.page(
+            request,
+            "admin/billing/priceversion/withdraw.html",
+            title=_("Withdraw these prices"),
+            subtitle=version,
+            original=version,
+            problem=publishing.withdrawal_problem(version, today),
+            earlier=publishing.version_before(version),
         )
 
     @transaction.atomic

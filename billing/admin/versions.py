@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -18,6 +19,7 @@ from billing.admin.version_steps import VersionSteps, page_of, this_month
 from billing.catalogue import price_book, publishing
 from billing.catalogue.review import review
 from billing.catalogue.version_rows import record_of
+from billing.catalogue.version_terms import terms_of
 from billing.engine.contract import Unit
 from billing.models import AmperePrice, Band, BasicStep, Discount, FurtherCharge, PriceVersion, Tier
 from billing.models.plans import NO_SIZE
@@ -85,9 +87,10 @@ class DiscountRows(Rows):
 
 
 class _ChargeRows(Rows):
-    """Each kind of further charge gets a subclass, and so a table of its own on the page."""
+    """Each kind of further charge gets a subclass, and so a section of its own on the page."""
 
     model = FurtherCharge
+    template = "admin/edit_inline/stacked.html"  # Some kinds have too many fields for one line.
     kind: str
     blank_rows, max_num = 1, 20
 
@@ -103,7 +106,12 @@ class _ChargeRows(Rows):
         return version.charges.filter(kind=self.kind).exists()
 
 
-_CHARGE_ROWS = [type("Rows", (_ChargeRows,), inline_options(k)) for k in CHARGE_KINDS.values()]
+_CHARGE_ROWS = [
+    type("Rows", (_ChargeRows,), inline_options(kind))
+    for kind in sorted(
+        CHARGE_KINDS.values(), key=lambda k: (k.follows_market, k.takes_published_unit)
+    )
+]
 
 
 @admin.register(PriceVersion)
@@ -166,7 +174,8 @@ class PriceVersionAdmin(PastingPage, VersionSteps):
             return [(None, {"fields": fields})]
 
         def folded(title: object, *names: str, unless: bool = False) -> Any:
-            used = unless or any(getattr(obj, name) not in (None, "") for name in names)
+            blank = PriceVersion()
+            used = unless or any(getattr(obj, name) != getattr(blank, name) for name in names)
             return title, {"fields": names, "classes": [] if used else ["collapse"]}
 
         basic = ["half_basic_when_unused", "basic", "minimum_monthly"]
@@ -176,16 +185,29 @@ class PriceVersionAdmin(PastingPage, VersionSteps):
             basic = [name for name in basic if name != "per_10_amperes"]
         sizeless = obj.plan.contract == NO_SIZE
         return [
-            (None, {"fields": ["first_month", "grade"]}),
+            (None, {"fields": ["first_month", "first_day", "grade", "source"]}),
             (_("Basic charge"), {"fields": basic}),
-            folded(_("Minimum charge"), "block_kwh", "block_yen", unless=sizeless),
+            folded(
+                _("Minimum charge or flat sum"),
+                "block_kwh",
+                "block_yen",
+                "block_is_flat",
+                unless=sizeless,
+            ),
             folded(
                 _("Energy charge by season"),
                 "summer_price",
                 "other_price",
                 unless=obj.plan.use == "power",
             ),
-            folded(_("The plan's own holidays"), "extra_holidays"),
+            folded(_("The plan's own holidays"), "extra_holidays", "saturday_is_weekday"),
+            folded(
+                _("Formulas and cap for these prices only"),
+                "has_own_formulas",
+                "fuel_formula",
+                "island_formula",
+                "capped",
+            ),
             folded(_("Evidence"), "last_month", "unconfirmed"),
         ]
 
@@ -229,6 +251,8 @@ class PriceVersionAdmin(PastingPage, VersionSteps):
         else:
             tariff = record_of(version).tariff(price_book().options)
             context["prices"] = price_list.rows(tariff, version.plan.unit)
+            context["terms"] = terms_of(version).items()
+            context["may_withdraw"] = not version.has_started(timezone.localdate())
             context["correction"] = version.corrections.order_by("-state").first()
         if version.corrects_id or not version.is_draft:
             context["panels"] = [panel(request, version) for panel in VERSION_PANELS]

@@ -68,6 +68,7 @@ def problems(draft: PriceVersion) -> list[Text]:
         draft.plan.misfit(
             by_amperes=draft.ampere_prices.exists(), by_size=draft.basic_steps.exists()
         ),
+        draft.plan.lacks_market(draft.charges.values_list("kind", flat=True)),
         _clash(draft),
     ]
     if draft.corrects and draft.corrects.state != State.PUBLISHED:
@@ -106,6 +107,35 @@ def mark_outdated(version: PriceVersion, last_month: Month | None) -> None:
         if problem := _clash(version):
             raise InputError("last_month", problem)
         version.save()
+
+
+def withdrawal_problem(version: PriceVersion, today: date) -> Text | None:
+    """Return why a published version cannot be withdrawn, or None."""
+    if version.has_started(today):
+        return Text(
+            "These prices have started, and bills rely on them. Correct or revise them instead."
+        )
+    if not _published(version.plan).exclude(pk=version.pk).exists():
+        # With no prices, the plan could not bill the customers and quotes that name it.
+        return Text("These are the plan's only prices. Correct them, or withdraw the plan itself.")
+    return None
+
+
+@transaction.atomic
+def withdraw(version: PriceVersion, today: date) -> None:
+    """Take back prices that have not started. They are kept for the quotes that used them."""
+    lock(version, State.PUBLISHED)
+    if problem := withdrawal_problem(version, today):
+        raise InputError("", problem)
+    for draft in version.corrections.filter(state=State.DRAFT):
+        draft.corrects = None  # It has nothing left to replace, but may be published by itself.
+        draft.save()
+    version.state = State.WITHDRAWN
+    version.save()
+
+
+def version_before(version: PriceVersion) -> PriceVersion | None:
+    return _published(version.plan).filter(first_month__lt=version.first_month).last()
 
 
 def _published(plan: Plan) -> QuerySet[PriceVersion]:
@@ -171,5 +201,11 @@ def _clash(version: PriceVersion) -> Text | None:
                 first=earlier.first_month,
                 last=earlier.last_month,
                 month=later.first_month,
+            )
+        if earlier.first_day and later.first_day and earlier.first_day >= later.first_day:
+            return Text(
+                "The dates clash: other prices apply to use from %(day)s, "
+                "and later prices need a later first day.",
+                day=other.first_day,
             )
     return None

@@ -8,8 +8,10 @@ from billing.catalogue import store
 from billing.catalogue.assembly import plan_of
 from billing.catalogue.records import RetailerRecord, VersionRecord
 from billing.engine.charges.base import Per
+from billing.engine.charges.per_kw import PerKw
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
+from billing.engine.lines import Bill
 from billing.engine.load import UNITS_A_KWH, HalfHours
 from billing.engine.periods import SLOTS_A_DAY, Month, default_period
 from billing.engine.plans import Plan
@@ -79,17 +81,23 @@ def priced_by(book: PriceBook, plan: models.Plan, record: VersionRecord, month: 
 
 def samples_for(plan: Plan, old: VersionRecord | None, new: VersionRecord) -> list[Sample]:
     """Return enough samples that no price goes untried."""
-    month, unit = new.first_month, plan.unit
+    month = new.first_month
     tariffs = [prices.tariff() for prices in (new, old) if prices]
+    unit = plan.unit or (Unit.AMPERES if any(map(needs_size, tariffs)) else None)
     samples = [
         Sample(month, _offered(tariffs[0], unit, _SAMPLE_SIZES[unit][index]) if unit else None, kwh)
         for index, kwh in enumerate(_SAMPLE_KWH)
     ]
-    if any(tariff.energy.varies_by_month for tariff in tariffs):
+    if any(tariff.energy.varies_by_month or tariff.market_charges for tariff in tariffs):
         samples += [samples[2]._replace(month=month.plus(ahead)) for ahead in (3, 6, 9)]
     if options := frozenset(each.option for tariff in tariffs for each in tariff.discounts):
         samples.append(samples[1]._replace(options=options))
     return samples
+
+
+def needs_size(tariff: Tariff) -> bool:
+    """Whether a further charge asks for the contract's size, even on a plan that agrees none."""
+    return any(isinstance(charge, PerKw) for charge in tariff.further_charges)
 
 
 def _offered(tariff: Tariff, unit: Unit, size: int) -> Contract:
@@ -98,9 +106,15 @@ def _offered(tariff: Tariff, unit: Unit, size: int) -> Contract:
 
 def total_of(book: PriceBook, plan: Plan, sample: Sample) -> int | Text:
     """Return the bill's total, or the reason why the bill cannot be made."""
+    bill = bill_of(book, plan, sample)
+    return bill.total if isinstance(bill, Bill) else bill
+
+
+def bill_of(book: PriceBook, plan: Plan, sample: Sample) -> Bill | Text:
+    """Return the bill, or the reason why it cannot be made."""
     month, contract, kwh, options = sample
     try:
-        return book.bill(plan, month, contract, _spread_evenly(kwh, month), options=options).total
+        return book.bill(plan, month, contract, _spread_evenly(kwh, month), options=options)
     except InputError as error:
         return error.text
 

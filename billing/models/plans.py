@@ -1,5 +1,6 @@
 """Who sells what, and to whom."""
 
+from collections.abc import Iterable
 from dataclasses import fields
 from typing import Any
 
@@ -19,6 +20,7 @@ from billing.models.base import CatalogueModel, NamedModel
 from billing.models.fields import ExactField, MonthField, WholeField
 from billing.models.indexes import Formula
 from billing.parsing import typed
+from billing.prices.charge_kinds import CHARGE_KINDS
 from billing.wording import say, say_lazily
 
 NO_SIZE = "none"
@@ -170,6 +172,16 @@ class Plan(NamedModel):
                     "This would break the published prices. %(problem)s", problem=problem
                 )
                 raise ValidationError({"contract": say(refusal)})
+            kinds = published.values_list("charges__kind", flat=True)
+            if problem := self.lacks_market(kinds):
+                raise ValidationError({"area": say(problem)})
+
+    def lacks_market(self, charge_kinds: Iterable[str]) -> Text | None:
+        """Return why charges of these kinds cannot be priced in the plan's area, or None."""
+        on_market = {name for name, kind in CHARGE_KINDS.items() if kind.follows_market}
+        if self.area == Area.OKINAWA and on_market.intersection(charge_kinds):
+            return Text("Okinawa has no market prices, so no charge there can follow the market.")
+        return None
 
     def misfit(self, *, by_amperes: bool, by_size: bool) -> Text | None:
         """Return why such a basic charge cannot bill any customer of this plan, or None."""

@@ -1,5 +1,8 @@
 """A plan's prices from a given bill month, and the rows that make them up."""
 
+import re
+from datetime import date
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
@@ -9,15 +12,18 @@ from billing.engine.adjustments import FormulaKind
 from billing.engine.charges.bands import Days, slots_of
 from billing.engine.charges.discounts import DiscountKind
 from billing.engine.errors import InputError
-from billing.engine.plans import Grade
+from billing.engine.periods import Month
+from billing.engine.plans import Grade, check_first_day
+from billing.engine.text import Text
 from billing.models.fields import ExactField, MonthField, WholeField
 from billing.models.frozen import DRAFT, MARKS, PricesModel, PricesQuerySet, PublishedPricesError
 from billing.models.plans import Option, Plan, formula_field
 from billing.parsing import typed
-from billing.parsing.lists import hours_of
+from billing.parsing.lists import hours_of, months_of
 from billing.wording import say, say_lazily
 
 SOURCE_GRADES = (Grade.OFFICIAL, Grade.TWO_SOURCES, Grade.ONE_SOURCE, Grade.INFERRED)
+_MONTHS = r"(0?[1-9]|1[0-2])(,(0?[1-9]|1[0-2])){0,11}"
 
 
 def _not_negative(name: str, *prices: str) -> models.CheckConstraint:
@@ -169,6 +175,18 @@ class PriceVersion(PricesModel):
     def public_grade(self) -> Grade:
         return Grade(self.grade).once_checked(self.checked_on)
 
+    def has_started(self, today: date) -> bool:
+        """Whether any bill may have been made at these prices, or any use priced by them."""
+        by_day = self.first_day is not None and self.first_day <= today
+        return by_day or self.first_month <= str(Month.of(today))
+
+    def clean(self) -> None:
+        if self.first_day and self.first_month:
+            try:
+                check_first_day(self.first_day, typed.read_month(self.first_month))
+            except InputError as error:
+                raise ValidationError({"first_day": say(error.text)}) from error
+
     def check_write(self) -> None:
         stored = self.as_stored().exclude(state=DRAFT).values().first() if self.pk else None
         if stored is None:
@@ -307,11 +325,20 @@ class Band(PriceRow):
         return self.name
 
     def clean(self) -> None:
+        problems = {}
         try:
             for hours in hours_of(self.hours):
                 slots_of(hours)
         except InputError as error:
-            raise ValidationError({"hours": say(error.text)}) from error
+            problems["hours"] = say(error.text)
+        if self.months and not re.fullmatch(_MONTHS, ",".join(months_of(self.months))):
+            problem = Text(
+                "Write months like 7-9 or 1, 2, 12, not “%(value)s”. For all year, leave it empty.",
+                value=typed.shortened(self.months),
+            )
+            problems["months"] = say(problem)
+        if problems:
+            raise ValidationError(problems)
 
 
 class Discount(PriceRow):

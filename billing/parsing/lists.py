@@ -22,7 +22,7 @@ def hours_of(text: str) -> list[str]:
 def months_of(text: str) -> list[str]:
     """Spell out months like "7～9月" or "12-2". What is not a span of months is left as typed."""
     months = []
-    for item in items_of(re.sub(r"翌年?|月|まで", "", text.replace("から", "-"))):
+    for item in items_of(re.sub(r"翌年?|月|まで", " ", text.replace("から", "-"))):
         span = _MONTH_SPAN.fullmatch(item)
         if span and all(1 <= int(end) <= 12 for end in span.groups()):
             first, last = map(int, span.groups())

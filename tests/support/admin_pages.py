@@ -1,5 +1,6 @@
 """Logs in as a role, and fills in the admin's forms as a browser would."""
 
+import re
 from html.parser import HTMLParser
 
 from django.contrib.auth.models import User
@@ -25,6 +26,22 @@ def form_data(response, after='id="content"'):
     fields = _Fields()
     fields.feed(response.content.decode().partition(after)[2])
     return {name: value for name, value in fields.data.items() if "__prefix__" not in name}
+
+
+def url(record, step="change"):
+    return f"/admin/billing/{record._meta.model_name}/{record.pk}/{step}/"
+
+
+def submit(client, address, **changes):
+    typed = {name.replace("__", "-"): value for name, value in changes.items()}
+    return client.post(address, form_data(client.get(address)) | typed)
+
+
+def confirm(client, asked, **changes):
+    """Sends the form again with its warnings ticked."""
+    token = re.search(r'name="confirmed" value="(\w+)"', asked.text)[1]
+    sent = form_data(asked) | {"confirmed": token} | changes
+    return client.post(asked.wsgi_request.get_full_path(), sent)
 
 
 class _Fields(HTMLParser):

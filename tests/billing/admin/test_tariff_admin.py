@@ -12,21 +12,12 @@ from billing.engine.periods import Month
 from billing.models import Formula, Option, Plan, PriceVersion, Retailer
 from billing.parsing.lists import hours_of
 from billing.roles import Role, create_groups, group_of
-from tests.support.admin_pages import client_of, form_data
+from tests.support.admin_pages import client_of, form_data, submit, url
 from tests.support.drafts import draft_of, new_plan, published
 
 pytestmark = pytest.mark.django_db
 NEXT_MONTH = Month.of(timezone.localdate()).plus(1)
 LISTS = ["retailer", "option", "formula", "plan", "priceversion"]
-
-
-def url(record, step="change"):
-    return f"/admin/billing/{record._meta.model_name}/{record.pk}/{step}/"
-
-
-def submit(client, address, **changes):
-    typed = {name.replace("__", "-"): value for name, value in changes.items()}
-    return client.post(address, form_data(client.get(address)) | typed)
 
 
 @pytest.fixture
