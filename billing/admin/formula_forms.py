@@ -65,7 +65,8 @@ class FormulaChangeForm(_FiguresForm):
         fields = ["first_month", *FIGURES, "source"]
 
     def __init__(self, *args: Any, formula: Formula, now: Month, **kwargs: Any) -> None:
-        super().__init__(*args, instance=FormulaChange(formula=formula), **kwargs)
+        super().__init__(*args, **kwargs)
+        self.instance.formula = formula
         self.fields["first_month"].help_text = _("Earlier bills stay as they are.")
         self.book, self.now = price_book(), now
         self.formula = self.book.formulas[formula.slug]
