@@ -1,9 +1,10 @@
 """Why a paper bill differs from ours: each possible cause is priced to see whether it fits."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from decimal import Decimal
+from functools import partial
 from typing import Any, NamedTuple, Self
 
 from pydantic import model_validator
@@ -12,18 +13,18 @@ from billing.engine.charges.discounts import Discount, DiscountKind
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
-from billing.engine.plans import Plan
+from billing.engine.plans import Plan, Version
 from billing.engine.price_book import PriceBook
-from billing.engine.rounding import ZERO, round_to_sen
+from billing.engine.rounding import ZERO
 from billing.engine.special.types import AMPERAGES
+from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.parsing.schema import ContractSize, WholeYen
 from billing.wording import Yen
+from simulator.bill_check.hints import ROUNDING_YEN, hints_on
 from simulator.bill_check.request import BillIndexes, BillRequest, ReadingDays, bill_for
 
-ROUNDING_YEN = 2  # Rounding each line, as some retailers do, moves a total by up to this much.
 DIRECT_DEBIT = Discount("direct-debit", DiscountKind.YEN, Decimal(55))
-FEE_STEP_YEN, LARGEST_FEE_YEN = 110, 550
 USUAL_PERIODS = range(27, 36)
 LONG_PERIODS = range(34, 46)
 MOST_CAUSES = 3
@@ -96,7 +97,9 @@ def diagnose(book: PriceBook, request: BillRequest, total: int, rivals: list[Pla
             best[guess.kind] = Cause(guess.kind, guess.text, bill, off_by)
     causes = sorted(best.values(), key=lambda cause: cause.off_by)
     found = replace(found, causes=tuple(causes[:MOST_CAUSES]))
-    return found if found.is_explained else replace(found, hints=tuple(suspect.hints(total)))
+    if found.is_explained:
+        return found
+    return replace(found, hints=tuple(hints_on(book, request, found.bill, total)))
 
 
 @dataclass(frozen=True)
@@ -127,9 +130,29 @@ class _Suspect:
     def _with_figures(self, **figures: Any) -> BillRequest:
         return self._with(indexes=self._given.model_copy(update=figures))
 
+    @property
+    def _versions(self) -> tuple[Version, Version]:
+        """The versions of the bill's first and last days, which differ across a revision."""
+        month, period = self.request.month, self.bill.period
+        if self.request.circumstances().period is None:
+            return self.plan.version_for(month), self.plan.version_for(month)
+        return self.plan.version_on(period.start, month), self.plan.version_on(
+            period.last_day, month
+        )
+
+    def _with_tariffs(self, change: Callable[[Tariff], Tariff]) -> Plan:
+        """Every version is changed, so that a period across a revision is still split."""
+        versions = (replace(each, tariff=change(each.tariff)) for each in self.plan.versions)
+        return replace(self.plan, versions=tuple(versions))
+
+    def _with_terms(self, **terms: Any) -> Plan:
+        """A version's own formulas and cap win over the plan's, so they are set on each."""
+        return replace(self.plan, versions=tuple(replace(v, **terms) for v in self.plan.versions))
+
     def _discounts(self) -> Iterator[Hypothesis]:
-        version, chosen = self.plan.version_for(self.request.month), self.request.options
-        offered = {each.option: each.name or each.option for each in version.tariff.discounts}
+        chosen = self.request.options
+        discounts = (each for version in self._versions for each in version.tariff.discounts)
+        offered = {each.option: each.name or each.option for each in discounts}
         for option, name in offered.items():
             if option in chosen:
                 text = Text("The bill lacks this discount: %(option)s.", option=name)
@@ -138,12 +161,11 @@ class _Suspect:
             yield Hypothesis("discount", text, self._with(options=list(set(chosen) ^ {option})))
         if DIRECT_DEBIT.option not in offered:
             debit = replace(DIRECT_DEBIT, name=self.book.options.get(DIRECT_DEBIT.option))
-            tariff = replace(version.tariff, discounts=(*version.tariff.discounts, debit))
             yield Hypothesis(
                 "discount",
                 Text("The bill has a discount of ¥55, as is common for direct debit."),
                 self._with(options=[*chosen, debit.option]),
-                replace(self.plan, versions=(replace(version, tariff=tariff),)),
+                self._with_tariffs(lambda t: replace(t, discounts=(*t.discounts, debit))),
             )
 
     def _adjustment(self) -> Iterator[Hypothesis]:
@@ -164,12 +186,14 @@ class _Suspect:
         for row in indexes.fuel:
             if row.month in others:
                 text = Text("The bill has the fuel adjustment of %(month)s.", month=row.month)
-                yield Hypothesis("month", text, self._with_figures(**row.prices._asdict()))
-        if self.plan.capped:
+                formulas = tuple(replace(f, changes=()) for f in self.plan.formulas_in(row.month))
+                then = self._with_terms(formulas=formulas, capped=self.plan.capped_in(row.month))
+                yield Hypothesis("month", text, self._with_figures(**row.prices._asdict()), then)
+        for capped in dict.fromkeys(not self.plan.is_capped(each) for each in self._versions):
             text = Text("The bill's fuel adjustment has no cap.")
-        else:
-            text = Text("The bill's fuel adjustment is held at the cap.")
-        yield Hypothesis("cap", text, self.request, replace(self.plan, capped=not self.plan.capped))
+            if capped:
+                text = Text("The bill's fuel adjustment is held at the cap.")
+            yield Hypothesis("cap", text, self.request, self._with_terms(capped=capped))
 
     def _printed_unit(self) -> Iterator[Hypothesis]:
         unit, block = self._given.unit or ZERO, self._given.block_adjustment
@@ -177,7 +201,7 @@ class _Suspect:
         flipped = self._with_figures(unit=-unit, block_adjustment=block and -block)
         yield Hypothesis("unit", text, flipped)
         if subsidy := self.book.indexes.subsidies.get(self.request.month):
-            covered = self.plan.version_for(self.request.month).tariff.minimum_block
+            covered = self._versions[-1].tariff.minimum_block
             on_block = subsidy * covered.kwh if covered else ZERO
             texts = {
                 -1: Text(
@@ -200,12 +224,15 @@ class _Suspect:
         yield Hypothesis("unit", text, self._with_figures(unit=None, block_adjustment=None))
 
     def _further_charges(self) -> Iterator[Hypothesis]:
-        version = self.plan.version_for(self.request.month)
-        for charge in version.tariff.further_charges:
-            others = tuple(each for each in version.tariff.further_charges if each is not charge)
-            without = replace(version, tariff=replace(version.tariff, further_charges=others))
-            text = Text("The total leaves out this charge: %(charge)s.", charge=charge.label)
-            yield Hypothesis("charge", text, self.request, replace(self.plan, versions=(without,)))
+        def without(name: str, tariff: Tariff) -> Tariff:
+            others = tuple(each for each in tariff.further_charges if each.name != name)
+            return replace(tariff, further_charges=others)
+
+        labels = {c.name: c.label for each in self._versions for c in each.tariff.further_charges}
+        for name, label in labels.items():
+            text = Text("The total leaves out this charge: %(charge)s.", charge=label)
+            plan = self._with_tariffs(partial(without, name))
+            yield Hypothesis("charge", text, self.request, plan)
 
     def _levy(self) -> Iterator[Hypothesis]:
         month = self.request.month
@@ -237,7 +264,9 @@ class _Suspect:
             text = Text(
                 "The bill has the prices that began in %(month)s.", month=version.first_month
             )
-            moved = replace(version, first_month=self.request.month, last_month=None)
+            moved = replace(
+                version, first_month=self.request.month, last_month=None, first_day=None
+            )
             yield Hypothesis("prices", text, self.request, replace(self.plan, versions=(moved,)))
         for rival in rivals:
             text = Text("The plan is %(plan)s.", plan=rival.title)
@@ -279,27 +308,3 @@ class _Suspect:
                 start=period.start, end=period.start + timedelta(days)
             )
             yield Hypothesis("days", text, self._with(period=longer), one_of_many=True)
-
-    def hints(self, total: int) -> Iterator[Text]:
-        """Yield arithmetic that may help. It is no evidence, as it fits almost any difference."""
-        difference = total - self.bill.total
-        if abs(difference) <= ROUNDING_YEN:
-            yield Text("So small a difference is usually rounding. Some retailers round each line.")
-            return
-        if 0 < difference <= LARGEST_FEE_YEN and difference % FEE_STEP_YEN == 0:
-            yield Text(
-                "%(yen)s is a usual fee for a paper bill or a payment slip. Look for such a line.",
-                yen=Yen(difference),
-            )
-        if self.bill.kwh:
-            rates = self.book.rates(self.plan, self.request.month, self.request.overrides())
-            yield Text(
-                "We used an adjustment unit of %(unit)s per kWh, subsidy included. The difference "
-                "comes to %(gap)s per kWh. Compare the unit on your bill.",
-                unit=Yen(rates.net_unit),
-                gap=Yen(round_to_sen(Decimal(difference) / self.bill.kwh)),
-            )
-        yield Text(
-            "Compare our lines with your bill's, and look for what we don't price: gas, points, "
-            "fees, late interest or an earlier month's balance."
-        )

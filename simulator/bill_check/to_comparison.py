@@ -1,6 +1,7 @@
 """Makes a scenario of a checked bill, with the bill's plan as the current one."""
 
 from decimal import Decimal
+from itertools import product
 from typing import NamedTuple
 
 from billing.engine.adjustments import Formula, FormulaKind
@@ -27,20 +28,24 @@ class BillScenario(NamedTuple):
     notes: list[Text]  # These say what was assumed in making it.
 
 
-def usual_formulas(book: PriceBook, area: Area) -> list[str]:
+def usual_formulas(book: PriceBook, area: Area, month: Month | None = None) -> list[str]:
+    """Name the formulas of the area's standard plan, as it had them in that bill month."""
     standard = book.standard_plan(area)
-    return [formula.slug for formula in standard.formulas] if standard else []
+    if standard is None:  # Staff have hidden or withdrawn it.
+        return [slug for slug in (area.value, f"{area.value}-island") if slug in book.formulas]
+    formulas = standard.formulas_in(month) if month else standard.formulas
+    return [formula.slug for formula in formulas]
 
 
-def _candidates(book: PriceBook, area: Area) -> list[tuple[Formula, ...]]:
+def _candidates(book: PriceBook, area: Area, month: Month) -> list[tuple[Formula, ...]]:
     """List the area's own formulas, past and present. Another area's would fit only by chance."""
-    usual = tuple(book.formulas[slug] for slug in usual_formulas(book, area))
+    usual = tuple(book.formulas[slug] for slug in usual_formulas(book, area, month))
     alone = [
         (formula,)
         for formula in book.formulas.values()
         if formula.kind is FormulaKind.FUEL and formula.slug.startswith(area)
     ]
-    known = [usual, *(plan.formulas for plan in book.plans_in(area)), *alone]
+    known = [usual, *(plan.formulas_in(month) for plan in book.plans_in(area)), *alone]
     return [formulas for formulas in dict.fromkeys(known) if formulas]
 
 
@@ -51,8 +56,8 @@ def with_its_formula(
 
     A cap shows only in a month when it binds, so none is claimed otherwise.
     """
-    slugs, capped, assumed = usual_formulas(book, area), False, True
-    for formulas, with_cap in ((f, cap) for f in _candidates(book, area) for cap in (False, True)):
+    slugs, capped, assumed = usual_formulas(book, area, month), False, True
+    for formulas, with_cap in product(_candidates(book, area, month), (False, True)):
         try:
             unit = book.indexes.rates(month, formulas, capped=with_cap).net_unit
         except InputError:
@@ -83,7 +88,9 @@ def scenario_of_bill(
     contract = (change and change.contract and change.contract.contract()) or request.size()
     notes, sheet = [], latest.price_sheet
     if sheet:
-        sheet = with_its_formula(book, area, sheet, bill.month, request.overrides().unit)
+        printed_unit = request.overrides().unit
+        if sheet.adjustments or printed_unit is not None:
+            sheet = with_its_formula(book, area, sheet, bill.month, printed_unit)
         if sheet.power_factor_rule:
             sheet = sheet.model_copy(update={"power_factor_rule": None})
             notes.append(Text("The comparison leaves out the power factor adjustment."))
@@ -106,8 +113,12 @@ def scenario_of_bill(
             )
         )
     bands, usage = None, request.usage()
-    if plan.version_for(bill.month).tariff.energy.by_time_of_day and usage.by_band and usage.kwh:
-        bands = MeasuredBands(plan=plan.slug, month=bill.month, kwh=usage.by_band)
+    priced_in = max(bill.month, plan.versions[0].first_month)
+    energy = plan.version_for(priced_in).tariff.energy
+    # A bill across a revision or a change of plan may have bands that these prices lack.
+    names = set(energy.meter_names) if energy.by_time_of_day else set()
+    if usage.kwh and usage.by_band and usage.by_band.keys() <= names:
+        bands = MeasuredBands(plan=plan.slug, month=priced_in, kwh=usage.by_band)
 
     scenario = Scenario(
         area=area,
@@ -132,6 +143,8 @@ def scenario_of_bill(
 
 
 def _about_the_formula(book: PriceBook, sheet: PriceSheet) -> Text:
+    if not sheet.adjustments:
+        return Text("The comparison prices your plan with no fuel cost adjustment.")
     if sheet.adjustments_assumed:
         return Text(
             "No formula that we know was seen to give your bill's adjustment unit. "

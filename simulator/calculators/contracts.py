@@ -235,8 +235,8 @@ def early_termination(request: EarlyTerminationRequest) -> Working:
         early.Termination(
             contract, request.set_on, request.ended_on, before, after, request.exempt
         ),
-        request.sheet.agreement(book),
-        request.temporary_sheet.agreement(book, "temporary_sheet"),
+        sheet_fields.agreement_of(book, request.sheet),
+        sheet_fields.agreement_of(book, request.temporary_sheet, "temporary_sheet"),
         book.indexes,
         [(each.period("periods"), each.usage_if_metered()) for each in request.periods],
         request.power_factor,

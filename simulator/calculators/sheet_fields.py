@@ -6,7 +6,10 @@ from typing import Any
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from billing.engine.errors import InputError
 from billing.engine.price_book import PriceBook
+from billing.engine.special.agreement import Agreement
+from billing.engine.text import Text
 from billing.prices.contract_sheets import HIGH_VOLTAGE, ContractSheet, example_sheets, price_fields
 from billing.wording import say, say_lazily
 from simulator.calculators.tool import Setting
@@ -67,6 +70,7 @@ def sheet_fields(book: PriceBook, types: Sequence[str]) -> tuple[Node, ...]:
         return lambda picked: slug in (picked.last("fuel"), picked.last("island"))
 
     is_power = where(lambda kind: "power" in kind or kind == HIGH_VOLTAGE)
+    metered = prices(by_time_of_day=False, has_area=False)
     base_units = [
         Entry(
             slug,
@@ -86,12 +90,25 @@ def sheet_fields(book: PriceBook, types: Sequence[str]) -> tuple[Node, ...]:
             "per_kw_day", _("Up to 5 kW: per kW and day"), of=_flat_rate(), when=has("per_kw_day")
         ),
         Tick("has_meter", _("It has metered prices"), steers=True, when=has("per_kw_day")),
-        Group("metered", of=prices(by_time_of_day=False), when=is_metered, needed=True),
+        Group("metered", of=metered, when=is_metered, needed=True),
         power_factor_rule(lambda picked: is_power(picked) and is_metered(picked)),
         adjustments(book, island=where(lambda kind: price_fields(kind) == ("metered",))),
         Group("base_units", of=base_units, when=where(HIGH_VOLTAGE.__eq__), needed=True),
         Tick("capped", _("The fuel adjustment is capped")),
     )
+
+
+def agreement_of(book: PriceBook, sheet: ContractSheet, field: str = "sheet") -> Agreement:
+    """Refuse the charges whose prices a special contract has no way to look up."""
+    for charge in sheet.metered.charges if sheet.metered else ():
+        if charge.follows_market or charge.takes_published_unit:
+            problem = Text(
+                "A special contract has no market prices or monthly units for “%(charge)s”. "
+                "Enter that month's unit as a charge per kWh.",
+                charge=charge.label,
+            )
+            raise InputError(f"{field}.metered.charges", problem)
+    return sheet.agreement(book, field)
 
 
 def type_pick(types: Sequence[str], **more: Any) -> Pick:

@@ -30,7 +30,7 @@ from simulator.bill_check.request import (
 from simulator.calculators import sheet_fields
 from simulator.calculators.equipment import EquipmentList, listed
 from simulator.calculators.tool import Section, Setting, Tool
-from simulator.forms.bill_check import BillForm
+from simulator.forms.bill_check import BillForm, as_example
 from simulator.forms.layout import bill_fields
 from simulator.forms.layout.common_fields import (
     LIT_BY_DAY,
@@ -65,7 +65,7 @@ class SpecialBillRequest(BillFacts):
 
 
 def special_bill(book: PriceBook, request: SpecialBillRequest) -> Bill:
-    agreement = request.sheet.agreement(book)
+    agreement = sheet_fields.agreement_of(book, request.sheet)
     site = Site(
         request.size(),
         listed(request.equipment),
@@ -95,7 +95,7 @@ _A_RAISE = {
 
 
 def _unusual_bill(setting: Setting) -> LayoutForm:
-    return BillForm(setting.book, setting.inputs or flattened(_A_RAISE))
+    return BillForm(setting.book, setting.inputs or as_example(setting.book, _A_RAISE))
 
 
 UNUSUAL_BILL = Tool(

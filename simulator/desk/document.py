@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from billing.engine.lines import Bill
 from billing.engine.text import Text
-from billing.prices import price_list
+from billing.prices import offer_words, price_list
 from billing.templatetags.wording import working
 from billing.wording import Yen, say, signed_yen, yen
 from simulator.comparison.ranking import PlanYear
@@ -63,6 +63,7 @@ def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
         ),
         "issuer": _said([line for line in issuer if line]),
         "total": _said([Text("Estimate for a year, with tax"), Yen(total_of(offers))]),
+        "beside_total": _said(list(_beside_the_total(offers))),
         "together": say(script.together(offers)) if len(offers) > 1 else "",
         "blocks": blocks,
         "bills": [
@@ -71,12 +72,18 @@ def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
                 "blocks": [_bill(bill) for bill in year.bills],
             }
             for offer in offers
-            for year in _years(offer)
+            for year in offer.years
         ],
-        "closing": say(
-            Text("This is an estimate, not a contract. Real bills follow your use and fuel prices.")
-        ),
+        "closing": say(_closing(offers)),
     }
+
+
+def _closing(offers: Sequence[Offer]) -> Text:
+    if any(offer.year.follows_market for offer in offers):
+        return Text(
+            "This is an estimate, not a contract. Real bills follow your use and market prices."
+        )
+    return Text("This is an estimate, not a contract. Real bills follow your use and fuel prices.")
 
 
 def as_plain_text(blocks: Sequence[Block]) -> str:
@@ -97,8 +104,26 @@ def _said(value: object) -> Any:
     return [_said(each) for each in value] if isinstance(value, list) else say(value)
 
 
-def _years(offer: Offer) -> list[PlanYear]:
-    return [offer.year, offer.rival] if offer.rival else [offer.year]
+def _beside_the_total(offers: Sequence[Offer]) -> Iterator[object]:
+    """Yield what must not be parted from the total: the offers, and a market plan's range."""
+    first_year = sum(o.year.total if o.first_year is None else o.first_year for o in offers)
+    if first_year != total_of(offers):
+        yield Text("The first year, with offers and points: %(cost)s", cost=Yen(first_year))
+    for offer in offers:
+        said: list[object] = [" / ".join(map(say, offer_words.all_known(offer.offers)))]
+        if offer.year.assumes_market_prices:
+            said.append(Text("This total rests on assumed market prices."))
+        if spread := offer.range:
+            text = Text(
+                "%(low)s to %(high)s at the market prices of %(count)s past years",
+                low=Yen(spread.low),
+                high=Yen(spread.high),
+                count=spread.years,
+            )
+            said.append(text)
+        for each in filter(None, said):
+            named = Text("%(contract)s: %(answer)s", contract=offer.label, answer=each)
+            yield named if len(offers) > 1 else each
 
 
 def _title(offer: Offer, year: PlanYear) -> str:
@@ -117,7 +142,7 @@ def _summary(offer: Offer) -> Block:
 
 
 def _details(offer: Offer) -> Iterator[Block]:
-    years, plan = _years(offer), offer.year.plan
+    years, plan = offer.years, offer.year.plan
 
     def amounts(totals: list[int]) -> list[object]:
         difference = [signed_yen(totals[0] - totals[1])] if offer.rival else []
@@ -156,7 +181,7 @@ def _details(offer: Offer) -> Iterator[Block]:
 def _assumptions(offer: Offer) -> Block:
     grades = [
         f"{say(year.plan.title)} — {say(year.grade.label)}: {say(year.grade.meaning)}"
-        for year in _years(offer)
+        for year in offer.years
         if year.grade
     ]
     book = offer.inputs.book

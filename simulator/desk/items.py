@@ -1,6 +1,7 @@
 """The 26 items to explain before a contract (電気事業法施行規則 3条の12(1))."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from django.utils.text import capfirst
@@ -8,7 +9,9 @@ from django.utils.text import capfirst
 from billing.engine.areas import Area
 from billing.engine.plans import Use
 from billing.engine.text import Text
-from billing.wording import Yen, say
+from billing.prices import offer_words
+from billing.wording import say
+from simulator.desk import movement
 from simulator.desk.offers import Offer
 from simulator.models import Company
 
@@ -69,38 +72,67 @@ def _contact(company: Company, offer: Offer) -> Answer:
     return _joined(company.phone, company.hours) if offer.year.plan.own else _NONE
 
 
+def _paragraph(sentences: Iterable[object]) -> str:
+    return " ".join(map(say, sentences)).replace("。 ", "。")  # Japanese has no space after 。
+
+
 def _price(company: Company, offer: Offer) -> Answer:
-    return Answer(
-        Text(
+    plan = offer.year.plan
+    said = Text(
+        "%(plan)s: the charges in its price list, plus the renewable energy levy. Tax is included.",
+        plan=plan.title,
+    )
+    if offer.year.has_fuel_formula:
+        said = Text(
             "%(plan)s: the charges in its price list, plus or minus the fuel cost adjustment, "
             "plus the renewable energy levy. Tax is included.",
-            plan=offer.year.plan.title,
+            plan=plan.title,
         )
+    if not (percent := plan.offers.points_percent):
+        return Answer(said)
+    points = Text(
+        "Points of at least %(percent)s%% of the basic and energy charges are given apart.",
+        percent=percent.normalize() + 0,
     )
+    return Answer(_paragraph([said, points]))
 
 
-def _fuel(company: Company, offer: Offer) -> Answer:
-    plan = offer.year.plan
-    if not plan.formulas:
-        return _NONE
-    fuel, *island = plan.formulas
-    parts = [
-        Text(
-            "The price moves every month with the import prices of crude oil, LNG and coal: by "
-            "%(unit)s per kWh for each 1,000 yen that their average is above or below %(base)s.",
-            unit=Yen(fuel.base_unit),
-            base=Yen(fuel.base),
-        ),
-        Text("It stops rising at an average of %(cap)s.", cap=Yen(fuel.cap or 0))
-        if plan.has_cap
-        else Text("There is no cap on the rise."),
-    ]
-    if island:
-        parts.append(Text("A remote-island adjustment is added."))
-    if plan.adjustments_assumed:
-        parts.append(Text("This formula is assumed. The retailer's own has not been confirmed."))
-    paragraph = " ".join(map(say, parts)).replace("。 ", "。")  # Japanese has no space after 。
-    return Answer(paragraph, complete=not plan.adjustments_assumed)
+def _movement(company: Company, offer: Offer) -> Answer:
+    paragraphs = movement.in_full(movement.stretches_of(offer.year))
+    is_assumed = offer.year.plan.adjustments_assumed and offer.year.has_fuel_formula
+    if is_assumed:
+        note = Text("This formula is assumed. The retailer's own has not been confirmed.")
+        paragraphs[-1].append(note)
+    if rival := offer.rival:
+        said = list(movement.in_brief(Text("Your present plan"), movement.stretches_of(rival)))
+        if rival.plan.adjustments_assumed and rival.has_fuel_formula:
+            said.append(Text("Your plan's own fuel formula is not known. The area's is assumed."))
+        paragraphs.append(said)
+    return Answer("\n".join(map(_paragraph, paragraphs)), complete=not is_assumed)
+
+
+def _limited_discounts(offer: Offer) -> Answer | None:
+    offers = offer.year.plan.offers
+    if offers.cash_back is None and offers.first_months is None:
+        return None
+    if gives := offer_words.benefits(replace(offers, points_percent=None)):
+        said = Text("For new customers only: %(offers)s.", offers=" / ".join(map(say, gives)))
+        return Answer(said)
+    if offers.cash_back is None:
+        return Answer(Text("There is no discount for the first months."), complete=False)
+    if offers.first_months is None:
+        return Answer(Text("There is no cash-back."), complete=False)
+    return Answer(Text("There is no cash-back, and no discount for the first months."))
+
+
+def _minimum_term(offer: Offer) -> Answer | None:
+    said = offer_words.term(offer.year.plan.offers)
+    return Answer(said) if said else None
+
+
+def _leaving_fee(offer: Offer) -> Answer | None:
+    said = offer_words.leaving_fee(offer.year.plan.offers)
+    return Answer(said) if said else None
 
 
 def _size(company: Company, offer: Offer) -> Answer:
@@ -118,11 +150,31 @@ def _voltage(company: Company, offer: Offer) -> Answer:
 _Source = tuple[object, Callable[[Company, Offer], Answer]]
 
 
-def _term(field: str) -> _Source:
+def _term(field: str, own: Callable[[Offer], Answer | None] = lambda offer: None) -> _Source:
+    """The company's standing text is given only where the plan has no figure of its `own`."""
+
     def answer(company: Company, offer: Offer) -> Answer:
-        return _joined(getattr(company, field)) if sold_on_our_terms(company, offer) else _NONE
+        standing = _joined(getattr(company, field)) if sold_on_our_terms(company, offer) else _NONE
+        return own(offer) or standing
 
     return getattr(Company, field).field.verbose_name, answer
+
+
+def _on_leaving(field: str) -> _Source:
+    """This standing text says more than a plan's figures do, but may name another term or fee."""
+    label, standing = _term(field)
+
+    def answer(company: Company, offer: Offer) -> Answer:
+        given = standing(company, offer)
+        own = [say(each.text) for each in (_minimum_term(offer), _leaving_fee(offer)) if each]
+        if not (own and given.text):
+            return given
+        note = Text(
+            "Where this differs, the plan's own terms hold: %(terms)s.", terms=" / ".join(own)
+        )
+        return Answer(f"{given.text}\n{say(note)}")
+
+    return label, answer
 
 
 _ITEMS: tuple[_Source, ...] = (
@@ -131,11 +183,17 @@ _ITEMS: tuple[_Source, ...] = (
     (Text("The retailer's contact and hours"), _contact),
     *map(_term, ("agent_contact", "applying", "start_of_supply")),
     (Text("The price and its calculation"), _price),
-    (Text("Movement with fuel prices, and any cap"), _fuel),
-    *map(_term, ("wiring_costs", "other_charges", "limited_discounts")),
+    (Text("Movement with fuel or market prices, and any cap"), _movement),
+    *map(_term, ("wiring_costs", "other_charges")),
+    _term("limited_discounts", _limited_discounts),
     (Text("Size of the contract"), _size),
     (Text("Voltage and frequency"), _voltage),
-    *map(_term, ("metering", "payment", "grid_duties", "term", "renewal", "cancelling")),
-    *map(_term, ("cancelling_limits", "cancellation_fees", "cancelling_conditions")),
+    *map(_term, ("metering", "payment", "grid_duties")),
+    _term("term", _minimum_term),
+    _on_leaving("renewal"),
+    _term("cancelling"),
+    _on_leaving("cancelling_limits"),
+    _term("cancellation_fees", _leaving_fee),
+    _on_leaving("cancelling_conditions"),
     *map(_term, ("retailer_changes", "power_source", "limits_on_use", "other_matters")),
 )

@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from billing.engine.contract import Contract
+from billing.engine.offers import Offers
 from billing.engine.plans import Use
+from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
-from simulator.comparison.ranking import Comparison, PlanYear, Situation
+from billing.prices.sheets import SHEET_SLUG
+from simulator.comparison.ranking import Comparison, PlanYear, Situation, YearRange
 from simulator.comparison.scenario import ResolvedScenario
 
 
@@ -44,6 +48,29 @@ class Offer:
         return self.comparison.saving(self.year)
 
     @property
+    def years(self) -> list[PlanYear]:
+        return [self.year, self.rival] if self.rival else [self.year]
+
+    @property
+    def assumes_market_prices(self) -> bool:
+        """Whether either total rests on market prices that are not known, so no saving is sure."""
+        return any(year.assumes_market_prices for year in self.years)
+
+    @cached_property
+    def range(self) -> YearRange | None:
+        return self.comparison.range_of(self.year)
+
+    @property
+    def offers(self) -> Offers:
+        """What the customer would get and owe. One who stays gets nothing for signing up."""
+        offers = self.year.plan.offers
+        return offers.after_signing_up() if self.stays else offers
+
+    @property
+    def first_year(self) -> int | None:
+        return self.comparison.first_year(self.year)
+
+    @property
     def narrowed(self) -> Comparison:
         """The comparison as if only this plan and the present one existed."""
         unranked = (self.rival,) if self.rival else ()
@@ -53,11 +80,26 @@ class Offer:
 def offer_of(
     inputs: ResolvedScenario, comparison: Comparison, slug: str = "", *, own_only: bool = False
 ) -> Offer | None:
-    """Offer the chosen plan, or else the cheapest. On a tie, the customer's own plan wins."""
-    years = sorted(comparison.contenders, key=lambda y: (y.total, y is not comparison.current))
+    """Offer the chosen plan, or else the cheapest. On a tie, the customer's own plan wins.
+
+    A market plan outside the ranking is offered only if it is chosen, and has a range to state.
+    """
+    if is_withdrawn(inputs.book, slug):
+        return None  # Another plan must not take the place of the one that the rep has named.
+    for year in comparison.market_linked:
+        if year.plan.slug == slug and (offer := Offer(inputs, comparison, year)).range:
+            return offer
+    on_sale = (year for year in comparison.contenders if not year.plan.withdrawn)
+    years = sorted(on_sale, key=lambda y: (y.total, y is not comparison.current))
     chosen = [year for year in years if year.plan.slug == slug]
     own = [year for year in years if year.plan.own and own_only]
     return Offer(inputs, comparison, (chosen or own or years)[0]) if years else None
+
+
+def is_withdrawn(book: PriceBook, slug: str) -> bool:
+    """A plan leaves the book altogether when its last version is withdrawn."""
+    plan = book.plans.get(slug)
+    return plan.withdrawn if plan else slug not in ("", SHEET_SLUG)
 
 
 def total_of(offers: Sequence[Offer]) -> int:
@@ -65,6 +107,8 @@ def total_of(offers: Sequence[Offer]) -> int:
 
 
 def saving_of(offers: Sequence[Offer]) -> int | None:
-    """Return the total saving, or None unless every present plan can be priced."""
+    """Return the total saving, or None unless every plan can be priced on known market prices."""
+    if any(offer.rival and offer.assumes_market_prices for offer in offers):
+        return None
     savings = [offer.saving for offer in offers]
     return None if None in savings else sum(filter(None, savings))

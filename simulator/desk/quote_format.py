@@ -1,11 +1,15 @@
 """A quote as JSON, which every later release must open: add keys, and never change one's meaning.
 
 `wording` is the document in each language, and `contracts` has the figures behind it.
-Format 2 gave each contract its `scenario`, and a tariff its further `charges`.
+Format 2 gave each contract its `scenario`, and a tariff its further `charges`. Format 3 added
+offers, a market plan's range, each bill's formulas and cap, and the keys that are written only
+where they are set, such as `flat_block` and `first_day`.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -14,21 +18,30 @@ from django.utils import translation
 
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
+from billing.engine.market import assumes_market_prices
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.parsing.schema import ContractSize
 from billing.wording import say
 from simulator.comparison.links import decode_sheet, encode_sheet, query_of
-from simulator.comparison.ranking import PlanYear
+from simulator.comparison.ranking import PlanYear, price_year
 from simulator.comparison.scenario import Scenario
 from simulator.comparison.stated_usage import ApplianceEntry, Appliances, MeterFile, TwelveMonths
 from simulator.desk.document import Occasion, document
 from simulator.desk.items import items_for
 from simulator.desk.offers import Offer
-from simulator.desk.quoted_prices import formula_json, indexes_json, version_json, with_keys
+from simulator.desk.quoted_prices import (
+    formula_json,
+    indexes_json,
+    offers_json,
+    version_json,
+    with_keys,
+)
+from simulator.desk.quoted_year import quoted_situation
 from simulator.usage.year import as_shaped
 
-FORMAT = 2
+FORMAT = 3
+ADDED = "added_by_readings"
 
 
 def freeze(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
@@ -78,8 +91,8 @@ def _contract(offer: Offer) -> dict[str, Any]:
         "monthly_kwh": list(map(str, situation.year.monthly_kwh)),
         "night_percent": int(scenario.night_percent or 0),
         "indexes": {str(month): indexes_json(indexes, month) for month in situation.months},
-        "offered": _year(offer, offer.year),
-        "current": _year(offer, offer.rival) if offer.rival else None,
+        "offered": _year(offer, offer.year, scenario),
+        "current": _year(offer, offer.rival, scenario) if offer.rival else None,
     }
 
 
@@ -127,26 +140,63 @@ def quoted_scenario(contract: Mapping[str, Any]) -> Scenario:
     )
 
 
-def _year(offer: Offer, year: PlanYear) -> dict[str, Any]:
-    plan = year.plan
-    return {
+def _year(offer: Offer, year: PlanYear, scenario: Scenario) -> dict[str, Any]:
+    plan, spread = year.plan, offer.comparison.range_of(year)
+    quoted: dict[str, Any] = {
         "plan": plan.slug,
         "title": _labels(plan.title),
-        "capped": plan.has_cap,
+        "capped": year.has_cap,
         "formulas": [formula_json(formula) for formula in plan.formulas],
         "formulas_assumed": plan.adjustments_assumed,
         "versions": [version_json(version) for version in year.versions],
         "annual": year.total,
+        "offers": offers_json(plan.offers),
+        "first_year": offer.comparison.first_year(year),
+        "range": spread and with_keys(spread, "low high years"),
         "bills": [_bill(offer, year, bill) for bill in year.bills],
     }
+    _keep_what_readings_added(quoted, offer, year, scenario)
+    return quoted
+
+
+def _keep_what_readings_added(
+    quoted: dict[str, Any], offer: Offer, year: PlanYear, scenario: Scenario
+) -> None:
+    """A quote keeps no half-hour readings, since they show when someone is at home.
+
+    It keeps what they added to each figure instead, so that a re-run differs only by prices.
+    """
+    book = offer.inputs.book
+    situation = quoted_situation(book, scenario, quoted)
+    without = price_year(book, year.plan, situation)
+    for stored, billed, again in zip(quoted["bills"], year.bills, without.bills, strict=False):
+        if added := _line_differences(billed, again):
+            stored[ADDED] = {"total": billed.total - again.total, "lines": added}
+    spread = replace(offer.comparison, situation=situation).range_of(without)
+    if spread and (kept := quoted["range"]):
+        kept[ADDED] = {"low": kept["low"] - spread.low, "high": kept["high"] - spread.high}
+
+
+def _line_differences(billed: Bill, without: Bill) -> dict[str, str]:
+    amounts: dict[str, Decimal] = defaultdict(Decimal)
+    for sign, bill in ((1, billed), (-1, without)):
+        for line in bill.lines:
+            amounts[line.code] += sign * line.amount
+    return {code: str(amount) for code, amount in amounts.items() if amount}
 
 
 def _bill(offer: Offer, year: PlanYear, bill: Bill) -> dict[str, Any]:
     use = offer.situation.year
     period = use.circumstances(bill.month).period
     usage = use.usage(year.plan.version_for(bill.month).tariff, bill.month)
+    needs_shape = year.follows_market and year.plan.depends_on_time_of_day
+    shape = {"day_shape": list(use.load(bill.month).in_day_shape())} if needs_shape else {}
     return {
         "month": str(bill.month),
+        "formulas": list(map(formula_json, year.plan.formulas_in(bill.month))),
+        "capped": year.plan.has_cap_in(bill.month),
+        "assumes_market_prices": assumes_market_prices(bill),
+        **shape,
         "metered_period": period and with_keys(period, "start end"),
         "usage": {"kwh": usage.kwh, "by_band": usage.by_band and dict(usage.by_band)},
         "total": bill.total,

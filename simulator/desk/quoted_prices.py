@@ -10,6 +10,7 @@ from billing.engine.adjustments import Formula
 from billing.engine.charges.bands import Band, Banded
 from billing.engine.charges.basic import BasicByAmperes, BasicBySize, FixedBasic
 from billing.engine.charges.energy import Seasonal, Tiered
+from billing.engine.offers import Offers
 from billing.engine.periods import Month
 from billing.engine.plans import Version
 from billing.engine.rates import Indexes
@@ -29,6 +30,20 @@ def with_keys(value: object, keys: str) -> Json:
     return {key: _exact(getattr(value, key)) for key in keys.split()}
 
 
+def _if_set(**values: object) -> Json:
+    """Leave out a later format's key where it says nothing, so that old prices read as before."""
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def divides_alike(bands: Banded, quoted_energy: Json) -> bool:
+    """Return whether a quote's energy charge put every half hour in the same band as these do."""
+
+    def without_prices(energy: Json) -> Json:
+        return energy | {"bands": [band | {"rates": None} for band in energy.get("bands", ())]}
+
+    return without_prices(_charge(bands)) == without_prices(quoted_energy)
+
+
 def indexes_json(indexes: Indexes, month: Month) -> Json:
     fuel = indexes.fuel_for(month)
     prices = with_keys(fuel.prices, "crude lng coal")
@@ -41,11 +56,21 @@ def indexes_json(indexes: Indexes, month: Month) -> Json:
 
 def formula_json(formula: Formula) -> Json:
     keys = "slug kind name checked alpha beta gamma base base_unit cap block_base_unit"
-    return with_keys(formula, keys) | {"unconfirmed": list(formula.unconfirmed)}
+    changes = {str(month): formula_json(later) for month, later in formula.changes}
+    own = with_keys(formula, keys) | {"unconfirmed": list(formula.unconfirmed)}
+    return own | _if_set(changes=changes or None)
+
+
+def offers_json(offers: Offers) -> Json:
+    """A null means that it was not known."""
+    first_months = "first_months first_months_yen first_months_percent"
+    return with_keys(offers, f"points_percent cash_back {first_months} term_months leaving_fee")
 
 
 def version_json(version: Version) -> Json:
     own = with_keys(version, "id first_month last_month grade checked_on")
+    formulas = None if version.formulas is None else list(map(formula_json, version.formulas))
+    own |= _if_set(formulas=formulas, **with_keys(version, "capped first_day"))
     return own | {"unconfirmed": list(version.unconfirmed), "tariff": _tariff(version.tariff)}
 
 
@@ -57,8 +82,12 @@ def _tariff(tariff: Tariff) -> Json:
         "energy": _charge(tariff.energy),
         "basic": tariff.basic and _charge(tariff.basic),
         "minimum_block": tariff.minimum_block and with_keys(tariff.minimum_block, "kwh yen"),
-        "discounts": [with_keys(each, "option kind rate name") for each in tariff.discounts],
-        **({"charges": further} if further else {}),  # They are as in the catalogue's files.
+        "discounts": [
+            with_keys(each, "option kind rate name") | _if_set(**with_keys(each, "at_most"))
+            for each in tariff.discounts
+        ],
+        **_if_set(charges=further or None),  # They are as in the catalogue's files.
+        **_if_set(flat_block=tariff.flat_block and with_keys(tariff.flat_block, "kwh yen")),
     }
 
 
@@ -83,5 +112,6 @@ def _charge(charge: object) -> Json:
             return with_keys(charge, "name days") | when | {"rates": _charge(charge.rates)}
         case Banded():
             holidays = sorted(map(list, charge.extra_holidays))
-            return {"bands": list(map(_charge, charge.bands)), "extra_holidays": holidays}
+            bands = {"bands": list(map(_charge, charge.bands)), "extra_holidays": holidays}
+            return bands | _if_set(saturday_is_weekday=charge.saturday_is_weekday or None)
     raise TypeError(f"A quote cannot store a {type(charge).__name__}")

@@ -103,6 +103,7 @@ def send(quote: Quote, to: str, *, language: str, link: str) -> None:
         "",
         f"{words['title']} {quote.number}",
         *(": ".join(pair) for pair in (*words["dates"], words["total"])),
+        *words.get("beside_total", ()),  # Quotes before format 3 have none.
         *filter(None, [words["together"]]),
         link,
     ]

@@ -1,28 +1,35 @@
 """A quote's own use, billed again at today's prices."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
-from datetime import date
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.utils.translation import get_language
 
-from billing.engine.charges.bands import Banded
 from billing.engine.errors import InputError
-from billing.engine.load import Load
-from billing.engine.periods import Month, Period
+from billing.engine.lines import Bill
+from billing.engine.periods import Month
 from billing.engine.price_book import PriceBook
-from billing.engine.proration import ORDINARY, Circumstances
-from billing.engine.usage import Usage
+from billing.engine.text import Text
 from billing.parsing import typed
-from simulator.comparison.ranking import SUMMED_LINES, PlanYear, next_month, price_year
-from simulator.comparison.scenario import resolve
-from simulator.desk.quote_format import in_language, quoted_scenario
-from simulator.usage.year import ShapedYear, as_shaped
+from simulator.comparison.ranking import (
+    SUMMED_LINES,
+    Comparison,
+    Obstacle,
+    PlanYear,
+    next_month,
+    price_year,
+)
+from simulator.desk.quote_format import ADDED, in_language, quoted_scenario
+from simulator.desk.quoted_prices import offers_json
+from simulator.desk.quoted_year import Frozen, bills_by_number, quoted_situation
 
-Frozen = Mapping[str, Any]
+_NOTHING_ADDED: Frozen = {"total": 0, "lines": {}}
+_ENDS = {
+    "low": Text("Lowest, at past market prices"),
+    "high": Text("Highest, at past market prices"),
+}
 
 
 class ThenAndNow(NamedTuple):
@@ -40,6 +47,9 @@ class PlanRerun(NamedTuple):
     reason: object  # It says why the plan can no longer be priced or signed.
     lines: list[ThenAndNow]
     months: list[ThenAndNow]
+    beside: Sequence[ThenAndNow] = ()  # These are the year with offers, and a market plan's range.
+    notes: Sequence[Text] = ()
+    assumes_market_prices: bool = False  # It did when it was quoted, or does today.
 
 
 class Rerun(NamedTuple):
@@ -49,48 +59,16 @@ class Rerun(NamedTuple):
     plans: list[PlanRerun]  # The quoted plan is first, and then the customer's own.
 
     @property
+    def assumes_market_prices(self) -> bool:
+        return any(plan.assumes_market_prices for plan in self.plans)
+
+    @property
     def saving(self) -> ThenAndNow | None:
         if len(self.plans) == 1:
             return None
         offered, current = (plan.annual for plan in self.plans)
         then = ThenAndNow("", offered.then, current.then).difference
         return ThenAndNow("", then, ThenAndNow("", offered.now, current.now).difference)
-
-
-@dataclass
-class _QuotedLoad(Load):
-    """The kWh as they were billed, or an estimate if today's prices divide them in another way."""
-
-    billed: Usage
-    estimate: Load
-
-    def in_total(self) -> Usage:
-        return self.estimate.in_total() if self.billed.by_band else self.billed
-
-    def in_bands(self, bands: Banded) -> Usage:
-        fits = self.billed.by_band and self.billed.by_band.keys() <= bands.rates.keys()
-        return self.billed if fits else self.estimate.in_bands(bands)
-
-    def in_seasons(self) -> Usage:
-        fits = set(self.billed.by_band or ()) <= {"summer", "other"}
-        return self.billed if fits else self.estimate.in_seasons()
-
-
-@dataclass(frozen=True)
-class QuotedYear(ShapedYear):
-    """Keeps the kWh by band and the periods that were billed, so that only prices can differ."""
-
-    bills: Mapping[int, Frozen] = field(default_factory=dict)  # The key is the month's number.
-
-    def load(self, month: Month) -> Load:
-        quoted = self.bills[month.number]["usage"]
-        return _QuotedLoad(Usage(quoted["kwh"], quoted["by_band"]), super().load(month))
-
-    def circumstances(self, month: Month) -> Circumstances:
-        bill = self.bills[month.number]
-        if bill["month"] != str(month) or not (period := bill["metered_period"]):
-            return ORDINARY
-        return Circumstances(Period(*(date.fromisoformat(period[at]) for at in ("start", "end"))))
 
 
 def together(reruns: list[Rerun]) -> ThenAndNow:
@@ -113,33 +91,72 @@ def rerun(book: PriceBook, frozen: Frozen) -> list[Rerun]:
 
 
 def _plan(book: PriceBook, contract: Frozen, then: Frozen) -> PlanRerun:
-    title = in_language(then["title"], get_language())
-    bills = {typed.read_month(bill["month"]).number: bill for bill in then["bills"]}
+    title, bills = in_language(then["title"], get_language()), bills_by_number(then)
     try:
-        now = _priced(book, contract, then["plan"], bills)
+        scenario = quoted_scenario(contract).but(first_month=None)
+        situation = quoted_situation(book, scenario, then)
     except InputError as error:
         return PlanRerun(ThenAndNow(title, then["annual"], None), error.text, [], [])
+    assert situation.current_plan is not None
+    now = price_year(book, situation.current_plan, situation)
+    if not now.bills:
+        return PlanRerun(ThenAndNow(title, then["annual"], None), now.reason, [], [])
+
+    months = [_month(bills[bill.month.number], bill) for bill in now.bills]
+    annual = sum(int(month.now or 0) for month in months)
+    is_held = scenario.current_plan == then["plan"]
+    alone = Comparison(situation, (now,), (), now if is_held else None, book)
+    was_assumed = any(bill.get("assumes_market_prices") for bill in bills.values())
     return PlanRerun(
-        ThenAndNow(title, then["annual"], now.annual),
-        None if now.bills and then is contract["current"] else now.reason,
-        _lines(bills.values(), now) if now.bills else [],
-        [
-            ThenAndNow(bill.month, bills[bill.month.number]["total"], bill.total)
-            for bill in now.bills
-        ],
+        ThenAndNow(title, then["annual"], annual),
+        None if then is contract["current"] or now.obstacle is Obstacle.MARKET else now.reason,
+        _lines(bills, now),
+        months,
+        list(_beside(then, alone, now, added=annual - now.total)),
+        list(_notes(then, now)),
+        was_assumed or now.assumes_market_prices,
     )
 
 
-def _priced(book: PriceBook, contract: Frozen, slug: str, bills: Mapping[int, Frozen]) -> PlanYear:
-    scenario = quoted_scenario(contract).but(current_plan=None, first_month=None)
-    plan = scenario.plan_named(book, slug)
-    situation = resolve(book, scenario, plan).situation
-    shaped = as_shaped(situation.year)
-    year = QuotedYear(shaped.monthly_kwh, shaped.day_shapes, bills=bills)
-    return price_year(book, plan, replace(situation, year=year))
+def _added(then: Frozen, now: Bill) -> Frozen:
+    """Return what half-hour readings added to a quoted bill, unless that charge is gone."""
+    added: Frozen = then.get(ADDED, _NOTHING_ADDED)
+    codes = {"rounding", *(line.code for line in now.lines)}
+    return added if added["lines"].keys() <= codes else _NOTHING_ADDED
 
 
-def _lines(then: Iterable[Frozen], now: PlanYear) -> list[ThenAndNow]:
+def _month(then: Frozen, now: Bill) -> ThenAndNow:
+    return ThenAndNow(now.month, then["total"], now.total + _added(then, now)["total"])
+
+
+def _beside(then: Frozen, alone: Comparison, now: PlanYear, added: int) -> Iterator[ThenAndNow]:
+    """A quote before format 3 has neither figure, and so shows only today's."""
+    quoted, today = then.get("first_year"), alone.first_year(now)
+    if (quoted, today) != (None, None):
+        if quoted is None and "offers" in then:
+            quoted = then["annual"]
+        today = (now.total if today is None else today) + added
+        yield ThenAndNow(Text("With offers and points"), quoted, today)
+    before, spread = then.get("range") or {}, alone.range_of(now)
+    if before or spread:
+        for end, label in _ENDS.items():
+            today = spread and getattr(spread, end) + before.get(ADDED, {}).get(end, 0)
+            yield ThenAndNow(label, before.get(end), today)
+
+
+def _notes(then: Frozen, now: PlanYear) -> Iterator[Text]:
+    if now.assumes_market_prices:
+        yield Text("This total rests on assumed market prices.")
+    if "offers" in then and then["offers"] != offers_json(now.plan.offers):
+        yield Text("Its offers, term or leaving fee have changed since the quote.")
+    if any(ADDED in bill for bill in then["bills"]):
+        yield Text(
+            "A quote keeps no half-hour readings, so any difference is estimated from each "
+            "month's mean day."
+        )
+
+
+def _lines(then: Mapping[int, Frozen], now: PlanYear) -> list[ThenAndNow]:
     """Sum each kind of line over the year. A bill without such a line adds nothing to it."""
     labels: dict[str, object] = {}
     before: dict[str, Decimal] = defaultdict(Decimal)
@@ -147,9 +164,12 @@ def _lines(then: Iterable[Frozen], now: PlanYear) -> list[ThenAndNow]:
     for line in (line for bill in now.bills for line in bill.lines):
         labels.setdefault(line.code, line.label)
         after[line.code] += line.amount
-    for quoted in (line for bill in then for line in bill["lines"]):
+    for quoted in (line for bill in then.values() for line in bill["lines"]):
         labels.setdefault(quoted["code"], in_language(quoted["label"], get_language()))
         before[quoted["code"]] += Decimal(quoted["amount"])
+    for bill in now.bills:
+        for code, amount in _added(then[bill.month.number], bill)["lines"].items():
+            after[code] += Decimal(amount)
     return [
         ThenAndNow(SUMMED_LINES.get(code, label), before[code], after[code])
         for code, label in labels.items()

@@ -1,30 +1,26 @@
 """Sentences for the rep to say. A saving always comes with its assumptions (景品表示法 5)."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from functools import reduce
 
+from billing.engine.charges.monthly_unit import MonthlyUnit
 from billing.engine.plans import Grade
 from billing.engine.text import Text
+from billing.prices import offer_words
 from billing.wording import Yen
 from simulator.comparison import verdict
-from simulator.comparison.advice import fuel_risk
-from simulator.comparison.ranking import WhatIf
+from simulator.desk import risks
 from simulator.desk.offers import Offer, saving_of, total_of
+from simulator.desk.risks import Sentence
 from simulator.models import Call, Company
 from simulator.usage.estimate.bills import FROM_ONE_FIGURE
 
-FUEL_RISE_PERCENT = 30
 # A note that tells the reader what to do in the form makes no sense when it is said or printed.
 _WITHOUT_INSTRUCTIONS = {
     FROM_ONE_FIGURE.template: Text(
         "The twelve months are estimated from one figure and your area's usual seasons."
     )
 }
-
-
-class Sentence(NamedTuple):
-    text: Text
-    warning: bool = False
 
 
 def opening(company: Company, call: Call) -> Text:
@@ -39,8 +35,13 @@ def opening(company: Company, call: Call) -> Text:
 
 def sentences(offer: Offer) -> list[Sentence]:
     dearest = max(offer.year.bills, key=lambda bill: bill.total)
-    return [
-        *_answer(offer),
+    said = [
+        _answer(offer),
+        *(Sentence(text, warning=True) for text in risks.market_range(offer)),
+        *_leaving_fee(offer),
+        Sentence(_basis(offer)),
+        *_cheaper_plan(offer),
+        *_offers(offer),
         Sentence(
             Text(
                 "The dearest month is %(month)s, at %(total)s for %(kwh)s kWh.",
@@ -49,19 +50,32 @@ def sentences(offer: Offer) -> list[Sentence]:
                 kwh=dearest.kwh,
             )
         ),
-        _cap(offer),
-        *_if_fuel_rises(offer),
-        *(Sentence(caveat, warning=True) for caveat in _caveats(offer)),
+        *risks.what_moves(offer),
+        *risks.if_fuel_rises(offer),
     ]
+    # What is said of caps above holds month by month, so the page's shorter caveat is dropped.
+    covered = {risks.LOSES_CAP, *(sentence.text for sentence in said)}
+    return said + [Sentence(each, warning=True) for each in _caveats(offer) if each not in covered]
 
 
 def assumptions(offer: Offer) -> list[Text]:
     notes = verdict.assumptions(offer.inputs.book, offer.narrowed)
+    versions = (version for year in offer.years for version in year.versions)
+    charges = (charge for version in versions for charge in version.tariff.further_charges)
+    if any(isinstance(charge, MonthlyUnit) for charge in charges):
+        notes.append(
+            Text("Where a retailer has not yet set a month's unit, its latest is assumed.")
+        )
     return [_WITHOUT_INSTRUCTIONS.get(note.template, note) for note in notes]
 
 
 def together(offers: Sequence[Offer]) -> Text:
-    total, saving = Yen(total_of(offers)), saving_of(offers)
+    said = _in_sum(Yen(total_of(offers)), saving_of(offers))
+    is_assumed = any(offer.year.assumes_market_prices for offer in offers)
+    return _on_assumed_prices(said) if is_assumed else said
+
+
+def _in_sum(total: Yen, saving: int | None) -> Text:
     if not saving:
         return Text("Together, your contracts come to %(total)s a year.", total=total)
     if saving > 0:
@@ -77,11 +91,11 @@ def together(offers: Sequence[Offer]) -> Text:
     )
 
 
-def _answer(offer: Offer) -> Iterator[Sentence]:
+def _answer(offer: Offer) -> Sentence:
     year, rival, saving = offer.year, offer.rival, offer.saving or 0
-    cheapest = offer.comparison.contenders[0]
+    contenders = offer.comparison.contenders
     values = {"plan": year.plan.title, "annual": Yen(year.total)}
-    if offer.stays and cheapest.total == year.total and len(offer.comparison.contenders) > 1:
+    if offer.stays and len(contenders) > 1 and contenders[0].total == year.total:
         text = Text(
             "Your plan, %(plan)s, is already the cheapest of those compared, at %(annual)s a year.",
             **values,
@@ -104,82 +118,87 @@ def _answer(offer: Offer) -> Iterator[Sentence]:
         text = Text("%(plan)s comes to %(annual)s a year, the same as your plan.", **values)
     else:
         text = Text("%(plan)s comes to %(annual)s a year.", **values)
-    yield Sentence(text, warning=saving < 0)
-    months = offer.situation.months
-    yield Sentence(
-        Text(
+    if offer.assumes_market_prices:
+        return Sentence(_on_assumed_prices(text), warning=True)
+    return Sentence(text, warning=saving < 0)
+
+
+def _basis(offer: Offer) -> Text:
+    first, *_between, last = offer.situation.months
+    if all(year.has_fuel_formula for year in offer.years):
+        return Text(
             "For the bills of %(first)s to %(last)s, "
             "with each plan's fuel adjustment, the levy and tax.",
-            first=months[0],
-            last=months[-1],
+            first=first,
+            last=last,
         )
+    return Text(
+        "For the bills of %(first)s to %(last)s, with any adjustments, the levy and tax.",
+        first=first,
+        last=last,
     )
-    if rival and rival.total == cheapest.total:
-        yield Sentence(Text("Your plan is already the cheapest of those compared."), warning=True)
-    elif cheapest.total < year.total:
-        cheaper = Text(
+
+
+def _cheaper_plan(offer: Offer) -> Iterator[Sentence]:
+    cheapest = next(iter(offer.comparison.contenders), None)
+    if cheapest is None or cheapest.total > offer.year.total:
+        return
+    if offer.rival and offer.rival.total == cheapest.total:
+        text = Text("Your plan is already the cheapest of those compared.")
+    elif cheapest.total < offer.year.total:
+        text = Text(
             "%(plan)s would be cheaper by %(amount)s a year.",
             plan=cheapest.plan.title,
-            amount=Yen(year.total - cheapest.total),
+            amount=Yen(offer.year.total - cheapest.total),
         )
-        yield Sentence(cheaper, warning=True)
+    else:
+        return
+    is_assumed = offer.year.assumes_market_prices or cheapest.assumes_market_prices
+    yield Sentence(_on_assumed_prices(text) if is_assumed else text, warning=True)
 
 
-def _cap(offer: Offer) -> Sentence:
-    capped = offer.year.plan.has_cap
-    if offer.rival is None:
-        alone = {
-            True: Text("This plan's fuel adjustment has a cap."),
-            False: Text("This plan's fuel adjustment has no cap."),
-        }
-        return Sentence(alone[capped])
-    had_cap = offer.rival.plan.has_cap
-    both = {
-        (True, True): Text("Both plans' fuel adjustments have a cap."),
-        (False, False): Text("Neither plan's fuel adjustment has a cap."),
-        (True, False): Text("This plan's fuel adjustment has a cap. Yours has none."),
-        (False, True): _LOSES_CAP,
-    }
-    return Sentence(both[capped, had_cap], warning=had_cap and not capped)
+def _listed(phrases: Sequence[Text]) -> Text:
+    return reduce(lambda one, other: Text("%(one)s; %(other)s", one=one, other=other), phrases)
 
 
-_LOSES_CAP = Text("Your plan's fuel adjustment has a cap. This one's has none.")
+def _on_assumed_prices(sentence: Text) -> Text:
+    return Text("Only if market prices are as assumed: %(sentence)s", sentence=sentence)
 
 
-def _if_fuel_rises(offer: Offer) -> Iterator[Sentence]:
-    book = offer.inputs.book
-    what_ifs: dict[Text, WhatIf] = {
-        Text("If fuel rises by %(percent)s%%", percent=FUEL_RISE_PERCENT): fuel_risk.moved_by(
-            book, FUEL_RISE_PERCENT
-        ),
-        Text("At the fuel prices of 2022–23"): fuel_risk.prices_of_year(
-            book, fuel_risk.PEAK_FIRST_MONTH
-        ),
-    }
-    for when, what_if in what_ifs.items():
-        annual, now = (
-            fuel_risk.annual_under(book, offer.comparison, year, what_if) if year else None
-            for year in (offer.year, offer.rival)
+def _leaving_fee(offer: Offer) -> Iterator[Sentence]:
+    current = offer.comparison.current
+    fee = current.plan.offers.leaving_fee if current and not offer.stays else None
+    if fee:
+        text = Text("Leaving your plan may cost %(fee)s, which is not taken off.", fee=Yen(fee))
+        yield Sentence(text, warning=True)
+    elif fee == 0:
+        yield Sentence(Text("Your present plan has no leaving fee."))
+
+
+def _offers(offer: Offer) -> Iterator[Sentence]:
+    """Say what the plan gives and asks. What is not known is left unsaid."""
+    offers = offer.offers
+    if gives := offer_words.benefits(offers):
+        yield Sentence(Text("This plan's offers: %(offers)s.", offers=_listed(gives)))
+    if (first_year := offer.first_year) is not None:
+        text = Text(
+            "With its offers, the first year costs %(cost)s. A point is counted as one yen.",
+            cost=Yen(first_year),
         )
-        if annual is None:
-            continue
-        values = {"when": when, "annual": Yen(annual)}
-        if now is None or now == annual:
-            yield Sentence(Text("%(when)s, it comes to %(annual)s.", **values))
-        elif annual < now:
+        if offer.stays:
             text = Text(
-                "%(when)s, it comes to %(annual)s: %(saving)s less than your plan would.",
-                saving=Yen(now - annual),
-                **values,
+                "With points, at one yen each, a year costs %(cost)s.", cost=Yen(first_year)
             )
-            yield Sentence(text)
-        else:
-            text = Text(
-                "%(when)s, it comes to %(annual)s: %(extra)s more than your plan would.",
-                extra=Yen(annual - now),
-                **values,
-            )
-            yield Sentence(text, warning=True)
+        yield Sentence(_on_assumed_prices(text) if offer.year.assumes_market_prices else text)
+    if asks := list(filter(None, (offer_words.term(offers), offer_words.leaving_fee(offers)))):
+        text = Text("This plan's terms: %(terms)s.", terms=_listed(asks))
+        yield Sentence(text, warning=bool(offers.term_months or offers.leaving_fee))
+    if offer.rival and (theirs := offer.comparison.first_year(offer.rival)) is not None:
+        text = Text(
+            "Your present plan earns about %(points)s a year in points, which you would lose.",
+            points=Yen(offer.rival.total - theirs),
+        )
+        yield Sentence(text, warning=True)
 
 
 def _caveats(offer: Offer) -> list[Text]:
@@ -191,7 +210,7 @@ def _caveats(offer: Offer) -> list[Text]:
         caveats.append(Grade.INFERRED.meaning)
     if offer.comparison.current is None:
         caveats.append(Text("No saving is stated, because your present plan is not known."))
-    return [caveat for caveat in dict.fromkeys(caveats) if caveat != _LOSES_CAP]
+    return list(dict.fromkeys(caveats))
 
 
 def cooling_off(*, is_business: bool, started_by: str) -> Text:

@@ -1,12 +1,15 @@
 """The form for a bill on a listed plan, or on prices typed from the paper."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from billing.engine.charges.per_kw import PerKw
 from billing.engine.contract import STANDARD_AMPERES, Unit
+from billing.engine.errors import InputError
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
 from billing.models.plans import AREA_CHOICES
@@ -14,7 +17,7 @@ from billing.parsing import typed
 from billing.wording import say
 from simulator.bill_check.to_comparison import usual_formulas
 from simulator.forms.layout import bill_fields
-from simulator.forms.layout.common_fields import BANDS, folded, method, size
+from simulator.forms.layout.common_fields import BANDS, SIZE, folded, method, size
 from simulator.forms.layout.form import LayoutForm
 from simulator.forms.layout.nodes import (
     Choices,
@@ -23,6 +26,7 @@ from simulator.forms.layout.nodes import (
     Group,
     Node,
     Pick,
+    Picked,
     Tick,
     among,
     flattened,
@@ -33,9 +37,15 @@ from simulator.forms.site import Supply, unit_of
 from simulator.places.prefectures import PREFECTURES, TOKYO, prefecture_and_area
 
 OWN = "own"
+_NO_FUEL = "no_fuel_adjustment"
 _DEFAULTS = flattened(
     {"amperes": 30, "price_sheet": {"half_basic_when_unused": True, **USUAL_ROWS}}
 )
+
+
+def as_example(book: PriceBook, example: Mapping[str, Any]) -> dict[str, str]:
+    """Return an example's inputs, or none if staff have hidden or withdrawn its plan."""
+    return flattened(example) if book.plans.get(example["plan"]) in book.listed else {}
 
 
 class BillForm(LayoutForm):
@@ -50,7 +60,10 @@ class BillForm(LayoutForm):
         moved = inputs.get("area-of", code) != code
         chosen = "" if moved else inputs.get("area", "")
         self.prefecture, self.area = prefecture_and_area(code, chosen)
-        self.plans = {plan.slug: plan for plan in book.plans_in(self.area)}
+        # A withdrawn plan is not offered, but a link to one of its bills still opens.
+        named = (book.plans.get(inputs.get(name, "")) for name in ("plan", "change.plan"))
+        linked = [plan for plan in named if plan and plan.area is self.area]
+        self.plans = {plan.slug: plan for plan in (*book.plans_in(self.area), *linked)}
         inputs |= {
             "prefecture": code,
             "area": chosen,
@@ -121,17 +134,45 @@ class BillForm(LayoutForm):
             ),
         )
 
+    def _size_for_charges(self) -> Group:
+        """A plan that agrees no size may still have a charge on one."""
+        charges = [c for p in self._listed for v in p.versions for c in v.tariff.further_charges]
+        listed = [charge.kind for charge in charges]
+        units = sorted(Unit, key=lambda unit: (unit is Unit.AMPERES) != self.area.has_amperage)
+
+        def is_needed(picked: Picked) -> bool:
+            return self._unit is None and PerKw.kind in (*listed, *picked["kind"])
+
+        return size("contract", SIZE, *units, when=is_needed, needed=True, blame="size")
+
+    def _has_fuel_adjustment(self, picked: Picked) -> bool:
+        """Without one, the unit on the bill is another charge's, and would be counted twice."""
+        if self.plan is None:
+            return not picked.last(_NO_FUEL)
+        return any(p.formulas_of(version) for p in self._listed for version in p.versions)
+
+    def _with_formulas(self, sheet: dict[str, Any]) -> dict[str, Any]:
+        """Typed prices are taken to follow the formulas that the area had in the bill's month."""
+        if sheet.pop(_NO_FUEL, False):
+            return sheet
+        month = None
+        with suppress(InputError):  # The month's own field reports this.
+            month = typed.read_month(self.data.get("month", ""))
+        formulas = usual_formulas(self.book, self.area, month)
+        return sheet | {"adjustments": formulas, "adjustments_assumed": True}
+
+    def _completed(self, request: dict[str, Any]) -> dict[str, Any]:
+        area = {"area": self.area.value} if "price_sheet" in request else {}
+        return _with_typed_discounts(request) | area
+
     def _typed_prices(self, label: Any) -> Group:
-        formulas = {
-            "adjustments": usual_formulas(self.book, self.area),
-            "adjustments_assumed": True,
-        }
+        no_fuel = Tick(_NO_FUEL, _("The plan has no fuel cost adjustment"))
         rule = power_factor_rule(only_if(self._unit is Unit.KW))
         return Group(
             "price_sheet",
             label,
-            of=(*prices(by_time_of_day=True), rule),
-            read=lambda given: given | formulas,
+            of=(*prices(by_time_of_day=True), rule, no_fuel),
+            read=self._with_formulas,
             when=among("plan", OWN),
             needed=True,
         )
@@ -158,12 +199,13 @@ class BillForm(LayoutForm):
             *self._contract(),
         )
         printed = (
-            bill_fields.PRINTED_UNIT,
-            bill_fields.block_adjustment(has_block),
+            replace(bill_fields.PRINTED_UNIT, when=self._has_fuel_adjustment),
+            bill_fields.block_adjustment(lambda p: has_block(p) and self._has_fuel_adjustment(p)),
             folded(_("A different levy"), bill_fields.LEVY_UNIT),
         )
         bill = (
             bill_fields.BILL_MONTH,
+            self._size_for_charges(),
             *bill_fields.use(bands, seasonal=seasonal or among("energy", "seasons"), needed=True),
             *([total] if total else []),
             *([bill_fields.POWER_FACTOR] * (power and tariff is None)),
@@ -182,7 +224,7 @@ class BillForm(LayoutForm):
             Group("", _("The bill"), of=bill),
             *bill_fields.unusual(*changes, bands=bands, power=power),
         )
-        return Group("", of=nodes, read=_with_typed_discounts)
+        return Group("", of=nodes, read=self._completed)
 
 
 def _with_typed_discounts(request: dict[str, Any]) -> dict[str, Any]:

@@ -24,7 +24,9 @@ def last_check() -> SavingsCheck:
 
 
 def who_would_save() -> QuerySet[Saving]:
-    return Saving.objects.filter(customer__do_not_call=False).order_by("-annual_yen")
+    """A plan that was withdrawn leaves the list at once, without waiting for the next check."""
+    wanted = Saving.objects.filter(customer__do_not_call=False, plan__withdrawn=False)
+    return wanted.order_by("-annual_yen")
 
 
 def check_some(limit: int = POINTS_A_STEP) -> bool:

@@ -22,7 +22,7 @@ from simulator.calculators.calculator import say_value
 from simulator.calculators.sheet_fields import EXAMPLE
 from simulator.calculators.tool import Setting, StoredSheet
 from simulator.comparison.links import query_of
-from simulator.forms.bill_check import BillForm
+from simulator.forms.bill_check import BillForm, as_example
 from simulator.forms.layout.common_fields import yen
 from simulator.forms.layout.form import LayoutForm
 from simulator.forms.problems import problems_of
@@ -43,9 +43,9 @@ TOTAL = yen("total", _("Total on the bill"), needed=True)
 @require_safe
 @vary_on_headers("HX-Request")
 def check(request: HttpRequest) -> HttpResponse:
-    book, inputs = price_book(), _inputs(request)
+    book, inputs = price_book().public, _inputs(request)
     is_example = not inputs.keys() & {"prefecture", "area", "plan", "kva", "kw", *PUBLISHED_BILL}
-    form = BillForm(book, PUBLISHED_BILL if is_example else inputs, TOTAL)
+    form = BillForm(book, as_example(book, PUBLISHED_BILL) if is_example else inputs, TOTAL)
     answer: dict[str, Any] = {}
     if paper := form.request(PaperBill):
         with form.explaining():
@@ -87,7 +87,7 @@ def tool(request: HttpRequest, section: str, slug: str) -> HttpResponse:
     tools = {each.slug: each for each in SECTIONS[section].tools} if section in SECTIONS else {}
     if slug not in tools:
         raise Http404
-    tool, book = tools[slug], price_book()
+    tool, book = tools[slug], price_book().public
     form = tool.form(Setting(book, _inputs(request), partial(_stored_sheets, request)))
     answer: dict[str, Any] = {}
     if asked := form.request(tool.request):

@@ -16,7 +16,8 @@ YEN = pgettext_lazy("unit", "yen")
 YEN_PER_KWH = pgettext_lazy("unit", "yen/kWh")
 DAYS = pgettext_lazy("unit", "days")
 MONTHS = pgettext_lazy("unit", "months")
-BANDS = ("day", "night", "living", "home", "holiday")  # These bands last all year.
+# These bands last all year.
+BANDS = ("day", "night", "living", "home", "family", "morning-evening", "holiday", "weekend")
 TEXT: dict[str, str] = {}  # Show the full keyboard, since a keypad has no letters or minus sign.
 
 
@@ -61,7 +62,7 @@ def size(name: str, label: Words, *units: Unit, **more: Any) -> Group:
     return Group(
         name,
         of=(
-            Entry("size", label, stands_for=list(Unit)),
+            Entry("size", label, stands_for=list(Unit), needed=more.get("needed", False)),
             Pick("in", _("Unit"), choices=choices, width="narrow"),
         ),
         read=lambda given: {given["in"]: given["size"]} if len(given) == 2 else None,

@@ -8,14 +8,15 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.engine.adjustments import FormulaKind
 from billing.engine.charges.bands import Days, band_name
-from billing.engine.charges.base import Number
+from billing.engine.charges.base import FurtherCharge, Hours, Number
 from billing.engine.charges.discounts import DiscountKind
+from billing.engine.charges.per_kwh import PerKwh
 from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.power_factor import PowerFactorRule
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Name
 from billing.parsing.lists import hours_of
-from billing.prices.charge_kinds import CHARGE_KINDS, ChargeField, fields_of
+from billing.prices.charge_kinds import CHARGE_KINDS, ChargeField, as_typed, fields_of
 from billing.wording import say, say_lazily
 from simulator.forms.layout.common_fields import BANDS, TEXT, YEN_PER_KWH, folded, kwh, method, yen
 from simulator.forms.layout.nodes import (
@@ -24,6 +25,7 @@ from simulator.forms.layout.nodes import (
     Group,
     Node,
     Pick,
+    Picked,
     Rows,
     Tick,
     Words,
@@ -42,7 +44,9 @@ _FIXED = {
     "basic_steps": _("A basic charge in steps of kVA or kW"),
     "basic_by_amperes": _("A basic charge by amperage"),
     "daily_basic_by_amperes": _("A daily basic charge by amperage"),
+    "flat_block": _("Only a flat sum for the first kWh"),
 }
+_WITHOUT_BASIC = ("minimum_block", "flat_block")
 _ENERGY = {"tiers": _("By tier"), "seasons": _("By season"), "bands": _("By time of day")}
 _DISCOUNTS = {
     DiscountKind.YEN: _("Yen a month"),
@@ -69,6 +73,16 @@ def _fixed_charge() -> tuple[Node, ...]:
         yen("per_unit", _("Or: per kVA or kW")),
     )
     block = (yen("yen", _("Minimum charge")), kwh("kwh", _("It covers")))
+    flat_sum = (yen("yen", _("Flat sum")), kwh("kwh", _("It covers")))
+
+    def has_basic(picked: Picked) -> bool:
+        return picked.last("fixed") not in _WITHOUT_BASIC
+
+    def has_flat_sum(picked: Picked) -> bool:
+        if has_basic(picked):
+            return picked.last("with_flat_sum") == "on"
+        return picked.last("fixed") == "flat_block"
+
     return (
         method(_("Fixed charge"), *_FIXED.items(), name="fixed"),
         yen("basic", _("Basic charge"), **if_chosen("basic")),
@@ -81,11 +95,9 @@ def _fixed_charge() -> tuple[Node, ...]:
         ),
         Rows("basic_steps", of=step, add=A_STEP, limit=6, **if_chosen("basic_steps")),
         *(Group(name, of=by_amperes, **if_chosen(name)) for name in _FIXED if "amperes" in name),
-        Tick(
-            "half_basic_when_unused",
-            _("It is halved in a month of no use"),
-            when=lambda picked: picked.last("fixed") != "minimum_block",
-        ),
+        Tick("half_basic_when_unused", _("It is halved in a month of no use"), when=has_basic),
+        Tick("with_flat_sum", _("A flat sum covers the first kWh"), steers=True, when=has_basic),
+        Group("flat_block", of=flat_sum, when=has_flat_sum, needed=True),
     )
 
 
@@ -131,6 +143,9 @@ def _energy_charge(kinds: Sequence[str]) -> tuple[Node, ...]:
             when=among("energy", "bands"),
             needed=True,
         ),
+        Tick(
+            "saturday_is_weekday", _("Saturday counts as a weekday"), when=among("energy", "bands")
+        ),
     )
 
 
@@ -161,6 +176,12 @@ def _discounts(options: Mapping[str, Name]) -> Rows:
             Entry(kind, _("Amount off"), when=among("off", kind), needed=True)
             for kind in _DISCOUNTS
         ),
+        yen(
+            "at_most",
+            _("Most off one bill, if limited"),
+            width="wide",
+            when=among("off", DiscountKind.YEN_PER_KWH, DiscountKind.PERCENT),
+        ),
     )
     return Rows(
         "discounts",
@@ -171,29 +192,40 @@ def _discounts(options: Mapping[str, Name]) -> Rows:
     )
 
 
-def _further_charges() -> Rows:
+def _further_charges(has_area: bool) -> Rows:
     def entry(field: ChargeField) -> Entry:
-        label, width = (
+        return Entry(
+            field.name,
             say_lazily(field.type.label),
-            "" if isinstance(field.type, Number) else "wide",
+            attrs={"placeholder": "08-22"} if isinstance(field.type, Hours) else TEXT,
+            width="" if isinstance(field.type, Number) else "wide",
+            needed=field.required,
         )
-        return Entry(field.name, label, attrs=TEXT, width=width, needed=field.required)
 
-    kinds = [(name, say_lazily(kind.title)) for name, kind in CHARGE_KINDS.items()]
+    def can_be_priced(kind: type[FurtherCharge]) -> bool:
+        """Market prices are an area's, and only a listed plan has published units."""
+        return has_area if kind.follows_market else not kind.takes_published_unit
+
+    # The first kind is the default, so it is the commonest.
+    in_order = {PerKwh.kind: PerKwh} | CHARGE_KINDS
+    offered = {name: kind for name, kind in in_order.items() if can_be_priced(kind)}
+    kinds = [(name, say_lazily(kind.title)) for name, kind in offered.items()]
     fields = (
         Group("", of=list(map(entry, fields_of(kind))), when=among("kind", name))
-        for name, kind in CHARGE_KINDS.items()
+        for name, kind in offered.items()
     )
     row = (Pick("kind", _("Kind of charge"), choices=kinds), *fields)
     return Rows("charges", of=row, add=_("Add a charge"), limit=6)
 
 
-def prices(*, by_time_of_day: bool, options: Mapping[str, Name] | None = None) -> tuple[Node, ...]:
+def prices(
+    *, by_time_of_day: bool, options: Mapping[str, Name] | None = None, has_area: bool = True
+) -> tuple[Node, ...]:
     """A discount that is typed in always applies, unless it requires one of `options`."""
     return (
         *_fixed_charge(),
         *_energy_charge([kind for kind in _ENERGY if by_time_of_day or kind != "bands"]),
-        folded(_("Other charges"), _further_charges()),
+        folded(_("Other charges"), _further_charges(has_area)),
         folded(
             _("Discounts and minimum monthly charge"),
             _discounts(options or {}),
@@ -209,6 +241,8 @@ def prices_inputs(data: Mapping[str, Any], options: Iterable[str] = ()) -> dict[
         "fixed": next((kind for kind in _FIXED if kind in data), "basic"),
         "energy": next(kind for kind in _ENERGY if kind in data),
         "bands": [band | {"hours": ", ".join(band["hours"])} for band in data.get("bands", ())],
+        "with_flat_sum": "flat_block" in data,
+        "charges": list(map(as_typed, data.get("charges", ()))),
         "discounts": [
             {
                 **discount,

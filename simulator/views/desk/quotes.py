@@ -1,8 +1,9 @@
 """Shows a saved quote at the desk, at today's prices, and through its shared link."""
 
+from collections.abc import Mapping
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import translation
@@ -12,7 +13,10 @@ from django.views.decorators.http import require_safe
 from billing.catalogue import price_book
 from billing.engine.errors import InputError
 from billing.models import PriceVersion
+from billing.prices.sheets import SHEET_SLUG
+from simulator.comparison.links import NO_PLAN
 from simulator.desk import quotes
+from simulator.desk.offers import is_withdrawn
 from simulator.desk.quote_format import in_language
 from simulator.desk.rerun import rerun, together
 from simulator.models import Quote
@@ -46,6 +50,8 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     context = _document(request, quote) | delivery_context(request, quote)
     context["addressee"] = quotes.addressed(quote, context["words"])
     context["corrected"] = quote.versions.exclude(state=PriceVersion.State.PUBLISHED).exists()
+    book, offered = price_book(), (each["offered"] for each in quote.frozen["contracts"])
+    context["withdrawn"] = any(is_withdrawn(book, each["plan"]) for each in offered)
     return render(request, "desk/quote.html", context)
 
 
@@ -79,6 +85,15 @@ def deliver(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "desk/delivery.html", delivery_context(request, quote) | context)
 
 
+def _for_the_public(contract: Mapping[str, Any]) -> str:
+    """The public comparison cannot open with a present plan that only staff see."""
+    query = QueryDict(contract["public_inputs"], mutable=True)
+    if query.get("current", NO_PLAN) in (NO_PLAN, SHEET_SLUG, *price_book().public.plans):
+        return str(contract["public_inputs"])
+    query["current"] = NO_PLAN
+    return str(query.urlencode())
+
+
 @require_safe
 @never_cache
 def shared(request: HttpRequest, key: str) -> HttpResponse:
@@ -90,7 +105,7 @@ def shared(request: HttpRequest, key: str) -> HttpResponse:
         context = _document(request, quote)
         with translation.override(context["written_in"]):
             context["onward"] = [
-                (in_language(each["label"], context["written_in"]), each["public_inputs"])
+                (in_language(each["label"], context["written_in"]), _for_the_public(each))
                 for each in quote.frozen["contracts"]
             ]
             response = render(request, "desk/shared.html", context)

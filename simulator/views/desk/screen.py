@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from billing.catalogue import price_book
+from billing.engine.plans import Plan
 from billing.prices import price_list
 from billing.wording import say
 from simulator.comparison.ranking import Comparison, compare
@@ -18,7 +19,7 @@ from simulator.comparison.scenario import ResolvedScenario
 from simulator.desk import drafts, script
 from simulator.desk.calls import is_called
 from simulator.desk.items import items_for, sold_on_our_terms
-from simulator.desk.offers import Offer, label_of, offer_of
+from simulator.desk.offers import Offer, is_withdrawn, label_of, offer_of
 from simulator.desk.quotes import is_outgrown
 from simulator.forms.comparison import Inputs
 from simulator.forms.desk import CallForm, as_typed
@@ -72,10 +73,24 @@ class CallContract:
     def why_no_offer(self) -> str:
         if self.comparison is None:
             return gettext("There is no plan to quote. Check what is entered for this contract.")
+        if is_withdrawn(self.inputs.book, self.plan):
+            return gettext("The chosen plan has been withdrawn. Choose another to quote.")
         return gettext(
             "No plan has current prices for this contract. Choose the caller's present plan, "
             "or leave the contract out."
         )
+
+    @property
+    def market_plans(self) -> list[Plan]:
+        """The plans outside the ranking that a rep may choose, other than the caller's own."""
+        if (comparison := self.comparison) is None:
+            return []
+        return [year.plan for year in comparison.market_linked if year is not comparison.current]
+
+    @property
+    def withdrawn(self) -> list[str]:
+        years = self.comparison.contenders if self.comparison else []
+        return [year.plan.slug for year in years if year.plan.withdrawn]
 
     @property
     def label(self) -> str:
@@ -214,7 +229,7 @@ class Screen:
             "problems": inputs.problems,
             "results": Results(inputs.book, comparison) if comparison else None,
             "stale": inputs.stale_parts() | redraw,
-            "has_own_plans": any(plan.own for plan in inputs.book.plans.values()),
+            "has_own_plans": any(plan.own for plan in inputs.book.listed),
             "can_add": len(self.contracts) < drafts.MAX_CONTRACTS,
             "opening": script.opening(company, self.call),
             "together": script.together(offers) if len(offers) == len(self.contracts) > 1 else None,

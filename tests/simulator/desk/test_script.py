@@ -25,7 +25,7 @@ def test_a_saving_comes_with_what_it_rests_on(phone):
     assert re.search(r"The dearest month is Aug 2025, at ¥[\d,]+ for 500 kWh", said)
     assert "Your plan's fuel adjustment has a cap. This one's has none." in said
     assert re.search(r"If fuel rises by 30%, it comes to ¥[\d,]+", said)
-    assert "Sign-up offers and points are left out" in said
+    assert "Offers and points are no part of the totals" in said
 
 
 def test_it_says_when_the_callers_plan_is_already_the_best(phone):
