@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.base import AuditedAdmin
 from billing.admin.confirmations import PREVIEW
+from billing.admin.plan_pickers import group_plans
 from billing.admin.revision_form import RevisionForm
 from billing.catalogue import pasting
 from billing.engine.errors import InputError
@@ -23,12 +24,11 @@ from billing.wording import say
 
 State = PriceVersion.State
 LONGEST_PASTE = 20_000
+MOST_LINES = 500
 
 
 class PasteForm(RevisionForm):
-    plan = forms.ModelChoiceField(
-        Plan.objects.select_related("retailer"), label=capfirst(_("plan"))
-    )
+    plan = forms.ModelChoiceField(Plan.objects.all(), label=capfirst(_("plan")))
     text = forms.CharField(
         label=_("Price table"),
         help_text=_("One plan's prices with tax, in Japanese, as copied from a page or a PDF."),
@@ -54,7 +54,15 @@ class PasteForm(RevisionForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        group_plans(self.fields["plan"])
         del self.fields["text"].widget.attrs["maxlength"]  # A browser would cut a paste unseen.
+
+    def clean_text(self) -> str:
+        text: str = self.cleaned_data["text"]
+        if len(text.splitlines()) > MOST_LINES:
+            problem = gettext("The table is too long. Paste at most %(count)s lines.")
+            raise forms.ValidationError(problem % {"count": MOST_LINES})
+        return text
 
 
 class PastingPage(AuditedAdmin):

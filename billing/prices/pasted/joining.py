@@ -1,6 +1,6 @@
 """Joins a table's entries into the fields of `Prices`.
 
-A part of the tariff is taken whole or not at all: tiers with one missing would still make a bill.
+Each part of the tariff must come out whole, since tiers with one missing would still make a bill.
 """
 
 from collections import defaultdict
@@ -122,6 +122,8 @@ class Joiner:
         self, entries: list[Entry], known: list[TierSheet] | None, start: int = 0
     ) -> list[Fields]:
         if all(entry.slot.range for entry in entries):
+            if some := self._some_tiers(entries, known or [], start):
+                return some
             ordered = _chained(entries, start)
             if _high(ordered[-1]):
                 raise InputError("", BROKEN)
@@ -137,6 +139,23 @@ class Joiner:
         limits = ", ".join(str(tier.up_to) for tier in known[:-1])
         self.borrowed.append(Text("The tiers' limits are kept: %(limits)s kWh.", limits=limits))
         return [{"up_to": t.up_to, "price": e.price} for t, e in zip(known, entries, strict=True)]
+
+    def _some_tiers(self, entries: list[Entry], known: list[TierSheet], start: int) -> list[Fields]:
+        """Fill in the other tiers, if the table gives only some and names each as it is now."""
+        floors = [start, *(tier.up_to or 0 for tier in known)]
+        floor_of = {tier.up_to: floor for tier, floor in zip(known, floors, strict=False)}
+        prices = {_high(entry): entry.price for entry in entries}
+        if not (len(prices) == len(entries) and prices.keys() < floor_of.keys()):
+            return []
+        for entry in entries:
+            low = entry.slot.range and entry.slot.range.low
+            if (start if low is None else low) - floor_of[_high(entry)] not in (0, 1):
+                return []
+        for tier in known:
+            if tier.up_to not in prices:
+                note = Text("The price from %(kwh)s kWh is kept.", kwh=floor_of[tier.up_to])
+                self.borrowed.append(note)
+        return [{"up_to": t.up_to, "price": prices.get(t.up_to, t.price)} for t in known]
 
     def _bands(self, by_band: dict[str, list[Entry]]) -> list[Fields]:
         sheets = (self.current and self.current.bands) or []

@@ -28,7 +28,9 @@ from billing.prices.pasted.words import Kind, tidied, unwrapped, words_of
 from billing.prices.price_list import SECTIONS
 from billing.prices.sheets import Prices
 
-_HALF_BASIC = re.compile(r"(?:まったく|全く|0kWh).*(?:半額|50%)(?!.{0,6}(?:ません|ない))", re.I)
+_HALF_BASIC = re.compile(
+    r"(?:まったく|全く|(?<![0-9])0kWh).{0,60}(?:半額|50%)(?!.{0,6}(?:ません|ない))", re.I
+)
 _ONE_OF = (
     {"basic", "basic_by_amperes", "daily_basic_by_amperes", "basic_steps"},
     {"tiers", "seasons", "bands"},
@@ -58,7 +60,6 @@ class Reading:
     pasted: Fields  # These are the fields of `Prices` that the table gave.
     kept: Fields  # These are the current version's other fields.
     not_from_table: list[Text]
-    has_columns: bool
 
     @property
     def not_understood(self) -> list[Line]:
@@ -86,7 +87,6 @@ class _Reader:
         self.words = [words_of(line, number) for number, line in enumerate(self.tidy)]
         self.entries: list[Entry] = []
         self.hours: list[schedule.Hours] = []
-        self.has_columns = False
         # A heading or a footnote about tax speaks for the whole table.
         self.before_tax = any(
             values_of(words, Kind.BEFORE_TAX) and not values_of(words, Kind.PRICE)
@@ -118,7 +118,7 @@ class _Reader:
         kept = _kept(self.current, pasted)
         notes = [*joiner.borrowed, *_name_kept(kept, self.current, self.entries)]
         lines = [line for line in self.lines if tidied(line.text)]
-        return Reading(lines, pasted, kept, notes, self.has_columns)
+        return Reading(lines, pasted, kept, notes)
 
     def _lines_with_figures(self, row: Row) -> set[int]:
         return {word.line for word in row.label if word.kind in (Kind.AMPERES, Kind.RANGE)}
@@ -152,7 +152,6 @@ class _Reader:
         if slots[0].part in (Part.MINIMUM_BLOCK, Part.FLAT_BLOCK, Part.MINIMUM_MONTHLY):
             context.heading = None  # These headings have one price each.
         several = len({word.value for word in row.prices}) > 1
-        self.has_columns |= several
         price = chosen_price(row, self.column)
         shown_on = row.prices[(self.column or 1) - 1 if several else 0].line
         if price is None:

@@ -97,6 +97,15 @@ def columns_of(row: Row) -> list[list[Word]] | None:
     """Return a label for each price, if the labels run across the table above their prices."""
     count = len(row.prices)
     by_kind = {kind: [word for word in row.label if word.kind is kind] for kind in Kind}
+    if Section.BASIC in values_of(row.label, Kind.SECTION) and count > 2:
+        tiers = [word for word in by_kind[Kind.RANGE] if word.value.unit == "kwh"]
+        if len(tiers) == count - 1:  # One row holds a basic charge and then each tier.
+            basic = [
+                word
+                for word in row.label
+                if word not in tiers and word.value not in ("kwh", Section.ENERGY)
+            ]
+            return [basic, *([tier] for tier in tiers)]
     heads = [by_kind[kind] for kind in _COLUMN_HEADS]
     if count == 1 or not any(len({word.value for word in words}) == count for words in heads):
         return None

@@ -99,7 +99,7 @@ _FILLER = (
     r"|ご?契約(?:電流|容量|電力|アンペア数?|種別)|アンペア数?|ご?(?:電気)?使用(?:電力)?量|電力量"
     r"|料金表|料金|単価|金額|価格|区分|単位|項目|種別|時間帯|時間|一律|最初|同上"
     r"|(?:改定|変更|見直し|値[上下]げ)[前後]|現行|[新旧]|をいいます|とは|場合|部分|もの|および|及び"
-    rf"|{_EACH}|[のが分円〃]|[赤桃黄緑灰茶紫]色?|[ ()\[\]〔〕【】「」<>:、,。・/■●◆○※*→⇒]"
+    rf"|{_EACH}|[のが分円〃]|[赤桃黄緑灰茶紫]色?|[ ()\[\]〔〕【】「」<>:=、,。・/■●◆○※*→⇒]"
 )
 
 
@@ -155,7 +155,7 @@ _VOCABULARY: list[tuple[str, Kind | None, Callable[[re.Match[str]], object]]] = 
         lambda found: f"{_clock(found[1])}-{_clock(found[2])}",
     ),
     ("終日|24時間", Kind.HOURS, _always("00-24")),
-    (rf"(?:(?:{_BAND})・?|上記|それ)+(?:以外|を除く)", Kind.OTHER_HOURS, _always(True)),
+    (rf"(?>(?:{_BAND})・?|上記|それ){{1,4}}(?:以外|を除く)", Kind.OTHER_HOURS, _always(True)),
     (rf"{_LOW}{_SIZE}?{_FROM}(?!1k){_HIGH}{_UNIT}{_UP_TO}?", Kind.RANGE, _range),
     (rf"~{_HIGH}{_UNIT}{_UP_TO}?", Kind.RANGE, _range),
     (rf"(?:最初の|はじめの)?{_HIGH}{_UNIT}{_UP_TO}", Kind.RANGE, _range),
@@ -169,7 +169,7 @@ _VOCABULARY: list[tuple[str, Kind | None, Callable[[re.Match[str]], object]]] = 
     (rf"/1?日|1日{_EACH}|日額", Kind.PER, _always("day")),
     (r"[/・](?:月|契約)|1契約|(?:1[かヵカヶケ]?|ひと)月|月額", Kind.PER, _always("month")),
     (
-        r"(?:[0-9]{1,3}a?[・、,/])*[0-9]{1,3}a",
+        r"(?:[0-9]{1,3}a?[・、,/]){0,9}[0-9]{1,3}a",
         Kind.AMPERES,
         lambda found: tuple(map(int, re.findall("[0-9]+", found[0]))),
     ),

@@ -65,8 +65,12 @@ def test_text_changed_since_the_reading_is_shown_before_it_is_saved(editor):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("こんにちは", "No price could be read"), ("あ" * 20_001, "at most 20000 characters")],
-    ids=["no price", "too long"],
+    [
+        ("こんにちは", "No price could be read"),
+        ("あ" * 20_001, "at most 20000 characters"),
+        ("あ\n" * 501, "at most 500 lines"),
+    ],
+    ids=["no price", "too long", "too many lines"],
 )
 def test_text_that_gives_no_draft_says_why_and_is_not_lost(editor, text, message):
     page = editor.post(URL, form_data(read(editor, new_plan(), text)))

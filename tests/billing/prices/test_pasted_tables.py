@@ -176,6 +176,23 @@ def test_the_10_ampere_price_fills_the_sizes_on_offer_and_says_so():
     ]
 
 
+def test_one_tier_alone_changes_only_that_tier():
+    reading = read("最初の120kWhまで 29円80銭", current=USUAL)
+    assert pasted(reading) == {"tiers": [{"up_to": 120, "price": "29.80"}, *TIERS[1:]]}
+    assert notes(reading)[:2] == [f"The price from {kwh} kWh is kept." for kwh in (120, 300)]
+    assert read("最初の300kWhまで 29円80銭", current=USUAL).pasted == {}
+
+
+def test_one_row_may_hold_the_basic_charge_and_every_tier():
+    heads = "基本料金（1kVAあたり） | 120kWhまで | 120～300kWh | 300kWh以上"
+    reading = read(f"{heads}\n300.10 | 21.10 | 26.20 | 31.30", "kva")
+    assert pasted(reading) == {"basic_steps": [{"per_unit": "300.10"}], "tiers": TIERS}
+
+
+def test_a_long_run_of_one_word_is_read():
+    assert len(read("デイタイム" * 200).lines) == 1
+
+
 def test_a_size_that_the_table_lacks_is_named():
     assert "No price was read for 40 A" in notes(read("30A 950円", current=USUAL))[0]
 
@@ -210,7 +227,7 @@ def test_bands_known_only_by_their_hours_keep_their_names():
 )
 def test_of_two_prices_only_the_one_that_the_clerk_chooses_is_read(text):
     reading = read(text)
-    assert (reading.pasted, reading.has_columns) == ({}, True)
+    assert (reading.pasted, bool(problems(reading))) == ({}, True)
     assert all("There are 2 prices" in problem for problem in problems(reading).values())
     assert pasted(read(text, column=2)) == {"basic_by_amperes": AMPERES}
 
