@@ -20,7 +20,7 @@ TABLE = """基本料金\t30A\t900円00銭
 def test_a_clerk_pastes_a_plans_prices_and_later_reprices_it(server, open_page):
     def total(month):
         bill = {"plan": "kaku-b", "month": month, "contract": {"amperes": 30}, "kwh": 200}
-        return server.post("bill", bill | {"unit": "0"})["total"]
+        return server.post("bill", bill)["total"]
 
     server.shell(SET_UP)
     page = open_page("/admin/billing/plan/?q=kaku-b")

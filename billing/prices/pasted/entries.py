@@ -118,8 +118,9 @@ def slots_in(label: list[Word], context: Context, contract: Unit | None) -> list
         # Days mean something only beside hours. Alone, they may be a band that has no name.
         is_for_some_days = values_of(label, Kind.DAYS) and not values_of(label, Kind.HOURS)
         # 基本料金 最初の15kWhまで may be a minimum charge or a flat one.
-        is_basic = slot.part is Part.ENERGY and Section.BASIC in values_of(label, Kind.SECTION)
-        if not (is_for_some_days or is_basic):
+        section = [Section.ENERGY, *values_of(label, Kind.SECTION)][-1]
+        is_misplaced = slot.part is Part.ENERGY and section is not Section.ENERGY
+        if not (is_for_some_days or is_misplaced):
             return [slot]
     raise InputError("", UNCLEAR)
 

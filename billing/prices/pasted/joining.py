@@ -193,6 +193,8 @@ def _chained(entries: list[Entry], start: int) -> list[Entry]:
         span = entry.slot.range
         if reached is None:
             raise InputError("", BROKEN)
+        if span and not (reached or span.high or span.low is not None):  # 上記超過, of nothing.
+            raise InputError("", BROKEN)
         if span and span.low is not None and span.low not in (reached, reached + 1):
             raise InputError("", BROKEN)
         if span and span.high and span.high <= reached:

@@ -207,7 +207,15 @@ class _Reader:
     def _check_unbroken(self, entries: list[Entry]) -> None:
         """120kWhまで and 上記超過 would join up even if the tier between them was refused."""
         lines = [entry.shown_on for entry in entries if entry.slot.range]
-        if lines and any(line.problem for line in self.lines[min(lines) : max(lines)]):
+        if not lines:
+            return
+        # A first tier that was refused is the row of prices just above these.
+        above = [n for n in range(min(lines)) if values_of(self.words[n], Kind.PRICE)][-1:]
+        units = {entry.slot.range.unit for entry in entries if entry.slot.range}
+        first = [
+            n for n in above if any(r.unit in units for r in values_of(self.words[n], Kind.RANGE))
+        ]
+        if any(line.problem for line in self.lines[min(first + lines) : max(lines)]):
             raise InputError("", BROKEN)
 
 

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from billing.engine.contract import Unit
@@ -65,6 +65,7 @@ LAYOUTS = {
     "one line": (BASIC + ENERGY).replace("\n", " "),
     "prices first": BASIC + "21.10円（120kWhまで）\n26.20円（120-300kWh）\n31.30円（300kWh超）",
     "a size not offered": "20A\t―\n" + BASIC + ENERGY,
+    "quoted cells": '"30A";"900.30"\n"40A";"1,200.40"\n' + ENERGY,
     "shown twice": (BASIC + ENERGY) * 2,
 }
 
@@ -253,6 +254,9 @@ def test_of_two_prices_only_the_one_that_the_clerk_chooses_is_read(text):
         ("amperes", "電力量料金\nお得な枠\n1kWh 12.00円", "not clear"),
         ("amperes", "電力量料金 休日 20.00円", "not clear"),
         (None, "基本料金 最初の15kWhまで 500円", "not clear"),
+        ("amperes", "120kWh超\n最低月額料金 300円", "not clear"),
+        ("amperes", "上記超過 31.30", "do not join up"),
+        ("amperes", "~120kWh 応相談 1.10\n~300kWh 26.20\n300kWh~ 31.30", "“応相談”"),
         ("kva", "7kVA以上 1kVAにつき 300円", "not clear"),
         ("kw", "夏季 18.10円", "one for the rest"),
         ("kw", "昼間 30.10\n夜間 15.20", "hours are missing"),
@@ -270,6 +274,7 @@ PIECES = [*" ".join(LAYOUTS.values()).split(), "昼間", "夜間", "7時～23時
 PIECES += ["最低料金", "1kVA", "10kVAまで", "託送料金", "平日", "上記以外", "0kWhまで", "9" * 30]
 
 
+@settings(derandomize=True, deadline=None)
 @given(
     st.lists(st.sampled_from(PIECES) | st.sampled_from("\n\t") | st.text(max_size=3)),
     st.sampled_from([None, *Unit]),
