@@ -32,6 +32,7 @@ from billing.engine.text import Name, Text
 ASSUMED_FORMULA = Text(
     "The retailer's own fuel formula was not seen. The area's, without a cap, is assumed."
 )
+ASSUMED_ADJUSTMENT = Text("How the retailer adjusts this plan's price today was not confirmed.")
 OVER_LOW_VOLTAGE = Text("Low-voltage supply is for under 50 kW, unless the grid company agrees.")
 
 
@@ -236,6 +237,8 @@ class PriceBook:
             notes.append(Text("These prices have no basic charge, so none is included."))
         if plan.adjustments_assumed and any(each.derivation for each in rates.adjustments):
             notes.append(ASSUMED_FORMULA)
+        elif plan.adjustments_assumed and not plan.formulas_of(version):
+            notes.append(ASSUMED_ADJUSTMENT)
         return _Terms(version.tariff, rates, tuple(notes))
 
 

@@ -28,7 +28,7 @@ class Subtotal:
     discounts: list[Line]
     levy_kwh: int
     topped_up: bool
-    notes: Sequence[Text]
+    notes: Sequence[Text] = ()
 
 
 def subtotal_of(

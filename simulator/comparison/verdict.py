@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade
-from billing.engine.price_book import PriceBook
+from billing.engine.price_book import ASSUMED_ADJUSTMENT, PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.wording import Yen
@@ -115,7 +115,7 @@ def _caveats(comparison: Comparison, saving: int | None) -> list[Text]:
             )
         if current.assumes_market_prices:
             caveats.append(_on_own_market_plan(comparison, current))
-        if current.plan.adjustments_assumed:
+        if current.plan.adjustments_assumed and current.has_fuel_formula:
             caveats.append(
                 Text("Your plan's own fuel formula is not known. The area's is assumed.")
             )
@@ -136,7 +136,9 @@ def _on_own_market_plan(comparison: Comparison, current: PlanYear) -> Text:
 def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
     current, known = comparison.current, comparison.best_with_known_formula
     caveats = []
-    if best.plan.adjustments_assumed:
+    if best.plan.adjustments_assumed and not best.has_fuel_formula:
+        caveats.append(ASSUMED_ADJUSTMENT)
+    elif best.plan.adjustments_assumed:
         if known:
             caveats.append(
                 Text(
