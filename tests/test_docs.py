@@ -45,6 +45,7 @@ def test_the_python_example_prints_what_it_shows(db):
     assert (failed, bool(tried)) == (0, True)
 
 
+@pytest.mark.whole_catalogue
 @pytest.mark.parametrize(("path", "body", "answer"), REQUESTS, ids=[each[0] for each in REQUESTS])
 def test_a_request_gets_the_answer_shown(post, path, body, answer):
     expected, got = json.loads(answer), post(path, body).json()
