@@ -32,11 +32,11 @@ class Market:
     shift: int = 0  # To replay the past, each month takes the prices of so many months before.
 
     def knows(self, month: Month) -> bool:
-        return month.plus(-self.shift) in self.months
+        return self._shifted(month) in self.months
 
     def prices_for(self, month: Month) -> MarketMonth:
         """Return that month's prices, or else the latest of the same calendar month."""
-        wanted = month.plus(-self.shift)
+        wanted = self._shifted(month)
         if known := self.months.get(wanted):
             return known
         alike = [each for each in self.months if each.number == wanted.number]
@@ -45,6 +45,9 @@ class Market:
                 "month", Text("There are no market prices for %(month)s.", month=month)
             )
         return self.months[max(alike)]
+
+    def _shifted(self, month: Month) -> Month:
+        return month.plus(-self.shift) if self.shift else month
 
     def notes_on(self, months: Sequence[Month]) -> list[Text]:
         return [

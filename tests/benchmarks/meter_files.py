@@ -45,6 +45,18 @@ def bare_loop(data):
     return [(datetime.fromisoformat(stamp), float(kwh)) for stamp, kwh in rows]
 
 
+def pysam_model(kwh, **rates):
+    """One year of this use, with no generation, ready to run."""
+    model = Utilityrate5.new()
+    model.Lifetime.assign(
+        {"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0}
+    )
+    model.SystemOutput.assign({"gen": [0] * len(kwh), "degradation": [0]})
+    model.Load.load = [each * 2 for each in kwh]  # kW
+    model.ElectricityRates.assign(rates)
+    return model
+
+
 class Rival:
     """One time-of-day tariff, both as a plan and as a PySAM model that is ready to run.
 
@@ -60,23 +72,16 @@ class Rival:
         version = Version(Month(2026, 1), Tariff(self.bands), Grade.OFFICIAL)
         self.plan = replace(template, slug=f"rival-{number}", versions=(version,))
 
-        self.model = model = Utilityrate5.new()
-        model.Lifetime.assign(
-            {"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0}
-        )
-        model.SystemOutput.assign({"gen": [0] * len(kwh), "degradation": [0]})
-        model.Load.load = [each * 2 for each in kwh]  # kW
         schedule = [[1 if hour in day else 2 for hour in range(24)]] * 12
-        model.ElectricityRates.assign(
-            {
-                "ur_metering_option": 0,  # its default, and the quickest of its ways to bill
-                "ur_ec_sched_weekday": schedule,
-                "ur_ec_sched_weekend": schedule,
-                "ur_ec_tou_mat": [
-                    [period, 1, 1e38, 0, float(price), 0]
-                    for period, price in enumerate(prices.values(), 1)
-                ],
-            }
+        self.model = pysam_model(
+            kwh,
+            ur_metering_option=0,  # its default, and the quickest of its ways to bill
+            ur_ec_sched_weekday=schedule,
+            ur_ec_sched_weekend=schedule,
+            ur_ec_tou_mat=[
+                [period, 1, 1e38, 0, float(price), 0]
+                for period, price in enumerate(prices.values(), 1)
+            ],
         )
 
     def check(self, year, bills):

@@ -1,11 +1,10 @@
 """Charges that follow the market: by a month's mean price, or half hour by half hour."""
 
-from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
-from functools import lru_cache
-from operator import mul
+from functools import cache, lru_cache, reduce
+from operator import add, mul
 from typing import Annotated
 
 from billing.engine.charges.bands import hours_in_words, slots_of
@@ -26,7 +25,7 @@ _SPOT_RULE = Text("Each half hour's kWh, times that half hour's market price. So
 _BY_SHAPE = Text(
     "This is an estimate: without half-hour readings, the kWh are spread over a usual day."
 )
-_BY_MEANS = Text("Market prices are each half hour's mean for the month, not each day's own.")
+BY_MEANS = Text("Market prices are each half hour's mean for the month, not each day's own.")
 
 _LOSS = Number(Text("Loss rate (0.069 for 6.9 percent)"), low=0, high=1, places=4, in_yen=False)
 _CAP = Number(Text("Highest market price that counts (yen)"), low=0, high=1000)
@@ -167,11 +166,13 @@ class Spot(FurtherCharge):
 
     def cost_of(self, readings: HalfHours, market: Market, period: Period) -> Decimal:
         """Return the unrounded yen. Readings of another year are laid over the period's days."""
-        units = array("i")
-        for month, first, end in _days_by_month(period):
-            units += _units_of_days(self, market.prices_for(month), first, end)
+        by_month = [
+            _units_of_days(self, market.prices_for(month), first, end)
+            for month, first, end in _days_by_month(period)
+        ]
+        units = reduce(add, by_month)  # Unlike `sum`, this does not copy a single month.
         while len(units) < len(readings.units):  # They may be of a leap year.
-            units += units[-SLOTS_A_DAY:]
+            units = units + units[-SLOTS_A_DAY:]
         return Decimal(sum(map(mul, readings.units, units))) / (100 * UNITS_A_KWH)
 
     def notes_in(self, segment: Segment) -> list[Text]:
@@ -183,7 +184,7 @@ class Spot(FurtherCharge):
         if not segment.load.in_half_hours():
             notes.append(_BY_SHAPE)
         elif any(market.prices_for(month).is_mean for month in months):
-            notes.append(_BY_MEANS)
+            notes.append(BY_MEANS)
         return notes
 
     def price_rows(self, tariff: Tariff, unit: Unit) -> list[PriceRow]:
@@ -195,15 +196,23 @@ class Spot(FurtherCharge):
         return [PriceRow(about), *limits, *_loss_rows(self, self.loss)]
 
 
-@lru_cache(maxsize=1024)
-def _units_in_sen(charge: Spot, month: MarketMonth) -> "array[int]":
-    sen = {p: int(charge.unit_at(Decimal(p) / UNITS_A_YEN) * 100) for p in set(month.prices)}
-    return array("i", map(sen.__getitem__, month.prices))
+@lru_cache(maxsize=512)
+def _units_in_sen(charge: Spot, month: MarketMonth) -> list[int]:
+    """A list is quicker to multiply than an array, which makes an int of each item afresh."""
+    return list(map(_converter_to_sen(charge), month.prices))
 
 
-def _units_of_days(charge: Spot, month: MarketMonth, first: int, end: int) -> "array[int]":
+@lru_cache(maxsize=64)
+def _converter_to_sen(charge: Spot) -> Callable[[int], int]:
+    """Prices recur from month to month, so each one's unit is worked out and stored once."""
+    return cache(lambda price: int(charge.unit_at(Decimal(price) / UNITS_A_YEN) * 100))
+
+
+def _units_of_days(charge: Spot, month: MarketMonth, first: int, end: int) -> list[int]:
     """Days count from 0. The month's last day serves for any that it lacks."""
     units = _units_in_sen(charge, month)
+    if first == 0 and end * SLOTS_A_DAY == len(units):
+        return units
     found = units[first * SLOTS_A_DAY : end * SLOTS_A_DAY]
     return found + units[-SLOTS_A_DAY:] * (end - first - len(found) // SLOTS_A_DAY)
 
