@@ -15,7 +15,7 @@ from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.parsing import typed
 from billing.wording import say, yen
-from simulator.comparison.advice import break_even, fuel_risk, shifting
+from simulator.comparison.advice import break_even, fuel_risk, market_risk, shifting
 from simulator.comparison.advice.amperage import amperage_advice
 from simulator.comparison.advice.appliance_costs import appliance_costs
 from simulator.comparison.ranking import Situation, compare, price_year
@@ -83,6 +83,7 @@ def advice(request: HttpRequest, inputs: Inputs, situation: Situation) -> Contex
         "amperage": amperage_advice(book, comparison, inputs.peak_load),
         "appliances": appliance_costs(book, comparison, inputs.appliance_uses),
         "fuel": fuel_risk.fuel_risk(book, comparison),
+        "market": market_risk.market_risk(book, comparison),
         "break_even": break_even.break_even(book, comparison),
         "shifting": shift,
         "shifting_chart": shift
@@ -113,7 +114,8 @@ def fuel_scenarios(request: HttpRequest, inputs: Inputs, situation: Situation) -
     except InputError as error:
         return context | {"error": error.text}
     rows = fuel_risk.fuel_table(book, compare(book, situation), context["rise"])
-    return context | {"rows": rows}
+    unforeseeable = [why for year, _totals in rows if (why := fuel_risk.why_unforeseeable(year))]
+    return context | {"rows": rows, "unforeseeable": unforeseeable}
 
 
 @detail("comparison/advice/side_by_side.html")

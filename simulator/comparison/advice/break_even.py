@@ -54,6 +54,15 @@ class CostCurves:
         return [swap_between(a, b) for a, b in pairwise(clear) if gap(a) * gap(b) < 0]
 
     def sentence(self, first: Plan, second: Plan) -> Text:
+        sentence = self._order(first, second)
+        years = (price_year(self.book, plan, self.situation) for plan in (first, second))
+        if any(year.assumes_market_prices for year in years):
+            return Text(
+                "%(sentence)s This holds only at the assumed market prices.", sentence=sentence
+            )
+        return sentence
+
+    def _order(self, first: Plan, second: Plan) -> Text:
         swaps = self.swaps(first, second)
         own = round_half_up(self.mean_kwh)
         if swaps:

@@ -1,7 +1,7 @@
 """Each plan's year at other fuel prices, with the tariffs unchanged."""
 
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from billing.engine.periods import Month
@@ -53,17 +53,54 @@ class FuelRisk:
     overtaken_at: int | None = None  # From this rise, in percent, a capped plan is cheaper.
 
 
+def why_unforeseeable(year: PlanYear) -> Text | None:
+    """Say why other fuel prices cannot price this year, in which it would wrongly look safe."""
+    if year.follows_market:
+        return Text(
+            "%(plan)s follows the market, which tends to rise with fuel. Fuel prices alone "
+            "cannot say how far.",
+            plan=year.plan.title,
+        )
+    charges = (each for version in year.versions for each in version.tariff.further_charges)
+    if any(charge.takes_published_unit for charge in charges):
+        return Text(
+            "%(plan)s has a charge that the retailer sets each month, so we cannot say what it "
+            "would cost if fuel rose.",
+            plan=year.plan.title,
+        )
+    return None
+
+
 def fuel_risk(book: PriceBook, comparison: Comparison) -> FuelRisk | None:
     years = comparison.contenders
-    if not years:
-        return None
+    foreseeable = [year for year in years if not why_unforeseeable(year)]
+    risk = _risk_of_cheapest(book, comparison, foreseeable) if foreseeable else None
+    if not years or not (why := why_unforeseeable(years[0])):
+        return risk
+    if risk is None:
+        return FuelRisk(why, warning=True)
+    sentence = Text("%(why)s Of the other plans: %(sentence)s", why=why, sentence=risk.sentence)
+    return replace(risk, sentence=sentence, warning=True)
+
+
+def _risk_of_cheapest(
+    book: PriceBook, comparison: Comparison, years: list[PlanYear]
+) -> FuelRisk | None:
     best = years[0]
-    capped = [year for year in years if year.plan.has_cap]
+    if not best.has_fuel_formula:
+        return FuelRisk(
+            Text(
+                "The prices of %(plan)s have no fuel adjustment, but the retailer may revise them "
+                "if fuel rises.",
+                plan=best.plan.title,
+            )
+        )
+    capped = [year for year in years if year.has_cap]
     peak = prices_of_year(book, PEAK_FIRST_MONTH)
     at_peak = annual_under(book, comparison, best, peak)
     if at_peak is None:
         return None
-    if best.plan.has_cap:
+    if best.has_cap:
         return FuelRisk(
             Text(
                 "%(plan)s has a cap: at the fuel prices of 2022–23 it would come to %(annual)s.",
@@ -136,6 +173,7 @@ def fuel_table(
     """Price each plan with fuel moved by `percent`, as assumed, as last year, and at the peak.
 
     Last year means the last twelve months. A flag marks the lowest total of each column.
+    A plan that other fuel prices cannot price has only its assumed total.
     """
     years = comparison.contenders
     if not years:
@@ -146,7 +184,12 @@ def fuel_table(
         prices_of_year(book, last_twelve_months(book)),
         prices_of_year(book, PEAK_FIRST_MONTH),
     )
-    rows = [[annual_under(book, comparison, year, each) for each in what_ifs] for year in years]
+    rows = [
+        [None, year.annual, None, None]
+        if why_unforeseeable(year)
+        else [annual_under(book, comparison, year, each) for each in what_ifs]
+        for year in years
+    ]
     lowest = [min(filter(None, column), default=0) for column in zip(*rows, strict=True)]
     return [
         (year, [(total, total == low) for total, low in zip(row, lowest, strict=True)])

@@ -21,11 +21,14 @@ class Shifting:
 
 
 def shifting(book: PriceBook, comparison: Comparison) -> Shifting | None:
-    rival = next((y for y in comparison.contenders if not y.plan.by_time_of_day), None)
+    # A market plan is left out: it would win or lose on prices that are only assumed.
+    flat = (y for y in comparison.contenders if not (y.plan.by_time_of_day or y.follows_market))
+    rival = next(flat, None)
     timed = [
         year
         for year in comparison.priced
         if year.plan.by_time_of_day
+        and not year.follows_market
         and (year.obstacle is not Obstacle.CLOSED or year is comparison.current)
     ]
     if rival is None or not timed:
