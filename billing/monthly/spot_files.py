@@ -33,7 +33,7 @@ _PRICE_COLUMNS = {
     "エリアプライス四国": Area.SHIKOKU,
     "エリアプライス九州": Area.KYUSHU,
 }
-_HEADERS = {_DAY: ["年月日"], _SLOT: []} | {name: [] for name in _PRICE_COLUMNS}
+_HEADERS = {_DAY: ("年月日",), _SLOT: (), **dict.fromkeys(_PRICE_COLUMNS, ())}
 
 _HIGHEST_YEN = 1000
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
