@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.models import Plan, PriceVersion
 from billing.parsing import form_fields, typed
 from billing.parsing.lists import items_of
-from billing.prices.price_list import SECTIONS
+from billing.prices.price_list import SECTIONS, field_label
 from billing.wording import say
 
 
@@ -31,7 +31,8 @@ class UnconfirmedForm(forms.ModelForm):
         names = self.initial["unconfirmed"] = items_of(self.instance.unconfirmed)
         if isinstance(field := self.fields.get("unconfirmed"), forms.MultipleChoiceField):
             # Stored names come first, so that saving does not reorder or lose any.
-            field.choices = list(({name: name for name in names} | dict(self.labels())).items())
+            stored = {name: say(field_label(name)) for name in names}
+            field.choices = list((stored | dict(self.labels())).items())
 
     def labels(self) -> Mapping[str, object]:
         raise NotImplementedError

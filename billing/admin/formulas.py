@@ -16,7 +16,8 @@ from billing.admin.catalogue import CatalogueAdmin
 from billing.admin.formula_forms import FormulaChangeForm, FormulaForm, figure_labels
 from billing.admin.version_steps import this_month
 from billing.catalogue import formula_changes, price_book
-from billing.catalogue.formula_changes import figures_of
+from billing.catalogue.formula_changes import FIGURES, figures_of
+from billing.engine.periods import Month
 from billing.engine.text import Text
 from billing.models import Formula, FormulaChange
 from billing.parsing import typed
@@ -36,6 +37,10 @@ class _Span(NamedTuple):
     in_force: bool
     has_started: bool
 
+    @property
+    def first_month(self) -> Month | None:
+        return typed.read_month(self.change.first_month) if self.change else None
+
 
 def _spans(formula: Formula) -> list[_Span]:
     now, changes = str(this_month()), list(formula.changes.all())
@@ -52,21 +57,10 @@ class FormulaAdmin(CatalogueAdmin):
     change_form_template = "admin/billing/formula/change_form.html"
     form = FormulaForm
     inlines = [_Changes]
-    list_display = [
-        "name",
-        "slug",
-        "kind",
-        "alpha",
-        "beta",
-        "gamma",
-        "base",
-        "cap",
-        "base_unit",
-        "last_change",
-    ]
+    list_display = ["name", "slug", *FIGURES[:-1], "last_change"]
     list_filter = ["kind", ("cap", admin.EmptyFieldListFilter)]
     search_fields = ["name", "name_en", "slug"]
-    sortable_by = ["name", "slug", "kind"]
+    sortable_by = ["name", "slug"]
     fixed_once_live = ("slug", "kind")
     fieldsets = [
         (None, {"fields": ["name", "name_en", "slug", "kind"]}),
@@ -149,6 +143,9 @@ class FormulaAdmin(CatalogueAdmin):
                     month = typed.read_month(form.save().first_month)
                     done = Text("The formula changes from the bill of %(month)s.", month=month)
                     return self._done(request, formula, done)
+        if form["first_month"].value() == request.GET.get("month", False):
+            # Another month would add a second change, and leave the mistaken one.
+            form.fields["first_month"].widget.attrs["readonly"] = True
         return self.page(
             request,
             "admin/billing/formula/from_month.html",

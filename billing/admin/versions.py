@@ -114,6 +114,18 @@ _CHARGE_ROWS = [
 ]
 
 
+def _unfold_what_was_typed(context: dict[str, Any]) -> None:
+    """A form that comes back with an error must not hide the sections that were filled in."""
+    form = context["adminform"].form
+    if form.is_bound:
+        for _title, options in context["adminform"].fieldsets:
+            if set(options["fields"]) & set(form.changed_data):
+                options["classes"] = []
+        for rows in context["inline_admin_formsets"]:
+            if rows.has_change_permission and rows.formset.has_changed():
+                rows.classes = ""
+
+
 @admin.register(PriceVersion)
 class PriceVersionAdmin(PastingPage, VersionSteps):
     actions = [review_together]
@@ -248,6 +260,7 @@ class PriceVersionAdmin(PastingPage, VersionSteps):
         version = self.get_queryset(request).get(pk=context["original"].pk)  # Read it as saved.
         if version.is_draft:
             context["review"] = review(version, this_month())
+            _unfold_what_was_typed(context)
         else:
             tariff = record_of(version).tariff(price_book().options)
             context["prices"] = price_list.rows(tariff, version.plan.unit)

@@ -81,5 +81,8 @@ def shown_version(plan: Plan, month: Month) -> Version:
 
 def unconfirmed(source: Version | Formula) -> list[object]:
     """Name the fields that no source showed."""
-    names: dict[str, object] = {**SECTIONS, **_OTHER_FIELDS}
-    return [names.get(field, field) for field in source.unconfirmed]
+    return [field_label(field) for field in source.unconfirmed]
+
+
+def field_label(field: str) -> object:
+    return SECTIONS.get(field) or _OTHER_FIELDS.get(field, field)

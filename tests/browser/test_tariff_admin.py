@@ -135,7 +135,7 @@ def test_a_clerk_changes_a_formula_from_a_month_and_earlier_bills_stay(log_in):
     expect(page.locator("#effect")).to_contain_text("Metered Lighting B")
     page.get_by_label("I have read this").check()
     page.get_by_role("button", name="Change the formula").click()
-    expect(page.locator("#formula-changes")).to_contain_text("From the bill of 2026-11")
+    expect(page.locator("#formula-changes")).to_contain_text("From the bill of Nov 2026")
     assert (total(page, **august), total(page, **november)) == (12_093, before + 112)
 
 

@@ -202,3 +202,11 @@ def test_a_market_charge_in_okinawa_is_not_published(publisher, charge):
     draft = draft_of(plan, charges=[charge | {"name": "甲"}])
     assert "Okinawa has no market" in submit(publisher, url(draft, "review"), confirmed="on").text
     assert "test-plan" not in price_book().plans
+
+
+def test_a_refused_form_keeps_open_the_sections_that_were_filled_in(publisher, draft):
+    typed = {"tiers-0-price": "x", "per_month-0-name": "甲", "per_month-0-price": "1"}
+    page = submit(publisher, url(draft), capped="True", **typed).context
+    folded = {rows.formset.prefix for rows in page["inline_admin_formsets"] if rows.is_collapsible}
+    assert "per_month" not in folded and "per_kw" in folded
+    assert [each.is_collapsible for each in page["adminform"] if "capped" in each.fields] == [False]

@@ -130,7 +130,7 @@ def test_the_form_and_the_list_show_todays_figures(publisher, tokyo):
 
 def test_a_change_shows_on_the_page_and_in_the_history_and_can_be_taken_back(publisher, tokyo):
     change(publisher, tokyo)
-    assert "From the bill of 2026-11" in publisher.get(url(tokyo)).text
+    assert "From the bill of Nov 2026" in publisher.get(url(tokyo)).text
     assert "−4.21 → −5.33" in publisher.get(url(tokyo, "take-back/2026-11")).text
     submit(publisher, url(tokyo, "take-back/2026-11"))
     assert unit_in(NOVEMBER) == "-5.33"
