@@ -69,11 +69,11 @@ class MeteredYear(YearOfLoads):
                 month,
                 self._period(month),
                 _source(sample),
-                to_kwh(sum(units)),
-                to_kwh(sample.total),
+                to_kwh(total),
+                to_kwh(sample.total if sample.missing else total),
                 sample.missing,
             )
-            for (month, sample), units in zip(self._chosen, self._filled, strict=True)
+            for (month, sample), total in zip(self._chosen, self._totals, strict=True)
         )
 
     @cached_property
@@ -188,6 +188,14 @@ class MeteredYear(YearOfLoads):
         if not any(sample.missing for sample in samples):
             return [sample.units for sample in samples]
         return filled(samples, self._day_shape, seasonal_shape(self.area, self.profile))
+
+    @cached_property
+    def _totals(self) -> list[int]:
+        """Adding whole days at once takes half as long as adding their half hours."""
+        if self.readings.resolution is Resolution.MONTH:
+            return list(map(sum, self._filled))
+        bills = zip(self._days, self._periods, strict=True)
+        return [sum(days.half_hours(range(period.days))) for days, period in bills]
 
     @cached_property
     def _shaped(self) -> ShapedYear:
