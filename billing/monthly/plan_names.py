@@ -21,6 +21,7 @@ def folded(text: str) -> str:
 class PlanNames:
     def __init__(self) -> None:
         self.plans = {plan.slug: plan for plan in Plan.objects.select_related("retailer")}
+        self._found: dict[tuple[str, ...], Plan] = {}
         areas = {area.value: _names_of_area(area) for area in Area}
         self._names = {
             plan: _names_of_plan(plan) | {"area": areas[plan.area]} for plan in self.plans.values()
@@ -28,6 +29,12 @@ class PlanNames:
 
     def find(self, cells: Mapping[str, str]) -> Plan:
         """Every cell that is filled must fit. A retailer may be shortened, as in 東京電力."""
+        key = tuple(cells.get(name, "") for name in COLUMNS)
+        if key not in self._found:  # A plan has a row for each month.
+            self._found[key] = self._search(cells)
+        return self._found[key]
+
+    def _search(self, cells: Mapping[str, str]) -> Plan:
         given = {name: folded(cells[name]) for name in COLUMNS if cells.get(name)}
         if not given.keys() & {"slug", "plan"}:
             raise InputError("plan", Text("Name the plan in every row."))

@@ -196,7 +196,7 @@ class _UnitSeries(Series):
                 return name
         adjustment: str = _FORMULA_NAMED.get(text, cell)
         # Where there is no island part the two are one figure, so one must replace the other.
-        stored_apart = any(key[::2] == (plan.slug, "fuel") for key in self._rules.stored)
+        stored_apart = "fuel" in self._rules.book.separate_units.get(plan.slug, {})
         is_whole = adjustment == "fuel" and "island" not in offered and not stored_apart
         return WHOLE if is_whole else adjustment
 

@@ -66,7 +66,8 @@ class _PlansByArea(ModelChoiceIterator):
         plans = Plan.objects.select_related("retailer").annotate(is_held=held)
         groups: dict[str, list[tuple[int, str]]] = {area.value: [] for area in Area}
         for plan in plans.order_by("retailer", "pk"):
-            title = f"{plan.retailer} {say(Name(plan.name, plan.name_en))}"
+            # The name comes first, since a long retailer's would fill the closed select.
+            title = f"{say(Name(plan.name, plan.name_en))} / {plan.retailer}"
             if plan.slug in published and not plan.withdrawn:
                 groups[plan.area].append((plan.pk, title))
             elif plan.is_held:

@@ -21,7 +21,7 @@ from simulator.views.fragments import is_fragment
 from simulator.views.fuel_notice import history_chart, notice_for
 
 _NOTICE = "fuel/notice.html"
-_MOST_PUBLISHED = 4
+_MOST_PUBLISHED, _MOST_PRINTED = 10, 2
 
 
 @require_safe
@@ -59,7 +59,7 @@ def _render(request: HttpRequest, template: str) -> HttpResponse:
     if len(published) > _MOST_PUBLISHED:  # A whole market's would bury the page.
         published = [each for each in published if each[0].area is chosen.area]
     if template == _NOTICE:  # It must fit one sheet.
-        published = published[:_MOST_PUBLISHED]
+        published = published[:_MOST_PRINTED]
     context |= {
         "published": published,
         "more_published": len(notice.all_published) - len(published),

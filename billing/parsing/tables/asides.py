@@ -29,7 +29,8 @@ def is_note(row: Row, *, has_figures: bool) -> bool:
     cells = list(filter(None, row.cells))
     first = normalise(cells[0][:200]).lower() if cells else ""
     if len(cells) == 1:
-        return bool(_NOTE.match(first)) or (has_figures and not re.search("[0-9]", first))
+        data_has = "[0-9]" if has_figures else r"\w"  # A line of dashes is nobody's name.
+        return bool(_NOTE.match(first)) or not re.search(data_has, first)
     # A comma cuts a note into cells, but a mark may also stand before a row of data.
     marked = (_NOTE if has_figures else _SOURCE_NOTE).match(first)
     return bool(marked) and not any(map(_FIGURE.match, _filled(row)[1:]))

@@ -99,7 +99,7 @@ def test_two_sheets_cannot_give_one_customer_two_names():
     assert "Row 2 of sheet 1 gives the same customer another value." in said(report.errors)
 
 
-@pytest.mark.parametrize("note", NOTES)
+@pytest.mark.parametrize("note", [*NOTES, "-----"])
 def test_a_footnote_is_no_customer_and_a_customer_is_no_footnote(note):
     rows = ["円,", "注連野 一,", "※要確認 山田,090-0000-0001", "Sum,090-0000-0002", "合計,4", note]
     report = apply_import("\n".join(["氏名,電話番号", *rows]).encode())

@@ -94,7 +94,7 @@ def test_a_whole_markets_units_are_shown_by_area(client):
         )
     page = client.get("/fuel/", {"area": "kansai"}).text
     assert page.count("¥9.00/kWh") == plans.filter(area="kansai").count()
-    assert client.get("/fuel/notice/").text.count("¥9.00/kWh") == 4
+    assert client.get("/fuel/notice/").text.count("¥9.00/kWh") == 2
 
 
 @pytest.mark.parametrize(("has_formula", "change"), [(True, -9), (False, 0)])
