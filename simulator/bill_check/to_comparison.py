@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from billing.engine.adjustments import Formula, FormulaKind
 from billing.engine.areas import Area
+from billing.engine.charges.per_kw import PerKw
+from billing.engine.charges.per_month import PerMonth
 from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
@@ -13,7 +15,7 @@ from billing.engine.periods import Month
 from billing.engine.plans import SMALL_LOAD_KVA, Use
 from billing.engine.price_book import PriceBook
 from billing.engine.proration import DAYS_OF_LEEWAY
-from billing.engine.rounding import round_half_up
+from billing.engine.rounding import round_half_up, truncate_to_sen
 from billing.engine.text import Text
 from billing.parsing.schema import ContractSize
 from billing.prices.sheets import PriceSheet
@@ -79,6 +81,17 @@ def _comparable(contract: Contract | None, use: Use, area: Area) -> Contract | N
     return Contract.of(Unit.AMPERES, amperes) if area.has_amperage else None
 
 
+def _for_one_size(sheet: PriceSheet, contract: Contract) -> PriceSheet:
+    """Where the comparison asks for no size, a charge per kW goes along as its monthly sum."""
+
+    def monthly(charge: PerKw) -> PerMonth:
+        price = truncate_to_sen(charge.price * contract.load_kw)
+        return PerMonth(name=charge.name, name_en=charge.name_en, price=price)
+
+    charges = [monthly(each) if isinstance(each, PerKw) else each for each in sheet.charges]
+    return sheet.model_copy(update={"charges": charges})
+
+
 def scenario_of_bill(
     book: PriceBook, request: BillRequest, bill: Bill, prefecture: Prefecture, area: Area
 ) -> BillScenario | None:
@@ -95,7 +108,10 @@ def scenario_of_bill(
             sheet = sheet.model_copy(update={"power_factor_rule": None})
             notes.append(Text("The comparison leaves out the power factor adjustment."))
         in_kw = contract is not None and contract.unit is Unit.KW
-        plan = sheet.plan(book, use=Use.POWER if in_kw and not sheet.bands else Use.LIGHTING)
+        use = Use.POWER if in_kw and not sheet.bands else Use.LIGHTING
+        if contract and _comparable(contract, use, area) is None:
+            sheet = _for_one_size(sheet, contract)
+        plan = sheet.plan(book, use=use)
         notes.append(_about_the_formula(book, sheet))
     else:
         plan = book.plan(latest.plan or "")

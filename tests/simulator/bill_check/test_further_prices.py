@@ -75,7 +75,10 @@ def test_okinawa_has_no_market_and_the_area_field_says_so(client):
 def test_a_charge_per_kw_asks_for_a_size_where_the_plan_has_none(client):
     prices = PER_KW | {"charges.0.price": "100"}
     assert "Contract size" in typed(client, prices, prefecture="27")["waiting"]
-    assert typed(client, prices, prefecture="27", **{"contract.size": "4"})["bill"].total == 4400
+    checked = typed(client, prices, prefecture="27", **{"contract.size": "4"})
+    assert checked["bill"].total == 4400
+    current = client.get(f"/?{checked['onward_query']}").context["results"].comparison.current
+    assert [line.amount for line in current.bills[0].lines if "託送" in line.code] == [400]
 
     charges = [{"kind": "per_kw", "name": "託送", "price": "100"}]
     published(new_plan(contract="none"), "2024-01", basic_by_amperes=None, basic=0, charges=charges)
