@@ -99,14 +99,12 @@ def _price(company: Company, offer: Offer) -> Answer:
 
 def _movement(company: Company, offer: Offer) -> Answer:
     paragraphs = movement.in_full(movement.stretches_of(offer.year))
-    is_assumed = offer.year.plan.adjustments_assumed and offer.year.has_fuel_formula
+    is_assumed = offer.year.plan.adjustments_assumed
     if is_assumed:
-        note = Text("This formula is assumed. The retailer's own has not been confirmed.")
-        paragraphs[-1].append(note)
+        paragraphs[-1].append(movement.ASSUMED)
     if rival := offer.rival:
         said = list(movement.in_brief(Text("Your present plan"), movement.stretches_of(rival)))
-        if rival.plan.adjustments_assumed and rival.has_fuel_formula:
-            said.append(Text("Your plan's own fuel formula is not known. The area's is assumed."))
+        said += [movement.ASSUMED] * rival.plan.adjustments_assumed
         paragraphs.append(said)
     return Answer("\n".join(map(_paragraph, paragraphs)), complete=not is_assumed)
 

@@ -14,6 +14,7 @@ from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.comparison.ranking import PlanYear
 
+ASSUMED = Text("This formula is assumed. The retailer's own has not been confirmed.")
 _NO_CAP = Text("There is no cap on the rise.")
 
 

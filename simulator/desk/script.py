@@ -15,6 +15,8 @@ from simulator.desk.risks import Sentence
 from simulator.models import Call, Company
 from simulator.usage.estimate.bills import FROM_ONE_FIGURE
 
+_ASSUMED_FUEL = Text("This rests on an assumed fuel formula.")
+_ASSUMED_OTHER = Text("This rests on an assumed formula for its adjustment.")
 # A note that tells the reader what to do in the form makes no sense when it is said or printed.
 _WITHOUT_INSTRUCTIONS = {
     FROM_ONE_FIGURE.template: Text(
@@ -205,11 +207,13 @@ def _caveats(offer: Offer) -> list[Text]:
     """List the public page's caveats, plus those it omits for a plan that saves nothing."""
     caveats = list(verdict.verdict_on(offer.narrowed).caveats)
     if offer.year.plan.adjustments_assumed and not offer.stays:
-        caveats.append(Text("This rests on an assumed fuel formula."))
+        caveats.append(_ASSUMED_FUEL)
     if offer.year.grade is Grade.INFERRED:
         caveats.append(Grade.INFERRED.meaning)
     if offer.comparison.current is None:
         caveats.append(Text("No saving is stated, because your present plan is not known."))
+    if not offer.year.has_fuel_formula:  # What is assumed is then its market adjustment.
+        caveats = [_ASSUMED_OTHER if each == _ASSUMED_FUEL else each for each in caveats]
     return list(dict.fromkeys(caveats))
 
 

@@ -191,6 +191,15 @@ def test_a_market_plan_is_quoted_only_by_choice_and_never_as_a_sure_saving(
     assert "Saving, only if market prices are as assumed" in again
 
 
+def test_an_assumed_market_formula_is_called_assumed_but_not_a_fuel_formula(phone):
+    market_plan(MEAN)
+    change("market", adjustments_assumed=True)
+    said = script(phone, desk_plan="market")
+    assert ("assumed formula" in said, "assumed fuel formula" in said) == (True, False)
+    text, is_missing = items(phone)[8]
+    assert ("This formula is assumed" in text, is_missing) == (True, True)
+
+
 def test_leaving_a_market_plan_is_no_sure_saving_either(phone, version):
     market_plan(tiers=[{"price": "40"}])
     said = script(phone, **FLAT, current="market")
