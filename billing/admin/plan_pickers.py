@@ -41,16 +41,22 @@ def _by_area(plans: QuerySet[Plan]) -> Iterator[tuple[str, list[tuple[Plan, str]
             yield str(title), group
 
 
-class _PlansByArea(ModelChoiceIterator):
+class PlansByArea(ModelChoiceIterator):
     def __iter__(self) -> Iterator[Any]:
         if self.field.empty_label is not None:
             yield "", self.field.empty_label
-        for area, plans in _by_area(self.queryset):
-            value = self.field.prepare_value
-            yield (
-                area,
-                [(ModelChoiceIteratorValue(value(each), each), name) for each, name in plans],
-            )
+        for area, plans in _by_area(self.listed()):
+            yield area, [self._option(plan, name) for plan, name in plans]
+
+    def listed(self) -> QuerySet[Plan]:
+        return self.queryset
+
+    def remark(self, plan: Plan) -> str:
+        return ""
+
+    def _option(self, plan: Plan, name: str) -> tuple[ModelChoiceIteratorValue, str]:
+        value, remark = self.field.prepare_value(plan), self.remark(plan)
+        return ModelChoiceIteratorValue(value, plan), f"{name} ({remark})" if remark else name
 
 
 def group_plans(*fields: forms.Field | None) -> None:
@@ -62,7 +68,7 @@ def group_plans(*fields: forms.Field | None) -> None:
             and isinstance(getattr(field.widget, "widget", field.widget), forms.Select)
             and type(field.widget.choices) is ModelChoiceIterator  # It has no list of its own.
         ):
-            field.iterator = _PlansByArea
+            field.iterator = PlansByArea
             field.widget.choices = field.choices
 
 

@@ -56,7 +56,8 @@ def _locked(plan_ids: Iterable[int]) -> list[Plan]:
 
 def _base_of(plan: Plan, month: Month) -> PriceVersion:
     """Return the prices that held up to the month. Any others would be moved twice, or wrongly."""
-    newest = plan.versions.filter(state=State.PUBLISHED).order_by("first_month").last()
+    published = PriceVersion.objects.filter(plan=plan, state=State.PUBLISHED)
+    newest: PriceVersion | None = published.order_by("first_month").last()
     if plan.withdrawn:
         raise DoesNotFitError(Refusal.WITHDRAWN)
     if newest is None:

@@ -1,20 +1,19 @@
 import re
-from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 from django import forms
-from django.db.models import Exists, OuterRef
-from django.forms.models import ModelChoiceIterator
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from billing.admin.plan_pickers import PlansByArea
 from billing.catalogue import price_book
-from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.price_book import PriceBook
-from billing.engine.text import Name, Text
+from billing.engine.text import Text
 from billing.models import Option, Plan
 from billing.parsing import typed
 from billing.wording import say
@@ -57,28 +56,25 @@ class UsageField(forms.Field):
         return super().has_changed(initial or {}, data)
 
 
-class _PlansByArea(ModelChoiceIterator):
+class _PlansForCustomers(PlansByArea):
     """A plan that is not on offer is listed while a record has it, or saving would drop it."""
 
-    def __iter__(self) -> Iterator[Any]:
-        published = price_book().plans
+    @cached_property
+    def _published(self) -> set[str]:
+        return set(price_book().plans)
+
+    def listed(self) -> QuerySet[Plan]:
         held = Exists(SupplyPoint.objects.filter(plan=OuterRef("pk")))
-        plans = Plan.objects.select_related("retailer").annotate(is_held=held)
-        groups: dict[str, list[tuple[int, str]]] = {area.value: [] for area in Area}
-        for plan in plans.order_by("retailer", "pk"):
-            # The name comes first, since a long retailer's would fill the closed select.
-            title = f"{say(Name(plan.name, plan.name_en))} / {plan.retailer}"
-            if plan.slug in published and not plan.withdrawn:
-                groups[plan.area].append((plan.pk, title))
-            elif plan.is_held:
-                state = gettext("withdrawn") if plan.withdrawn else gettext("Not yet published")
-                groups[plan.area].append((plan.pk, f"{title} ({state})"))
-        yield "", self.field.empty_label
-        yield from ((say(Area(area).label), choices) for area, choices in groups.items() if choices)
+        return self.queryset.filter(Q(slug__in=self._published, withdrawn=False) | held)
+
+    def remark(self, plan: Plan) -> str:
+        if plan.withdrawn:
+            return gettext("withdrawn")
+        return "" if plan.slug in self._published else gettext("Not yet published")
 
 
 class _PlanField(forms.ModelChoiceField):
-    iterator = _PlansByArea
+    iterator = _PlansForCustomers
 
 
 class SupplyPointForm(forms.ModelForm):

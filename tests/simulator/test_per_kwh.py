@@ -117,7 +117,7 @@ def test_a_clerk_enters_it_reviews_it_and_publishes_it(post):
 
     assert post("bill", BILL | {"plan": "test-plan"}).json()["total"] == WITHOUT_CHARGES + 750
     assert "Capacity ¥2.50/kWh" in text_of(clerk.get(f"{page}/change/"))
-    assert text_of(clerk.get(f"{page}/history/")).count("name_en: Capacity") == 1
+    assert text_of(clerk.get(f"{page}/history/")).count("– Capacity") == 1
 
 
 def test_the_checker_takes_it_typed_and_names_it_when_a_total_lacks_it(client):

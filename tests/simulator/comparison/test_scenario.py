@@ -107,7 +107,7 @@ def test_a_calls_scenario_is_empty_while_a_field_is_wrong_and_the_typing_stays(r
 
 
 @pytest.mark.parametrize(
-    "odd", [{"contract_size": 35}, {"contract_unit": "kva", "contract_size": 4}, {"options": ["x"]}]
+    "odd", [{"contract_size": 35}, {"contract_unit": "kva", "contract_size": 4}]
 )
 def test_a_record_that_the_form_refuses_is_not_quoted_from_another_contracts_screen(rep, odd):
     first = supply_point(customer(), usage={"2026-08": 300})

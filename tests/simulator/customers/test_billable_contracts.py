@@ -52,7 +52,7 @@ def test_a_size_that_is_not_known_yet_is_accepted():
 def test_the_desk_lists_published_plans_by_retailer_and_refuses_another(rep):
     unpublished, url = new_plan(), reverse("desk:add-customer")
     page, tepco = rep.get(url), Plan.objects.get(slug="tepco-juryo-b")
-    assert f'"{tepco.pk}">{tepco.name_en} / {tepco.retailer}</option>' in page.text
+    assert f'"{tepco.pk}">{tepco.retailer} {tepco.name_en}</option>' in page.text
     assert "tepco-juryo-b" not in page.text
     assert unpublished.name not in page.text
     point = {"supply_points-0-area": "tokyo", "supply_points-0-plan": unpublished.pk}
