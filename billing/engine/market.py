@@ -1,7 +1,7 @@
 """JEPX's day-ahead prices for one area, before tax."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from billing.engine.errors import InputError
@@ -19,7 +19,8 @@ _ASSUMED = Text("Market prices for %(month)s are not known. Those of %(known)s a
 @dataclass(frozen=True, eq=False)  # Hashing by identity is quick.
 class MarketMonth:
     month: Month
-    prices: Sequence[int]  # Every half hour of the month, or the 48 of its mean day.
+    # Every half hour of the month, or the 48 of its mean day.
+    prices: Sequence[int] = field(repr=False)
 
     @property
     def is_mean(self) -> bool:

@@ -28,6 +28,7 @@ ONE_OF_EACH_KIND = [
     "energia-denka-style",
     "energia-doryoku",
     "energia-shinya-b",
+    "rakuten-s-tokyo",
 ]
 
 
@@ -83,7 +84,8 @@ def test_the_page_and_the_api_show_the_engines_year(client, post, book, slug, da
     first = plan.versions[0].first_month.plus(data.draw(st.integers(0, 12)))
     kwh = data.draw(st.lists(st.integers(0, 1500), min_size=12, max_size=12))
     contract = data.draw(contracts(plan))
-    if plan.use is Use.LIGHTING and plan.unit is Unit.KW:  # homes are asked for amperes, or nothing
+    # Homes are asked for amperes or for nothing, whatever the plan counts.
+    if plan.use is Use.LIGHTING and plan.unit in (Unit.KW, None):
         contract = Contract.of(Unit.AMPERES, 40) if plan.area.has_amperage else None
 
     request = {"area": plan.area, "use": plan.use, "contract": as_json(contract), "kwh": kwh}
@@ -93,7 +95,8 @@ def test_the_page_and_the_api_show_the_engines_year(client, post, book, slug, da
     assert (sum(year["monthly"]), year["saving"]) == (year["annual"], 0)
     if not plan.by_time_of_day:
         months = [first.plus(offset) for offset in range(12)]
-        bills = [book.bill(plan, m, contract, Usage(kwh[m.number - 1])) for m in months]
+        agreed = plan.contract_for(contract)
+        bills = [book.bill(plan, m, agreed, Usage(kwh[m.number - 1])) for m in months]
         assert year["monthly"] == [bill.total for bill in bills]
     if plan.use is not Use.NIGHT_STORAGE:  # the page has no such supply
         inputs = {f"m{number}": value for number, value in enumerate(kwh, start=1)}
