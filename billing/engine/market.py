@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
@@ -40,12 +41,13 @@ class Market:
         wanted = self._shifted(month)
         if known := self.months.get(wanted):
             return known
-        alike = [each for each in self.months if each.number == wanted.number]
-        if not alike:
-            raise InputError(
-                "month", Text("There are no market prices for %(month)s.", month=month)
-            )
-        return self.months[max(alike)]
+        if latest := self._latest_by_number.get(wanted.number):
+            return latest
+        raise InputError("month", Text("There are no market prices for %(month)s.", month=month))
+
+    @cached_property
+    def _latest_by_number(self) -> dict[int, MarketMonth]:
+        return {month.number: self.months[month] for month in sorted(self.months)}
 
     def _shifted(self, month: Month) -> Month:
         return month.plus(-self.shift) if self.shift else month

@@ -22,7 +22,7 @@ from simulator.places import locating
 from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
 from simulator.usage.meter_files import read_meter_files
 from simulator.views.examples import EXAMPLES
-from simulator.views.fragments import is_fragment, show_in_address_bar
+from simulator.views.fragments import is_fragment, render_and_free, show_in_address_bar
 from simulator.views.results import Results
 
 
@@ -49,7 +49,7 @@ def _answer(
     context = comparison_context(inputs, redraw) | extra
     if not is_fragment(request):
         return render(request, "comparison/page.html", context | {"examples": EXAMPLES})
-    response = render(request, "comparison/live.html", context)
+    response = render_and_free(request, "comparison/live.html", context)
     if inputs.situation:
         show_in_address_bar(request, response, f"{reverse('compare')}?{inputs.query}")
     return response

@@ -1,6 +1,9 @@
 """For views that give a page, or a part of it to htmx."""
 
+from typing import Any
+
 from django.http import HttpRequest, HttpResponse
+from django.template import Engine, RequestContext
 from django_htmx.http import push_url
 from django_htmx.middleware import HtmxDetails
 
@@ -13,3 +16,10 @@ def show_in_address_bar(request: HttpRequest, response: HttpResponse, url: str) 
     """Push the URL only if it is new, since a repeated one makes Back seem to do nothing."""
     if not (HtmxDetails(request).current_url or "").endswith(url):
         push_url(response, url)
+
+
+def render_and_free(request: HttpRequest, name: str, values: dict[str, Any]) -> HttpResponse:
+    """Django's `render` leaves its values in a cycle, which only the garbage collector frees."""
+    context = RequestContext(request)
+    with context.push(values):
+        return HttpResponse(Engine.get_default().get_template(name).render(context))

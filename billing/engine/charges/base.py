@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum, IntEnum, auto
+from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple, Protocol
 
 from billing.engine.contract import Unit
@@ -94,12 +95,12 @@ class FurtherCharge:
     name: Annotated[str, Words(Text("Name on the bill"))]
     name_en: Annotated[str, Words(Text("Name in English"))] = ""
 
-    @property
+    @cached_property
     def code(self) -> str:
         """The code of its lines. The name keeps two charges of one kind apart in a year's sums."""
         return f"{self.kind}:{self.name}"
 
-    @property
+    @cached_property
     def label(self) -> Text:
         return Text("%(name)s", name=Name(self.name, self.name_en))
 

@@ -1,3 +1,4 @@
+import gc
 import os
 import socket
 from argparse import ArgumentParser
@@ -12,6 +13,9 @@ from django.utils import translation
 from gunicorn.app.base import BaseApplication
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
+# One comparison makes and frees thousands of bill lines. At the default of 700, searching
+# them for cycles takes about a seventh of its time.
+OBJECTS_BETWEEN_COLLECTIONS = 10_000
 
 
 class Server(BaseApplication):
@@ -25,6 +29,8 @@ class Server(BaseApplication):
 
     def load(self) -> WSGIHandler:
         reverse("healthz")  # This imports every view now, so that the workers share the memory.
+        gc.freeze()  # What is loaded by now lives as long as the server, so it is never searched.
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         return WSGIHandler()
 
 
