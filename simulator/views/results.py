@@ -1,6 +1,7 @@
 """A comparison as the results templates show it.
 
 Rows are worded here rather than by template filters, which take several times as long.
+Figures hold no markup, so they are marked safe, which saves escaping some hundreds of them.
 """
 
 from collections import defaultdict
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from django.urls import reverse
 from django.utils.html import escape, format_html_join
-from django.utils.safestring import mark_safe
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language, gettext
 
 from billing.engine.lines import Bill
@@ -132,25 +133,24 @@ class Results:
             {say(year.plan.title): [bill.total for bill in year.bills] for year in shown},
             x_title=gettext("Bill month"),
             y_title=gettext("yen"),
-            show=lambda amount: yen(amount, self._language),
+            show=lambda amount: SafeString(yen(amount, self._language)),
         )
 
     def _row(self, year: PlanYear, rank: str) -> Row:
         plan, language = year.plan, self._language
         saving = self.comparison.saving(year)
-        is_current, first_month = (
-            year is self.comparison.current,
-            self.comparison.situation.first_month,
-        )
+        is_current = year is self.comparison.current
+        first_month = self.comparison.situation.first_month
+        difference = "" if saving is None or is_current else signed_yen(-saving, language)
         return Row(
             slug=plan.slug,
-            rank=rank,
+            rank=SafeString(rank),
             retailer=say(plan.retailer, language),
             name=say(plan.name, language),
-            annual="" if year.annual is None else yen(year.annual, language),
-            difference="" if saving is None or is_current else signed_yen(-saving, language),
+            annual="" if year.annual is None else SafeString(yen(year.annual, language)),
+            difference=SafeString(difference),
             cheaper=saving is not None and saving > 0 and year.obstacle is None,
-            bar_percent=f"{100 * max(year.annual or 0, 0) / (self._dearest or 1):.1f}",
+            bar_percent=SafeString(f"{100 * max(year.annual or 0, 0) / (self._dearest or 1):.1f}"),
             badges=_badges(
                 plan, year.grade, is_current, bool(year.outdated_after), first_month, language
             ),
@@ -205,7 +205,7 @@ def _offers_in_words(plan: Plan, is_current: bool, language: str) -> str:
 
 @lru_cache(maxsize=512)
 def _year_url(slug: str) -> str:
-    return reverse("plan-year", args=[slug])
+    return escape(reverse("plan-year", args=[slug]))
 
 
 def _month_labels(bills: Sequence[Bill]) -> list[str]:
