@@ -1,6 +1,6 @@
 """JEPX's day-ahead prices for one area, before tax."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -48,6 +48,12 @@ class Market:
     @cached_property
     def _latest_by_number(self) -> dict[int, MarketMonth]:
         return {month.number: self.months[month] for month in sorted(self.months)}
+
+    def shifts_to_stored(self, months: Set[Month]) -> list[int]:
+        """Return each shift, of whole years, that finds all of these months stored."""
+        first = min(months)
+        shifts = (first.since(each) for each in self.months if each.number == first.number)
+        return [by for by in shifts if all(month.plus(-by) in self.months for month in months)]
 
     def _shifted(self, month: Month) -> Month:
         return month.plus(-self.shift) if self.shift else month

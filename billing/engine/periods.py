@@ -26,9 +26,8 @@ class Month(NamedTuple):
     def of(cls, day: date) -> Self:
         return cls(day.year, day.month)
 
-    def plus(self, months: int) -> Self:
-        year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
-        return type(self)(year, index + 1)
+    def plus(self, months: int) -> "Month":
+        return _month_after(self, months)
 
     def since(self, earlier: "Month") -> int:
         return (self.year - earlier.year) * 12 + self.number - earlier.number
@@ -43,6 +42,12 @@ class Month(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.year:04}-{self.number:02}"
+
+
+@lru_cache(maxsize=4096)
+def _month_after(month: Month, months: int) -> Month:
+    year, index = divmod(month.year * 12 + month.number - 1 + months, 12)
+    return Month(year, index + 1)
 
 
 @dataclass(frozen=True, slots=True)

@@ -247,14 +247,8 @@ def price_year(
     if plan.area is not situation.area or plan.use is not situation.use:
         reason = Text("For another area or another kind of supply.")
         return PlanYear(plan, obstacle=Obstacle.ELSEWHERE, reason=reason)
-    months = situation.billed_months
-    if what_if:
-        months = (
-            (month, what_if(month), circumstances) for month, _as_stored, circumstances in months
-        )
     try:
-        contract = plan.contract_for(situation.contract)
-        bills = book.bills(plan, months, contract, situation.loads, options=situation.options)
+        bills = _bills(book, plan, situation, what_if)
     except InputError as error:
         obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
         return PlanYear(plan, obstacle=obstacle, reason=error.text)
@@ -265,6 +259,14 @@ def price_year(
     return PlanYear(plan, tuple(bills), annual, *why_not)
 
 
+def _bills(book: PriceBook, plan: Plan, situation: Situation, what_if: WhatIf | None) -> list[Bill]:
+    months = situation.billed_months
+    if what_if:
+        months = [(month, what_if(month), happened) for month, _as_stored, happened in months]
+    contract = plan.contract_for(situation.contract)
+    return book.bills(plan, months, contract, situation.loads, options=situation.options)
+
+
 def market_of(months_earlier: int) -> WhatIf:
     earlier = Overrides(market_shift=months_earlier)
     return lambda month: earlier
@@ -272,17 +274,17 @@ def market_of(months_earlier: int) -> WhatIf:
 
 def _market_range(book: PriceBook, year: PlanYear, situation: Situation) -> YearRange | None:
     """Price the same use and prices over every stored run of the same twelve calendar months."""
-    stored = book.markets[situation.area].months
+    market = book.markets[situation.area]
     needed = {
         month
         for bill in year.bills
         for charge in year.plan.version_for(bill.month).tariff.market_charges
         for month in charge.market_months(bill.month, bill.period)
     }
-    first, totals = min(needed), []
-    for shift in (first.since(month) for month in stored if month.number == first.number):
-        if all(month.plus(-shift) in stored for month in needed):
-            totals.append(price_year(book, year.plan, situation, market_of(shift)).total)
+    totals = [
+        sum([bill.total for bill in _bills(book, year.plan, situation, market_of(shift))])
+        for shift in market.shifts_to_stored(needed)
+    ]
     return YearRange(min(totals), max(totals), len(totals)) if totals else None
 
 
