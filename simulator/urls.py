@@ -7,6 +7,7 @@ urlpatterns = [
     path("compare/locate/", comparison.locate, name="locate"),
     path("compare/upload/", comparison.upload, name="upload"),
     path("compare/year/<slug:slug>/", comparison_details.plan_year, name="plan-year"),
+    path("compare/unranked/", comparison_details.unranked, name="unranked"),
     path("compare/advice/", comparison_details.advice, name="advice"),
     path("compare/fuel/", comparison_details.fuel_scenarios, name="fuel-scenarios"),
     path("compare/side-by-side/", comparison_details.side_by_side, name="side-by-side"),

@@ -1,6 +1,7 @@
 """Ranks an area's plans by twelve real bills in a row."""
 
 from collections.abc import Callable, Iterable, Set
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property, lru_cache
@@ -226,11 +227,30 @@ def standing_discounts(book: PriceBook, plan: Plan | None) -> frozenset[str]:
 
 
 def compare(book: PriceBook, situation: Situation, what_if: WhatIf | None = None) -> Comparison:
+    return _compared(book, situation, lambda plan: price_year(book, plan, situation, what_if))
+
+
+def compare_choices(book: PriceBook, situation: Situation) -> Comparison:
+    """Compare, but save the time of pricing plans that the customer could not sign."""
+
+    def year_of(plan: Plan) -> PlanYear:
+        with suppress(InputError):  # Pricing it says what is missing.
+            obstacle, reason = _obstacle_to_signing(book, plan, situation)
+            if obstacle and plan is not situation.current_plan:
+                return PlanYear(plan, obstacle=obstacle, reason=reason)
+        return price_year(book, plan, situation)
+
+    return _compared(book, situation, year_of)
+
+
+def _compared(
+    book: PriceBook, situation: Situation, year_of: Callable[[Plan], PlanYear]
+) -> Comparison:
     current = situation.current_plan
     plans = plans_for(book, situation.area, situation.use)
     if current is not None and current not in plans:
         plans.append(current)
-    years = [price_year(book, plan, situation, what_if) for plan in plans]
+    years = list(map(year_of, plans))
     years.sort(key=lambda year: (year.annual is None, year.annual, year.plan.slug))
     return Comparison(
         situation,

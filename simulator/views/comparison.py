@@ -15,7 +15,7 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing.tables import MAX_BYTES
 from simulator.comparison import uploads
-from simulator.comparison.ranking import compare
+from simulator.comparison.ranking import compare, compare_choices
 from simulator.forms.comparison import Inputs
 from simulator.forms.usage_inputs import Mode
 from simulator.places import locating
@@ -25,20 +25,31 @@ from simulator.views.examples import EXAMPLES
 from simulator.views.fragments import is_fragment, render_and_free, show_in_address_bar
 from simulator.views.results import Results
 
+# The page sends this while its fold of unranked plans is closed, so that they need not be priced.
+FOLD_CLOSED = "X-Fold-Closed"
 
-def comparison_context(inputs: Inputs, redraw: Set[str] = frozenset()) -> dict[str, Any]:
+
+def comparison_context(
+    inputs: Inputs, redraw: Set[str] = frozenset(), *, fold_is_closed: bool = False
+) -> dict[str, Any]:
     """Return the context of comparison/inputs.html, results.html and live.html."""
-    book, situation = inputs.book, inputs.situation
+    book, situation, found = inputs.book, inputs.situation, None
+    if situation and fold_is_closed:
+        found = compare_choices(book, situation)
+        fold_is_closed = bool(found.contenders)  # With nothing else to show, the fold is opened.
+    if situation and not fold_is_closed:
+        found = compare(book, situation)
     return {
         "inputs": inputs,
         "problems": inputs.problems,
-        "results": Results(book, compare(book, situation)) if situation else None,
+        "results": Results(book, found) if found else None,
+        "fold_is_closed": fold_is_closed,
         "stale": inputs.stale_parts() | redraw,
     }
 
 
 @require_safe
-@vary_on_headers("HX-Request")
+@vary_on_headers("HX-Request", FOLD_CLOSED)
 def comparison(request: HttpRequest) -> HttpResponse:
     return _answer(request, Inputs(price_book().public, request.GET))
 
@@ -46,7 +57,8 @@ def comparison(request: HttpRequest) -> HttpResponse:
 def _answer(
     request: HttpRequest, inputs: Inputs, redraw: Set[str] = frozenset(), **extra: object
 ) -> HttpResponse:
-    context = comparison_context(inputs, redraw) | extra
+    context = comparison_context(inputs, redraw, fold_is_closed=FOLD_CLOSED in request.headers)
+    context |= extra
     if not is_fragment(request):
         return render(request, "comparison/page.html", context | {"examples": EXAMPLES})
     response = render_and_free(request, "comparison/live.html", context)

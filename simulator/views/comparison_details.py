@@ -74,6 +74,11 @@ def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: 
     }
 
 
+@detail("comparison/unranked.html")
+def unranked(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
+    return {"results": results.Results(inputs.book, compare(inputs.book, situation))}
+
+
 @detail("comparison/advice/advice.html")
 def advice(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
     book = inputs.book

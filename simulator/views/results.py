@@ -6,6 +6,7 @@ Figures hold no markup, so they are marked safe, which saves escaping some hundr
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -65,7 +66,12 @@ class Results:
         self.book, self.comparison = book, comparison
         self.verdict = verdict.verdict_on(comparison)
         self._language = get_language()
-        self._dearest = max((year.total for year in comparison.priced), default=0)
+        in_view = {*comparison.contenders, *comparison.market_linked}
+        self._folded = [year for year in comparison.unranked if year not in in_view]
+        # What is outside the fold must not depend on whether the plans inside it were priced.
+        self._in_view = replace(
+            comparison, unranked=tuple(year for year in comparison.unranked if year in in_view)
+        )
 
     @property
     def headline(self) -> str:
@@ -81,20 +87,31 @@ class Results:
     def ranking(self) -> list[Row]:
         """The ranked rows, with the customer's own plan in its place even if it has no rank."""
         ranks = {year: str(rank) for rank, year in enumerate(self.comparison.ranked, start=1)}
-        return [self._row(year, ranks.get(year, "–")) for year in self.comparison.contenders]
+        dearest = _dearest(self._in_view)
+        return [self._row(y, ranks.get(y, "–"), dearest) for y in self.comparison.contenders]
 
     @cached_property
     def others(self) -> list[Row]:
-        listed = {*self.comparison.contenders, *self.comparison.market_linked}
-        return [self._row(year, "–") for year in self.comparison.unranked if year not in listed]
+        dearest = _dearest(self.comparison)
+        return [self._row(year, "–", dearest) for year in self._folded]
+
+    @property
+    def others_count(self) -> int:
+        return len(self._folded)
+
+    @cached_property
+    def others_assumptions(self) -> list[str]:
+        """What only the plans in the fold assume."""
+        return [note for note in self._assumed(self.comparison) if note not in self.assumptions]
 
     @cached_property
     def market_linked(self) -> list[Row]:
         """These state no difference from the customer's plan, because their totals are assumed."""
+        dearest = _dearest(self._in_view)
+        years = [y for y in self.comparison.market_linked if y is not self.comparison.current]
         return [
-            self._row(year, "–")._replace(difference="", reason="", spread=self._spread(year))
-            for year in self.comparison.market_linked
-            if year is not self.comparison.current
+            self._row(y, "–", dearest)._replace(difference="", reason="", spread=self._spread(y))
+            for y in years
         ]
 
     def _spread(self, year: PlanYear) -> str:
@@ -118,8 +135,10 @@ class Results:
 
     @cached_property
     def assumptions(self) -> list[str]:
-        notes = verdict.assumptions(self.book, self.comparison)
-        return [say(note, self._language) for note in notes]
+        return self._assumed(self._in_view)
+
+    def _assumed(self, comparison: Comparison) -> list[str]:
+        return [say(note, self._language) for note in verdict.assumptions(self.book, comparison)]
 
     @cached_property
     def chart(self) -> charts.Chart | None:
@@ -136,7 +155,7 @@ class Results:
             show=lambda amount: SafeString(yen(amount, self._language)),
         )
 
-    def _row(self, year: PlanYear, rank: str) -> Row:
+    def _row(self, year: PlanYear, rank: str, dearest: int) -> Row:
         plan, language = year.plan, self._language
         saving = self.comparison.saving(year)
         is_current = year is self.comparison.current
@@ -150,7 +169,7 @@ class Results:
             annual="" if year.annual is None else SafeString(yen(year.annual, language)),
             difference=SafeString(difference),
             cheaper=saving is not None and saving > 0 and year.obstacle is None,
-            bar_percent=SafeString(f"{100 * max(year.annual or 0, 0) / (self._dearest or 1):.1f}"),
+            bar_percent=SafeString(f"{100 * max(year.annual or 0, 0) / dearest:.1f}"),
             badges=_badges(
                 plan, year.grade, is_current, bool(year.outdated_after), first_month, language
             ),
@@ -159,6 +178,10 @@ class Results:
             url=_year_url(plan.slug),
             offers=self._offers(year, is_current) if year.bills else "",
         )
+
+
+def _dearest(comparison: Comparison) -> int:
+    return max((year.total for year in comparison.priced), default=0) or 1
 
 
 @lru_cache(maxsize=512)

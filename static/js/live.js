@@ -51,6 +51,11 @@ document.addEventListener(
   true,
 );
 
+// Plans in a closed fold are priced when it is opened, not at every keystroke.
+document.addEventListener("htmx:configRequest", ({ detail }) => {
+  if (document.querySelector("#others:not([open])")) detail.headers["X-Fold-Closed"] = "true";
+});
+
 document.addEventListener("htmx:afterSettle", ({ target }) => {
   if (target.id === "problems") showProblems(target);
   for (const details of document.querySelectorAll("details[id]")) {

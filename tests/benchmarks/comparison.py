@@ -9,6 +9,7 @@ from tests.benchmarks.harness import Result, against_bare_view, get, report
 from tests.support.server import Server
 
 AS_A_BROWSER = {"HX-Request": "true", "Accept-Language": "ja", "Accept-Encoding": "gzip"}
+FOLD_CLOSED = AS_A_BROWSER | {"X-Fold-Closed": "true"}  # The page starts like this.
 
 
 def changes(count, seed=1):
@@ -42,7 +43,9 @@ def results():
         Server(folder, workers=1, DENKIDAI_RATE_LIMIT="1000000") as server,
     ):
         name = "live comparison for Tokyo, times a bare view"
-        yield against_bare_view(server, name, changes(650), limit=15, headers=AS_A_BROWSER)
+        yield against_bare_view(server, name, changes(650), limit=15, headers=FOLD_CLOSED)
+        name = "the same with the unranked plans unfolded"
+        yield against_bare_view(server, name, changes(650, 2), limit=25, headers=AS_A_BROWSER)
         yield first_page(server)
 
 

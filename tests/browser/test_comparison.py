@@ -209,3 +209,18 @@ def test_on_a_phone_the_headline_stays_in_view(open_page):
     page = open_page(START, width=375)
     page.locator("#id_m12").scroll_into_view_if_needed()
     expect(page.locator(".headline")).to_be_in_viewport()
+
+
+def test_unranked_plans_load_when_unfolded_and_then_follow_the_typing(open_page):
+    page = open_page(START)
+    rows = page.locator("#others .plan .annual")
+    changes_total(page, lambda: choose(page, "40A"))
+    expect(rows).to_have_count(0)
+
+    page.locator("#others > summary").click()
+    expect(rows.first).to_be_visible()
+    before = rows.first.inner_text()
+
+    changes_total(page, lambda: page.get_by_label("Use", exact=True).fill("500"))
+    expect(rows.first).to_be_visible()
+    expect(rows.first).not_to_have_text(before)
