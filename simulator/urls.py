@@ -4,6 +4,7 @@ from simulator.views import comparison, comparison_details, fuel, plans, tools
 
 urlpatterns = [
     path("", comparison.comparison, name="compare"),
+    path("compare/link/", comparison.link, name="compare-link"),
     path("compare/locate/", comparison.locate, name="locate"),
     path("compare/upload/", comparison.upload, name="upload"),
     path("compare/year/<slug:slug>/", comparison_details.plan_year, name="plan-year"),

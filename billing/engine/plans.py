@@ -1,7 +1,7 @@
 """A plan: who may take it, and its prices over time."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
@@ -147,6 +147,21 @@ class Plan:
     def nearest_version(self, month: Month) -> Version:
         """Return the version of that month, or the first if the plan starts later."""
         return self.version_for(max(month, self.versions[0].first_month))
+
+    def as_of(self, month: Month) -> "Plan | None":
+        """Return the plan as if that month's prices held for ever, or None if none are known."""
+        version = self.nearest_version(month)
+        if version.first_month > month or version.is_outdated_in(month):
+            return None
+        if version.first_month not in self._frozen:
+            lasting = replace(version, first_month=Month(1, 1), last_month=None, first_day=None)
+            self._frozen[version.first_month] = replace(self, versions=(lasting,))
+        return self._frozen[version.first_month]
+
+    @cached_property
+    def _frozen(self) -> dict[Month, "Plan"]:
+        """A price book remembers a month's rates by plan, so each of these is made only once."""
+        return {}
 
     def formulas_of(self, version: Version) -> tuple[Formula, ...]:
         return self.formulas if version.formulas is None else version.formulas

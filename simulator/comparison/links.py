@@ -3,6 +3,7 @@
 import base64
 import json
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import TypeVar
 from urllib.parse import urlencode
 
@@ -10,7 +11,7 @@ from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.plans import Use
 from billing.engine.text import Text
-from billing.parsing.schema import Strict, validated
+from billing.parsing.schema import ContractSize, Strict, validated
 from billing.prices.sheets import PriceSheet
 from simulator.comparison import stated_usage as stated
 from simulator.comparison.scenario import ALL_ELECTRIC, BANDS_DO_NOT_FIT, MeasuredBands, Scenario
@@ -18,6 +19,7 @@ from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
 
 NO_PLAN = "none"
 MONTH_FIELDS = [f"m{number}" for number in range(1, 13)]
+KNOWN_FIELDS = [f"k{number}" for number in range(1, 13)]
 RECORDED = "recorded"
 MAX_LENGTH = 3000  # This is the most that one packed value may take up in a URL.
 
@@ -59,7 +61,11 @@ def _fields(scenario: Scenario) -> _Fields:
         bands=bands and _packed(bands.model_dump(mode="json")),
         start=scenario.first_month and str(scenario.first_month),
         no_fee="on" if scenario.no_leaving_fee else "",
+        sheet_for=scenario.sheet_size and encode_size(scenario.sheet_size),
+        unmatched=scenario.unmatched_plan,
     )
+    for number, kwh in (scenario.known_months or {}).items():
+        yield KNOWN_FIELDS[number - 1], kwh
 
 
 def _those_set(**fields: object) -> _Fields:
@@ -91,6 +97,18 @@ def _appliance_fields(prefix: str, entries: Sequence[stated.ApplianceEntry]) -> 
     for row, entry in enumerate(entries):
         for name, value in _those_set(**entry.model_dump(mode="json")):
             yield f"{prefix}{row}-{name}", value
+
+
+def encode_size(size: ContractSize) -> str:
+    contract = size.contract()
+    return f"{contract.unit}-{contract.size.normalize():f}" if contract else ""
+
+
+def decode_size(code: str) -> ContractSize | None:
+    unit, _dash, size = code.partition("-")
+    with suppress(InputError):
+        return ContractSize.of(validated(ContractSize, {unit: size}).contract())
+    return None
 
 
 def encode_sheet(sheet: PriceSheet) -> str:

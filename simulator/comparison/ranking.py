@@ -55,6 +55,8 @@ class Situation:
     current_plan: Plan | None = None
     options: Set[str] = frozenset()
     no_leaving_fee: bool = False  # Only plans that are known to have none are ranked.
+    doubts: tuple[Text, ...] = ()  # These say what was assumed about the current plan.
+    current_is_unmatched: bool = False  # It did not give the total of the customer's own bill.
 
     def __post_init__(self) -> None:
         if self.use is not Use.LIGHTING:
@@ -196,7 +198,31 @@ class Comparison:
     def contenders(self) -> list[PlanYear]:
         """What the customer can choose between, cheapest first: the ranked plans, or staying."""
         years = [y for y in self.priced if y.obstacle is None or y is self.current]
-        return sorted(years, key=lambda year: (year.total, year.plan.slug))
+        return sorted(years, key=lambda year: (self.standing(year), year.plan.slug))
+
+    def standing(self, year: PlanYear) -> int:
+        """Return the total that gives the plan its place. An old total would flatter it."""
+        if year is not self.current or self.has_sure_current or not self.ranked:
+            return year.total
+        others = [each for each in self.ranked if each is not year] or [year]
+        saving = self.saving(others[0])
+        return others[-1].total + 1 if saving is None else others[0].total + saving
+
+    @property
+    def footing(self) -> Month | None:
+        """The last month of the current plan's known prices, if it is outdated."""
+        return self.current.outdated_after if self.current else None
+
+    @property
+    def has_sure_current(self) -> bool:
+        """Whether the current plan's total may be set against the others' as it stands."""
+        is_priced = self.current is not None and self.current.annual is not None
+        return is_priced and not (self.footing or self.situation.current_is_unmatched)
+
+    @cached_property
+    def comparable(self) -> list[PlanYear]:
+        """The contenders whose totals advice may set against each other."""
+        return [y for y in self.contenders if y.obstacle is None or self.has_sure_current]
 
     @property
     def reference(self) -> PlanYear | None:
@@ -204,14 +230,74 @@ class Comparison:
         return self.current if self.current and self.current.bills else self.best
 
     def saving(self, year: PlanYear) -> int | None:
-        """Return the saving against the current plan, or None unless both can be priced."""
+        """Return the saving against the current plan, or None if there is no fair one to state."""
         if self.current is None or self.current.annual is None or year.annual is None:
             return None
-        return self.current.annual - year.annual
+        if year is self.current or self.has_sure_current:
+            return self.current.annual - year.annual
+        return self.saving_as_of(year, self.footing) if self.footing else None
+
+    def saving_as_of(self, year: PlanYear, month: Month) -> int | None:
+        """Price both plans at that month's versions, so that old prices never meet new ones."""
+        if self.current is None or self.situation.current_is_unmatched:
+            return None
+        own, other = (self.year_as_of(each, month).annual for each in (self.current, year))
+        return None if own is None or other is None else own - other
+
+    def year_as_of(self, year: PlanYear, month: Month) -> PlanYear:
+        """Return the same twelve bills at the plan's prices of `month`, or none if it had none."""
+        plan = year.plan.as_of(month)
+        if plan is None or self.book is None:
+            return PlanYear(year.plan, obstacle=Obstacle.NO_PRICES)
+        if year.versions == [year.plan.version_for(month)] and not year.outdated_after:
+            return year
+        if plan not in self._frozen_years:
+            self._frozen_years[plan] = price_year(self.book, plan, self.situation)
+        return self._frozen_years[plan]
+
+    @cached_property
+    def _frozen_years(self) -> dict[Plan, PlanYear]:
+        return {}
+
+    @cached_property
+    def outdated_winner(self) -> "OutdatedWinner | None":
+        """The outdated plan that would have come first, with every plan at the prices of then."""
+        winners = []
+        for year in self.unranked:
+            is_candidate = year.obstacle is Obstacle.OUTDATED and not year.plan.follows_market
+            if not is_candidate or year is self.current:
+                continue
+            month = _outdated_after(year.plan, self.situation.months)
+            if month and (then := self.year_as_of(year, month)).obstacle is None:
+                rivals = (self.year_as_of(each, month).annual for each in self.contenders)
+                beaten = (then.total < rival for rival in rivals if rival is not None)
+                if next(beaten, False) and all(beaten):
+                    saving = self.saving_as_of(year, month)
+                    winners.append(OutdatedWinner(year.plan, month, then.total, saving))
+        return min(winners, key=lambda each: (each.annual, each.plan.slug), default=None)
+
+
+class OutdatedWinner(NamedTuple):
+    plan: Plan
+    month: Month  # Its prices are known until this bill.
+    annual: int
+    saving: int | None
 
 
 def plans_for(book: PriceBook, area: Area, use: Use) -> list[Plan]:
     return [plan for plan in book.plans_in(area) if plan.use is use]
+
+
+def standard_plan_for(
+    book: PriceBook, area: Area, use: Use, contract: Contract | None
+) -> Plan | None:
+    """Return the regulated plan that such a contract is on, unless its holder chose another."""
+    for plan in plans_for(book, area, use):
+        with suppress(InputError):
+            plan.check_contract(contract)
+            if plan.regulated:
+                return plan
+    return None
 
 
 def sheet_options(plan: Plan | None) -> frozenset[str]:

@@ -4,6 +4,7 @@ The page, the API, the bill checker, a supply point, a call and a quote each mak
 plans and appliances by identifier and holds no price, so it can be stored and priced again later.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any, Self
@@ -12,15 +13,23 @@ from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.plans import Plan, Use
 from billing.engine.price_book import PriceBook
+from billing.engine.rounding import truncate_to_sen
 from billing.engine.text import Text
 from billing.engine.usage import Usage
 from billing.parsing.schema import BillMonth, ContractSize, Percent, Strict, validated, whole
 from billing.prices.sheets import SHEET_SLUG, PriceSheet
-from simulator.comparison.ranking import Situation, next_month, standing_discounts
+from billing.wording import Yen
+from simulator.comparison.ranking import (
+    Situation,
+    next_month,
+    standard_plan_for,
+    standing_discounts,
+)
 from simulator.comparison.stated_usage import (
     AnyKwh,
     ApplianceEntry,
     Appliances,
+    BillAmount,
     StatedUsage,
     UsageContext,
     uses_of,
@@ -28,10 +37,18 @@ from simulator.comparison.stated_usage import (
 from simulator.usage.estimate.additions import YearWithAdditions
 from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
 from simulator.usage.estimate.bills import UsagePattern
+from simulator.usage.reshaping import resized
 from simulator.usage.shapes import Profile
 from simulator.usage.year import YearOfUse, night_percent_of_bands
 
-ALL_ELECTRIC = "all-electric"
+ALL_ELECTRIC, NIGHT_STORAGE = "all-electric", "night-storage"
+# Whoever lists all of these appliances has that option, whether or not they say so.
+_SHOWN_BY = (
+    ({"ecocute"}, NIGHT_STORAGE),
+    ({"ecocute", "ih-hob"}, ALL_ELECTRIC),
+    ({"ev"}, "electric-vehicle"),
+    ({"ev-6kw"}, "electric-vehicle"),
+)
 BANDS_DO_NOT_FIT = Text("The time bands in this link are damaged. Enter the share used at night.")
 
 
@@ -60,6 +77,10 @@ class Scenario(Strict):
     measured_bands: MeasuredBands | None = None
     first_month: BillMonth | None = None  # None stands for next month, whenever that is.
     no_leaving_fee: bool = False
+    # These bills are known, by month number. They replace those months of `usage`.
+    known_months: dict[Annotated[int, whole(low=1, high=12)], AnyKwh] | None = None
+    sheet_size: ContractSize | None = None  # The sheet's basic charge is for this, not `contract`.
+    unmatched_plan: str | None = None  # This plan did not give the total of the person's bill.
 
     def to_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", exclude_none=True)
@@ -73,8 +94,19 @@ class Scenario(Strict):
 
     def plan_named(self, book: PriceBook, slug: str) -> Plan:
         if slug == SHEET_SLUG and self.price_sheet:
-            return self.price_sheet.plan(book, area=self.area, use=self.use)
+            sheet = self.price_sheet
+            if (basic := self.resized_basic) is not None:
+                sheet = sheet.model_copy(update={"basic": basic})
+            return sheet.plan(book, area=self.area, use=self.use)
         return book.plan(slug, "current_plan")
+
+    @property
+    def resized_basic(self) -> Decimal | None:
+        """A bill prints the basic charge of one size. Nearly all plans scale it in proportion."""
+        now, then = (size.contract() if size else None for size in (self.contract, self.sheet_size))
+        if not (now and then and self.price_sheet and self.price_sheet.basic):
+            return None
+        return truncate_to_sen(self.price_sheet.basic * now.load_kw / then.load_kw)
 
     def night_share(self, book: PriceBook) -> Decimal | int | None:
         """Return the percent that was stated, or else the one that best fits the measured bands."""
@@ -99,38 +131,71 @@ class ResolvedScenario:
     situation: Situation
     stated_year: YearOfUse  # It leaves out the additions.
     appliance_uses: list[ApplianceUse]  # These are the whole home's, or else the additions.
+    known_year: YearOfUse | None = None  # This is `stated_year` with the known months put in.
 
 
 def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> ResolvedScenario:
     """Raise `InputError` if it cannot be compared. Pass the current `plan` if you have it."""
     if scenario.usage is None:
         raise InputError("usage", Text("This field is needed."))
+    contract = scenario.contract.contract() if scenario.contract else None
     if plan is None and scenario.current_plan is not None:
         plan = scenario.plan_named(book, scenario.current_plan)
-    contract = scenario.contract.contract() if scenario.contract else None
+    doubts = list(_doubts(scenario))
+    if plan is None and isinstance(scenario.usage, BillAmount):
+        plan = standard_plan_for(book, scenario.area, scenario.use, contract)
+        doubts += [_standard_is_assumed(plan)] if plan else []
 
-    options, profile = standing_discounts(book, plan).union(scenario.options), Profile.LIGHTING
+    at_home = scenario.usage.appliances if isinstance(scenario.usage, Appliances) else ()
+    options = standing_discounts(book, plan).union(
+        scenario.options, options_shown_by((*at_home, *scenario.additions))
+    )
+    profile = Profile.LIGHTING
     if scenario.use is not Use.LIGHTING:
         profile = Profile.POWER
     elif scenario.all_electric:
-        options, profile = options | {ALL_ELECTRIC, "night-storage"}, Profile.ALL_ELECTRIC
+        options, profile = options | {ALL_ELECTRIC, NIGHT_STORAGE}, Profile.ALL_ELECTRIC
     pattern = UsagePattern(scenario.area, profile, scenario.night_share(book))
 
     year = stated = scenario.usage.year(UsageContext(book, pattern, plan, contract, options))
-    if uses := uses_of(scenario.additions, book):
-        year = YearWithAdditions(stated, year_of_appliances(uses))
-    if isinstance(scenario.usage, Appliances):
-        uses = uses_of(scenario.usage.appliances, book) + uses
+    if known := scenario.known_months:
+        months = enumerate(stated.monthly_kwh, start=1)
+        year = resized(stated, tuple(known.get(number, kwh) for number, kwh in months))
+    known_year = year
+    if added := uses_of(scenario.additions, book):
+        year = YearWithAdditions(year, year_of_appliances(added))
 
-    first_month = scenario.first_month or next_month()
     situation = Situation(
         scenario.area,
         contract,
         year,
-        first_month,
+        scenario.first_month or next_month(),
         scenario.use,
         plan,
         options,
         scenario.no_leaving_fee,
+        tuple(doubts),
+        current_is_unmatched=plan is not None and plan.slug == scenario.unmatched_plan,
     )
-    return ResolvedScenario(book, scenario, situation, stated, uses)
+    uses = uses_of(at_home, book) + added
+    return ResolvedScenario(book, scenario, situation, stated, uses, known_year)
+
+
+def options_shown_by(appliances: Iterable[ApplianceEntry]) -> set[str]:
+    kinds = {each.kind for each in appliances if each.count}
+    return {option for needed, option in _SHOWN_BY if needed <= kinds}
+
+
+def _standard_is_assumed(plan: Plan) -> Text:
+    return Text("We take your plan to be the area's standard one, %(plan)s.", plan=plan.title)
+
+
+def _doubts(scenario: Scenario) -> Iterator[Text]:
+    basic = scenario.resized_basic
+    if basic is not None and scenario.sheet_size and scenario.current_plan == SHEET_SLUG:
+        yield Text(
+            "You entered the basic charge for %(size)s. For this size we assume %(basic)s, "
+            "in proportion.",
+            size=scenario.sheet_size.contract(),
+            basic=Yen(basic),
+        )

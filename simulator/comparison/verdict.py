@@ -1,6 +1,8 @@
 """A comparison in words: the answer, what it rests on, and what was assumed."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade
@@ -8,9 +10,12 @@ from billing.engine.price_book import ASSUMED_ADJUSTMENT, PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.wording import Yen
-from simulator.comparison.ranking import Comparison, PlanYear
-from simulator.usage.estimate.additions import YearWithAdditions
+from simulator.comparison.freshness import staleness
+from simulator.comparison.ranking import Comparison, OutdatedWinner, PlanYear, next_month
 from simulator.usage.year import ShapedYear, YearOfUse, as_shaped
+
+_Money = Callable[[int], object]
+_FOLLOWS_MARKET = Text("It follows the market, so another year may cost far more.")
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,9 @@ class Verdict:
     use: Text
     caveats: tuple[Text, ...]  # These say what the headline rests on.
     saves: bool
+    figures: Text | None = None  # These are the totals behind the headline.
+    points: tuple[Text, ...] = ()  # These must stand beside the answer, and never in a fold.
+    subject: PlanYear | None = None  # The answer is to take this plan, or to keep it.
 
 
 def verdict_on(comparison: Comparison) -> Verdict:
@@ -42,8 +50,41 @@ def verdict_on(comparison: Comparison) -> Verdict:
             first=first,
             last=last,
         )
-    use, caveats = _use(comparison.situation.year), tuple(_caveats(comparison, saving))
-    return Verdict(_headline(comparison, saving), basis, use, caveats, saves)
+    keeps = current is not None and comparison.has_sure_current and not saves
+    subject = current if keeps else comparison.best or comparison.reference
+    money = _about if _is_estimate(comparison, subject) else Yen
+    warnings = tuple(_warnings(comparison))
+    return Verdict(
+        _headline(comparison, saving, money),
+        basis,
+        _use(comparison.situation.year),
+        (*warnings, *_caveats(comparison, saving)),
+        saves,
+        _figures(comparison, saving, money),
+        (*(_price_risk(comparison, subject) if subject else ()), *warnings),
+        subject,
+    )
+
+
+def _is_estimate(comparison: Comparison, subject: PlanYear | None) -> bool:
+    """Only a past year, from real use and known formulas, is known to the yen."""
+    years, situation = list(filter(None, (subject, comparison.current))), comparison.situation
+    return bool(
+        situation.year.is_estimate
+        or situation.months[-1] >= next_month()
+        or situation.doubts
+        or any(y.plan.adjustments_assumed or y.outdated_after for y in years)
+        or any(y.assumes_market_prices for y in years)
+        or (
+            any(y.plan.depends_on_time_of_day for y in years)
+            and _bands_are_estimated(situation.year)
+        )
+    )
+
+
+def _about(yen: int) -> Text:
+    step = 100 if yen >= 1000 else 10 if yen >= 100 else 1
+    return Text("about %(amount)s", amount=Yen(round_half_up(Decimal(yen) / step) * step))
 
 
 def _use(year: YearOfUse) -> Text:
@@ -53,23 +94,24 @@ def _use(year: YearOfUse) -> Text:
     return Text("Your use is %(kwh)s kWh a year.", kwh=kwh)
 
 
-def _headline(comparison: Comparison, saving: int | None) -> Text:
+def _headline(comparison: Comparison, saving: int | None, money: _Money) -> Text:
     best, current = comparison.best, comparison.current
     if best and saving is not None and saving > 0:
         return Text(
-            "Switch to %(plan)s and pay %(saving)s less a year.",
+            "%(plan)s would cost %(saving)s less a year.",
             plan=best.plan.title,
-            saving=Yen(saving),
+            saving=money(saving),
         )
-    if current and current.annual is not None:
-        if any(year is not current for year in comparison.ranked):
-            return Text(
-                "Stay on your plan: at %(annual)s a year, nothing here is cheaper.",
-                annual=Yen(current.annual),
-            )
+    has_rivals = any(year is not current for year in comparison.ranked)
+    if current and current.annual is not None and not has_rivals:
         return Text(
             "Your plan comes to %(annual)s a year. We have no other plan to rank against it.",
-            annual=Yen(current.annual),
+            annual=money(current.annual),
+        )
+    if current and comparison.has_sure_current:
+        return Text(
+            "Of the plans that we can rank, none beats yours, at %(annual)s a year.",
+            annual=money(current.total),
         )
     if best is None:
         return Text("No plan can be ranked for this contract and period.")
@@ -77,13 +119,110 @@ def _headline(comparison: Comparison, saving: int | None) -> Text:
         return Text(
             "%(plan)s comes to %(annual)s a year. It is the only plan that we can rank.",
             plan=best.plan.title,
-            annual=Yen(best.total),
+            annual=money(best.total),
         )
     return Text(
-        "%(plan)s is the cheapest, at %(annual)s a year.",
+        "%(plan)s is the cheapest that we can rank, at %(annual)s a year.",
         plan=best.plan.title,
-        annual=Yen(best.total),
+        annual=money(best.total),
     )
+
+
+def _figures(comparison: Comparison, saving: int | None, money: _Money) -> Text | None:
+    best, current = comparison.best, comparison.current
+    if best is None:
+        return _what_is_known(comparison, money)
+    if current is None or saving is None or (comparison.has_sure_current and saving <= 0):
+        return None
+    if month := comparison.footing:
+        best, current = (comparison.year_as_of(year, month) for year in (best, current))
+    return Text(
+        "A year comes to %(annual)s, against %(own)s on %(current)s.",
+        annual=money(best.total),
+        own=money(current.total),
+        current=current.plan.title,
+    )
+
+
+def _what_is_known(comparison: Comparison, money: _Money) -> Text | None:
+    if comparison.reference:
+        return None
+    for year in comparison.priced:
+        return Text(
+            "At the prices that we have, %(plan)s comes to %(annual)s a year. %(reason)s",
+            plan=year.plan.title,
+            annual=money(year.total),
+            reason=year.reason,
+        )
+    return Text("We have no prices for this kind of contract in this area.")
+
+
+def _warnings(comparison: Comparison) -> Iterator[Text]:
+    """Yield whatever would make the headline mislead, if it were read alone."""
+    situation, current, best = comparison.situation, comparison.current, comparison.best
+    if comparison.book and (age := staleness(comparison.book, situation)):
+        yield age
+    yield from situation.doubts
+    if current and current.annual is None:
+        yield Text(
+            "No saving is stated, because your plan cannot be priced. %(reason)s",
+            reason=current.reason,
+        )
+    elif situation.current_is_unmatched:
+        yield Text(
+            "No saving is stated, because the prices that we have for your plan do not give "
+            "your bill's total."
+        )
+    elif comparison.footing and best and comparison.saving(best) is not None:
+        yield Text(
+            "We know your plan's prices only until %(month)s, so the difference is worked out "
+            "with both plans at that month's prices.",
+            month=comparison.footing,
+        )
+    elif comparison.footing:
+        yield Text(
+            "Your plan is priced as it was until %(month)s. It has been repriced since: "
+            "for a true saving, enter the prices on your bill.",
+            month=comparison.footing,
+        )
+    if winner := comparison.outdated_winner:
+        yield _on_outdated_winner(winner)
+
+
+def _on_outdated_winner(winner: OutdatedWinner) -> Text:
+    values = {"plan": winner.plan.title, "month": winner.month}
+    if winner.saving is None:
+        return Text(
+            "Ask about %(plan)s too. It was the cheapest at the prices of %(month)s, but we do "
+            "not know its new ones.",
+            **values,
+        )
+    return Text(
+        "Ask about %(plan)s too. At the prices of %(month)s it saved the most, %(saving)s a "
+        "year, but we do not know its new ones.",
+        saving=_about(winner.saving),
+        **values,
+    )
+
+
+def _price_risk(comparison: Comparison, year: PlanYear) -> Iterator[Text]:
+    """A saving is never claimed without saying that the price has no cap (景品表示法 5)."""
+    charges = [each for version in year.versions for each in version.tariff.further_charges]
+    if year.follows_market:
+        yield _FOLLOWS_MARKET
+    elif any(charge.takes_published_unit for charge in charges):
+        yield Text("The retailer sets part of its price each month, so it may rise.")
+    if year.has_fuel_formula and not year.has_cap:
+        if year.plan.adjustments_assumed:
+            yield Text("Its fuel adjustment is our estimate. If fuel gets dearer, it has no cap.")
+        elif comparison.current and comparison.current.has_cap:
+            yield Text("If fuel gets dearer, it has no cap. Your plan has one.")
+        else:
+            yield Text("If fuel gets dearer, it has no cap.")
+    elif year.plan.adjustments_assumed:
+        yield ASSUMED_ADJUSTMENT
+    elif year.has_cap and not charges:
+        yield Text("If fuel gets dearer, a cap limits the rise.")
 
 
 def _caveats(comparison: Comparison, saving: int | None) -> list[Text]:
@@ -97,22 +236,7 @@ def _caveats(comparison: Comparison, saving: int | None) -> list[Text]:
         caveats.append(
             Text("A plan that follows the market may cost less or far more. It is listed apart.")
         )
-    if current and current.annual is None:
-        caveats.append(
-            Text(
-                "No saving is stated, because your plan cannot be priced. %(reason)s",
-                reason=current.reason,
-            )
-        )
-    elif current:
-        if current.outdated_after:
-            caveats.append(
-                Text(
-                    "Your plan is priced as it was until %(month)s. It has been repriced since: "
-                    "for a true saving, enter the prices on your bill.",
-                    month=current.outdated_after,
-                )
-            )
+    if current and current.annual is not None:
         if current.assumes_market_prices:
             caveats.append(_on_own_market_plan(comparison, current))
         if current.plan.adjustments_assumed and current.has_fuel_formula:
@@ -155,7 +279,7 @@ def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
     if current and current.has_cap and not best.has_cap and best.has_fuel_formula:
         caveats.append(Text("Your plan's fuel adjustment has a cap. This one's has none."))
     if best.follows_market:
-        caveats.append(Text("It follows the market, so another year may cost far more."))
+        caveats.append(_FOLLOWS_MARKET)
     if current and best is not current and (fee := current.plan.offers.leaving_fee):
         caveats.append(
             Text("Leaving your plan may cost %(fee)s, which is not taken off.", fee=Yen(fee))
@@ -166,8 +290,9 @@ def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
 
 
 def _bands_are_estimated(year: YearOfUse) -> bool:
-    base = year.base if isinstance(year, YearWithAdditions) else year
-    return isinstance(base, ShapedYear) or base.night_percent is None
+    while base := getattr(year, "base", None):
+        year = base
+    return isinstance(year, ShapedYear) or year.night_percent is None
 
 
 def assumptions(book: PriceBook, comparison: Comparison) -> list[Text]:

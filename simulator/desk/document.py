@@ -145,7 +145,7 @@ def _details(offer: Offer) -> Iterator[Block]:
     years, plan = offer.years, offer.year.plan
 
     def amounts(totals: list[int]) -> list[object]:
-        difference = [signed_yen(totals[0] - totals[1])] if offer.rival else []
+        difference = [signed_yen(totals[0] - totals[1])] if offer.fair_rival else []
         return [*map(yen, totals), *difference]
 
     yield _block(
@@ -154,7 +154,7 @@ def _details(offer: Offer) -> Iterator[Block]:
         head=[
             *(Text("Bill month"), "kWh"),
             *(year.plan.title for year in years),
-            *([Text("Difference")] if offer.rival else []),
+            *([Text("Difference")] if offer.fair_rival else []),
         ],
         rows=[
             [bills[0].month, bills[0].kwh, *amounts([bill.total for bill in bills])]

@@ -21,7 +21,7 @@ from simulator.customers.scenarios import record_problems, scenario_of, vanished
 from simulator.models import Customer, SupplyPoint
 
 MAX_CONTRACTS = 6
-MAX_LENGTH = 20_000
+MAX_LENGTH = 40_000
 
 
 class Draft(TypedDict):

@@ -44,6 +44,11 @@ class Offer:
         return current if current and current.bills and not self.stays else None
 
     @property
+    def fair_rival(self) -> PlanYear | None:
+        """The present plan, if its bills may be set against the offer's as they stand."""
+        return self.rival if self.comparison.has_sure_current else None
+
+    @property
     def saving(self) -> int | None:
         return self.comparison.saving(self.year)
 
@@ -90,7 +95,7 @@ def offer_of(
         if year.plan.slug == slug and (offer := Offer(inputs, comparison, year)).range:
             return offer
     on_sale = (year for year in comparison.contenders if not year.plan.withdrawn)
-    years = sorted(on_sale, key=lambda y: (y.total, y is not comparison.current))
+    years = sorted(on_sale, key=lambda y: (comparison.standing(y), y is not comparison.current))
     chosen = [year for year in years if year.plan.slug == slug]
     own = [year for year in years if year.plan.own and own_only]
     return Offer(inputs, comparison, (chosen or own or years)[0]) if years else None

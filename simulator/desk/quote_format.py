@@ -102,6 +102,8 @@ def _as_twelve_months(offer: Offer) -> Scenario:
     kwh = tuple(Decimal(round_half_up(month)) for month in situation.year.monthly_kwh)
     return offer.inputs.scenario.but(
         usage=TwelveMonths(kwh=kwh),
+        current_plan=situation.current_plan and situation.current_plan.slug,
+        known_months=None,
         additions=(),
         night_percent=Decimal(as_shaped(situation.year).night_percent),
         measured_bands=None,

@@ -50,6 +50,7 @@ class PlanRerun(NamedTuple):
     beside: Sequence[ThenAndNow] = ()  # These are the year with offers, and a market plan's range.
     notes: Sequence[Text] = ()
     assumes_market_prices: bool = False  # It did when it was quoted, or does today.
+    is_sure: bool = True  # Its total may be set against another plan's.
 
 
 class Rerun(NamedTuple):
@@ -64,7 +65,7 @@ class Rerun(NamedTuple):
 
     @property
     def saving(self) -> ThenAndNow | None:
-        if len(self.plans) == 1:
+        if len(self.plans) == 1 or not self.plans[1].is_sure:
             return None
         offered, current = (plan.annual for plan in self.plans)
         then = ThenAndNow("", offered.then, current.then).difference
@@ -115,6 +116,7 @@ def _plan(book: PriceBook, contract: Frozen, then: Frozen) -> PlanRerun:
         list(_beside(then, alone, now, added=annual - now.total)),
         list(_notes(then, now)),
         was_assumed or now.assumes_market_prices,
+        is_sure=not (now.outdated_after or situation.current_is_unmatched),
     )
 
 

@@ -47,7 +47,7 @@ def if_fuel_rises(offer: Offer) -> Iterator[Sentence]:
     """Dearer fuel moves only the formulas here, so plans that move with more are not compared."""
     own, *rivals = map(movement.moves_beyond_fuel, offer.years)
     if offer.year.has_fuel_formula or not own:
-        yield from _by_the_formulas(offer, None if own or any(rivals) else offer.rival)
+        yield from _by_the_formulas(offer, None if own or any(rivals) else offer.fair_rival)
     if own and offer.year.has_fuel_formula:
         text = Text(
             "Those figures move only the fuel adjustment. This plan's other adjustments may rise "

@@ -95,9 +95,11 @@ def _in_sum(total: Yen, saving: int | None) -> Text:
 
 def _answer(offer: Offer) -> Sentence:
     year, rival, saving = offer.year, offer.rival, offer.saving or 0
-    contenders = offer.comparison.contenders
+    rival = None if offer.saving is None else rival
+    contenders = offer.comparison.comparable
     values = {"plan": year.plan.title, "annual": Yen(year.total)}
-    if offer.stays and len(contenders) > 1 and contenders[0].total == year.total:
+    is_cheapest = year in contenders and contenders[0].total == year.total
+    if offer.stays and len(contenders) > 1 and is_cheapest:
         text = Text(
             "Your plan, %(plan)s, is already the cheapest of those compared, at %(annual)s a year.",
             **values,
@@ -142,10 +144,10 @@ def _basis(offer: Offer) -> Text:
 
 
 def _cheaper_plan(offer: Offer) -> Iterator[Sentence]:
-    cheapest = next(iter(offer.comparison.contenders), None)
-    if cheapest is None or cheapest.total > offer.year.total:
+    cheapest = next(iter(offer.comparison.comparable), None)
+    if cheapest is None or cheapest.total > offer.year.total or offer.year.outdated_after:
         return
-    if offer.rival and offer.rival.total == cheapest.total:
+    if offer.fair_rival and offer.fair_rival.total == cheapest.total:
         text = Text("Your plan is already the cheapest of those compared.")
     elif cheapest.total < offer.year.total:
         text = Text(

@@ -1,9 +1,10 @@
 """A list of appliances that can be added to and taken from, with or without JavaScript."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from django import forms
 from django.utils.translation import gettext
@@ -22,6 +23,7 @@ from simulator.usage.estimate.presets import PRESETS
 
 MAX_ROWS = 40
 _FIELDS = ("kind", "name", "watts", "count", "hours", "season", "time")
+_Values = dict[str, str]
 
 
 class ApplianceRow(LiveForm):
@@ -58,14 +60,34 @@ class ApplianceRow(LiveForm):
 
     def query(self) -> list[tuple[str, str]]:
         """Leave out the values that are the appliance's defaults, to keep the URL short."""
-        return [pair for pair in super().query() if self.usual_values.get(pair[0]) != pair[1]]
+        given = ((name, self.data.get(name, "")) for name in map(self.add_prefix, self.fields))
+        return [(name, value) for name, value in given if self.usual_values.get(name, "") != value]
+
+    @property
+    def number(self) -> str:
+        return str(self.prefix)[1:]
 
     def entry(self) -> ApplianceEntry:
         return ApplianceEntry(**self.cleaned_data)
 
 
+class Tile(NamedTuple):
+    use: ApplianceUse
+    rows: list[ApplianceRow]
+
+
+class Shelf(NamedTuple):
+    label: str
+    tiles: list[Tile]
+    rows: list[ApplianceRow]
+
+
 class ApplianceList:
-    """Rows named like a0-kind and a0-count. The buttons a-add and a-remove change the list."""
+    """Rows named like a0-kind and a0-count. The buttons a-add and a-remove change the list.
+
+    A row keeps its number, and a request may hold several presses, so that none is lost or
+    lands on another row while an answer is on its way.
+    """
 
     def __init__(
         self,
@@ -73,32 +95,67 @@ class ApplianceList:
         data: Mapping[str, Any],
         catalogue: Mapping[str, ApplianceRecord],
         preset: str | None = None,
+        also: Sequence[_Values] = (),
     ) -> None:
         self.prefix, self.catalogue = prefix, catalogue
         row_key = re.compile(rf"{prefix}([0-9]{{1,7}})-kind")
+        removed, added = (_presses(data, f"{prefix}-{button}") for button in ("remove", "add"))
         numbers = sorted(int(m[1]) for key in data if (m := row_key.fullmatch(key)))
-        rows = [
-            {name: data[key] for name in _FIELDS if (key := f"{prefix}{number}-{name}") in data}
+        self._values = {
+            number: {n: data[key] for n in _FIELDS if (key := f"{prefix}{number}-{n}") in data}
             for number in numbers
-            if data.get(f"{prefix}-remove") != str(number)
-        ]
+            if str(number) not in removed
+        }
+        self._next_number = numbers[-1] + 1 if numbers else 0
         if preset in PRESETS:
-            rows = [
-                {"kind": slug, "count": str(count), **({"hours": hours} if hours else {})}
-                for slug, (count, hours) in PRESETS[preset].appliances.items()
-                if slug in catalogue
-            ]
-        if f"{prefix}-add" in data and (kind := data.get(f"{prefix}-pick")):
-            rows.append({"kind": kind})
-        self.too_many = len(rows) > MAX_ROWS
-        self.changed = preset in PRESETS or f"{prefix}-add" in data or f"{prefix}-remove" in data
-        self._values = rows[: MAX_ROWS + 1]
+            self._values, self._next_number = {}, 0
+            for slug, (count, hours) in PRESETS[preset].appliances.items():
+                if slug in catalogue:
+                    usual = {"kind": slug, "count": str(count)}
+                    self._append(usual | ({"hours": hours} if hours else {}))
+        for values in also:
+            self._append(values)
+        for kind in added[: MAX_ROWS + 1]:
+            self._add(data.get(f"{prefix}-pick", "") if kind == "1" else kind)
+        self.too_many = len(self._values) > MAX_ROWS
+        self.changed = preset in PRESETS or bool(added or removed)
+        self._values = dict(islice(self._values.items(), MAX_ROWS + 1))
+
+    def _append(self, values: _Values) -> None:
+        self._values[self._next_number] = values
+        self._next_number += 1
+
+    def _add(self, kind: str) -> None:
+        """Picking an appliance again means that there is one more of it."""
+        for values in self._values.values():
+            count = values.get("count", "1")
+            if values.get("kind") == kind != OWN and count.isdecimal() and len(count) < 3:
+                values["count"] = str(min(int(count) + 1, 99))
+                return
+        if kind:
+            self._append({"kind": kind})
+
+    @property
+    def values(self) -> list[_Values]:
+        return list(self._values.values())
+
+    def rows_like(self, other: "ApplianceList") -> list[str]:
+        """Return the number of one row for each of the other list's that is here too."""
+        found: list[str] = []
+        for wanted in other.values:
+            found += [
+                str(number)
+                for number, values in reversed(self._values.items())
+                if str(number) not in found
+                and all(values.get(name, "") == wanted.get(name, "") for name in ("kind", "name"))
+            ][:1]
+        return found
 
     @cached_property
     def rows(self) -> list[ApplianceRow]:
         return [
-            ApplianceRow(f"{self.prefix}{index}", values, self._usual_use(values.get("kind", "")))
-            for index, values in enumerate(self._values)
+            ApplianceRow(f"{self.prefix}{number}", values, self._usual_use(values.get("kind", "")))
+            for number, values in self._values.items()
         ]
 
     def _usual_use(self, slug: str) -> ApplianceUse | None:
@@ -134,3 +191,23 @@ class ApplianceList:
             )
             for kind, label in Appliance.Category.choices
         ]
+
+    def shelves(self) -> list[Shelf]:
+        """Each category's appliances to pick from, and then the rows of those that were picked."""
+        shelves, rest = [], list(self.rows)
+        for label, uses in self.choices():
+            tiles = [Tile(use, [row for row in rest if row.usual.slug == use.slug]) for use in uses]
+            rows = [row for row in rest if any(row in tile.rows for tile in tiles)]
+            rest = [row for row in rest if row not in rows]
+            shelves += [Shelf(label, tiles, rows)] if tiles else []
+        return [*shelves, Shelf(gettext("Anything else"), [Tile(OWN_USE, rest)], rest)]
+
+    def shelves_to_buy(self) -> list[Shelf]:
+        """Vehicles come first, since most people ask about one."""
+        vehicles = str(Appliance.Category.VEHICLE.label)
+        return sorted(self.shelves(), key=lambda shelf: shelf.label != vehicles)
+
+
+def _presses(data: Mapping[str, Any], name: str) -> list[str]:
+    given = data.get(name, [])
+    return given if isinstance(given, list) else [given]

@@ -1,8 +1,9 @@
 """The comparison page's forms, which together read a query string into a scenario."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from django.http import QueryDict
 from django.utils.translation import gettext
@@ -11,21 +12,34 @@ from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.price_book import PriceBook
 from billing.wording import say
+from simulator.comparison import uploads
 from simulator.comparison.advice.amperage import PeakLoad, peak_of_appliances, peak_of_readings
 from simulator.comparison.appliance_catalogue import appliance_catalogue
-from simulator.comparison.links import MONTH_FIELDS
+from simulator.comparison.links import KNOWN_FIELDS, MONTH_FIELDS
 from simulator.comparison.ranking import Situation
-from simulator.comparison.scenario import ResolvedScenario, Scenario, resolve
-from simulator.comparison.stated_usage import Appliances
+from simulator.comparison.scenario import ALL_ELECTRIC, ResolvedScenario, Scenario, resolve
+from simulator.comparison.stated_usage import Appliances, StatedUsage, TwelveMonths
 from simulator.forms.appliances import ApplianceList
+from simulator.forms.long_links import shortened_query, unpacked_query
 from simulator.forms.month_grid import MonthGrid
 from simulator.forms.problems import Problem, problems_of
 from simulator.forms.site import SiteForm
-from simulator.forms.usage_inputs import USAGE_FORMS, Mode, ModeForm, UsageForm
+from simulator.forms.usage_inputs import (
+    USAGE_FORMS,
+    KnownMonthsForm,
+    Mode,
+    ModeForm,
+    UsageForm,
+    last_bill_month,
+)
+from simulator.usage.estimate.additions import YearWithAdditions
 from simulator.usage.estimate.appliances import ApplianceUse
-from simulator.usage.estimate.presets import PRESETS
+from simulator.usage.estimate.presets import PRESETS, preset_for
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.year import YearOfUse
+
+_LISTS = ("options", "plan", "a-add", "a-remove", "x-add", "x-remove")  # These come several times.
+_MOST_SIDE_BY_SIDE = 3
 
 
 class Inputs:
@@ -33,44 +47,101 @@ class Inputs:
 
     Each part of the form that depends on another sends back what it was drawn for, in a field
     named shown-…, so that `stale_parts` can name the few that have to be drawn again.
+    With `examples`, the place and the figure of use start empty, and an example stands in.
     """
 
     presets = PRESETS
 
-    def __init__(self, book: PriceBook, query: QueryDict) -> None:
-        self.book = book
-        self.data: dict[str, Any] = {**query.dict(), "options": query.getlist("options")}
+    def __init__(self, book: PriceBook, query: QueryDict, *, examples: bool = False) -> None:
+        self.book, self._examples = book, examples
+        self._redrawn: set[str] = set()
+        self.problems: list[Problem] = []
+        try:
+            query = unpacked_query(query)
+        except InputError as error:
+            self.problems.append(Problem("", "", say(error.text)))
+        self.data: dict[str, Any] = {
+            name: query.getlist(name) if name in _LISTS else query[name] for name in query
+        }
+        if examples:
+            self._start_empty()
         self._follow_up_on_edits()
         self.site = SiteForm(book, self.data)
         self.mode_form = ModeForm(self.data)
         self.mode = self.mode_form.cleaned_data["mode"] if self.mode_form.is_valid() else Mode.BILL
-        self.usage_form: UsageForm | None = (
-            USAGE_FORMS[self.mode](self.data) if self.mode in USAGE_FORMS else None
-        )
+        if self.mode == Mode.MONTHS:
+            self._start_months_from_the_last_way(query)
+        self.usage_form = self._usage_form(self.mode) if self.mode in USAGE_FORMS else None
+        self._known = KnownMonthsForm(self.data)
         self.resolved: ResolvedScenario | None = None
-        self.problems = self._problems()
+        self.problems += self._problems()
         if not self.problems:
             self._read()
 
+    def _usage_form(self, mode: str) -> UsageForm:
+        form = USAGE_FORMS[mode](self.data)
+        if self._examples:
+            form.as_example()
+        return form
+
+    def _start_empty(self) -> None:
+        data = self.data
+        if not data.keys() & {"where", "prefecture", "area"}:
+            data["where"] = ""
+        if not data.keys() & {"kwh", "month"}:
+            data |= {"kwh": "", "month": str(last_bill_month())}
+        data.setdefault("yen", "")
+
     def _follow_up_on_edits(self) -> None:
         data = self.data
-        if data.get("shown-area") not in (None, data.get("prefecture")):
-            data.pop("area", None)  # That area was chosen for another prefecture.
-        # Without JavaScript, nothing else notices that an estimated month was corrected.
+        # In the first release, a form without JavaScript sent a corrected estimate like this.
         estimate = data.get("shown-months")
-        if estimate and "recalculate" in data and estimate != " ".join(self._typed_months()):
+        if estimate and "recalculate" in data and estimate != " ".join(self._typed(MONTH_FIELDS)):
             data["mode"] = Mode.MONTHS.value
+        if (preset := data.get("preset")) in PRESETS:
+            had = {each.get("kind") for each in ApplianceList("a", data, {}).values}
+            if preset == ALL_ELECTRIC or "ecocute" in had:
+                data["all_electric"] = "on" if preset == ALL_ELECTRIC else ""
+                self._redrawn.add("contract")
 
-    def _typed_months(self) -> list[str]:
-        return [self.data.get(name, "") for name in MONTH_FIELDS]
+    def _typed(self, fields: Sequence[str]) -> list[str]:
+        return [self.data.get(name, "") for name in fields]
+
+    def _start_months_from_the_last_way(self, query: QueryDict) -> None:
+        """Fill the empty months from the way just left. What was typed is never overwritten."""
+        way = self.data.get("shown-way")
+        empty = [name for name in MONTH_FIELDS if not self.data.get(name)]
+        if not empty or way not in Mode.values or way == Mode.MONTHS:
+            return
+        before = query.copy()
+        before["mode"] = way
+        # An appliance that is to be bought is added on top, so it must not be in the months too.
+        before.setlist("a-remove", self.appliances.rows_like(self.additions))
+        resolved = Inputs(self.book, before, examples=self._examples).resolved
+        if resolved and resolved.known_year:
+            estimates = MonthGrid.estimated(resolved.known_year.monthly_kwh).values
+            self.data |= {n: v for n, v in zip(MONTH_FIELDS, estimates, strict=True) if n in empty}
+            if way == Mode.FILE:
+                self.data["as_metered"] = "on"
+            self._redrawn.add("months")
+
+    @cached_property
+    def _has_begun_appliances(self) -> bool:
+        rows = (name for name in self.data if name[:1] == "a" and name.endswith("-kind"))
+        return bool(self.data.get("shown-appliances") or any(rows))
 
     @cached_property
     def appliances(self) -> ApplianceList:
-        """The whole home's appliances. When first shown, they are those of a typical home."""
-        begun = self.data.get("shown-appliances") or "a0-kind" in self.data
-        first_shown = self.mode == Mode.APPLIANCES and not begun
-        preset = self.data.get("preset") or ("couple" if first_shown else None)
-        return ApplianceList("a", self.data, appliance_catalogue(self.book), preset)
+        """The whole home's appliances. When first shown, they are those of such a household."""
+        data, catalogue = self.data, appliance_catalogue(self.book)
+        if self.mode != Mode.APPLIANCES or self._has_begun_appliances:
+            return ApplianceList("a", data, catalogue, data.get("preset"))
+        preset = data.get("preset") or preset_for(
+            data.get("people"), data.get("all_electric") == "on"
+        )
+        # This way in has no "what if", so what was added there joins the list.
+        also = self.additions.values if "shown-way" in data else ()
+        return ApplianceList("a", data, catalogue, preset, also)
 
     @cached_property
     def additions(self) -> ApplianceList:
@@ -78,32 +149,50 @@ class Inputs:
         return ApplianceList("x", self.data, appliance_catalogue(self.book))
 
     @property
-    def _active_list(self) -> ApplianceList:
+    def active_list(self) -> ApplianceList:
         return self.appliances if self.mode == Mode.APPLIANCES else self.additions
 
     def _problems(self) -> list[Problem]:
-        problems = problems_of(
-            self.site, self.mode_form, *([self.usage_form] if self.usage_form else [])
-        )
+        known = None if self.mode == Mode.MONTHS else self._known
+        checked = (self.site, self.mode_form, self.usage_form, known)
+        problems = problems_of(*(form for form in checked if form is not None))
         if self.mode == Mode.APPLIANCES and not self.appliances.rows:
             problems.append(Problem("id_a-pick", "", gettext("Add at least one appliance.")))
-        return problems + self._active_list.problems()
+        return problems + self.active_list.problems()
 
     def _read(self) -> None:
         site, form = self.site, self.usage_form
-        listed = self._active_list.entries()
+        listed = self.active_list.entries()
         try:
+            usage: StatedUsage = form.usage() if form else Appliances(appliances=listed)
+            known = None if self.mode == Mode.MONTHS else self._known.months()
+            if form and isinstance(usage, TwelveMonths) and form.cleaned_data["as_metered"]:
+                known = dict(enumerate(usage.kwh, start=1))
+                usage = self._meter_file()
             scenario = site.scenario().but(
-                usage=form.usage() if form else Appliances(appliances=listed),
-                additions=listed if form else (),
+                usage=usage, known_months=known, additions=listed if form else ()
             )
             self.resolved = resolve(self.book, scenario, site.cleaned_data["current"])
         except InputError as error:
             if form is None or error.field == "measured_bands":
-                site.add_error("night", say(error.text))
+                site.add_error("night" if "night" in site.fields else None, say(error.text))
             else:
                 form.add_error(form.blamed, say(error.text))
             self.problems = self._problems()
+
+    def _meter_file(self) -> StatedUsage:
+        form = self._usage_form(Mode.FILE)
+        if not form.is_valid():
+            raise InputError("upload", uploads.GONE)
+        return form.usage()
+
+    @property
+    def use_is_example(self) -> bool:
+        return bool(self.resolved and self.usage_form and self.usage_form.is_example)
+
+    @property
+    def is_example(self) -> bool:
+        return self.use_is_example or not self.site.place.is_stated
 
     @property
     def scenario(self) -> Scenario | None:
@@ -121,7 +210,7 @@ class Inputs:
     @cached_property
     def appliance_uses(self) -> list[ApplianceUse]:
         """The whole home's appliances, or else the added ones."""
-        return self.resolved.appliance_uses if self.resolved else self._active_list.uses()
+        return self.resolved.appliance_uses if self.resolved else self.active_list.uses()
 
     @property
     def metered(self) -> MeteredYear | None:
@@ -138,35 +227,67 @@ class Inputs:
         )
 
     @cached_property
+    def _typed_pairs(self) -> list[tuple[str, str]]:
+        pairs = [*self.site.query(), *self.mode_form.query()]
+        for mode, kind in USAGE_FORMS.items():
+            if self.usage_form and mode == self.mode:
+                pairs += self.usage_form.query()
+            else:
+                pairs += kind.changed_in(self.data, examples=self._examples)
+        if self.shown["appliances"]:
+            pairs += self.appliances.query() or [("shown-appliances", "yes")]
+        return pairs + self._known.query() + self.additions.query()
+
+    @cached_property
+    def view_pairs(self) -> list[tuple[str, str]]:
+        """What was chosen inside the results. It has to outlast them, as they are redrawn."""
+        plans = [("plan", slug) for slug in self.data.get("plan", [])[:_MOST_SIDE_BY_SIDE]]
+        others = [(name, self.data[name]) for name in ("rise", "side_bill") if self.data.get(name)]
+        return [(name, value[:60]) for name, value in plans + others]
+
+    @cached_property
     def pairs(self) -> list[tuple[str, str]]:
-        """The inputs that count, for the address bar, links and other forms."""
-        parts = (self.site, self.mode_form, self.usage_form, self._active_list)
-        return [pair for part in parts if part is not None for pair in part.query()]
+        """All that was entered, in every way in, for the address bar, links and other forms."""
+        return self._typed_pairs + self.view_pairs
+
+    @cached_property
+    def typed_query(self) -> str:
+        """The query without `view_pairs`."""
+        return shortened_query(self._typed_pairs)
 
     @cached_property
     def query(self) -> str:
-        return urlencode(self.pairs)
+        return "&".join(filter(None, (self.typed_query, urlencode(self.view_pairs))))
+
+    @property
+    def hidden_pairs(self) -> list[tuple[str, str]]:
+        """The inputs, for a form inside the results to send along with its own."""
+        return parse_qsl(self.typed_query, keep_blank_values=True)
 
     # What follows is only for drawing the form.
 
     @cached_property
     def usage_forms(self) -> dict[str, UsageForm]:
         """The form of every way to state use, so that switching between them loses nothing."""
-        others = {
-            str(mode): form(self.data) for mode, form in USAGE_FORMS.items() if mode != self.mode
-        }
+        others = {str(mode): self._usage_form(mode) for mode in USAGE_FORMS if mode != self.mode}
         for form in others.values():
             form.errors.clear()
         return others | ({str(self.mode): self.usage_form} if self.usage_form else {})
 
     @cached_property
     def months(self) -> MonthGrid:
-        if self.year and self.mode != Mode.MONTHS:
-            return MonthGrid.estimated(self.year.monthly_kwh)
-        kwh = self.year.monthly_kwh if self.year else ()
+        """The typed months, and the bars of the year that is priced."""
+        year = self.situation.year if self.situation else None
         return MonthGrid(
-            self._typed_months(), kwh, self.usage_form.errors if self.usage_form else {}
+            self._typed(MONTH_FIELDS),
+            year.monthly_kwh if year else (),
+            self.usage_form.errors if self.usage_form else {},
+            added=year.added.monthly_kwh if isinstance(year, YearWithAdditions) else (),
         )
+
+    @cached_property
+    def known_months(self) -> MonthGrid:
+        return MonthGrid(self._typed(KNOWN_FIELDS), (), self._known.errors, KNOWN_FIELDS)
 
     @property
     def smallest_contract(self) -> Contract | None:
@@ -175,25 +296,34 @@ class Inputs:
         in_amperes = self.site.offer.unit is Unit.AMPERES
         return self.peak_load.smallest_contract(STANDARD_AMPERES if in_amperes else ())
 
+    @property
+    def gauge(self) -> dict[str, int]:
+        """The amperes at which the breaker trips, and those at the end of the scale."""
+        contract = self.situation.contract if self.situation else None
+        limit = int(contract.load_kw * 10) if contract else STANDARD_AMPERES[-1]
+        load = self.peak_load.amperes if self.peak_load else 0
+        return {"limit": limit, "end": max(limit, load, STANDARD_AMPERES[-1]) + 10}
+
     @cached_property
     def shown(self) -> dict[str, str]:
-        site, listed = self.site, self.mode == Mode.APPLIANCES
+        site = self.site
         return {
-            "area": str(site.prefecture_row.code),
+            "area": site.place.shown,
             "contract": " ".join([site.supply_area, site.data["supply"], *site.offer.options]),
-            "appliances": "yes" if listed else self.data.get("shown-appliances", ""),
-            "months": "" if self.mode == Mode.MONTHS else " ".join(self.months.values),
+            "appliances": "yes"
+            if self.mode == Mode.APPLIANCES or self._has_begun_appliances
+            else "",
         }
 
     def stale_parts(self) -> set[str]:
-        """Name the parts to draw again. None has a text field that may be being typed in."""
+        """Name the parts to draw again. A part is never redrawn for an edit of its own text."""
         parts = {
-            name
-            for name in ("area", "contract", "appliances")
-            if self.shown[name] != self.data.get(f"shown-{name}", "")
+            name for name, now in self.shown.items() if now != self.data.get(f"shown-{name}", "")
         }
-        if self.year and self.mode != Mode.MONTHS:
-            parts.add("months")
-        if self._active_list.changed:
-            parts.add("appliances" if self.mode == Mode.APPLIANCES else "additions")
-        return parts
+        if self.site.has_answered_for_them:
+            parts.add("contract")
+        if self.shown["appliances"] and self.appliances.changed:
+            parts.add("appliances")
+        if self.additions.changed:
+            parts.add("additions")
+        return parts | self._redrawn

@@ -1,4 +1,3 @@
-import re
 from contextlib import suppress
 from datetime import date
 from typing import Any
@@ -21,27 +20,15 @@ from simulator.desk.drafts import Draft, new_draft
 from simulator.forms.comparison import Inputs
 from simulator.forms.customers import SupplyPointForm, SupplyPointFormSet
 from simulator.forms.site import Supply
-from simulator.forms.usage_inputs import Mode
 from simulator.models import Call, Customer, DoNotCall, SupplyPoint
 
 DUTIES = ("introduced", "consent_to_phone", "explained", "consent_to_email")
 _CALLER = ("name", "phone", "email")
-# Buttons act once, and what a part was drawn for is decided again when the page is.
-_PASSING = re.compile(r"recalculate|preset|[ax]-(add|remove)|shown-(area|contract|months)")
 
 
 def as_typed(inputs: Inputs) -> str:
     """Return every field, including those of the ways to state use that are not chosen now."""
-    settled = dict(inputs.pairs)
-    row = re.compile(r"a[0-9]+-" if inputs.mode == Mode.APPLIANCES else r"x[0-9]+-")
-    rest = {
-        name: value
-        for name, value in inputs.data.items()
-        if name not in settled and not _PASSING.fullmatch(name) and not row.match(name)
-    }
-    if inputs.mode == Mode.APPLIANCES:
-        rest["shown-appliances"] = "yes"
-    return urlencode([*inputs.pairs, *rest.items()], doseq=True)
+    return urlencode(inputs.pairs)
 
 
 def companion_of(draft: Draft) -> Draft:

@@ -1,6 +1,8 @@
 """The ways of saying how much is used. Each form gives a scenario's usage."""
 
+import re
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -13,21 +15,30 @@ from billing.parsing import typed
 from billing.parsing.form_fields import NumberField
 from billing.wording import month_name
 from simulator.comparison import stated_usage as stated
-from simulator.comparison.links import MONTH_FIELDS, RECORDED
+from simulator.comparison.links import KNOWN_FIELDS, MONTH_FIELDS, RECORDED
 from simulator.comparison.ranking import next_month
 from simulator.forms.base import LiveForm, QuickChoiceField
 from simulator.usage.estimate import bills
 
 MONTH_NUMBERS = range(1, 13)
+_ROUGHLY = re.compile(
+    r"^(約|およそ|about|around|~)\s*|\s*([くぐ]らい|ほど|程度|前後)$", re.IGNORECASE
+)
+_SPOKEN_YEN = re.compile(r"(?=.*[万千])(?:(\d+(?:\.\d+)?)万)?(?:(\d)千)?(\d{0,4})円?")
 
 
 class Mode(models.TextChoices):
-    BILL = "bill", _("One bill's kWh")
-    YEN = "yen", _("One bill's yen")
-    MONTHS = "months", _("12 months")
+    BILL = "bill", _("kWh")
+    YEN = "yen", _("Yen")
     HOUSEHOLD = "household", _("Household")
     APPLIANCES = "appliances", _("Appliances")
-    FILE = "file", _("Meter file")
+    MONTHS = "months", _("12 months")
+    FILE = "file", _("File")
+
+
+def last_bill_month() -> int:
+    """Return the number of the month whose bill everyone has received."""
+    return next_month().plus(-2).number
 
 
 class ModeForm(LiveForm):
@@ -43,21 +54,60 @@ class ModeForm(LiveForm):
 
 class UsageForm(LiveForm):
     blamed: str | None = None  # This field gets the message if no year can be made from it.
+    figure: str | None = None  # On the public page, this field's default is only an example.
+
+    @classmethod
+    def changed_in(cls, data: Mapping[str, Any], *, examples: bool) -> list[tuple[str, str]]:
+        """Return what was entered in a way that is not the chosen one, without making its form."""
+        usual = dict(cls.usual_values())
+        if examples:
+            usual |= {"kwh": "", "yen": ""}
+            usual |= {} if data.get("kwh") else {"month": str(last_bill_month())}
+        names = [name for name in cls.field_names() if name in data]
+        if any(data[name] != usual.get(name, "") for name in names):
+            return [(name, data[name]) for name in names if data[name] or name in usual]
+        return []
+
+    @classmethod
+    def usual_values(cls) -> Mapping[str, str]:
+        return cls.defaults
+
+    @classmethod
+    def field_names(cls) -> list[str]:
+        return list(cls.base_fields)
+
+    def as_example(self) -> None:
+        """Let the figure be left empty, and then work with its default."""
+        if self.figure:
+            self.fields[self.figure].required = False
+            self.fields[self.figure].widget.attrs["placeholder"] = lazy(_such_as, str)(
+                self.defaults[self.figure]
+            )
+
+    @property
+    def is_example(self) -> bool:
+        return self.figure is not None and self.cleaned_data.get(self.figure) is None
 
     def usage(self) -> stated.StatedUsage:
         raise NotImplementedError
+
+
+def _such_as(value: str) -> str:
+    return gettext("e.g. %(value)s") % {"value": value}
 
 
 def _month_choices() -> list[tuple[str, str]]:
     return [(str(number), month_name(number)) for number in MONTH_NUMBERS]
 
 
-def _kwh_field(label: Any) -> NumberField:
-    return NumberField(label=label, units=typed.KWH, high=bills.MAX_MONTHLY_KWH, places=3)
+def _kwh_field(label: Any, *, required: bool = True) -> NumberField:
+    high = bills.MAX_MONTHLY_KWH
+    return NumberField(label=label, units=typed.KWH, high=high, places=3, required=required)
 
 
 class BillForm(UsageForm):
     defaults = {"kwh": "260", "month": "mean"}
+    figure = "kwh"
 
     kwh = _kwh_field(_("Use"))
     month = QuickChoiceField(
@@ -67,30 +117,54 @@ class BillForm(UsageForm):
     )
 
     def usage(self) -> stated.OneBill:
+        if self.is_example:
+            return stated.OneBill(kwh=self.defaults["kwh"])
         month = self.cleaned_data["month"]
         number = None if month == "mean" else int(month)
         return stated.OneBill(kwh=self.cleaned_data["kwh"], bill_month=number)
 
 
-class YenForm(UsageForm):
-    blamed = "yen"
+class _RoughYenField(NumberField):
+    """Reads an amount as people remember it, like 約9,000円, 1万2千円 or about ¥9,000."""
 
-    yen = NumberField(label=_("Amount"), units=typed.YEN, high=10_000_000, places=0)
+    def to_python(self, value: object) -> object:
+        text = _ROUGHLY.sub("", typed.normalise(str(value or "")[:60]))
+        if spoken := _SPOKEN_YEN.fullmatch(text):
+            tens, thousands, rest = (Decimal(part or 0) for part in spoken.groups())
+            text = str(tens * 10_000 + thousands * 1000 + rest)
+        return super().to_python(text or value)
+
+
+class YenForm(UsageForm):
+    blamed = figure = "yen"
+
+    yen = _RoughYenField(label=_("Amount"), units=typed.YEN, high=10_000_000, places=0)
     yen_month = QuickChoiceField(
         label=_("On the bill of"), choices=_month_choices, values=set(map(str, MONTH_NUMBERS))
     )
 
     def __init__(self, data: Mapping[str, Any]) -> None:
-        self.defaults = {"yen": "9,000", "yen_month": str(next_month().plus(-2).number)}
+        self.defaults = self.usual_values()
         super().__init__(data)
+
+    @classmethod
+    def usual_values(cls) -> Mapping[str, str]:
+        return {"yen": "9,000", "yen_month": str(last_bill_month())}
 
     def usage(self) -> stated.BillAmount:
         data = self.cleaned_data
-        return stated.BillAmount(yen=data["yen"], bill_month=data["yen_month"])
+        yen = self.defaults["yen"] if self.is_example else data["yen"]
+        return stated.BillAmount(yen=yen, bill_month=data["yen_month"])
 
 
 class MonthsForm(UsageForm):
     """Fields m1 to m12, by bill month."""
+
+    blamed = "as_metered"
+
+    as_metered = forms.BooleanField(
+        label=_("Keep the times of day from my meter file"), required=False
+    )
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         super().__init__(data)
@@ -98,11 +172,29 @@ class MonthsForm(UsageForm):
             self.fields[name] = _kwh_field(lazy(month_name, str)(number))
         self.fields[RECORDED] = forms.CharField(required=False)  # Only a call's screen sends it.
 
+    @classmethod
+    def field_names(cls) -> list[str]:
+        return [*MONTH_FIELDS, RECORDED, *cls.base_fields]
+
     def usage(self) -> stated.TwelveMonths:
         data = self.cleaned_data
         recorded = data[RECORDED] if data[RECORDED] in map(str, MONTH_NUMBERS) else None
         kwh = tuple(data[name] for name in MONTH_FIELDS)
         return stated.TwelveMonths(kwh=kwh, recorded_months=recorded)
+
+
+class KnownMonthsForm(LiveForm):
+    """Fields k1 to k12: bills that replace those months of an estimate or a file."""
+
+    def __init__(self, data: Mapping[str, Any]) -> None:
+        super().__init__(data)
+        for number, name in enumerate(KNOWN_FIELDS, 1):
+            if data.get(name):  # Most requests have none, and a field takes time to make.
+                self.fields[name] = _kwh_field(lazy(month_name, str)(number), required=False)
+
+    def months(self) -> dict[int, Decimal] | None:
+        given = ((number, self.cleaned_data.get(n)) for number, n in enumerate(KNOWN_FIELDS, 1))
+        return {number: kwh for number, kwh in given if kwh is not None} or None
 
 
 class HouseholdForm(UsageForm):

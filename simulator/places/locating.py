@@ -1,7 +1,7 @@
 """The supply area from a postal code or a supply point number, offline."""
 
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from simulator.places.prefectures import PREFECTURES
 
 POSTAL_CODES = Path(__file__).parents[1] / "data" / "postal_codes.tsv"
 FIELD = "place"
+UNKNOWN_CODE = Text("This postal code is not known. Check it, or give the prefecture.")
 
 # These municipalities (JIS codes) are not just in their prefecture's area. The likeliest is first.
 _EXCEPTIONS: dict[tuple[Area, ...], str] = {
@@ -63,11 +64,21 @@ def by_postal_code(text: str) -> Place:
     digits = _SEPARATORS.sub("", normalise(text[:80])).removeprefix("〒")
     if not re.fullmatch(r"[0-9]{7}", digits):
         raise InputError(FIELD, Text("A postal code has 7 digits, like 100-0001."))
-    ranges, code = _ranges(), int(digits)
-    found = ranges[bisect_right(ranges, code, key=lambda each: each.first) - 1]
-    if not found.first <= code <= found.last:
-        raise InputError(FIELD, Text("This postal code is not known. Choose the prefecture."))
-    codes, names = zip(*found.municipalities, strict=True)
+    if towns := municipalities_between(int(digits), int(digits)):
+        return place_of(towns)
+    raise InputError(FIELD, UNKNOWN_CODE)
+
+
+def municipalities_between(first: int, last: int) -> list[tuple[int, str]]:
+    """Return the JIS code and name of each municipality that has any of those postal codes."""
+    ranges = _ranges()
+    start = bisect_left(ranges, first, key=lambda each: each.last)
+    stop = bisect_right(ranges, last, key=lambda each: each.first)
+    return [town for each in ranges[start:stop] for town in each.municipalities]
+
+
+def place_of(towns: list[tuple[int, str]]) -> Place:
+    codes, names = zip(*towns, strict=True)
     areas = [area for each in codes for area in _AREAS.get(each, [PREFECTURES[each // 1000].area])]
     return Place(tuple(dict.fromkeys(areas)), codes[0] // 1000, "・".join(names))
 

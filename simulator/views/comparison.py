@@ -1,11 +1,13 @@
-"""The comparison page, and the two side forms that feed it."""
+"""The comparison page, and the forms that feed it."""
 
 from collections.abc import Set
+from contextlib import suppress
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST, require_safe
 from django.views.decorators.vary import vary_on_headers
 
@@ -17,11 +19,12 @@ from billing.parsing.tables import MAX_BYTES
 from simulator.comparison import uploads
 from simulator.comparison.ranking import compare, compare_choices
 from simulator.forms.comparison import Inputs
+from simulator.forms.long_links import unpacked_query
 from simulator.forms.usage_inputs import Mode
 from simulator.places import locating
 from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
 from simulator.usage.meter_files import read_meter_files
-from simulator.views.examples import EXAMPLES
+from simulator.views.examples import HOMES
 from simulator.views.fragments import is_fragment, render_and_free, show_in_address_bar
 from simulator.views.results import Results
 
@@ -42,7 +45,7 @@ def comparison_context(
     return {
         "inputs": inputs,
         "problems": inputs.problems,
-        "results": Results(book, found) if found else None,
+        "results": Results(book, found, inputs) if found else None,
         "fold_is_closed": fold_is_closed,
         "stale": inputs.stale_parts() | redraw,
     }
@@ -51,7 +54,18 @@ def comparison_context(
 @require_safe
 @vary_on_headers("HX-Request", FOLD_CLOSED)
 def comparison(request: HttpRequest) -> HttpResponse:
-    return _answer(request, Inputs(price_book().public, request.GET))
+    return _answer(request, _inputs(request.GET))
+
+
+@csrf_exempt  # It stores nothing.
+@require_POST
+def link(request: HttpRequest) -> HttpResponse:
+    """Answer the form where there is no JavaScript. As a GET, a long list would be refused."""
+    return redirect(f"{reverse('compare')}?{_inputs(request.POST).query}")
+
+
+def _inputs(query: QueryDict) -> Inputs:
+    return Inputs(price_book().public, query, examples=True)
 
 
 def _answer(
@@ -60,25 +74,25 @@ def _answer(
     context = comparison_context(inputs, redraw, fold_is_closed=FOLD_CLOSED in request.headers)
     context |= extra
     if not is_fragment(request):
-        return render(request, "comparison/page.html", context | {"examples": EXAMPLES})
+        return render(request, "comparison/page.html", context | {"examples": HOMES})
     response = render_and_free(request, "comparison/live.html", context)
-    if inputs.situation:
-        show_in_address_bar(request, response, f"{reverse('compare')}?{inputs.query}")
+    show_in_address_bar(request, response, f"{reverse('compare')}?{inputs.query}")
     return response
 
 
 def _inputs_so_far(request: HttpRequest) -> QueryDict:
     """Return the comparison's inputs. htmx posts them; otherwise they are in the form's URL."""
-    return (request.POST if "mode" in request.POST else request.GET).copy()
+    query: QueryDict = request.POST if "mode" in request.POST else request.GET
+    with suppress(InputError):  # The form says that the link is damaged.
+        query = unpacked_query(query)
+    return query.copy()
 
 
 @require_POST
 def locate(request: HttpRequest) -> HttpResponse:
-    """Find the area. It is a POST, because a supply point number must stay out of URLs and logs."""
+    """Find the area from a whole supply point number, which must stay out of URLs and logs."""
     query, extra = located(request, _inputs_so_far(request))
-    return _answer(
-        request, Inputs(price_book().public, query), {"prefecture", "area", "place"}, **extra
-    )
+    return _answer(request, _inputs(query), {"area", "place"}, **extra)
 
 
 def located(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str, object]]:
@@ -94,6 +108,7 @@ def located(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str
         if str(each.code) == query.get("prefecture") and area in (each.area, *each.other_areas)
     ]
     prefecture = PREFECTURES[place.prefecture or (kept[0] if kept else MAIN_PREFECTURE[area])]
+    query.pop("where", None)
     query["prefecture"] = query["shown-area"] = str(prefecture.code)
     query["area"] = "" if area is prefecture.area else area.value
     return query, {
@@ -106,7 +121,7 @@ def located(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str
 @require_POST
 def upload(request: HttpRequest) -> HttpResponse:
     query, extra = uploaded(request, _inputs_so_far(request))
-    inputs = Inputs(price_book().public, query)
+    inputs = _inputs(query)
     if not extra and not is_fragment(request):
         return redirect(f"{reverse('compare')}?{inputs.query}")
     return _answer(request, inputs, {"upload"}, **extra)

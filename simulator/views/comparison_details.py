@@ -37,7 +37,7 @@ def detail(template: str) -> Callable[[Callable[..., Context]], Callable[..., Ht
         @vary_on_headers("HX-Request")
         @wraps(context_of)
         def view(request: HttpRequest, **kwargs: str) -> HttpResponse:
-            inputs = Inputs(book_for(request), request.GET)
+            inputs = Inputs(book_for(request), request.GET, examples=True)
             if inputs.situation is None:
                 if is_fragment(request):
                     return render(request, "comparison/gone.html", {"problems": inputs.problems})
@@ -52,8 +52,8 @@ def detail(template: str) -> Callable[[Callable[..., Context]], Callable[..., Ht
     return decorate
 
 
-def _bill_of(request: HttpRequest, bills: tuple[Bill, ...]) -> Bill | None:
-    return next((bill for bill in bills if str(bill.month) == request.GET.get("bill")), None)
+def _bill_of(month: str | None, bills: tuple[Bill, ...]) -> Bill | None:
+    return next((bill for bill in bills if str(bill.month) == month), None)
 
 
 @detail("comparison/year.html")
@@ -70,7 +70,10 @@ def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: 
         "plan": plan,
         "contract": plan.contract_for(situation.contract),
         "chart": results.year_chart(year),
-        "bill": _bill_of(request, year.bills) or year.bills[0],
+        "bill": _bill_of(request.GET.get("bill"), year.bills) or year.bills[0],
+        "next_step": None if plan is current else results.next_step(inputs.book, plan),
+        "rival": current if current and plan is not current else None,
+        "labels": results.price_badges(plan, situation.months),
     }
 
 
@@ -90,6 +93,7 @@ def advice(request: HttpRequest, inputs: Inputs, situation: Situation) -> Contex
         "fuel": fuel_risk.fuel_risk(book, comparison),
         "market": market_risk.market_risk(book, comparison),
         "break_even": break_even.break_even(book, comparison),
+        "months_chart": results.Results(book, comparison).chart,
         "shifting": shift,
         "shifting_chart": shift
         and charts.line_chart(
@@ -112,7 +116,7 @@ def fuel_scenarios(request: HttpRequest, inputs: Inputs, situation: Situation) -
     low, high = fuel_risk.LOWEST_PERCENT, fuel_risk.HIGHEST_PERCENT
     context: Context = {"low": low, "high": high, "rise": 30}
     try:
-        given = request.GET.get("rise", context["rise"])
+        given = inputs.data.get("rise", context["rise"])
         context["rise"] = int(
             typed.read_number(given, units=typed.PERCENT, low=low, high=high, places=0)
         )
@@ -127,8 +131,10 @@ def fuel_scenarios(request: HttpRequest, inputs: Inputs, situation: Situation) -
 def side_by_side(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
     comparison = compare(inputs.book, situation)
     priced = {year.plan.slug: year for year in comparison.priced}
-    asked = request.GET.getlist("plan") or [p.slug for p in break_even.usual_pair(comparison)]
+    asked = inputs.data.get("plan", [])
     slugs = [slug for slug in dict.fromkeys(asked) if slug in priced][:MOST_SIDE_BY_SIDE]
+    if not slugs and (any(asked) or not asked):  # Those that were chosen may be another area's.
+        slugs = [plan.slug for plan in break_even.usual_pair(comparison)]
     years = [priced[slug] for slug in slugs]
     context: Context = {
         "priced": priced.values(),
@@ -139,15 +145,21 @@ def side_by_side(request: HttpRequest, inputs: Inputs, situation: Situation) -> 
     if not years:
         return context
     curves = break_even.CostCurves(inputs.book, situation)
-    bills = [[bill] if (bill := _bill_of(request, y.bills)) else y.bills for y in years]
+    month = inputs.data.get("side_bill", inputs.data.get("bill"))
+    sure = [
+        y
+        for y in years
+        if y in comparison.comparable or not (y.outdated_after or y is comparison.current)
+    ]
+    bills = [[bill] if (bill := _bill_of(month, y.bills)) else y.bills for y in years]
     return context | {
         "month": bills[0][0].month if len(bills[0]) == 1 else None,
         "lines": results.lines_side_by_side(bills),
         "totals": [sum(bill.total for bill in each) for each in bills],
         "sentences": [
             curves.sentence(first.plan, second.plan)
-            for index, first in enumerate(years)
-            for second in years[index + 1 :]
+            for index, first in enumerate(sure)
+            for second in sure[index + 1 :]
         ],
         "chart": charts.line_chart(
             gettext("A year's cost by use"),

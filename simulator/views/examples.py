@@ -18,7 +18,7 @@ def _example(title: Text, **inputs: object) -> Example:
     return Example(title, urlencode(inputs))
 
 
-EXAMPLES = (
+HOMES = (
     _example(
         Text("A family of four in Tokyo"), prefecture=13, amperes=40, mode="household", people=4
     ),
@@ -30,7 +30,9 @@ EXAMPLES = (
         preset="all-electric",
         all_electric="on",
     ),
-    # These four come straight from supply terms, each in a year when its prices held.
+)
+# These come straight from supply terms, each in a year when its prices held.
+FROM_THE_TERMS = (
     _example(
         Text("Rezil Metered Lighting B, 2024–25"),
         prefecture=40,
@@ -66,6 +68,7 @@ EXAMPLES = (
         start="2021-05",
     ),
 )
+EXAMPLES = HOMES + FROM_THE_TERMS
 
 
 def query_for_plan(plan: Plan) -> str | None:

@@ -4,8 +4,11 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.template import Engine, RequestContext
-from django_htmx.http import push_url
+from django_htmx.http import push_url, replace_url
 from django_htmx.middleware import HtmxDetails
+
+# live.js makes the history entry as soon as something is typed, and then sends this.
+_HAS_ITS_ENTRY = "X-Has-History-Entry"
 
 
 def is_fragment(request: HttpRequest) -> bool:
@@ -14,7 +17,9 @@ def is_fragment(request: HttpRequest) -> bool:
 
 def show_in_address_bar(request: HttpRequest, response: HttpResponse, url: str) -> None:
     """Push the URL only if it is new, since a repeated one makes Back seem to do nothing."""
-    if not (HtmxDetails(request).current_url or "").endswith(url):
+    if _HAS_ITS_ENTRY in request.headers:
+        replace_url(response, url)
+    elif not (HtmxDetails(request).current_url or "").endswith(url):
         push_url(response, url)
 
 

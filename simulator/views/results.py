@@ -10,9 +10,10 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import NamedTuple
+from urllib.parse import urljoin
 
 from django.urls import reverse
-from django.utils.html import escape, format_html_join
+from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language, gettext
 
@@ -23,13 +24,17 @@ from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.prices import offer_words
+from billing.prices.descriptions import describe
 from billing.wording import Yen, month_name, say, signed_yen, yen
 from simulator.comparison import verdict
+from simulator.comparison.advice.appliance_costs import appliance_costs
 from simulator.comparison.ranking import SUMMED_LINES, Comparison, PlanYear
+from simulator.forms.comparison import Inputs
 from simulator.views import charts
 
 YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
-CAPPED, NO_CAP, ASSUMED = Text("Capped"), Text("No cap"), Text("Formula assumed")
+CAPPED, NO_CAP = Text("Capped"), Text("No cap")
+ASSUMED, _CHEAPEST_KNOWN = Text("Rough figure"), Text("Cheapest with confirmed pricing")
 MARKET, SET_MONTHLY = Text("Follows the market"), Text("Unit set monthly")
 NO_ADJUSTMENT = Text("No fuel cost adjustment")
 _FIRST_YEAR, _WITH_POINTS = Text("first year, with offers:"), Text("a year, with points:")
@@ -59,11 +64,21 @@ class Row(NamedTuple):
     url: str
     offers: str = ""
     spread: str = ""  # This is the range of a plan that follows the market.
+    about: str = ""
+    bar: str = ""  # This is SVG. It runs left from the line for less, and right for more.
+
+
+class NextStep(NamedTuple):
+    label: Text
+    url: str
+    is_outside: bool
 
 
 class Results:
-    def __init__(self, book: PriceBook, comparison: Comparison) -> None:
-        self.book, self.comparison = book, comparison
+    def __init__(
+        self, book: PriceBook, comparison: Comparison, inputs: Inputs | None = None
+    ) -> None:
+        self.book, self.comparison, self._inputs = book, comparison, inputs
         self.verdict = verdict.verdict_on(comparison)
         self._language = get_language()
         in_view = {*comparison.contenders, *comparison.market_linked}
@@ -77,23 +92,102 @@ class Results:
     def headline(self) -> str:
         """The verdict's headline, with its amount in bold."""
         headline = escape(say(self.verdict.headline, self._language))
-        for _name, value in self.verdict.headline.values:
-            if isinstance(value, Yen):
+        for name, value in self.verdict.headline.values:
+            if name in ("saving", "annual"):
                 amount = say(value, self._language)
                 headline = mark_safe(headline.replace(amount, f"<b>{amount}</b>"))
         return headline
+
+    @property
+    def example(self) -> Text | None:
+        """Say so, until the person has given both their place and their use."""
+        inputs = self._inputs
+        if inputs is None or not inputs.is_example:
+            return None
+        place = inputs.site.prefecture_row.name
+        if not inputs.use_is_example:
+            return Text("Example: if you live in %(place)s. Enter where you live.", place=place)
+        kwh = round_half_up(sum(inputs.year.monthly_kwh, Decimal(0)) / 12) if inputs.year else 0
+        return Text("Example: in %(place)s, at %(kwh)s kWh a month", place=place, kwh=kwh)
+
+    @property
+    def next_step(self) -> NextStep | None:
+        subject = self.verdict.subject
+        if subject is None or subject is self.comparison.current or self.has_little_to_rank:
+            return None
+        return next_step(self.book, subject.plan)
+
+    @property
+    def has_little_to_rank(self) -> bool:
+        return len(self.comparison.contenders) < 2
+
+    @property
+    def needs_own_prices(self) -> bool:
+        """Whether the most useful thing to do next is to type in the prices on one's bill."""
+        current = self.comparison.current
+        return self.has_little_to_rank or bool(current and not self.comparison.has_sure_current)
+
+    @cached_property
+    def folded_caveats(self) -> list[Text]:
+        return [each for each in self.verdict.caveats if each not in self.verdict.points]
+
+    @cached_property
+    def appliance_costs(self) -> dict[str, str]:
+        """Each listed appliance's yearly cost, by the prefix of its row."""
+        inputs = self._inputs
+        found = inputs and appliance_costs(self.book, self.comparison, inputs.appliance_uses)
+        if not (inputs and found):
+            return {}
+        costs = {id(use): cost for use, cost in found.costs}
+        return {
+            str(row.prefix): say(_cost_of(use.count, costs[id(use)]), self._language)
+            for row, use in zip(inputs.active_list.rows, inputs.appliance_uses, strict=True)
+        }
+
+    @property
+    def measured_from(self) -> Text:
+        """Say what the bars and differences in the ranking are measured from."""
+        if not self._is_against_current:
+            return Text("Bars show how much more each costs than the cheapest.")
+        if month := self.comparison.footing:
+            return Text(
+                "Bars show the difference from your plan, at the prices of %(month)s.", month=month
+            )
+        return Text("Bars show the difference from your plan.")
+
+    @cached_property
+    def _is_against_current(self) -> bool:
+        comparison = self.comparison
+        others = (year for year in comparison.ranked if year is not comparison.current)
+        return comparison.has_sure_current or any(comparison.saving(y) is not None for y in others)
+
+    def _difference(self, year: PlanYear) -> int | None:
+        comparison = self.comparison
+        if year is comparison.current and not comparison.has_sure_current:
+            return None
+        if year.annual is None or (year.outdated_after and not comparison.footing):
+            return None  # Old prices are never set against new ones.
+        if self._is_against_current:
+            saving = comparison.saving(year)
+            return None if saving is None else -saving
+        is_fair = comparison.best and not year.outdated_after
+        return year.total - comparison.ranked[0].total if is_fair else None
 
     @cached_property
     def ranking(self) -> list[Row]:
         """The ranked rows, with the customer's own plan in its place even if it has no rank."""
         ranks = {year: str(rank) for rank, year in enumerate(self.comparison.ranked, start=1)}
-        dearest = _dearest(self._in_view)
-        return [self._row(y, ranks.get(y, "–"), dearest) for y in self.comparison.contenders]
+        differences = {year: self._difference(year) for year in self.comparison.contenders}
+        known = [0, *filter(None, differences.values())]
+        scale = min(known), max(known)
+        return [
+            self._row(year, ranks.get(year, "–"), difference, scale)
+            for year, difference in differences.items()
+        ]
 
     @cached_property
     def others(self) -> list[Row]:
-        dearest = _dearest(self.comparison)
-        return [self._row(year, "–", dearest) for year in self._folded]
+        return [self._row(year, "–", self._difference(year)) for year in self._folded]
 
     @property
     def others_count(self) -> int:
@@ -107,12 +201,8 @@ class Results:
     @cached_property
     def market_linked(self) -> list[Row]:
         """These state no difference from the customer's plan, because their totals are assumed."""
-        dearest = _dearest(self._in_view)
         years = [y for y in self.comparison.market_linked if y is not self.comparison.current]
-        return [
-            self._row(y, "–", dearest)._replace(difference="", reason="", spread=self._spread(y))
-            for y in years
-        ]
+        return [self._row(y, "–", None)._replace(reason="", spread=self._spread(y)) for y in years]
 
     def _spread(self, year: PlanYear) -> str:
         found = self.comparison.range_of(year)
@@ -155,51 +245,96 @@ class Results:
             show=lambda amount: SafeString(yen(amount, self._language)),
         )
 
-    def _row(self, year: PlanYear, rank: str, dearest: int) -> Row:
-        plan, language = year.plan, self._language
-        saving = self.comparison.saving(year)
-        is_current = year is self.comparison.current
-        first_month = self.comparison.situation.first_month
-        difference = "" if saving is None or is_current else signed_yen(-saving, language)
+    def _row(
+        self, year: PlanYear, rank: str, difference: int | None, scale: tuple[int, int] = (0, 0)
+    ) -> Row:
+        plan, language, comparison = year.plan, self._language, self.comparison
+        is_current = year is comparison.current
+        span = scale[1] - scale[0]
+        width = f"{100 * abs(difference or 0) / (span or 1):.1f}"
         return Row(
             slug=plan.slug,
             rank=SafeString(rank),
             retailer=say(plan.retailer, language),
             name=say(plan.name, language),
             annual="" if year.annual is None else SafeString(yen(year.annual, language)),
-            difference=SafeString(difference),
-            cheaper=saving is not None and saving > 0 and year.obstacle is None,
-            bar_percent=SafeString(f"{100 * max(year.annual or 0, 0) / dearest:.1f}"),
-            badges=_badges(
-                plan, year.grade, is_current, bool(year.outdated_after), first_month, language
-            ),
+            difference=SafeString(signed_yen(difference, language) if difference else ""),
+            cheaper=(difference or 0) < 0 and year.obstacle is None,
+            bar_percent=SafeString(width),
+            badges=_badge(self._label(year), language),
             reason=say(year.reason, language) if year.reason else "",
             own=plan.own,
             url=_year_url(plan.slug),
             offers=self._offers(year, is_current) if year.bills else "",
+            about=_description(plan, comparison.situation.first_month, language),
+            bar=_bar(difference, width, scale) if span and difference is not None else "",
         )
 
+    def _label(self, year: PlanYear) -> tuple[str, Text] | None:
+        """A row has room for one label: the one that matters most. Opened, it shows the rest."""
+        comparison = self.comparison
+        if year is comparison.current:
+            return "accent", YOURS
+        if not year.bills:
+            return None
+        if year.outdated_after:
+            return "warning", OUTDATED
+        moves = _price_label(year.plan, comparison.situation.first_month)
+        if moves and moves[0] == "warning":
+            return moves
+        if year.plan.adjustments_assumed or year.grade is Grade.INFERRED:
+            return "", ASSUMED
+        if year is comparison.best_with_known_formula and year is not comparison.best:
+            return "good", _CHEAPEST_KNOWN
+        return moves
 
-def _dearest(comparison: Comparison) -> int:
-    return max((year.total for year in comparison.priced), default=0) or 1
+
+def next_step(book: PriceBook, plan: Plan) -> NextStep | None:
+    """Lead to the plan's own page at its retailer, or else to that retailer's site or our page."""
+    if plan.grade_is_given or plan.hidden:
+        return None
+    if plan.official_url:
+        label = Text("See this plan at %(retailer)s", retailer=plan.retailer)
+        return NextStep(label, plan.official_url, True)
+    for other in book.listed:
+        if other.retailer == plan.retailer and other.official_url:
+            label = Text("Go to the site of %(retailer)s", retailer=plan.retailer)
+            return NextStep(label, urljoin(other.official_url, "/"), True)
+    return NextStep(Text("See this plan's prices"), reverse("plan", args=[plan.slug]), False)
+
+
+def _cost_of(count: int, yen: int) -> Text:
+    cost = Text("%(cost)s a year", cost=Yen(yen))
+    return cost if count == 1 else Text("×%(count)s, %(cost)s", count=count, cost=cost)
+
+
+def _bar(difference: int, width: str, scale: tuple[int, int]) -> str:
+    lowest, highest = scale
+    line, start = (100 * (yen - lowest) / (highest - lowest) for yen in (0, min(difference, 0)))
+    kind = "less" if difference < 0 else "more"
+    return SafeString(
+        f'<rect class="{kind}" x="{start:.1f}%" y="3" width="{width}%" height="10" rx="2"/>'
+        f'<line x1="{line:.1f}%" x2="{line:.1f}%" y2="16"/>'
+    )
+
+
+@lru_cache(maxsize=64)
+def _badge(label: tuple[str, Text] | None, language: str) -> str:
+    if label is None:
+        return ""
+    return format_html('<span class="badge {}">{}</span>', label[0], say(label[1], language))
 
 
 @lru_cache(maxsize=512)
-def _badges(
-    plan: Plan,
-    grade: Grade | None,
-    is_current: bool,
-    outdated: bool,
-    first_month: Month,
-    language: str,
-) -> str:
-    badges = [("accent", YOURS)] if is_current else []
-    if grade:
-        badges += price_badges(plan, [first_month.plus(offset) for offset in range(12)])
-        badges += [("warning", ASSUMED)] if plan.adjustments_assumed else []
-        badges.append(("warning", OUTDATED) if outdated else ("", grade.label))
-    words = ((style, say(text, language)) for style, text in badges)
-    return format_html_join(" ", '<span class="badge {}">{}</span>', words)
+def _price_label(plan: Plan, first_month: Month) -> tuple[str, Text] | None:
+    """A missing cap is left to the description, since most plans have none."""
+    first = price_badges(plan, [first_month.plus(offset) for offset in range(12)])[0]
+    return first if first[0] else None
+
+
+@lru_cache(maxsize=512)
+def _description(plan: Plan, first_month: Month, language: str) -> str:
+    return escape(" · ".join(say(phrase, language) for phrase in describe(plan, first_month)))
 
 
 def price_badges(plan: Plan, months: Sequence[Month]) -> list[tuple[str, Text]]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from django.core.exceptions import BadRequest
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -11,6 +12,7 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from billing.catalogue import price_book
+from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.text import Text
 from billing.engine.working import Choice, Step
@@ -25,8 +27,10 @@ from simulator.comparison.links import query_of
 from simulator.forms.bill_check import BillForm, as_example
 from simulator.forms.layout.common_fields import yen
 from simulator.forms.layout.form import LayoutForm
+from simulator.forms.long_links import unpacked_query
 from simulator.forms.problems import problems_of
 from simulator.models import ContractPrices
+from simulator.views.examples import FROM_THE_TERMS
 from simulator.views.fragments import is_fragment, show_in_address_bar
 
 # A household's bill, as its owner published it.
@@ -51,7 +55,9 @@ def check(request: HttpRequest) -> HttpResponse:
         with form.explaining():
             rivals = list(form.plans.values()) if paper.plan else []
             diagnosis = diagnose(book, paper, paper.total, rivals)
-            onward = scenario_of_bill(book, paper, diagnosis.bill, form.prefecture, form.area)
+            onward = scenario_of_bill(
+                book, paper, diagnosis.bill, form.prefecture, form.area, paper.total
+            )
             answer = {
                 "diagnosis": diagnosis,
                 "bill": diagnosis.bill,
@@ -71,7 +77,8 @@ def check(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def index(request: HttpRequest) -> HttpResponse:
-    return render(request, "calculators/index.html", {"sections": SECTIONS.values()})
+    context = {"sections": SECTIONS.values(), "examples": FROM_THE_TERMS}
+    return render(request, "calculators/index.html", context)
 
 
 @require_safe
@@ -103,7 +110,12 @@ def tool(request: HttpRequest, section: str, slug: str) -> HttpResponse:
 
 
 def _inputs(request: HttpRequest) -> dict[str, str]:
-    return {name: str(value) for name, value in request.GET.items()}
+    try:
+        query = unpacked_query(request.GET)
+    except InputError as error:
+        raise BadRequest from error
+    presses = {name: " ".join(query.getlist(name)) for name in ("add", "remove") if name in query}
+    return {name: str(value) for name, value in query.items()} | presses
 
 
 def _stored_sheets(request: HttpRequest, types: Sequence[str]) -> Mapping[str, StoredSheet]:
@@ -137,6 +149,5 @@ def _live(
     if not is_fragment(request):
         return render(request, f"{folder}/page.html", context)
     response = render(request, "calculators/live.html", context)
-    if answer:
-        show_in_address_bar(request, response, f"{request.path}?{form.query}")
+    show_in_address_bar(request, response, f"{request.path}?{form.address}")
     return response

@@ -1,6 +1,7 @@
 // The few things about the comparison's form that the server cannot do.
 
 const MAX_BYTES = 20 * 2 ** 20;
+let editedDuringUpload = false;
 
 function forget(fileInput) {
   fileInput.value = "";
@@ -8,8 +9,7 @@ function forget(fileInput) {
 }
 
 document.addEventListener("input", ({ target }) => {
-  // Correcting an estimated month means that the twelve months are now the input.
-  if (target.closest("#part-months")) target.form.elements.mode.value = "months";
+  if (target.form?.id === "inputs") editedDuringUpload = true;
   if (target.type === "range") {
     const output = document.querySelector(`output[for="${target.id}"]`);
     output.value = target.value < 0 ? target.value : `+${target.value}`;
@@ -28,9 +28,13 @@ document.addEventListener("change", ({ target }) => {
 // A file must not be sent again along with pasted cells, nor the other way round.
 document.addEventListener("htmx:configRequest", ({ detail }) => {
   if (detail.elt.id !== "upload") return;
+  editedDuringUpload = false;
   detail.formData.delete(detail.triggeringEvent?.submitter ? "files" : "pasted");
 });
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  if (detail.elt.id !== "upload" || !detail.successful) return;
   // Clear the input, so that choosing the same file again after correcting it counts as a change.
-  if (detail.elt.id === "upload" && detail.successful) forget(document.getElementById("id_files"));
+  forget(document.getElementById("id_files"));
+  // The answer is for the form as it was when the file was sent, which may be long ago.
+  if (editedDuringUpload) recalculate(document.getElementById("inputs"));
 });

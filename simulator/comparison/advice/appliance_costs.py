@@ -10,6 +10,7 @@ from billing.wording import Yen
 from simulator.comparison.ranking import Comparison, price_year
 from simulator.usage.estimate.additions import YearWithAdditions
 from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
+from simulator.usage.reshaping import without
 
 
 class Cost(NamedTuple):
@@ -29,23 +30,18 @@ def appliance_costs(
     reference, situation = comparison.reference, comparison.situation
     if reference is None or not appliances:
         return None
-    known = situation.year.base if isinstance(situation.year, YearWithAdditions) else None
 
-    def annual(running: Sequence[ApplianceUse]) -> int:
-        listed = year_of_appliances(running)
-        year = YearWithAdditions(known, listed) if known else listed
-        return price_year(book, reference.plan, replace(situation, year=year)).total
+    def cost_of(*left_out: ApplianceUse) -> int:
+        year = without(situation.year, year_of_appliances(left_out))
+        rest = price_year(book, reference.plan, replace(situation, year=year))
+        return reference.total - rest.total
 
-    with_all = annual(appliances)
-    costs = [
-        Cost(each, with_all - annual([other for other in appliances if other is not each]))
-        for each in appliances
-    ]
+    costs = [Cost(each, cost_of(each)) for each in appliances]
     costs.sort(key=lambda cost: -cost.yen)
-    if known:
+    if isinstance(situation.year, YearWithAdditions):
         sentence = Text(
             "What you add would cost %(yen)s a year on %(plan)s.",
-            yen=Yen(with_all - annual([])),
+            yen=Yen(cost_of(*appliances)),
             plan=reference.plan.title,
         )
     else:

@@ -10,7 +10,7 @@ from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from simulator.comparison.ranking import Comparison, Situation, price_year
-from simulator.usage.year import as_shaped
+from simulator.usage.reshaping import resized
 
 STEPS = 20
 # Each bill is rounded down twice, so two years can differ this much by rounding alone.
@@ -22,10 +22,11 @@ class CostCurves:
 
     def __init__(self, book: PriceBook, situation: Situation) -> None:
         self.book, self.situation = book, situation
-        self.year = as_shaped(situation.year)
+        self.year = situation.year
         self.mean_kwh = sum(self.year.monthly_kwh, Decimal(0)) / 12
         step = max(50, -(-int(self.mean_kwh * 2) // (STEPS * 50)) * 50)
         self.grid = range(0, step * STEPS + 1, step)
+        self._own = round_half_up(self.mean_kwh)  # It stands for the year as it is ranked.
         self._known: dict[tuple[Plan, int], int] = {}
 
     def annual(self, plan: Plan, mean_kwh: int) -> int:
@@ -34,7 +35,8 @@ class CostCurves:
                 kwh * mean_kwh / self.mean_kwh if self.mean_kwh else Decimal(mean_kwh)
                 for kwh in self.year.monthly_kwh
             )
-            situation = replace(self.situation, year=replace(self.year, monthly_kwh=months))
+            year = self.year if mean_kwh == self._own else resized(self.year, months)
+            situation = replace(self.situation, year=year)
             self._known[plan, mean_kwh] = price_year(self.book, plan, situation).total
         return self._known[plan, mean_kwh]
 
@@ -46,6 +48,8 @@ class CostCurves:
 
         # Zero use is left out, because halving the basic charge makes a step there.
         clear = [kwh for kwh in (1, *self.grid[1:]) if abs(gap(kwh)) > ROUNDING_YEN]
+        if clear and gap(self._own):  # The ranking counts even one yen, and so must its advice.
+            clear = sorted({*clear, self._own})
 
         def swap_between(low: int, high: int) -> tuple[int, Plan]:
             steps = bisect_left(range(low, high), True, key=lambda kwh: gap(kwh) * gap(high) > 0)
@@ -63,8 +67,7 @@ class CostCurves:
         return sentence
 
     def _order(self, first: Plan, second: Plan) -> Text:
-        swaps = self.swaps(first, second)
-        own = round_half_up(self.mean_kwh)
+        swaps, own = self.swaps(first, second), self._own
         if swaps:
             kwh, above = min(swaps, key=lambda swap: abs(swap[0] - own))
             sentence = Text(
@@ -84,11 +87,13 @@ class CostCurves:
                     )
             return sentence
         widest = max(
-            (self.annual(first, k) - self.annual(second, k) for k in self.grid[1:]), key=abs
+            (self.annual(first, k) - self.annual(second, k) for k in (own, *self.grid[1:])), key=abs
         )
         if abs(widest) <= ROUNDING_YEN:
             return Text(
-                "%(first)s and %(second)s cost the same.", first=first.title, second=second.title
+                "%(first)s and %(second)s cost about the same.",
+                first=first.title,
+                second=second.title,
             )
         cheaper, dearer = (second, first) if widest > 0 else (first, second)
         return Text(
@@ -108,7 +113,7 @@ class BreakEven:
 
 def usual_pair(comparison: Comparison) -> list[Plan]:
     """The best plan and the customer's own, or else the best two."""
-    plans = [year.plan for year in comparison.contenders]
+    plans = [year.plan for year in comparison.comparable]
     current = comparison.situation.current_plan
     return [plans[0], current] if current is not None and current in plans[1:] else plans[:2]
 

@@ -72,7 +72,7 @@ def why_unforeseeable(year: PlanYear) -> Text | None:
 
 
 def fuel_risk(book: PriceBook, comparison: Comparison) -> FuelRisk | None:
-    years = comparison.contenders
+    years = comparison.comparable
     foreseeable = [year for year in years if not why_unforeseeable(year)]
     risk = _risk_of_cheapest(book, comparison, foreseeable) if foreseeable else None
     if not years or not (why := why_unforeseeable(years[0])):
@@ -175,7 +175,7 @@ def fuel_table(
     Last year means the last twelve months. A flag marks the lowest total of each column.
     A plan that other fuel prices cannot price has only its assumed total.
     """
-    years = comparison.contenders
+    years = comparison.comparable
     if not years:
         return []
     what_ifs = (

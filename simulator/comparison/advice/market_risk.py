@@ -49,7 +49,7 @@ def market_risk(book: PriceBook, comparison: Comparison) -> MarketRisk | None:
         {*comparison.contenders, *comparison.market_linked},
         key=lambda year: (year is not comparison.current, year.total, year.plan.slug),
     )
-    ordinary = next((year for year in years if not year.follows_market), None)
+    ordinary = next((year for year in years if _is_ordinary(comparison, year)), None)
     replays = [
         replay
         for year in years
@@ -74,6 +74,10 @@ def market_risk(book: PriceBook, comparison: Comparison) -> MarketRisk | None:
     is_own = replays[0].year is comparison.current
     named = replays[0] if is_own else max(replays, key=lambda each: each.replayed)
     return MarketRisk(_sentence(named, ordinary), is_own or is_tempting, replays, ordinary, notes)
+
+
+def _is_ordinary(comparison: Comparison, year: PlanYear) -> bool:
+    return not year.follows_market and year in comparison.comparable
 
 
 def _replay(

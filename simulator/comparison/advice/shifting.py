@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from simulator.comparison.ranking import Comparison, Obstacle, PlanYear, price_year
+from simulator.usage.reshaping import shifted
 from simulator.usage.year import as_shaped
 
 SHOWN_PERCENTS = range(0, 101, 10)
@@ -22,34 +23,37 @@ class Shifting:
 
 def shifting(book: PriceBook, comparison: Comparison) -> Shifting | None:
     # A market plan is left out: it would win or lose on prices that are only assumed.
-    flat = (y for y in comparison.contenders if not (y.plan.by_time_of_day or y.follows_market))
+    flat = (y for y in comparison.comparable if not (y.plan.by_time_of_day or y.follows_market))
     rival = next(flat, None)
     timed = [
         year
         for year in comparison.priced
         if year.plan.by_time_of_day
         and not year.follows_market
-        and (year.obstacle is not Obstacle.CLOSED or year is comparison.current)
+        and (year in comparison.comparable or year.obstacle is Obstacle.REQUIRES)
     ]
     if rival is None or not timed:
         return None
-    timed = [year for year in timed if not year.outdated_after] or timed
-    shaped = as_shaped(comparison.situation.year)
+    use = comparison.situation.year
+    own = as_shaped(use).night_percent
 
     def annual(year: PlanYear, percent: int) -> int:
-        situation = replace(comparison.situation, year=shaped.with_night_percent(percent))
+        situation = replace(comparison.situation, year=shifted(use, percent))
         return price_year(book, year.plan, situation).total
 
     def threshold(year: PlanYear) -> int:
-        return bisect_left(range(101), True, key=lambda p: annual(year, p) < rival.total)
+        """Search only the side of the customer's own share that the ranking points to."""
+        low, high = (0, own) if year.total < rival.total else (own + 1, 101)
+        return bisect_left(range(101), True, low, high, key=lambda p: annual(year, p) < rival.total)
 
     percent, year = min(((threshold(y), y) for y in timed), key=lambda p: (p[0], p[1].total))
+    annuals = [annual(year, each) for each in SHOWN_PERCENTS]
     if percent > 100:
         sentence = Text(
             "No time-of-day plan beats %(rival)s, however much you move to the night.",
             rival=rival.plan.title,
         )
-    elif percent == 0:
+    elif percent == 0 and max(annuals) < rival.total:
         sentence = Text(
             "%(plan)s beats %(rival)s whatever your night share.",
             plan=year.plan.title,
@@ -62,7 +66,6 @@ def shifting(book: PriceBook, comparison: Comparison) -> Shifting | None:
             plan=year.plan.title,
             rival=rival.plan.title,
             percent=percent,
-            own=shaped.night_percent,
+            own=own,
         )
-    annuals = [annual(year, each) for each in SHOWN_PERCENTS]
     return Shifting(sentence, year, rival, percent if percent <= 100 else None, annuals)

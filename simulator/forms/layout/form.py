@@ -53,7 +53,8 @@ class Part:
 
     @property
     def lost_a_row(self) -> bool:
-        return bool(self.field.form.data.get("remove", "").rpartition(".")[0] == self.key)
+        removed = self.field.form.data.get("remove", "").split()
+        return any(row.rpartition(".")[0] == self.key for row in removed)
 
     @property
     def is_open(self) -> bool:
@@ -96,7 +97,7 @@ class LayoutForm(forms.Form):
         count = self._count(node, key)
         self.hidden[f"{key}.n"] = self.shown[f"{key}.n"] = str(count)
         rows = [self._bind(Group(str(row), of=node.of), key) for row in range(count)]
-        if rows and self.data.get("add") == key:
+        if rows and key in self.data.get("add", "").split():
             next(rows[-1].leaves()).field.field.widget.attrs["autofocus"] = True
         return Part(node, key, self[slot], rows)
 
@@ -156,11 +157,11 @@ class LayoutForm(forms.Form):
         return max(min(self._asked_for(key), node.limit), int(node.needed))
 
     def _edit_rows(self, node: Rows, key: str) -> None:
-        """Add or remove a row if its button was pressed."""
+        """Add or remove rows. On a slow line, one request holds several presses."""
         rows: list[int | None] = list(range(self._count(node, key)))
-        if self.data.get("add") == key and len(rows) < node.limit:
-            rows.append(None)
-        kept = [row for row in rows if self.data.get("remove") != f"{key}.{row}"]
+        added, removed = (self.data.get(button, "").split() for button in ("add", "remove"))
+        kept = [row for row in rows if f"{key}.{row}" not in removed]
+        kept += [None] * min(added.count(key), node.limit - len(kept))
         if kept == list(range(self._count(node, key))):
             return
         old = {name: self.data.pop(name) for name in list(self.data) if name.startswith(f"{key}.")}
@@ -266,8 +267,14 @@ class LayoutForm(forms.Form):
 
     @property
     def query(self) -> str:
-        """The query string of the fields that are shown, for the address bar."""
+        """The query string of the fields that are shown."""
         return urlencode({k: v for k, v in self.shown.items() if v or self.example.get(k)})
+
+    @property
+    def address(self) -> str:
+        """The query string for the address bar, with what was typed in fields now hidden."""
+        kept = urlencode({k: v for k, v in self.hidden.items() if k not in self.shown})
+        return "&".join(filter(None, (self.query, kept)))
 
     @property
     def has_room(self) -> bool:

@@ -11,9 +11,10 @@ from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
+from billing.engine.rounding import apportion, round_half_up
 from billing.engine.text import Text
 from billing.wording import Yen
-from simulator.usage.shapes import Profile, spread_over_year
+from simulator.usage.shapes import Profile, seasonal_shape, spread_over_year
 from simulator.usage.year import ShapedYear
 
 MAX_MONTHLY_KWH = 50_000  # Even 50 kW day and night would be only 37,200.
@@ -51,7 +52,12 @@ class UsagePattern:
 def year_of_one_bill(
     kwh: Decimal | int, bill_month: int | None, pattern: UsagePattern
 ) -> ShapedYear:
-    return pattern.spread(kwh, bill_month, FROM_ONE_FIGURE)
+    if bill_month is not None:
+        return pattern.spread(kwh, bill_month, FROM_ONE_FIGURE)
+    # Twelve months that are each rounded would miss twelve times the mean.
+    weights = [int(month * 10**9) for month in seasonal_shape(pattern.area, pattern.profile)]
+    months = apportion(round_half_up(kwh * 12), weights)
+    return pattern.year(tuple(map(Decimal, months)), FROM_ONE_FIGURE)
 
 
 def year_of_household(people: int, dwelling: str, pattern: UsagePattern) -> ShapedYear:

@@ -50,3 +50,10 @@ PRESETS = {
         Text("Family, all-electric house"), _FAMILY | {"ih-hob": (1, None), "ecocute": (1, None)}
     ),
 }
+
+
+def preset_for(people: str | None, is_all_electric: bool) -> str:
+    """Return the key of the typical home that is nearest to such a household."""
+    if is_all_electric:
+        return "all-electric"
+    return {"1": "single", "3": "family", "4": "family", "5": "family"}.get(people or "", "couple")

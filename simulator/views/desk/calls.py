@@ -82,7 +82,7 @@ def _redrawn(request: HttpRequest, screen: Screen, *parts: str, **extra: object)
     context = screen.context(frozenset(parts)) | extra
     # Typing a note leaves the ranking as it is, with whatever the rep has unfolded.
     context["same_results"] = request.POST.get("desk-results") == screen.inputs.query and not (
-        parts or screen.inputs.stale_parts() - {"months"}
+        parts or screen.inputs.stale_parts()
     )
     return render(request, "desk/call_live.html", context)
 
@@ -99,7 +99,7 @@ def save(request: HttpRequest, pk: int) -> HttpResponse:
 @on_the_screen()
 def locate(request: HttpRequest, pk: int) -> HttpResponse:
     query, extra = located(request, inputs_in(request.POST))
-    return _redrawn(request, _keep(request, pk, query), "prefecture", "area", "place", **extra)
+    return _redrawn(request, _keep(request, pk, query), "area", "place", **extra)
 
 
 @on_the_screen()

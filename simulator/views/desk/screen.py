@@ -227,7 +227,7 @@ class Screen:
             "obstacles": self.conflicts,
             "inputs": inputs,
             "problems": inputs.problems,
-            "results": Results(inputs.book, comparison) if comparison else None,
+            "results": Results(inputs.book, comparison, inputs) if comparison else None,
             "stale": inputs.stale_parts() | redraw,
             "has_own_plans": any(plan.own for plan in inputs.book.listed),
             "can_add": len(self.contracts) < drafts.MAX_CONTRACTS,
