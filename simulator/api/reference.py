@@ -7,6 +7,8 @@ from django.shortcuts import render
 from ninja import NinjaAPI
 from ninja.openapi.docs import DocsBase
 
+from simulator.api.examples import EXAMPLES
+
 Schema = dict[str, Any]
 
 
@@ -25,23 +27,37 @@ class Member(NamedTuple):
 class ReferencePage(DocsBase):
     def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
         document = api.get_openapi_schema(path_params=kwargs)
-        operations = [
-            {
+        root = api.get_root_path(kwargs)
+        operations = {
+            (method.upper(), path): {
                 "method": method.upper(),
-                "path": path,
+                "name": path.removeprefix(root),
                 "description": operation.get("description") or operation["summary"],
-                "query": [each["name"] for each in operation["parameters"]],
+                "query": [
+                    each["name"] for each in operation["parameters"] if each["in"] == "query"
+                ],
                 "request": _kinds_of_body(operation.get("requestBody", {})),
                 "answer": _kinds_of_body(operation["responses"]["200"]),
             }
             for path, methods in document["paths"].items()
             for method, operation in methods.items()
+        }
+        main = [
+            operations.pop((example.method, root + example.name))
+            | {"example": example, "curl": example.curl(request.build_absolute_uri(root))}
+            for example in EXAMPLES
         ]
         schemas = [
             (name, schema.get("enum"), _members(schema))
             for name, schema in sorted(document["components"]["schemas"].items())
         ]
-        context = {"info": document["info"], "operations": operations, "schemas": schemas}
+        context = {
+            "info": document["info"],
+            "root": root,
+            "main": main,
+            "others": list(operations.values()),
+            "schemas": schemas,
+        }
         return render(request, "api/reference.html", context)
 
 
@@ -60,8 +76,8 @@ def _kinds(schema: Schema) -> list[Kind]:
     if reference := schema.get("$ref"):
         name = reference.rpartition("/")[2]
         return [Kind(name, name)]
-    if "anyOf" in schema:
-        return [kind for each in schema["anyOf"] for kind in _kinds(each)]
+    if members := schema.get("anyOf") or schema.get("oneOf") or schema.get("allOf"):
+        return [kind for each in members for kind in _kinds(each)]
     if "enum" in schema:
         return [Kind(f'"{value}"') for value in schema["enum"]]
     for key, frame in (("items", "[{}]"), ("additionalProperties", "{{name: {}}}")):
