@@ -14,7 +14,7 @@ class Choice(NamedTuple):
     label: Text
 
 
-Value = Decimal | int | bool | date | Month | Text | tuple[Choice, ...] | tuple[int, ...]
+Value = Decimal | int | bool | date | Month | Text | Choice | tuple[Choice, ...] | tuple[int, ...]
 
 
 class Step(NamedTuple):

@@ -47,12 +47,11 @@ def say_value(step: Step) -> str:
     value = step.value
     if isinstance(value, bool):
         return say(Text("Yes") if value else Text("No"))
+    if isinstance(value, Choice):
+        return say(value.label)
     if type(value) is tuple:
-        each = (
-            say(one.label) if isinstance(one, Choice) else say_value(step._replace(value=one))
-            for one in value
-        )
-        return " / ".join(each) or "—"
+        items: tuple[Any, ...] = value
+        return " / ".join(say_value(step._replace(value=one)) for one in items) or "—"
     if step.unit == "yen" and isinstance(value, int | Decimal):
         return yen(value)
     if step.unit == "day":

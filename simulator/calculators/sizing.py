@@ -10,8 +10,9 @@ from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.power_factor import weighted_power_factor
 from billing.engine.rounding import ZERO, round_half_up
-from billing.engine.sizing import loads
+from billing.engine.sizing import loads, supplies
 from billing.engine.sizing.capacitors import capacitors
+from billing.engine.sizing.equipment import Equipment, in_use
 from billing.engine.sizing.loads import Premises, Supply
 from billing.engine.sizing.size import contract_size
 from billing.engine.text import Text
@@ -94,9 +95,37 @@ class CapacityRequest(Strict):
         return self
 
 
-@calculator("capacity", Text("Size of the contract"), size=str, contract_types=list[str])
+@calculator(
+    "capacity",
+    Text("Size of the contract"),
+    size=str,
+    unit=Literal["kva", "kw"],
+    amperes=int | None,
+    power_kw=str | None,
+    contract_types=list[str],
+)
 def capacity(request: CapacityRequest) -> Working:
-    unit, equipment = Unit(request.unit), listed(request.equipment)
+    unit = Unit(request.unit)
+    equipment = in_use(listed(request.equipment)) if request.equipment else []
+    breaker = request.breaker.breaker() if request.breaker else None
+    alongside = request.alongside.contract() if request.alongside else None
+    if unit is Unit.KW:
+        sized = contract_size(_load(request, unit, equipment), unit, alongside=alongside)
+        return supplies.with_advice_on_power(sized, breaker, equipment)
+    motors = [each for each in equipment if each.is_three_phase]
+    rest = [each for each in equipment if not each.is_three_phase]
+    if breaker and breaker.supply is Supply.THREE_PHASE:
+        _refuse_lighting_fields(request)
+        return supplies.three_phase_breaker(breaker, alongside)
+    if motors and not rest:
+        _refuse_lighting_fields(request)
+        return supplies.motors_alone(motors, alongside)
+    if motors:
+        return supplies.lighting_and_motors(_load(request, unit, rest), motors, alongside)
+    return contract_size(_load(request, unit, rest), unit, alongside=alongside)
+
+
+def _load(request: CapacityRequest, unit: Unit, equipment: list[Equipment]) -> loads.Load:
     if request.breaker:
         load = loads.from_breaker(request.breaker.breaker(), unit)
     elif peaks := request.maximum_demand or request.peak_half_hour_kwh:
@@ -109,9 +138,14 @@ def capacity(request: CapacityRequest) -> Working:
         load = loads.power_load(equipment, [each.breaker() for each in request.test_circuits])
     if request.night_storage_va:
         load = loads.with_night_storage(load, round_half_up(request.night_storage_va))
-    alongside = request.alongside.contract() if request.alongside else None
-    at_least = 1 if request.plain_total else 0  # SE §18(2)ハ
-    return contract_size(load, unit, at_least=at_least, alongside=alongside)
+    return load
+
+
+def _refuse_lighting_fields(request: CapacityRequest) -> None:
+    for field in ("outlets", "night_storage_va"):
+        if getattr(request, field):
+            problem = Text("This is for a lighting contract, but the load is all three-phase.")
+            raise InputError(field, problem)
 
 
 CAPACITY = page(

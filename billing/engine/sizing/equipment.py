@@ -130,6 +130,10 @@ class Equipment:
         return self.lamp or self.kind in LAMPS
 
     @property
+    def is_three_phase(self) -> bool:
+        return self.kind.startswith("three_phase")
+
+    @property
     def label(self) -> Text:
         return Text(
             "%(kind)s, %(rating)s %(unit)s × %(count)s",
@@ -207,7 +211,7 @@ def in_use(equipment: Sequence[Equipment]) -> list[Equipment]:
 def total_va(equipment: Sequence[Equipment]) -> int:
     """Add up a lighting contract's lamps and small devices, all single-phase (SE §3(3)-(4))."""
     counted = in_use(equipment)
-    if any(each.kind.startswith("three_phase") for each in counted):
+    if any(each.is_three_phase for each in counted):
         raise InputError("equipment", Text("A three-phase motor needs a power contract."))
     return sum(each.input_va() * each.count for each in counted)
 

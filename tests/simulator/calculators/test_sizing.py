@@ -106,6 +106,87 @@ def test_a_size_says_which_types_it_allows(ask, va, allowed, not_allowed):
     assert types.isdisjoint(not_allowed.split())
 
 
+def breaker(amperes, supply):
+    return {"breaker": {"amperes": amperes, "supply": supply}}
+
+
+MOTOR = one("three_phase_motor_kw", "7.5")  # Its input is 9,375 W: 6 + 3.375 × 0.9 = 9.04 kW.
+
+
+@pytest.mark.parametrize(
+    ("body", "size"),
+    [
+        ({"equipment": [MOTOR]}, "9"),
+        ({"equipment": [MOTOR, one("input", 500, spare=True)]}, "9"),
+        ({"equipment": [one("three_phase_motor_hp", "0.25")]}, "0.5"),
+        (breaker(30, "3p3w"), "10"),
+    ],
+)
+def test_a_three_phase_load_is_a_power_contract_even_if_asked_as_lighting(ask, body, size):
+    answer = ask("capacity", KVA | body)
+
+    assert (answer["size"], answer["unit"], answer["amperes"]) == (size, "kw", None)
+    assert all("power" in kind for kind in answer["contract_types"])
+    assert "on a power contract" in answer["notes"][0]
+
+
+def test_motors_among_lighting_get_a_contract_of_their_own(ask):
+    answer = ask("capacity", KVA | {"equipment": [*inputs(3000), MOTOR]})
+
+    assert [answer[name] for name in ("size", "unit", "amperes", "power_kw")] == [
+        "3",
+        "kva",
+        30,
+        "9",
+    ]
+    assert "metered-lighting-c" not in answer["contract_types"]
+
+
+def test_those_two_contracts_count_together_toward_fifty_kw(ask):
+    answer = ask("capacity", KVA | {"equipment": [*inputs(52_000), MOTOR]})  # 41.4 kVA
+
+    assert (answer["size"], answer["power_kw"]) == ("41", "9")
+    assert "under 50 kW" in answer["notes"][-1]
+
+
+@pytest.mark.parametrize(
+    ("body", "size", "amperes"),
+    [
+        (breaker(15, "1p3w"), "3", 30),
+        (breaker(30, "1p2w-100"), "3", 30),
+        (breaker(30, "1p3w"), "6", 60),
+        (breaker(31, "1p3w"), "6", None),
+        ({"equipment": inputs(3300)}, "3", 40),  # 3.135 kVA is more than 30 A carries.
+        ({"equipment": inputs(401)}, "1", 5),
+        ({"equipment": inputs(100)}, "1", 10),  # 従量電灯A is not for a flat-rate load.
+        ({"maximum_demand": [0]}, "1", 5),
+    ],
+)
+def test_a_small_lighting_load_has_its_amperage_and_never_a_size_of_zero(ask, body, size, amperes):
+    answer = ask("capacity", KVA | body)
+
+    assert (answer["size"], answer["amperes"]) == (size, amperes)
+    assert any("Kansai" in note for note in answer["notes"]) == (size != "6")
+
+
+def test_each_type_has_its_own_smallest_amperage(ask):
+    working = ask("capacity", KVA | breaker(15, "1p3w"))["working"]
+    values = {step["label"]: step["value"] for step in working}
+
+    assert (values["Metered lighting B"], values["Temporary lighting B"]) == ("30 A", "40 A")
+
+
+@pytest.mark.parametrize(
+    ("body", "advice"),
+    [
+        (breaker(30, "1p3w"), "single-phase breaker"),
+        ({"equipment": [MOTOR, one("fluorescent_lamp", 40)]}, "Lamps cannot go"),
+    ],
+)
+def test_lighting_on_a_power_contract_is_pointed_out(ask, body, advice):
+    assert advice in ask("capacity", KW | body)["notes"][0]
+
+
 @pytest.mark.parametrize(("amperes", "warnings"), [(50, 0), (60, 1)])
 def test_fifty_kw_on_a_site_is_a_warning(ask, amperes, warnings):
     body = KW | {"maximum_demand": [44], "alongside": {"amperes": amperes}}
@@ -126,6 +207,7 @@ def test_fifty_kw_on_a_site_is_a_warning(ask, amperes, warnings):
         ({"equipment": inputs(9), "breaker": {"amperes": 30, "supply": "1p3w"}}, "exactly one"),
         ({}, "exactly one"),
         (TEST_CIRCUIT, "test_circuits"),
+        ({"equipment": [MOTOR], "outlets": 3}, "outlets: This is for a lighting contract"),
         (KW | {"equipment": inputs(900), "night_storage_va": 10}, "night_storage_va"),
     ],
 )
