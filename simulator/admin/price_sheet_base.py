@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from django import forms
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
@@ -17,7 +18,9 @@ from billing.admin.history import as_lines
 from billing.admin.merging import TheirChange
 from billing.catalogue import price_book
 from billing.engine.price_book import PriceBook
+from billing.engine.text import Text
 from billing.parsing.schema import validated
+from billing.wording import say
 from simulator.forms.layout.common_fields import method
 from simulator.forms.layout.form import LayoutForm
 from simulator.forms.layout.nodes import Group, Node, among, flattened, only_if
@@ -61,6 +64,7 @@ class PriceSheetForm(forms.ModelForm):
         stored = self.layout_form(self._opening_inputs())
         self.further_inputs = stored.hidden | stored.shown
         self.prices = self.layout_form(self.data) if self.is_bound else stored
+        self.assumptions: Sequence[Text] = ()
         self.stored_lines = as_lines(self.instance.sheet) if STORED in self.prices.shown else ""
 
     def _opening_inputs(self) -> dict[str, str]:
@@ -107,6 +111,7 @@ class PriceSheetForm(forms.ModelForm):
             with self.prices.explaining():
                 self.check(price_book(), sheet)
                 self.instance.sheet = sheet.as_data()
+                self.assumptions = self.prices.assumptions
         if self.prices.errors or not sheet:
             problems = self.prices.non_field_errors() or [gettext("Correct the prices below.")]
             self.add_error(None, " ".join(map(str, problems)))
@@ -121,6 +126,11 @@ class PriceSheetAdmin(AuditedAdmin):
         name = f"{self.opts.app_label}_{self.opts.model_name}_fields"
         redraw = self.admin_site.admin_view(self.redraw)
         return [path("fields/", redraw, name=name), *super().get_urls()]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        for note in form.assumptions:
+            self.message_user(request, say(note), messages.WARNING)
 
     def redraw(self, request: HttpRequest) -> HttpResponse:
         """Redraw the fields after a choice changes or a row's button is pressed. Save nothing."""

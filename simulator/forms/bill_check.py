@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -95,13 +96,16 @@ class BillForm(LayoutForm):
     def _listed(self) -> list[Plan]:
         return [plan for plan in (self.plan, self.new_plan) if plan]
 
+    @property
+    def _listed_bands(self) -> list[str]:
+        energies = [version.tariff.energy for plan in self._listed for version in plan.versions]
+        return [name for each in energies if each.by_time_of_day for name in each.meter_names]
+
     def _bands(self) -> bill_fields.Bands:
         def is_typed(name: str) -> Condition:
             return lambda picked: name in picked["name"]
 
-        energies = [version.tariff.energy for plan in self._listed for version in plan.versions]
-        listed = [name for each in energies if each.by_time_of_day for name in each.meter_names]
-        asked = dict.fromkeys(listed, only_if(True))
+        asked = dict.fromkeys(self._listed_bands, only_if(True))
         return asked | {name: is_typed(name) for name in BANDS if name not in asked}
 
     def _contract(self) -> tuple[Node, ...]:
@@ -161,7 +165,25 @@ class BillForm(LayoutForm):
         formulas = usual_formulas(self.book, self.area, month)
         return sheet | {"adjustments": formulas, "adjustments_assumed": True}
 
+    def _drop_spare_bands(self, request: dict[str, Any]) -> None:
+        """Every band row brings a field for its kWh, which a row that is left out does not need."""
+        change = request.get("change", {})
+        sheets = [part["price_sheet"] for part in (request, change) if "price_sheet" in part]
+        priced = {band.get("name") for sheet in sheets for band in sheet.get("bands", ())}
+        spare = set(self.picked["name"]) - priced - set(self._listed_bands) if priced else ()
+        readings = {
+            "kwh_by_band": request.get("kwh_by_band", {}),
+            "change.kwh_by_band_before": change.get("kwh_by_band_before", {}),
+        }
+        for name, (group, used) in product(spare, readings.items()):
+            field = f"{group}.{name}"
+            if self.has_error(field, "required"):
+                del self.errors[field]
+            if typed.normalise(used.pop(name, "0")) != "0":
+                self.add_error(field, _("Type this band's price and hours above, or clear this."))
+
     def _completed(self, request: dict[str, Any]) -> dict[str, Any]:
+        self._drop_spare_bands(request)
         area = {"area": self.area.value} if "price_sheet" in request else {}
         return _with_typed_discounts(request) | area
 

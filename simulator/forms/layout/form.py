@@ -174,8 +174,9 @@ class LayoutForm(forms.Form):
     # These methods turn the fields into a request.
 
     def request(self, schema: type[Request]) -> Request | None:
-        """Return the validated request, or None with the reasons in `errors`."""
+        """Return the request, or None with the reasons in `errors`. Show `assumptions` with it."""
         self.full_clean()
+        self.assumptions: list[Text] = []
         with self.explaining():
             self.values = self._read(self.root, "") or {}
         incomplete = bool(self.errors)
@@ -232,7 +233,7 @@ class LayoutForm(forms.Form):
                 self._refuse(
                     InputError(path, Text("Too long. The limit is %(limit)s.", limit=node.limit))
                 )
-            rows = [row for row in part.children if row.is_filled]
+            rows = self._read_rows_in_use(node, part)
             value: Any = [self._read_row(row, f"{path}.{i}") for i, row in enumerate(rows)]
         else:
             value = self.cleaned_data.get(part.field.name)
@@ -241,6 +242,25 @@ class LayoutForm(forms.Form):
         if node.needed:
             self._miss(part.field.name)
         return None
+
+    def _read_rows_in_use(self, node: Rows, part: Part) -> list[Part]:
+        """Blank the leftovers, and return the rows that still hold something."""
+        rows = [row for row in part.children if row.is_filled]
+        names = [{leaf.node.name: leaf.key for leaf in row.leaves()} for row in rows]
+        # An input that its field refused is not blank, although it has no cleaned value.
+        if any(key not in self.cleaned_data for row in names for key in row.values()):
+            return rows
+        typed = [{name: self.cleaned_data[key] for name, key in row.items()} for row in names]
+        leftovers = node.leftovers(typed)
+        blanked = {names[row][name] for row, name in leftovers.inputs}
+        self.cleaned_data |= dict.fromkeys(blanked, "")
+        if leftovers.note and leftovers.note not in self.assumptions:
+            self.assumptions.append(leftovers.note)
+        return [
+            row
+            for row in rows
+            if any(leaf.is_filled and leaf.key not in blanked for leaf in row.leaves())
+        ]
 
     def _read_row(self, row: Part, path: str) -> Any:
         self._targets[path] = row.field.name

@@ -6,9 +6,11 @@ Names are those of the request that the form fills in. The request's schema does
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils.functional import Promise
+
+from billing.engine.text import Text
 
 Words = str | Promise
 Choices = Sequence[tuple[str, Words]]
@@ -82,6 +84,13 @@ class Group(Node):
     blame: str = ""  # This field shows the group's errors, else its heading or first field does.
 
 
+class Leftovers(NamedTuple):
+    """The prefilled inputs that nobody meant, which are read as if they were blank."""
+
+    inputs: Sequence[tuple[int, str]] = ()  # Each is a row's position and a field's name.
+    note: Text | None = None  # It says what reading them so assumes.
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rows(Node):
     """A list of rows, ignoring blank ones. A row with one unnamed entry is a plain value."""
@@ -89,6 +98,8 @@ class Rows(Node):
     of: Sequence[Node]
     add: Words
     limit: int = 25
+    # It is given what is typed in each row that is not blank.
+    leftovers: Callable[[Sequence[Mapping[str, str]]], Leftovers] = lambda rows: Leftovers()
 
 
 def flattened(value: object, key: str = "") -> dict[str, str]:

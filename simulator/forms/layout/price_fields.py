@@ -18,6 +18,7 @@ from billing.engine.text import Name
 from billing.parsing.lists import hours_of
 from billing.prices.charge_kinds import CHARGE_KINDS, ChargeField, as_typed, fields_of
 from billing.wording import say, say_lazily
+from simulator.forms.layout import spare_rows
 from simulator.forms.layout.common_fields import BANDS, TEXT, YEN_PER_KWH, folded, kwh, method, yen
 from simulator.forms.layout.nodes import (
     Condition,
@@ -34,8 +35,8 @@ from simulator.forms.layout.nodes import (
 )
 
 USUAL_ROWS = {
-    "tiers": [{"up_to": 120}, {"up_to": 300}, {}],
-    "bands": [{"name": "day", "hours": "07-23"}, {"name": "night", "hours": "23-07"}],
+    "tiers": [*({"up_to": limit} for limit in spare_rows.USUAL_LIMITS), {}],
+    "bands": [{"name": name, "hours": hours} for name, hours in spare_rows.USUAL_HOURS.items()],
 }
 _FIXED = {
     "basic": _("A basic charge, as on the bill"),
@@ -109,7 +110,7 @@ def _energy_charge(kinds: Sequence[str]) -> tuple[Node, ...]:
             choices=[(name, capfirst(say_lazily(band_name(name)))) for name in BANDS],
             width="",
         ),
-        _per_kwh("price", _PRICE),
+        Entry("price", _PRICE, unit=YEN_PER_KWH, needed=True),
         Entry("hours", _("Hours of the day"), attrs={"placeholder": "07-23"}, read=hours_of),
         Pick(
             "days",
@@ -127,7 +128,11 @@ def _energy_charge(kinds: Sequence[str]) -> tuple[Node, ...]:
         method(_("Energy charge"), *((k, _ENERGY[k]) for k in kinds), name="energy", pills=True),
         Rows(
             "tiers",
-            hint=_("Leave the last tier's limit empty."),
+            hint=_(
+                "The last tier needs no limit. "
+                "With one price or two, leave the other rows as they are."
+            ),
+            leftovers=spare_rows.among_tiers,
             of=(kwh("up_to", _("Up to")), _per_kwh("price", _PRICE)),
             add=_("Add a tier"),
             limit=8,
@@ -137,6 +142,8 @@ def _energy_charge(kinds: Sequence[str]) -> tuple[Node, ...]:
         Group("seasons", of=seasons, when=among("energy", "seasons"), needed=True),
         Rows(
             "bands",
+            hint=_("For one price at all hours, choose “By tier”."),
+            leftovers=spare_rows.among_bands,
             of=band,
             add=_("Add a band"),
             limit=8,

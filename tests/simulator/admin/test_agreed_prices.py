@@ -97,8 +97,9 @@ def test_typed_prices_make_a_sheet_that_opens_in_the_same_fields(typed, data):
     [
         ({"basic": ""}, "basic"),
         ({"tiers.0.price": ""}, "tiers-all"),
-        ({"tiers.0.up_to": "120"}, "tiers-all"),
-        ({"tiers.n": "2", "tiers.1.up_to": "300"}, "tiers.1.price"),
+        ({"tiers.0.up_to": "200"}, "tiers-all"),
+        ({"tiers.n": "2", "tiers.1.up_to": "280"}, "tiers.1.price"),
+        (DAY_AND_NIGHT | {"bands.1.price": ""}, "bands.1.price"),
         (SEASONS | {"seasons.other": ""}, "seasons.other"),
         (DAY_AND_NIGHT | {"bands.1.hours": "late"}, "bands-all"),
         ({"fixed": "minimum_block", "minimum_block.kwh": "15"}, "minimum_block.yen"),
