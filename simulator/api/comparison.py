@@ -24,7 +24,7 @@ from simulator.bill_check.request import OptionNames, known_options
 from simulator.comparison import verdict
 from simulator.comparison.appliance_catalogue import appliance_catalogue
 from simulator.comparison.ranking import NOT_YET_TRADED, Comparison, Obstacle, PlanYear, compare
-from simulator.comparison.scenario import Scenario, resolve
+from simulator.comparison.scenario import KnownMonths, Scenario, resolve
 from simulator.comparison.stated_usage import (
     Appliances,
     HalfHourReadings,
@@ -58,6 +58,9 @@ class CompareRequest(PlaceRequest):
     household: HouseholdRequest | None = Field(None, description="In place of kwh")
     appliances: ListOrPreset | None = Field(
         None, description="The whole home's, or the name of a preset, in place of kwh"
+    )
+    known_months: KnownMonths | None = Field(
+        None, description="The kWh of some bills, by month number. They replace those months."
     )
     additions: ApplianceRequests = Field([], description="To be bought, on top of that use")
     all_electric: StrictBool = Field(False, description="An all-electric home, with an EcoCute")
@@ -117,6 +120,7 @@ class CompareRequest(PlaceRequest):
             all_electric=self.all_electric,
             usage=self._usage(book),
             additions=entries_of(self.additions, appliance_catalogue(book), "additions"),
+            known_months=self.known_months,
             night_percent=self.night_percent,
             first_month=self.first_month,
             no_leaving_fee=self.no_leaving_fee,

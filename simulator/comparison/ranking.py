@@ -202,11 +202,10 @@ class Comparison:
 
     def standing(self, year: PlanYear) -> int:
         """Return the total that gives the plan its place. An old total would flatter it."""
-        if year is not self.current or self.has_sure_current or not self.ranked:
+        if year.obstacle is None or self.has_sure_current or not self.ranked:
             return year.total
-        others = [each for each in self.ranked if each is not year] or [year]
-        saving = self.saving(others[0])
-        return others[-1].total + 1 if saving is None else others[0].total + saving
+        saving = self.saving(self.ranked[0])
+        return self.ranked[-1].total + 1 if saving is None else self.ranked[0].total + saving
 
     @property
     def footing(self) -> Month | None:

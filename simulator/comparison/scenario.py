@@ -10,13 +10,14 @@ from decimal import Decimal
 from typing import Annotated, Any, Self
 
 from billing.engine.areas import Area
+from billing.engine.charges.bands import Banded
 from billing.engine.errors import InputError
 from billing.engine.plans import Plan, Use
 from billing.engine.price_book import PriceBook
 from billing.engine.rounding import truncate_to_sen
 from billing.engine.text import Text
 from billing.engine.usage import Usage
-from billing.parsing.schema import BillMonth, ContractSize, Percent, Strict, validated, whole
+from billing.parsing.schema import BillMonth, ContractSize, Kwh, Percent, Strict, validated, whole
 from billing.prices.sheets import SHEET_SLUG, PriceSheet
 from billing.wording import Yen
 from simulator.comparison.ranking import (
@@ -30,6 +31,7 @@ from simulator.comparison.stated_usage import (
     ApplianceEntry,
     Appliances,
     BillAmount,
+    OneBill,
     StatedUsage,
     UsageContext,
     uses_of,
@@ -37,7 +39,7 @@ from simulator.comparison.stated_usage import (
 from simulator.usage.estimate.additions import YearWithAdditions
 from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
 from simulator.usage.estimate.bills import UsagePattern
-from simulator.usage.reshaping import resized
+from simulator.usage.reshaping import resized, with_billed_bands
 from simulator.usage.shapes import Profile
 from simulator.usage.year import YearOfUse, night_percent_of_bands
 
@@ -50,6 +52,7 @@ _SHOWN_BY = (
     ({"ev-6kw"}, "electric-vehicle"),
 )
 BANDS_DO_NOT_FIT = Text("The time bands in this link are damaged. Enter the share used at night.")
+KnownMonths = dict[Annotated[int, whole(low=1, high=12)], Kwh]
 
 
 class MeasuredBands(Strict):
@@ -78,7 +81,7 @@ class Scenario(Strict):
     first_month: BillMonth | None = None  # None stands for next month, whenever that is.
     no_leaving_fee: bool = False
     # These bills are known, by month number. They replace those months of `usage`.
-    known_months: dict[Annotated[int, whole(low=1, high=12)], AnyKwh] | None = None
+    known_months: KnownMonths | None = None
     sheet_size: ContractSize | None = None  # The sheet's basic charge is for this, not `contract`.
     unmatched_plan: str | None = None  # This plan did not give the total of the person's bill.
 
@@ -113,13 +116,26 @@ class Scenario(Strict):
         bands = self.measured_bands
         if bands is None or self.night_percent is not None:
             return self.night_percent
+        return night_percent_of_bands(
+            Usage.banded(bands.kwh), self._billed_under(book, bands), bands.month
+        )
+
+    def _billed_under(self, book: PriceBook, bands: MeasuredBands) -> Banded:
         try:
             energy = self.plan_named(book, bands.plan).version_for(bands.month).tariff.energy
         except InputError as error:
             raise InputError("measured_bands", BANDS_DO_NOT_FIT) from error
-        if not (energy.by_time_of_day and bands.kwh.keys() <= set(energy.meter_names)):
+        if not (isinstance(energy, Banded) and bands.kwh.keys() <= set(energy.meter_names)):
             raise InputError("measured_bands", BANDS_DO_NOT_FIT)
-        return night_percent_of_bands(Usage.banded(bands.kwh), energy, bands.month)
+        return energy
+
+    def with_measured_bands(self, book: PriceBook, year: YearOfUse) -> YearOfUse:
+        """The bill that the year was estimated from keeps its bands, and so its total."""
+        bands = self.measured_bands
+        if bands is None or self.night_percent is not None or not isinstance(self.usage, OneBill):
+            return year
+        billed = Usage.banded(bands.kwh).by_band or {}
+        return with_billed_bands(year, bands.month.number, self._billed_under(book, bands), billed)
 
 
 @dataclass(frozen=True)
@@ -157,10 +173,11 @@ def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> Re
         options, profile = options | {ALL_ELECTRIC, NIGHT_STORAGE}, Profile.ALL_ELECTRIC
     pattern = UsagePattern(scenario.area, profile, scenario.night_share(book))
 
-    year = stated = scenario.usage.year(UsageContext(book, pattern, plan, contract, options))
+    stated = scenario.usage.year(UsageContext(book, pattern, plan, contract, options))
+    year = scenario.with_measured_bands(book, stated)
     if known := scenario.known_months:
         months = enumerate(stated.monthly_kwh, start=1)
-        year = resized(stated, tuple(known.get(number, kwh) for number, kwh in months))
+        year = resized(year, tuple(known.get(number, kwh) for number, kwh in months))
     known_year = year
     if added := uses_of(scenario.additions, book):
         year = YearWithAdditions(year, year_of_appliances(added))

@@ -64,6 +64,11 @@ class ApplianceRow(LiveForm):
         return [(name, value) for name, value in given if self.usual_values.get(name, "") != value]
 
     @property
+    def title(self) -> str:
+        own_name = self.data.get(self.add_prefix("name")) if "name" in self.fields else ""
+        return own_name or say(self.usual.name)
+
+    @property
     def number(self) -> str:
         return str(self.prefix)[1:]
 
@@ -168,7 +173,7 @@ class ApplianceList:
             message = gettext("A list can hold up to %(most)s appliances.") % {"most": MAX_ROWS}
             return [Problem(f"id_{self.prefix}-pick", "", message)]
         return [
-            problem._replace(label=f"{say(row.usual.name)} / {problem.label}")
+            problem._replace(label=f"{row.title} / {problem.label}")
             for row in self.rows
             for problem in problems_of(row)
         ]

@@ -172,7 +172,7 @@ class Inputs:
             scenario = site.scenario().but(
                 usage=usage, known_months=known, additions=listed if form else ()
             )
-            self.resolved = resolve(self.book, scenario, site.cleaned_data["current"])
+            self.resolved = resolve(self.book, scenario)
         except InputError as error:
             if form is None or error.field == "measured_bands":
                 site.add_error("night" if "night" in site.fields else None, say(error.text))

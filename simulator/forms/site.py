@@ -167,12 +167,12 @@ class SiteForm(LiveForm):
         earlier = dict(each.rpartition(".")[::2] for each in self.data.get("earlier", "").split())
         usual = next((plan.slug for plan in self.offer.plans if plan.regulated), NO_PLAN)
         plan = self.book.plans.get(slug)
-        if drawn_for != here:
+        if self.data.get("sheet") and not slug:
+            slug = SHEET_SLUG
+        elif drawn_for != here:
             if slug and not (plan and plan.regulated):
                 earlier[drawn_for] = slug
             slug = earlier.pop(here, slug if plan in self.offer.plans else usual)
-        elif self.data.get("sheet") and not slug:
-            slug = SHEET_SLUG
         # A link or a record that names a plan of this area means it, even if it does not fit.
         elif not slug or (plan and plan.area is not self.supply_area):
             slug = usual

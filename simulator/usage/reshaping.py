@@ -3,7 +3,7 @@
 Advice asks "what if?" of these years, so that it starts from the figures in the ranking.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -121,6 +121,33 @@ def shifted(year: YearOfUse, night_percent: int) -> YearOfUse:
         year.monthly_kwh,
         lambda month: [(year.load(month), 1 - share), (moved.load(month), share)],
     )
+
+
+@dataclass
+class _BilledLoad(_MixedLoad):
+    """Under the time bands that a bill was measured in, the kWh divide as they did on it."""
+
+    bands: Banded
+    billed: Mapping[str, int]
+
+    def in_bands(self, bands: Banded) -> Usage:
+        if bands.schedule != self.bands.schedule:
+            return super().in_bands(bands)
+        total = self.in_total().kwh
+        shares = apportion(total, [self.billed.get(name, 0) for name in bands.rates])
+        return Usage(total, dict(zip(bands.rates, shares, strict=True)))
+
+
+def with_billed_bands(
+    year: YearOfUse, month_number: int, bands: Banded, billed: Mapping[str, int]
+) -> YearOfUse:
+    def parts_of(month: Month) -> _Parts:
+        parts = [(year.load(month), Decimal(1))]
+        if month.number == month_number and any(billed.values()):
+            return [(_BilledLoad(parts, bands, billed), Decimal(1))]
+        return parts
+
+    return _ChangedYear(year, year.monthly_kwh, parts_of)
 
 
 def without(year: YearOfUse, part: YearOfUse) -> YearOfUse:

@@ -122,8 +122,9 @@ def fuel_scenarios(request: HttpRequest, inputs: Inputs, situation: Situation) -
         )
     except InputError as error:
         return context | {"error": error.text}
-    rows = fuel_risk.fuel_table(book, compare(book, situation), context["rise"])
-    unforeseeable = [why for year, _totals in rows if (why := fuel_risk.why_unforeseeable(year))]
+    comparison = compare(book, situation)
+    rows = fuel_risk.fuel_table(book, comparison, context["rise"])
+    unforeseeable = list(filter(None, map(fuel_risk.why_unforeseeable, comparison.contenders)))
     return context | {"rows": rows, "unforeseeable": unforeseeable}
 
 

@@ -28,6 +28,34 @@ def choose(page, name):
     page.get_by_role("radio", name=name, exact=True).check()
 
 
+@pytest.mark.parametrize("locale", ["ja", "en"])
+def test_a_phone_gets_from_a_blank_page_to_its_own_answer_in_five_taps(
+    open_page, assert_accessible, locale
+):
+    page = open_page("/", width=375, height=667, locale=locale, has_touch=True)
+    expect(page.locator("#answer .example")).to_be_in_viewport()
+    expect(page.locator("#basis .primary")).to_have_count(0)
+    answer_top = page.locator("#answer").bounding_box()["y"]
+    for question in ("#id_where", ".amperes", "#id_current", "#id_kwh", "#id_month"):
+        box = page.locator(question).bounding_box()
+        assert box["y"] > 0 and box["y"] + box["height"] <= answer_top, question
+
+    page.tap("#id_where")
+    page.keyboard.type("460-0008")
+    expect(page.locator("#part-area")).to_contain_text("名古屋市中区")
+    page.get_by_role("radio", name="40A").tap()
+    page.tap("#id_kwh")
+    page.keyboard.type("350")
+
+    expect(page.locator(".year-bars")).to_contain_text(" 350")
+    expect(page.locator("#answer .example")).to_have_count(0)
+    expect(page.locator(".headline")).to_be_in_viewport(ratio=1)
+    expect(page.locator("#plan-chubu-juryo-b .badge.accent")).to_have_count(1)
+    expect(page.locator("#basis .point")).to_have_count(1)
+    assert "amperes=40" in page.url and "kwh=350" in page.url
+    assert_accessible(page)
+
+
 def test_amperage_use_and_appliances_change_the_totals_live(open_page, assert_accessible):
     page = open_page(START)
     page.evaluate("window.sameDocument = true")
@@ -39,7 +67,7 @@ def test_amperage_use_and_appliances_change_the_totals_live(open_page, assert_ac
     kwh.fill("")
     changes_total(page, lambda: kwh.press_sequentially("３７4", delay=250))
     page.get_by_label("On the bill of").first.select_option("8")
-    expect(page.get_by_label("Aug", exact=True)).to_have_value("374")
+    expect(page.locator(".year-bars")).to_contain_text("Aug 374")
     kwh.focus()
     kwh.press("Home")
     changes_total(page, lambda: kwh.press("1"))
@@ -47,11 +75,13 @@ def test_amperage_use_and_appliances_change_the_totals_live(open_page, assert_ac
     assert kwh.evaluate("input => [input.value, input.selectionStart]") == ["1３７4", 1]
 
     changes_total(page, lambda: choose(page, "Appliances"))
-    count = page.get_by_role("group", name="Fridge").get_by_label("Count")
+    fridge = page.get_by_role("group", name="Fridge")
+    fridge.locator("summary").click()
+    count = fridge.get_by_label("Count")
     changes_total(page, lambda: count.fill("2"))
     expect(count).to_be_focused()
-    page.locator("#id_a-pick").select_option("ev")
-    changes_total(page, page.locator("#a-add").click)
+    expect(fridge.locator(".cost")).to_contain_text("×2")
+    changes_total(page, page.get_by_role("button", name="Add EV charging (3 kW)").click)
     changes_total(page, page.get_by_role("button", name="Remove EV charging").click)
     expect(page.locator("#part-estimate")).to_contain_text("The smallest contract")
 
@@ -100,7 +130,7 @@ def test_nothing_is_sent_while_an_ime_is_composing(open_page):
     page = open_page(START)
     page.locator("#id_kwh").select_text()
     sent = []
-    page.on("request", lambda request: request.is_navigation_request() or sent.append(request.url))
+    page.on("request", lambda request: request.resource_type != "xhr" or sent.append(request.url))
     ime = page.context.new_cdp_session(page)
     ime.send("Input.imeSetComposition", {"text": "５０", "selectionStart": 2, "selectionEnd": 2})
     page.wait_for_timeout(600)
@@ -118,11 +148,11 @@ def test_an_older_answer_never_replaces_a_newer_one(open_page):
     with page.expect_request(re.compile("kwh=111")):
         page.fill("#id_kwh", "111")
     page.fill("#id_kwh", "222")
-    expect(page.locator("#id_m1")).to_have_value("222")
+    expect(page.locator(".year-bars")).to_contain_text("Jan 222")
     held[0].continue_()
     page.wait_for_timeout(600)
 
-    expect(page.locator("#id_m1")).to_have_value("222")
+    expect(page.locator(".year-bars")).to_contain_text("Jan 222")
 
 
 @pytest.mark.slow
@@ -140,19 +170,21 @@ def test_every_way_in_ends_in_a_ranking(open_page, assert_accessible):
     page = open_page(START)
     expect(page.locator(".plan").first).to_be_visible()
 
-    changes_total(page, lambda: choose(page, "One bill's yen"))
+    changes_total(page, lambda: choose(page, "Yen"))
     changes_total(page, lambda: page.fill("#id_yen", "１５，０００円"))
     changes_total(page, lambda: choose(page, "Household"))
     changes_total(page, lambda: choose(page, "4"))
-    changes_total(page, lambda: page.fill("#id_m3", "900"))
-    expect(page.get_by_role("radio", name="12 months")).to_be_checked()
-    page.click("#additions summary")
-    changes_total(page, page.locator("#x-add").click)
+    page.click("#known summary")
+    changes_total(page, lambda: page.fill("#id_k3", "900"))
+    choose(page, "12 months")
+    expect(page.locator("#id_m3")).to_have_value("900")
+    page.click("#additions > summary")
+    changes_total(page, page.locator("#x-add-ev").click)
     changes_total(page, page.locator("#x0-remove").click)
     changes_total(page, lambda: choose(page, "Appliances"))
     changes_total(page, page.locator("#preset-single").click)
 
-    choose(page, "Meter file")
+    choose(page, "File")
     file = {"name": "meter.csv", "mimeType": "text/csv", "buffer": METER_FILE.encode()}
     changes_total(page, lambda: page.set_input_files("#id_files", file))
     expect(page.locator("#part-upload")).to_contain_text("48 missing")
@@ -163,11 +195,9 @@ def test_every_way_in_ends_in_a_ranking(open_page, assert_accessible):
     page.fill("#id_pasted", "年月\t使用量\n2026/1\t500\n2026/2\t480")
     changes_total(page, page.get_by_role("button", name="Read these cells").click)
 
-    page.click("#by-number summary")
-    page.fill("#id_place", "416-0913")
-    page.press("#id_place", "Enter")
-    changes_total(page, page.get_by_role("button", name="Chubu area").click)
-    expect(page.locator("#id_prefecture")).to_have_value("22")
+    page.fill("#id_where", "416-0913")
+    expect(page.locator("#part-area")).to_contain_text("富士市 is split")
+    changes_total(page, lambda: page.select_option("#id_area", "chubu"))
     expect(page.locator("#id_current")).to_have_value("chubu-juryo-b")
 
 
@@ -175,14 +205,22 @@ def test_every_way_in_ends_in_a_ranking(open_page, assert_accessible):
 def test_advice_unfolds_into_its_working(open_page, assert_accessible):
     page = open_page(f"{START}&mode=appliances")
     page.locator("#advice").scroll_into_view_if_needed()
-    for name in ("fuel", "amperage", "appliances", "break-even", "shifting"):
+    for name in ("fuel", "amperage", "appliances", "shifting", "months"):
         page.click(f"#advice-{name} > summary")
 
     page.locator("#id_rise").fill("200")
     expect(page.locator("#fuel-table")).to_contain_text("Fuel +200%")
+    page.click("#compare-plans > summary")
     page.select_option("#id_plan_3", "eneos-tokyo")
-    expect(page.locator("#side-by-side .wide thead")).to_contain_text("ENEOS")
+    expect(page.locator(".side-by-side thead")).to_contain_text("ENEOS")
     assert_accessible(page)
+
+    changes_total(page, lambda: choose(page, "60A"))
+    expect(page.locator(".side-by-side thead")).to_contain_text("ENEOS")
+    page.reload()
+    page.locator("#advice").scroll_into_view_if_needed()
+    page.click("#advice-fuel > summary")
+    expect(page.locator("#fuel-table")).to_contain_text("Fuel +200%")
 
 
 def test_it_works_without_javascript(open_page):
@@ -207,7 +245,8 @@ def test_the_language_follows_the_browser_and_the_switch_keeps_the_inputs(open_p
 @pytest.mark.slow
 def test_on_a_phone_the_headline_stays_in_view(open_page):
     page = open_page(START, width=375)
-    page.locator("#id_m12").scroll_into_view_if_needed()
+    choose(page, "Appliances")
+    page.locator("#a-add-fridge").scroll_into_view_if_needed()
     expect(page.locator(".headline")).to_be_in_viewport()
 
 

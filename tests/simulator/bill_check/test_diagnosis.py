@@ -97,7 +97,7 @@ def test_where_nothing_fits_no_cause_is_claimed(check, total, words):
     ("area", "unit", "expected"),
     [
         (Area.TOKYO, Decimal("-10.27"), (["tokyo"], False, False)),
-        (Area.TOKYO, Decimal("-1.23"), (["tokyo"], False, True)),
+        (Area.TOKYO, Decimal("-9.99"), (["tokyo"], False, True)),
         (Area.TOKYO, None, (["tokyo"], False, True)),
         # At the cap: (40,700 − 27,100) × 0.165 ÷ 1,000 = 2.24, less the subsidy.
         (Area.KANSAI, Decimal("-1.26"), (["kansai"], True, False)),

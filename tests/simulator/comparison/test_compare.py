@@ -129,14 +129,16 @@ def test_the_headline_owns_up_to_an_assumed_formula(book):
     verdict = verdict_on(result)
 
     assert result.best.plan.adjustments_assumed
-    assert say(verdict.headline).startswith("Switch to")
+    assert say(verdict.headline).endswith("less a year.")
+    assert "our estimate" in say(verdict.points[0])
     assert "assumed fuel formula" in say(verdict.caveats[0])
     assert say(result.best_with_known_formula.plan.title) in say(verdict.caveats[0])
 
 
 def test_when_nothing_is_cheaper_it_says_stay(book):
     best = compare(book, situation(book)).best.plan.slug
-    assert say(verdict_on(compare(book, situation(book, current=best))).headline).startswith("Stay")
+    headline = say(verdict_on(compare(book, situation(book, current=best))).headline)
+    assert headline.startswith("Of the plans that we can rank, none beats yours")
 
 
 def test_no_saving_is_stated_against_a_plan_that_cannot_be_priced(book):

@@ -174,5 +174,5 @@ def test_the_pages_show_the_replay_for_the_shipped_plans(client, db, current):
     assert "averaged ¥66.53" in page
     fuel = client.get("/compare/fuel/", query).text
     assert ("Fuel prices alone cannot say" in fuel) == (current != "tepco-juryo-b")
-    side_by_side = client.get("/compare/side-by-side/", query).text
+    side_by_side = client.get("/compare/side-by-side/", query | {"plan": current}).text
     assert ("another year may cost far more" in side_by_side) == (current != "tepco-juryo-b")

@@ -91,7 +91,7 @@ def test_the_page_and_the_api_give_the_same_total_and_range(client, post):
     cheap_plan(MEAN)
     unranked = post("compare", REQUEST).json()["unranked"]
     year = next(each for each in unranked if each["plan"] == "test-plan")
-    group = client.get(PAGE).text.partition('id="market-linked"')[2].partition("</summary>")[0]
+    group = client.get(PAGE).text.partition('id="market-linked"')[2].partition("</details>")[0]
 
     assert year["reason_code"] == "market-linked"
     assert f">¥{year['annual']:,}<" in group

@@ -106,7 +106,7 @@ def test_bad_input_is_explained_and_makes_no_quote(phone, bad):
 
 
 def test_a_draft_has_a_limit(phone):
-    assert phone.send(junk="x" * 30_000).status_code == 400
+    assert phone.send(kwh="x" * 50_000).status_code == 400
 
 
 def test_a_customers_call_starts_from_their_supply_points(rep):

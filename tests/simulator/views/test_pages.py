@@ -1,6 +1,5 @@
 """The comparison's pages, without a browser."""
 
-import re
 from datetime import timedelta
 from urllib.parse import urlencode
 
@@ -62,7 +61,8 @@ def test_the_answer_says_whether_the_use_is_an_estimate(live):
 def test_a_change_swaps_the_results_and_puts_the_inputs_in_the_url(live, client):
     response = live(**FLAT_260)
 
-    assert "<html" not in response.text and 'name="' not in response.text
+    assert "<html" not in response.text and "<select" not in response.text
+    assert 'type="text"' not in response.text
     assert "HX-Request" in response["Vary"]
     assert "¥114,732" in response.text  # 12 × 9,561
     assert "¥114,732" in client.get(response["HX-Push-Url"]).text
@@ -100,7 +100,9 @@ def test_full_width_input_gives_the_same_result(live):
     ("inputs", "field", "cause"),
     [
         ({"kwh": "abc"}, "kwh", "not a number"),
-        ({"kwh": ""}, "kwh", "required"),
+        ({"where": "10"}, "where", "all 7 digits"),
+        ({"where": "Atlantis"}, "where", "a prefecture"),
+        ({"k3": "x"}, "k3", "not a number"),
         ({"kwh": "1e999999"}, "kwh", "not a number"),
         ({"kwh": "-5"}, "kwh", "from 0 to 50,000"),
         ({"amperes": "35"}, "amperes", "35"),
@@ -113,7 +115,7 @@ def test_full_width_input_gives_the_same_result(live):
         ({"night": "101"}, "night", "from 0 to 100"),
         (FLAT_260 | {"m7": "x"}, "m7", "not a number"),
         ({"mode": "yen", "yen": "1"}, "yen", "a bill is from"),
-        ({"mode": "yen", "current": "none"}, "yen", "Choose your current plan"),
+        ({"mode": "yen", "supply": "power", "current": "none"}, "yen", "Choose your current plan"),
         ({"mode": "appliances", "a0-kind": "tv", "a0-count": "1000000"}, "a0-count", "0 to 99"),
         ({"mode": "appliances", "a0-kind": "warp-drive"}, "a0-count", "no longer listed"),
         ({"mode": "appliances", "shown-appliances": "yes"}, "a-pick", "at least one"),
@@ -125,12 +127,15 @@ def test_bad_input_gets_a_message_and_leaves_the_last_result(live, client, input
     response = live(**inputs)
 
     assert cause in problems(response)[f"id_{field}"]
-    assert 'id="results"' not in response.text and "HX-Push-Url" not in response
+    assert 'id="results"' not in response.text
     assert cause in client.get("/", BASE | inputs).text
+    if field != "prefecture":  # What was typed outlasts a reload, even though it is wrong.
+        assert cause in client.get(response["HX-Push-Url"]).text
 
 
 NAMES = "prefecture area supply amperes kva kw current sheet options all_electric night start mode"
 NAMES += " kwh month yen yen_month m1 people dwelling upload reading_day preset a0-kind a0-name"
+NAMES += " where k1 as_metered shown-way shown-contract earlier sheet_for unmatched z side_bill"
 NAMES += " a0-watts a-add a-pick a-remove x0-kind x0-hours shown-area shown-months rise plan bill"
 WORDS = "0 1 27 47 kansai shop power yen months household appliances file own ev none price-sheet"
 WORDS += " 2000-01 2060-12 2021-01 50000 single on"
@@ -165,9 +170,8 @@ def test_the_area_can_be_overridden(live):
     assert current(response).plan.slug == "tepco-juryo-b"
 
 
-def test_without_javascript_correcting_a_month_makes_the_months_the_input(client):
-    page = client.get("/", BASE).text
-    fields = dict(re.findall(r'name="(m\d+|shown-months)" value="([^"]*)"', page))
+def test_a_link_from_the_first_form_without_javascript_keeps_its_corrected_month(client):
+    fields = FLAT_260 | {"mode": "bill", "shown-months": " ".join(["260"] * 12)}
     untouched = client.get("/", BASE | fields | {"recalculate": "1", "kwh": "100", "month": "1"})
     corrected = client.get("/", BASE | fields | {"recalculate": "1", "m1": "777"})
 
