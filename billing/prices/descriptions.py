@@ -47,7 +47,7 @@ def _energy(tariff: Tariff) -> Iterator[Text]:
             yield Text("%(price)s a kWh, however much you use", price=Yen(prices[0]))
         else:
             yield Text(
-                "%(low)s to %(high)s a kWh, by how much you use",
+                "%(low)s to %(high)s a kWh, in tiers",
                 low=Yen(min(prices)),
                 high=Yen(max(prices)),
             )

@@ -50,8 +50,7 @@ def verdict_on(comparison: Comparison) -> Verdict:
             first=first,
             last=last,
         )
-    keeps = current is not None and comparison.has_sure_current and not saves
-    subject = current if keeps else comparison.best or comparison.reference
+    subject = current if _is_unbeaten(comparison) else best or comparison.reference
     money = _about if _is_estimate(comparison, subject) else Yen
     warnings = tuple(_warnings(comparison))
     return Verdict(
@@ -64,6 +63,14 @@ def verdict_on(comparison: Comparison) -> Verdict:
         (*(_price_risk(comparison, subject) if subject else ()), *warnings),
         subject,
     )
+
+
+def _is_unbeaten(comparison: Comparison) -> bool:
+    """Whether the first plan was fairly set against the current one, and none came out cheaper."""
+    savings = list(map(comparison.saving, comparison.ranked))
+    is_fair = bool(savings) and savings[0] is not None
+    is_sure = comparison.has_sure_current or (is_fair and comparison.footing is not None)
+    return is_sure and all((saving or 0) <= 0 for saving in savings)
 
 
 def _is_estimate(comparison: Comparison, subject: PlanYear | None) -> bool:
@@ -113,6 +120,11 @@ def _headline(comparison: Comparison, saving: int | None, money: _Money) -> Text
             "Of the plans that we can rank, none beats yours, at %(annual)s a year.",
             annual=money(current.total),
         )
+    if _is_unbeaten(comparison):
+        return Text(
+            "At the prices of %(month)s, none of the plans that we can rank beats yours.",
+            month=comparison.footing,
+        )
     if best is None:
         return Text("No plan can be ranked for this contract and period.")
     if len(comparison.ranked) == 1:
@@ -132,16 +144,19 @@ def _figures(comparison: Comparison, saving: int | None, money: _Money) -> Text 
     best, current = comparison.best, comparison.current
     if best is None:
         return _what_is_known(comparison, money)
-    if current is None or saving is None or (comparison.has_sure_current and saving <= 0):
+    if current is None or saving is None or saving <= 0:
         return None
     if month := comparison.footing:
         best, current = (comparison.year_as_of(year, month) for year in (best, current))
-    return Text(
+    figures = Text(
         "A year comes to %(annual)s, against %(own)s on %(current)s.",
         annual=money(best.total),
         own=money(current.total),
         current=current.plan.title,
     )
+    if month:
+        return Text("At the prices of %(month)s: %(figures)s", month=month, figures=figures)
+    return figures
 
 
 def _what_is_known(comparison: Comparison, money: _Money) -> Text | None:

@@ -6,6 +6,8 @@ from simulator.calculators import SECTIONS
 from tests.support.sweeps import sweep
 
 PAGES = [
+    "/",
+    "/?where=4160913&kwh=300&x0-kind=ev&k1=200&all_electric=on",
     "/?mode=appliances",
     "/?prefecture=47&supply=power",
     "/?kwh=x",

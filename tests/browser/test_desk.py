@@ -92,7 +92,7 @@ def test_a_whole_call_by_keyboard_from_search_to_a_shared_quote(page, open_page,
 @pytest.mark.slow
 def test_lighting_and_power_for_a_caller_with_no_record(page):
     loading(page, "Alt+b")
-    page.select_option("#id_prefecture", "34")
+    page.fill("#id_where", "広島")
     press(page, "Alt+y")
     page.keyboard.type("新規 商店")
     loading(page, "Alt+g")
@@ -127,12 +127,10 @@ def test_a_meter_file_and_a_postal_code_are_read_in_a_call(page):
     data = meter_samples.as_csv(meter_samples.plain_rows())
     page.set_input_files("#id_files", {"name": "a.csv", "mimeType": "text/csv", "buffer": data})
     expect(page.locator("#part-upload")).to_contain_text("half-hourly readings")
-    page.get_by_text("Find the area by postal code").click()
-    page.fill("#id_place", "530-0001")
-    page.press("#id_place", "Enter")
-    expect(page.locator("#id_prefecture")).to_have_value("27")
+    page.fill("#id_where", "530-0001")
+    expect(page.locator("#part-area")).to_contain_text("Kansai")
     page.reload()
-    expect(page.locator("#id_prefecture")).to_have_value("27")
+    expect(page.locator("#part-area")).to_contain_text("Kansai")
     expect(page.locator("#part-upload")).to_contain_text("half-hourly readings")
 
 
@@ -153,6 +151,7 @@ def test_tabbing_over_a_button_does_not_press_it(page):
     rows = page.locator("#part-appliances .appliance")
     expect(rows.first).to_be_visible()
     count = rows.count()
+    page.locator("#a0-fold > summary").click()
     page.locator("#id_a0-count").fill("2")
     page.locator("#a1-remove").focus()
     expect(page.locator("#saved")).to_have_text("Saved")

@@ -29,6 +29,8 @@ from tests.support.server import Server, Visitor
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/database.sql.gz"))
 # A migration that moves data on purpose names the old "table.column" here, and tests the move.
 MOVED = {"billing_shippedgroup.granted"}
+# These totals came from an average month whose year was 1 kWh off twelve times that month.
+CORRECTED = {"¥205,508": "¥205,528", "¥123,597": "¥123,561"}
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda folder: folder.name)
@@ -135,7 +137,7 @@ def test_its_open_calls_show_what_was_typed_and_the_same_total(release, server, 
     for path, words in json.loads((release / "open_calls.json").read_text("utf-8")).items():
         page = staff.get(server.url + path).text
         assert 'name="desk-contract"' in page, path
-        assert [each for each in words if each not in page] == [], path
+        assert [each for each in words if CORRECTED.get(each, each) not in page] == [], path
 
 
 @pytest.mark.slow
@@ -159,7 +161,7 @@ def test_its_saved_comparisons_show_the_same_total(release, server):
     for url, total in json.loads((release / "comparisons.json").read_text()).items():
         page = Visitor().get(server.url + url).text
         own_row = page.partition('<span class="badge accent">')[0].rpartition("<summary>")[2]
-        assert f"¥{total:,}" in own_row, url
+        assert CORRECTED.get(f"¥{total:,}", f"¥{total:,}") in own_row, url
 
 
 def test_its_exported_catalogue_imports_whole(release, db):

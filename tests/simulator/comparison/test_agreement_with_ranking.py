@@ -78,7 +78,7 @@ def test_no_sentence_contradicts_the_ranking(book, data, area):
     assert values_of(verdict.headline).get("plan") in (None, comparison.best.plan.title)
     if verdict.saves:
         assert first is rows[0] and first.difference == f"−¥{comparison.saving(comparison.best):,}"
-    elif "none beats yours" in say(verdict.headline):
+    elif "beats yours" in say(verdict.headline):
         assert not any(row.cheaper for row in rows)
 
     advice = break_even(book, comparison)
@@ -148,6 +148,14 @@ def test_against_an_outdated_plan_both_are_priced_as_in_its_last_month(book):
     assert "about ¥2,400 less" in say(verdict.headline)
     assert "both plans at that month's prices" in say(verdict.points[-1])
     assert comparison.contenders[0].plan.slug == "rival"
+
+
+def test_an_outdated_plan_that_was_the_cheapest_is_not_given_up_for_a_dearer_one(book):
+    book = with_versions(book, mine=[(OLD, LAST, 30)], rival=[(OLD, None, 31), (NEW, None, 29)])
+    verdict = verdict_on(compared(book, "mine"))
+
+    assert say(verdict.headline).startswith("At the prices of Nov 2026, none of the plans")
+    assert (verdict.saves, verdict.subject.plan.slug) == (False, "mine")
 
 
 @pytest.mark.parametrize(("price", "saving"), [(25, 6000), (29, None)])
