@@ -30,7 +30,7 @@ def changes(count, seed=1):
 
 def first_page(server):
     connection = server.connect()
-    assets = re.findall(r'(?:src|href)="(/static/[^"]+)"', get(connection, "/").decode())
+    assets = re.findall(r'(?:src|href)="(/static/[^"#]+)', get(connection, "/").decode())
     paths = ["/", "/compare/advice/", *set(assets)]
     size = sum(len(get(connection, path, {"Accept-Encoding": "gzip"})) for path in paths)
     return Result("first page, kB compressed", size / 1000, 150, f"{len(paths)} requests")
