@@ -12,7 +12,7 @@ from config import refusals
 
 # A request that stores or parses a file counts as this many requests.
 FILE_WEIGHT = 20
-FILE_PATHS = ("/compare/upload/", "/api/v1/usage")
+FILE_PATHS = ("/compare/upload/", "/api/v1/usage", "/check/read/", "/api/v1/read-bill")
 PROBES = ("/healthz", "/livez")
 
 

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from simulator.views import comparison, comparison_details, fuel, plans, tools
+from simulator.views import bill_reading, comparison, comparison_details, fuel, plans, tools
 
 urlpatterns = [
     path("", comparison.comparison, name="compare"),
@@ -13,6 +13,7 @@ urlpatterns = [
     path("compare/side-by-side/", comparison_details.side_by_side, name="side-by-side"),
     path("compare/readings/", comparison_details.readings, name="readings"),
     path("check/", tools.check, name="check"),
+    path("check/read/", bill_reading.read, name="read-bill"),
     path("tools/", tools.index, name="tools"),
     path("tools/<slug:section>/", tools.section, name="tool-section"),
     path("tools/<slug:section>/<slug:slug>/", tools.tool, name="tool"),

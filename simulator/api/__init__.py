@@ -1,6 +1,6 @@
 """The JSON API. It stores nothing and needs no login."""
 
-from simulator.api import bills, calculators, comparison, plans, usage
+from simulator.api import bill_reading, bills, calculators, comparison, plans, usage
 from simulator.api.reference import ReferencePage
 from simulator.api.transport import API, ExactJSON, handle_errors
 
@@ -16,6 +16,7 @@ api = API(
 handle_errors(api)
 api.add_router("", plans.router)
 api.add_router("", bills.router)
+api.add_router("", bill_reading.router)
 api.add_router("", comparison.router)
 api.add_router("", calculators.router)
 api.add_router("", usage.router)

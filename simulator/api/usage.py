@@ -5,10 +5,10 @@ from django.http import HttpRequest
 from ninja import Router, Status
 from pydantic import BaseModel
 
-from billing.engine.errors import InputError
 from billing.parsing.tables import MAX_BYTES, check_size
 from billing.wording import say
-from simulator.api.transport import REFUSALS, FieldProblem, Refusal
+from simulator.api.raw_body import FILE_AS_BODY, raw_body
+from simulator.api.transport import REFUSALS, Refusal
 from simulator.usage.meter.readings import Readings, Resolution
 from simulator.usage.meter_files import read_meter_file
 
@@ -16,8 +16,6 @@ MAX_GAPS = 100
 JAPAN = timezone(timedelta(hours=9))
 
 router = Router(tags=["meter files"])
-
-_ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
 class GapAnswer(BaseModel):
@@ -39,35 +37,15 @@ class UsageAnswer(BaseModel):
     notes: list[str]
 
 
-@router.post(
-    "/usage",
-    response={200: UsageAnswer, **REFUSALS},
-    openapi_extra={"requestBody": {"required": True, "content": _ANY_FILE}},
-)
+@router.post("/usage", response={200: UsageAnswer, **REFUSALS}, openapi_extra=FILE_AS_BODY)
 def usage(request: HttpRequest) -> UsageAnswer | Status[Refusal]:
     """The body is a meter file's bytes, whatever the Content-Type. Gaps are counted, not filled.
 
     `months` is kWh, unrounded, by calendar month in Japan time, or as a monthly file labels them.
     `gaps` lists the first 100.
     """
-    try:
-        data = _body(request)
-    except InputError as error:
-        problem = FieldProblem(field=error.field, message=say(error.text))
-        return Status(413, Refusal(message=problem.message, errors=[problem]))
-    return _answer(read_meter_file(data))
-
-
-def _body(request: HttpRequest) -> bytes:
-    """Read the body as a stream, since `request.body` has Django's much lower limit for forms."""
-    declared = request.headers.get("Content-Length", "")
-    if declared.isdecimal():
-        check_size(int(declared[:20]))
-    # Django takes a body sent in chunks, with no length, for an empty one.
-    in_chunks = not declared and request.META.get("wsgi.input_terminated")
-    data: bytes = (request.META["wsgi.input"] if in_chunks else request).read(MAX_BYTES + 1)
-    check_size(len(data))
-    return data
+    data = raw_body(request, max_bytes=MAX_BYTES, check_size=check_size)
+    return _answer(read_meter_file(data)) if isinstance(data, bytes) else data
 
 
 def _answer(readings: Readings) -> UsageAnswer:

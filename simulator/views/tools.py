@@ -23,6 +23,7 @@ from simulator.calculators.sheet_fields import EXAMPLE
 from simulator.calculators.tool import Setting, StoredSheet
 from simulator.comparison.links import query_of
 from simulator.forms.bill_check import BillForm, as_example
+from simulator.forms.bill_reading import ReadBillForm
 from simulator.forms.layout.common_fields import yen
 from simulator.forms.layout.form import LayoutForm
 from simulator.forms.problems import problems_of
@@ -45,7 +46,9 @@ TOTAL = yen("total", _("Total on the bill"), needed=True)
 def check(request: HttpRequest) -> HttpResponse:
     book, inputs = price_book().public, _inputs(request)
     is_example = not inputs.keys() & {"prefecture", "area", "plan", "kva", "kw", *PUBLISHED_BILL}
-    form = BillForm(book, as_example(book, PUBLISHED_BILL) if is_example else inputs, TOTAL)
+    is_example &= "read" not in inputs
+    kind = ReadBillForm if "read" in inputs else BillForm
+    form = kind(book, as_example(book, PUBLISHED_BILL) if is_example else inputs, TOTAL)
     answer: dict[str, Any] = {}
     if paper := form.request(PaperBill):
         with form.explaining():

@@ -4,6 +4,7 @@ from billing.parsing.tables.files import (
     MAX_BYTES,
     check_size,
     decode,
+    is_picture,
     is_workbook,
     read_table,
     read_worksheets,

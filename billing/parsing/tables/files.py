@@ -54,6 +54,10 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(_ZIP)
 
 
+def is_picture(data: bytes) -> bool:
+    return bool(_PICTURE.match(data))
+
+
 def check_size(size: int) -> None:
     if size > MAX_BYTES:
         problem = Text(
@@ -106,7 +110,7 @@ def _other_kind(data: bytes) -> Text | None:
         return Text("This is an old Excel file (.xls). Save it as .xlsx or CSV.")
     if data.startswith(b"%PDF"):
         return Text("A PDF cannot be read. Download the CSV file instead, or type the figures in.")
-    if _PICTURE.match(data):
+    if is_picture(data):
         return Text(
             "A picture cannot be read. Download the CSV file instead, or type the figures in."
         )

@@ -1,0 +1,35 @@
+"""For endpoints whose body is a file's bytes, whatever the Content-Type."""
+
+from collections.abc import Callable
+
+from django.http import HttpRequest
+from ninja import Status
+
+from billing.engine.errors import InputError
+from billing.wording import say
+from simulator.api.transport import FieldProblem, Refusal
+
+_ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+# Give this as an endpoint's `openapi_extra`.
+FILE_AS_BODY = {"requestBody": {"required": True, "content": _ANY_FILE}}
+
+
+def raw_body(
+    request: HttpRequest, *, max_bytes: int, check_size: Callable[[int], None]
+) -> bytes | Status[Refusal]:
+    """Return the body, or a 413 in the words of `check_size`.
+
+    It is read as a stream, so that no more than `max_bytes` is ever held.
+    """
+    declared = request.headers.get("Content-Length", "")
+    # Django takes a body sent in chunks, with no length, for an empty one.
+    in_chunks = not declared and request.META.get("wsgi.input_terminated")
+    try:
+        if declared.isdecimal():
+            check_size(int(declared[:20]))
+        data: bytes = (request.META["wsgi.input"] if in_chunks else request).read(max_bytes + 1)
+        check_size(len(data))
+    except InputError as error:
+        problem = FieldProblem(field=error.field, message=say(error.text))
+        return Status(413, Refusal(message=problem.message, errors=[problem]))
+    return data
