@@ -47,6 +47,6 @@ def read_bill(request: HttpRequest) -> ReadBillAnswer | Status[Refusal]:
 
 
 def _size(contract: Contract) -> dict[str, int | str]:
-    """Write it as `POST bill` takes it. Only kW may have a fraction."""
-    is_kw = contract.unit is Unit.KW
-    return {contract.unit.value: f"{contract.size:f}" if is_kw else int(contract.size)}
+    """Write it as `POST bill` takes it: kW and fractions as strings."""
+    is_count = contract.unit is not Unit.KW and contract.size == int(contract.size)
+    return {contract.unit.value: int(contract.size) if is_count else f"{contract.size:f}"}

@@ -84,7 +84,7 @@ class ReadBillForm(BillForm):
             choices = list(node.choices)
             if key == "plan" and not self._has_place:
                 choices = [each for each in choices if each[0] == OWN]
-            blank = ("", _("Please choose") if is_needed else _("Not needed for the check"))
+            blank = ("", _("Please choose") if is_needed else _("Not needed"))
             node = replace(node, choices=[blank, *choices], needed=is_needed, pills=False)
         return super()._bind_input(node, key)
 

@@ -13,7 +13,7 @@ from simulator.bill_check.reading.companies import Companies
 from simulator.bill_check.reading.contracts import contract_of
 from simulator.bill_check.reading.figures import figures_of
 from simulator.bill_check.reading.files import texts_in
-from simulator.bill_check.reading.months import is_of_another_month, month_of
+from simulator.bill_check.reading.months import month_of, without_other_months
 from simulator.bill_check.reading.plans import plan_of
 from simulator.bill_check.reading.spelling import tidied
 from simulator.bill_check.reading.total import total_of
@@ -47,7 +47,7 @@ def read_bill(book: PriceBook, data: bytes) -> ReadBill:
 def _read(book: PriceBook, text: str) -> ReadBill:
     figures, companies = figures_of(text), Companies(text)
     month = month_of(figures)
-    figures = [each for each in figures if not is_of_another_month(each, month)]
+    figures = list(without_other_months(figures, month))
     contract, place = contract_of(figures), place_of(text, companies)
     plan, is_unlisted = plan_of(book, text, companies, place.areas, contract)
     kwh, kwh_by_band = use_of(figures, plan, month)

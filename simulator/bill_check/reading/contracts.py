@@ -37,4 +37,6 @@ def _contract(figure: Figure) -> Contract | None:
         is_usual = size in (5, *STANDARD_AMPERES)
     else:
         is_usual = size == HALF_KW if size < 1 and unit is Unit.KW else 1 <= size <= _LARGEST
-    return Contract.of(unit, size) if unit and is_usual else None
+    if unit is None or not is_usual:
+        return None
+    return Contract.of(unit, size) if size == int(size) else Contract(unit, size)

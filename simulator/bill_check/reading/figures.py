@@ -26,14 +26,15 @@ class Section(Enum):
     ELECTRICITY = auto()
     GAS = auto()
     SOLD = auto()
-    EARLIER = auto()  # It is last month's receipt, or figures for comparison.
+    ASIDE = auto()  # It is a receipt or figures for comparison, and its end is not marked.
+    EARLIER = auto()  # Its heading says that it is about another month.
 
 
 _SOLD = re.compile(r"購入電力|受給|売電|買取|太陽光")
 _TITLE = re.compile(r"お知らせ|明細|内訳|^[【\[<■●◆]")
 _GAS = re.compile(r"\W{0,2}(?:都市|lp)?ガス(?:$|\W|料金|の?ご?(?:使用|契約|請求|利用))")
 _ELECTRICITY = re.compile(r"\W{0,2}(?:電気|でんき|買電)(?:$|\W|料金|の?ご?(?:使用|契約|請求|利用))")
-_RECEIPT = re.compile(r"領収[証書]|(?:振替済|領収)のお知らせ")
+_ASIDE = re.compile(r"領収[証書]|(?:振替済|領収)のお知らせ|^\W?ご?参考\W?$")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Figure:
         in_earlier_row = any(
             each.kind is Kind.ANY and OTHER_PERIOD.search(each.text) for each in self.preceding[:1]
         )
-        return in_earlier_row or self.section in (Section.SOLD, Section.EARLIER)
+        return in_earlier_row or self.section in (Section.SOLD, Section.ASIDE, Section.EARLIER)
 
 
 def figures_of(text: str) -> list[Figure]:
@@ -102,14 +103,15 @@ def _section(
     words = [each for each in line if isinstance(each, Label)]
     has_amount = any(isinstance(each, Value) and each.unit for each in line)
     if len(text) <= 40 and not has_amount:
-        if _RECEIPT.search(text):
-            return Section.EARLIER
+        if _ASIDE.search(text):
+            return Section.ASIDE
         if _SOLD.search(text) and (_TITLE.search(text) or _SOLD.fullmatch(text)):
             return Section.SOLD
         if len(words) == 1 and words[0].kind is Kind.ANY and OTHER_PERIOD.search(text):
             in_run = any(isinstance(t, Label) and t.kind is not Kind.WORDS for t in above[-1:])
             if below and isinstance(below[0], Label) and not in_run:
-                return Section.EARLIER
+                # Without brackets, it may be the first line of one label.
+                return Section.EARLIER if _TITLE.search(text) else Section.ASIDE
     if _GAS.match(text) and "電気" not in text[:8]:
         return Section.GAS
     if _ELECTRICITY.match(text) and "ガス" not in text[:8]:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from billing.engine.periods import Month
 from billing.parsing.typed import FIRST_YEAR, LAST_YEAR
-from simulator.bill_check.reading.figures import Figure, best
-from simulator.bill_check.reading.tokens import OTHER_PERIOD, Kind, Label, Value
+from simulator.bill_check.reading.figures import Figure, Section, best
+from simulator.bill_check.reading.tokens import OTHER_PERIOD, THIS_PERIOD, Kind, Label, Value
 
 _LABEL = re.compile(r"(?:請求|対象|使用|利用|検針|料金)年?月(?!日)|^年月\W?$")
 _TITLE = re.compile(r"お知らせ|請求書|明細|検針票")
@@ -24,7 +25,9 @@ def month_of(figures: Sequence[Figure]) -> Month | None:
     if number is None:
         return None
     lowest = min(rank for rank, _year, _month in ranked)
-    stated = [(rank, year) for rank, year, month in ranked if year and month == number]
+    years = {(rank, year) for rank, year, month in ranked if year and month == number}
+    # The same month a year before is there for comparison.
+    stated = [(rank, year) for rank, year in years if (rank, year + 1) not in years]
     if any(rank == lowest for rank, _year in stated):
         year = best(stated)
     else:
@@ -32,12 +35,25 @@ def month_of(figures: Sequence[Figure]) -> Month | None:
     return Month(year, number) if year and FIRST_YEAR <= year <= LAST_YEAR else None
 
 
-def is_of_another_month(figure: Figure, month: Month | None) -> bool:
-    """Whether it follows another month's name on its line, as in a table of past bills."""
-    named = [t for t in figure.preceding if isinstance(t, Value) and t.kind is Kind.MONTH]
-    if not named or month is None:
-        return False
-    return named[-1].month != month.number or named[-1].year not in (None, month.year)
+def without_other_months(figures: Sequence[Figure], month: Month | None) -> Iterator[Figure]:
+    """Leave out the rows of a table of past bills, and the receipt for an earlier one."""
+    latest: Figure | None = None
+    for figure in figures:
+        if figure.value.kind is Kind.MONTH:
+            latest = figure
+        if figure.section is Section.EARLIER and not THIS_PERIOD.search(figure.label):
+            continue
+        if month and latest and not _is_in(latest.value, month):
+            in_receipt = latest.section is figure.section is Section.ASIDE
+            if in_receipt or latest.value in figure.preceding:
+                continue
+            if _is_in(latest.value, month.plus(-12)):
+                figure = replace(figure, section=Section.ASIDE)
+        yield figure
+
+
+def _is_in(value: Value, month: Month) -> bool:
+    return value.month == month.number and value.year in (None, month.year)
 
 
 def _ranked(figures: Sequence[Figure]) -> Iterator[tuple[int, int | None, int]]:

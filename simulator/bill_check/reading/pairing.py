@@ -33,6 +33,12 @@ class _Pairing:
         periods = [each.text for each in line if each.kind is Kind.ANY and _is_period(each.text)]
         if len(periods) > 1 and all(isinstance(each, Label) for each in line):
             self.columns = periods
+        match line:
+            case [Value() as value, Label() as label] if not self.labels and _is_caption(
+                label, value
+            ):
+                self.found[value] = label.text
+                return
         for previous, token in zip([None, *line], line, strict=False):
             lead = previous if isinstance(previous, Label) else None
             if isinstance(token, Label):
@@ -87,6 +93,9 @@ class _Pairing:
     def _pair(self, labels: list[Label], values: list[Value]) -> None:
         if not labels:
             return
+        if len(labels) == 1 and [each.kind for each in values[:2]] == [Kind.NUMBER, labels[0].kind]:
+            self.found |= dict.fromkeys(values, _UNCLEAR)  # They may be one number in two pieces.
+            return
         # Where units are left out, only the position of a number tells what it is.
         if len(labels) == len(values) and all(map(_fits, labels, values)):
             self.found |= {value: label.text for label, value in zip(labels, values, strict=True)}
@@ -121,6 +130,11 @@ class _Pairing:
 
 def _is_period(text: str) -> bool:
     return bool(OTHER_PERIOD.search(text) or THIS_PERIOD.search(text))
+
+
+def _is_caption(label: Label, value: Value) -> bool:
+    """Whether a label may follow this value, as in “287kWh ご使用量”."""
+    return value.kind in _MEASURES and label.kind in (value.kind, Kind.ANY)
 
 
 def _answers(value: Value, label: Label) -> bool:

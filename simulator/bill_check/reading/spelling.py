@@ -7,6 +7,8 @@ _SAME = str.maketrans(
     dict.fromkeys("−‐‑‒–—―", "-")
     | dict.fromkeys("\u200b\u200c\u200d\u2060\ufeff\xad", "")
     | dict.fromkeys('\t|";', " ")
+    # Browsers write PDFs with these radicals in place of the kanji, and NFKC leaves them.
+    | dict(zip("\u2ec4\u2ed1\u2ed8\u2ea0", "西長青民", strict=True))
     | {"〜": "~", "\\": "¥"}
 )
 _UNIT = r"(?:kwh|kva|kw|a(?![a-z])|m3|[円銭%]|年(?![間月])|月(?![額間日])|日(?![数割中]))"
@@ -20,8 +22,10 @@ _REPAIRS = [
         (r"(?<=\d) ?アンペア", "a"),
         (r"(?<=\d) ?(?:m 3|立方メートル)", "m3"),
         (r"(?<=\d)ー(?=\d)", "-"),
-        (r"(?<=\d) ?[,、] ?(?=\d ?\d ?\d(?![\d,]))", ","),
-        (r"(?<!\d),|,(?!\d)", " "),
+        (r"(?<=\d)o(?=[\d,円]|kwh)", "0"),
+        (r"\([^()\n]{0,40}含[^()\n]{0,4}\)", ""),
+        (r"(?<=\d) ?[,、][ \n]?(?=\d ?\d ?\d(?![\d,]))", ","),
+        (r"(?<![\doli]),|,(?!\d)", " "),
         (r"(?<=\d) ?([/.]) (?=\d)|(?<=\d) ([/.])(?=\d)", r"\1\2"),
         (r"(?<=\d)\n(?=(?:kwh|kva|kw|a|円|月分)$)", ""),
         (r"(?<=¥)[ \n]", ""),

@@ -42,6 +42,11 @@ class Value:
     year: int | None = None
     month: int | None = None
 
+    @property
+    def is_fragment(self) -> bool:
+        """Whether it is the end of a number that a camera misread, as in 2B7kWh."""
+        return bool(re.search(r"(?:\d[b-z]|[^a-z][oli]|[\doli],)$", self.before))
+
 
 OTHER_PERIOD = re.compile(r"[前昨去翌来]年|[前先翌来]々?月|[前次]々?回|過去")
 THIS_PERIOD = re.compile(r"[当今]月|今回")
@@ -59,7 +64,7 @@ _VALUE = re.compile(
          |年(?![度間]))
     | (?P<only_month>\d\d?)月(?:(?P<only_day>\d\d?日)|[分度])?
     | (?P<other>\d{{1,22}}(?:[-/:][\d*]{{1,22}}){{1,8}}|[\d.]{{1,6}}(?:%|日間|日(?![あ当平])))
-    | (?P<sign>¥)?(?P<number>\d{{1,3}}(?:,\d{{3}}){{1,2}}(?:\.\d{{1,4}})?|\d{{1,9}}(?:\.\d{{1,4}})?)
+    | (?P<sign>¥)?(?P<number>(?:[1-9]\d{{0,2}}(?:,\d{{3}}){{1,2}}|\d{{1,9}})(?:\.\d{{1,4}})?)
         (?!\d|[.,]\d)
         (?:(?P<unit>kwh|kva|kw|a(?![a-z棟号])|m3|円(?:\d\d?銭)?)|(?(sign)|(?![^\s()])))
     )""",

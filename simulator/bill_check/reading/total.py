@@ -20,7 +20,7 @@ _NEVER = re.compile(
     r"|売電|買取|購入|受給|振込|平均|年間|累計|予測|見込|目安|差額|比|場合|託送|未[払納収]"
 )
 _NOT_ELECTRICITY = re.compile(
-    r"ポイント(?:利用|充当|値引)|利用ポイント|手数料|利息|繰越|通信|携帯|水道"
+    r"ポイント(?:利用|充当|値引)|利用ポイント|手数料|利息|繰越|通信|携帯|水道|ネット|電話|テレビ"
 )
 _NOT_A_SUM = re.compile(r"/|[おご]?[得ト]ク?|安く|高く|相当|引き|割引|以上|分の|増|減")
 
@@ -39,6 +39,7 @@ def total_of(figures: Sequence[Figure]) -> int | None:
     )
     sums = [each for each in amounts if _may_be_total(*each[:2], has_gas=has_gas)]
     largest = max((yen for _figure, _label, yen in sums), default=0)
+    of_gas = {label for figure, label, _yen in sums if figure.section is Section.GAS}
     ranked = []
     for figure, label, yen in sums:
         is_electric = _ELECTRIC.search(label) and not _GAS.search(label)
@@ -47,8 +48,8 @@ def total_of(figures: Sequence[Figure]) -> int | None:
             rank = 0 if is_final else 1
         elif has_gas:
             # A total under the heading 電気 may still be that of the whole bill.
-            is_part = figure.section is Section.ELECTRICITY and yen < largest
-            if not is_part or _GAS.search(label):
+            is_part = yen < largest or (label in of_gas and len(sums) == 2)
+            if figure.section is not Section.ELECTRICITY or not is_part or _GAS.search(label):
                 continue
             rank = 2
         elif _BILLED.search(label):
@@ -85,7 +86,7 @@ def _whole_yen(figure: Figure) -> int | None:
     has_no_unit = value.kind is Kind.NUMBER and re.search("[額金代円]", figure.label)
     if not (value.kind is Kind.YEN or has_no_unit) or value.unit.endswith("銭"):
         return None
-    if re.search(r"[▲△]|-$", value.before) or _NOT_A_SUM.match(value.after):
+    if value.is_fragment or re.search(r"[▲△]|-$", value.before) or _NOT_A_SUM.match(value.after):
         return None
     # A total has no decimals, so the point in 10.259円 is a comma that a camera misread.
     yen = value.number * 1000 if value.number.as_tuple().exponent == -3 else value.number

@@ -70,7 +70,7 @@ def use_of(
 def _may_be_use(figure: Figure) -> bool:
     value, label = figure.value, figure.label
     has_no_unit = value.kind is Kind.NUMBER and re.search("量|kwh", label) and "料金" not in label
-    if not (value.kind is Kind.KWH or has_no_unit):
+    if not (value.kind is Kind.KWH or has_no_unit) or value.is_fragment:
         return False
     if has_no_unit and figure.section is Section.GAS:
         return False
