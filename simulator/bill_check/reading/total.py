@@ -10,13 +10,16 @@ _BILLED = re.compile(r"請求(?:予定|合計|総)?(?:金額|額|料金)|請求(
 _PAID = re.compile(r"(?:支払い?|振替|引き?落と?し?|領収|利用)(?:予定|合計|総)?(?:金額|額|料金)")
 _ELECTRIC = re.compile(
     r"(?:電気|でんき)\W?の?(?:ご?(?:利用|使用))?(?:料金|代|[合小]計|分?ご?請求)|(?:料金|額)\(電気"
+    r"|^\W*電気分?\W*$"
 )
 _SUM = re.compile(r"^\W*(?:[当今]月分?の?|税込|料金)*(?:[合総]計|総額|料金\W*$)")
 _SUBTOTAL = re.compile(r"^\W*(?:小?計|金額)\W*$")
 _REMARK_ON_TAX = re.compile(r"\([^()]{0,12}(?:税込|含|うち|内)[^()]{0,12}\)|税込み?")
 _GAS = re.compile(r"(?<![京阪邦道部])ガス")
+# The state's subsidy is named for electricity and gas, even on a bill for electricity alone.
+_A_REDUCTION = re.compile("割|セット|値引|支援|軽減|緩和|補助")
 _NEVER = re.compile(
-    r"税|うち|内訳|賦課金|燃料|調整|単価|割引|値引|基本料金|量料金|最低|ポイント|手数料|利息|繰越"
+    r"税|うち|内訳|賦課金|燃料|調整|単価|基本料金|量料金|最低|ポイント|手数料|利息|繰越"
     r"|売電|買取|購入|受給|振込|平均|年間|累計|予測|見込|目安|差額|比|場合|託送|未[払納収]"
 )
 _NOT_ELECTRICITY = re.compile(
@@ -32,7 +35,7 @@ def total_of(figures: Sequence[Figure]) -> int | None:
         if (yen := _whole_yen(figure)) is not None
     ]
     has_gas = any(each.value.kind is Kind.GAS for each in figures) or any(
-        _GAS.search(label) and not re.search("割|セット", label) for _figure, label, _yen in amounts
+        yen and _GAS.search(label) and not _A_REDUCTION.search(label) for _, label, yen in amounts
     )
     has_extras = any(
         each.value.kind is Kind.YEN and _NOT_ELECTRICITY.search(each.label) for each in figures
@@ -74,7 +77,7 @@ def total_of(figures: Sequence[Figure]) -> int | None:
 def _may_be_total(figure: Figure, label: str, *, has_gas: bool) -> bool:
     if has_gas and _ELECTRIC.search(label):
         label = label.replace("うち", "").replace("内訳", "")
-    if _NEVER.search(label) or OTHER_PERIOD.search(label):
+    if _NEVER.search(label) or _A_REDUCTION.search(label) or OTHER_PERIOD.search(label):
         return False
     if figure.section is Section.SOLD:
         return bool(_BILLED.search(label))
