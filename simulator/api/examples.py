@@ -68,6 +68,21 @@ EXAMPLES = (
     ),
     Example(
         "POST",
+        "read-bill",
+        "The plan, size, month, kWh and total in a bill's text. What is not found is null. "
+        "Send a PDF with --data-binary @bill.pdf.",
+        content_type="text/plain",
+        body="""東京電力エナジーパートナー
+2026年8月分 従量電灯B 40A
+ご使用量 374kWh
+ご請求金額 12,093円""",
+        answer="""{"plan": "tepco-juryo-b",
+ "month": "2026-08",
+ "contract": {"amperes": 40},
+ "kwh": "374", "total": 12093}""",
+    ),
+    Example(
+        "POST",
         "usage",
         "The kWh by month in a meter file, as a retailer or a HEMS exports it. "
         "Send a file with --data-binary @meter.csv.",

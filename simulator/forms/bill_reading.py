@@ -89,10 +89,6 @@ class ReadBillForm(BillForm):
         return super()._bind_input(node, key)
 
     @property
-    def query(self) -> str:
-        return f"{super().query}&read={Stage.EDITED}"
-
-    @property
     def rows(self) -> list[_Row]:
         """What was read and what was not, until the person has sent changes."""
         if self.stage not in (Stage.READ, Stage.UNLISTED):
