@@ -135,7 +135,7 @@ class PlanYear:
 
     @cached_property
     def outdated_after(self) -> Month | None:
-        return _outdated_after(self.plan, [bill.month for bill in self.bills])
+        return last_priced_month(self.plan, [bill.month for bill in self.bills])
 
     @cached_property
     def has_cap(self) -> bool:
@@ -257,30 +257,6 @@ class Comparison:
     @cached_property
     def _frozen_years(self) -> dict[Plan, PlanYear]:
         return {}
-
-    @cached_property
-    def outdated_winner(self) -> "OutdatedWinner | None":
-        """The outdated plan that would have come first, with every plan at the prices of then."""
-        winners = []
-        for year in self.unranked:
-            is_candidate = year.obstacle is Obstacle.OUTDATED and not year.plan.follows_market
-            if not is_candidate or year is self.current:
-                continue
-            month = _outdated_after(year.plan, self.situation.months)
-            if month and (then := self.year_as_of(year, month)).obstacle is None:
-                rivals = (self.year_as_of(each, month).annual for each in self.contenders)
-                beaten = (then.total < rival for rival in rivals if rival is not None)
-                if next(beaten, False) and all(beaten):
-                    saving = self.saving_as_of(year, month)
-                    winners.append(OutdatedWinner(year.plan, month, then.total, saving))
-        return min(winners, key=lambda each: (each.annual, each.plan.slug), default=None)
-
-
-class OutdatedWinner(NamedTuple):
-    plan: Plan
-    month: Month  # Its prices are known until this bill.
-    annual: int
-    saving: int | None
 
 
 def plans_for(book: PriceBook, area: Area, use: Use) -> list[Plan]:
@@ -405,7 +381,7 @@ def _obstacle_to_signing(
         return Obstacle.CLOSED, Text("No longer offered.")
     if plan.closed_to_new:
         return Obstacle.CLOSED, Text("Closed to new customers.")
-    if last_month := _outdated_after(plan, situation.months):
+    if last_month := last_priced_month(plan, situation.months):
         return Obstacle.OUTDATED, Text(
             "Repriced after the bill of %(month)s, and the new prices are not known.",
             month=last_month,
@@ -424,7 +400,8 @@ def _has_cap(plan: Plan, first_month: Month) -> bool:
     return all(plan.has_cap_in(first_month.plus(offset)) for offset in range(12))
 
 
-def _outdated_after(plan: Plan, months: list[Month] | tuple[Month, ...]) -> Month | None:
+def last_priced_month(plan: Plan, months: list[Month] | tuple[Month, ...]) -> Month | None:
+    """Return the last month of the plan's known prices, if it is outdated in any of these."""
     if any(version.last_month for version in plan.versions):
         for month in months:
             version = plan.version_for(month)

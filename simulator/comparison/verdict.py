@@ -1,8 +1,7 @@
 """A comparison in words: the answer, what it rests on, and what was assumed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from decimal import Decimal
 
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade
@@ -10,12 +9,11 @@ from billing.engine.price_book import ASSUMED_ADJUSTMENT, PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.wording import Yen
-from simulator.comparison.freshness import staleness
-from simulator.comparison.ranking import Comparison, OutdatedWinner, PlanYear, next_month
+from simulator.comparison import key_points
+from simulator.comparison.ranking import Comparison, PlanYear, next_month
 from simulator.usage.year import ShapedYear, YearOfUse, as_shaped
 
 _Money = Callable[[int], object]
-_FOLLOWS_MARKET = Text("It follows the market, so another year may cost far more.")
 
 
 @dataclass(frozen=True)
@@ -51,8 +49,8 @@ def verdict_on(comparison: Comparison) -> Verdict:
             last=last,
         )
     subject = current if _is_unbeaten(comparison) else best or comparison.reference
-    money = _about if _is_estimate(comparison, subject) else Yen
-    warnings = tuple(_warnings(comparison))
+    money = key_points.about if _is_estimate(comparison, subject) else Yen
+    warnings = tuple(key_points.warnings(comparison))
     return Verdict(
         _headline(comparison, saving, money),
         basis,
@@ -60,7 +58,7 @@ def verdict_on(comparison: Comparison) -> Verdict:
         (*warnings, *_caveats(comparison, saving)),
         saves,
         _figures(comparison, saving, money),
-        (*(_price_risk(comparison, subject) if subject else ()), *warnings),
+        (*(key_points.price_risk(comparison, subject) if subject else ()), *warnings),
         subject,
     )
 
@@ -87,11 +85,6 @@ def _is_estimate(comparison: Comparison, subject: PlanYear | None) -> bool:
             and _bands_are_estimated(situation.year)
         )
     )
-
-
-def _about(yen: int) -> Text:
-    step = 100 if yen >= 1000 else 10 if yen >= 100 else 1
-    return Text("about %(amount)s", amount=Yen(round_half_up(Decimal(yen) / step) * step))
 
 
 def _use(year: YearOfUse) -> Text:
@@ -172,74 +165,6 @@ def _what_is_known(comparison: Comparison, money: _Money) -> Text | None:
     return Text("We have no prices for this kind of contract in this area.")
 
 
-def _warnings(comparison: Comparison) -> Iterator[Text]:
-    """Yield whatever would make the headline mislead, if it were read alone."""
-    situation, current, best = comparison.situation, comparison.current, comparison.best
-    if comparison.book and (age := staleness(comparison.book, situation)):
-        yield age
-    yield from situation.doubts
-    if current and current.annual is None:
-        yield Text(
-            "No saving is stated, because your plan cannot be priced. %(reason)s",
-            reason=current.reason,
-        )
-    elif situation.current_is_unmatched:
-        yield Text(
-            "No saving is stated, because the prices that we have for your plan do not give "
-            "your bill's total."
-        )
-    elif comparison.footing and best and comparison.saving(best) is not None:
-        yield Text(
-            "We know your plan's prices only until %(month)s, so the difference is worked out "
-            "with both plans at that month's prices.",
-            month=comparison.footing,
-        )
-    elif comparison.footing:
-        yield Text(
-            "Your plan is priced as it was until %(month)s. It has been repriced since: "
-            "for a true saving, enter the prices on your bill.",
-            month=comparison.footing,
-        )
-    if winner := comparison.outdated_winner:
-        yield _on_outdated_winner(winner)
-
-
-def _on_outdated_winner(winner: OutdatedWinner) -> Text:
-    values = {"plan": winner.plan.title, "month": winner.month}
-    if winner.saving is None:
-        return Text(
-            "Ask about %(plan)s too. It was the cheapest at the prices of %(month)s, but we do "
-            "not know its new ones.",
-            **values,
-        )
-    return Text(
-        "Ask about %(plan)s too. At the prices of %(month)s it saved the most, %(saving)s a "
-        "year, but we do not know its new ones.",
-        saving=_about(winner.saving),
-        **values,
-    )
-
-
-def _price_risk(comparison: Comparison, year: PlanYear) -> Iterator[Text]:
-    """A saving is never claimed without saying that the price has no cap (景品表示法 5)."""
-    charges = [each for version in year.versions for each in version.tariff.further_charges]
-    if year.follows_market:
-        yield _FOLLOWS_MARKET
-    elif any(charge.takes_published_unit for charge in charges):
-        yield Text("The retailer sets part of its price each month, so it may rise.")
-    if year.has_fuel_formula and not year.has_cap:
-        if year.plan.adjustments_assumed:
-            yield Text("Its fuel adjustment is our estimate. If fuel gets dearer, it has no cap.")
-        elif comparison.current and comparison.current.has_cap:
-            yield Text("If fuel gets dearer, it has no cap. Your plan has one.")
-        else:
-            yield Text("If fuel gets dearer, it has no cap.")
-    elif year.plan.adjustments_assumed:
-        yield ASSUMED_ADJUSTMENT
-    elif year.has_cap and not charges:
-        yield Text("If fuel gets dearer, a cap limits the rise.")
-
-
 def _caveats(comparison: Comparison, saving: int | None) -> list[Text]:
     best, current = comparison.best, comparison.current
     recommends_best = saving is None or saving > 0
@@ -294,7 +219,7 @@ def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
     if current and current.has_cap and not best.has_cap and best.has_fuel_formula:
         caveats.append(Text("Your plan's fuel adjustment has a cap. This one's has none."))
     if best.follows_market:
-        caveats.append(_FOLLOWS_MARKET)
+        caveats.append(key_points.FOLLOWS_MARKET)
     if current and best is not current and (fee := current.plan.offers.leaving_fee):
         caveats.append(
             Text("Leaving your plan may cost %(fee)s, which is not taken off.", fee=Yen(fee))

@@ -24,6 +24,7 @@ from simulator.usage.meter.heat_map import heat_map
 from simulator.views import charts, results
 from simulator.views.desk.access import book_for
 from simulator.views.fragments import is_fragment
+from simulator.views.next_step import next_step
 
 MOST_SIDE_BY_SIDE = 3
 Context = dict[str, Any]
@@ -71,7 +72,7 @@ def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: 
         "contract": plan.contract_for(situation.contract),
         "chart": results.year_chart(year),
         "bill": _bill_of(request.GET.get("bill"), year.bills) or year.bills[0],
-        "next_step": None if plan is current else results.next_step(inputs.book, plan),
+        "next_step": None if plan is current else next_step(inputs.book, plan),
         "rival": current if current and plan is not current else None,
         "labels": results.price_badges(plan, situation.months),
     }
@@ -147,6 +148,7 @@ def side_by_side(request: HttpRequest, inputs: Inputs, situation: Situation) -> 
         return context
     curves = break_even.CostCurves(inputs.book, situation)
     month = inputs.data.get("side_bill", inputs.data.get("bill"))
+    # Old prices are never set against new ones.
     sure = [
         y
         for y in years

@@ -10,7 +10,6 @@ from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import NamedTuple
-from urllib.parse import urljoin
 
 from django.urls import reverse
 from django.utils.html import escape, format_html
@@ -31,6 +30,7 @@ from simulator.comparison.advice.appliance_costs import appliance_costs
 from simulator.comparison.ranking import SUMMED_LINES, Comparison, PlanYear
 from simulator.forms.comparison import Inputs
 from simulator.views import charts
+from simulator.views.next_step import NextStep, next_step
 
 YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
 CAPPED, NO_CAP = Text("Capped"), Text("No cap")
@@ -66,12 +66,6 @@ class Row(NamedTuple):
     spread: str = ""  # This is the range of a plan that follows the market.
     about: str = ""
     bar: str = ""  # This is SVG. It runs left from the line for less, and right for more.
-
-
-class NextStep(NamedTuple):
-    label: Text
-    url: str
-    is_outside: bool
 
 
 class Results:
@@ -287,20 +281,6 @@ class Results:
         if year is comparison.best_with_known_formula and year is not comparison.best:
             return "good", _CHEAPEST_KNOWN
         return moves
-
-
-def next_step(book: PriceBook, plan: Plan) -> NextStep | None:
-    """Lead to the plan's own page at its retailer, or else to that retailer's site or our page."""
-    if plan.grade_is_given or plan.hidden:
-        return None
-    if plan.official_url:
-        label = Text("See this plan at %(retailer)s", retailer=plan.retailer)
-        return NextStep(label, plan.official_url, True)
-    for other in book.listed:
-        if other.retailer == plan.retailer and other.official_url:
-            label = Text("Go to the site of %(retailer)s", retailer=plan.retailer)
-            return NextStep(label, urljoin(other.official_url, "/"), True)
-    return NextStep(Text("See this plan's prices"), reverse("plan", args=[plan.slug]), False)
 
 
 def _cost_of(count: int, yen: int) -> Text:

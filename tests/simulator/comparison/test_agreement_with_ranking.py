@@ -17,6 +17,7 @@ from billing.prices.sheets import PriceSheet
 from billing.wording import say
 from simulator.comparison.advice.break_even import CostCurves, break_even
 from simulator.comparison.advice.shifting import shifting
+from simulator.comparison.outdated import outdated_winner
 from simulator.comparison.ranking import Situation, compare
 from simulator.comparison.verdict import verdict_on
 from simulator.usage.estimate.additions import YearWithAdditions
@@ -166,5 +167,5 @@ def test_an_outdated_plan_is_named_only_if_it_won_at_the_prices_of_its_day(book,
         rival=[(OLD, None, 28), (NEW, None, 32)],
         gone=[(OLD, LAST, price)],
     )
-    winner = compared(book, "mine").outdated_winner
+    winner = outdated_winner(compared(book, "mine"))
     assert (winner and winner.saving) == saving

@@ -131,8 +131,8 @@ def test_the_headline_owns_up_to_an_assumed_formula(book):
     assert result.best.plan.adjustments_assumed
     assert say(verdict.headline).endswith("less a year.")
     assert "our estimate" in say(verdict.points[0])
-    assert "assumed fuel formula" in say(verdict.caveats[0])
-    assert say(result.best_with_known_formula.plan.title) in say(verdict.caveats[0])
+    (caveat,) = (say(each) for each in verdict.caveats if "assumed fuel formula" in say(each))
+    assert say(result.best_with_known_formula.plan.title) in caveat
 
 
 def test_when_nothing_is_cheaper_it_says_stay(book):

@@ -1,0 +1,30 @@
+"""Where to go on from a plan."""
+
+from typing import NamedTuple
+from urllib.parse import urljoin
+
+from django.urls import reverse
+
+from billing.engine.plans import Plan
+from billing.engine.price_book import PriceBook
+from billing.engine.text import Text
+
+
+class NextStep(NamedTuple):
+    label: Text
+    url: str
+    is_outside: bool
+
+
+def next_step(book: PriceBook, plan: Plan) -> NextStep | None:
+    """Lead to the plan's own page at its retailer, or else to that retailer's site or our page."""
+    if plan.grade_is_given or plan.hidden:
+        return None
+    if plan.official_url:
+        label = Text("See this plan at %(retailer)s", retailer=plan.retailer)
+        return NextStep(label, plan.official_url, True)
+    for other in book.listed:
+        if other.retailer == plan.retailer and other.official_url:
+            label = Text("Go to the site of %(retailer)s", retailer=plan.retailer)
+            return NextStep(label, urljoin(other.official_url, "/"), True)
+    return NextStep(Text("See this plan's prices"), reverse("plan", args=[plan.slug]), False)
