@@ -112,9 +112,9 @@ def _for_one_size(sheet: PriceSheet, contract: Contract) -> PriceSheet:
 def _size_to_compare(
     plan: Plan, contract: Contract | None, area: Area, month: Month
 ) -> Contract | None:
-    """A time-of-day plan's kW are a home's measured peak, and do not make it a shop.
+    """A time-of-day plan's kW are a measured peak, and say nothing of the kind of contract.
 
-    So it is compared at a home's usual size, wherever that leaves its basic charge the same.
+    So a home's usual size is taken, unless the peak is so high that it raises the basic charge.
     """
     if contract and contract.unit is Unit.KW and plan.depends_on_time_of_day:
         usual = _comparable(Contract(Unit.AMPERES, contract.size * 10), plan.use, area)

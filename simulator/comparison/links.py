@@ -20,6 +20,7 @@ from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
 NO_PLAN = "none"
 MONTH_FIELDS = [f"m{number}" for number in range(1, 13)]
 KNOWN_FIELDS = [f"k{number}" for number in range(1, 13)]
+ADDITIONS_TOO = "x-too"
 RECORDED = "recorded"
 MAX_LENGTH = 3000  # This is the most that one packed value may take up in a URL.
 
@@ -64,6 +65,8 @@ def _fields(scenario: Scenario) -> _Fields:
         sheet_for=scenario.sheet_size and encode_size(scenario.sheet_size),
         unmatched=scenario.unmatched_plan,
     )
+    if scenario.additions and isinstance(scenario.usage, stated.Appliances):
+        yield ADDITIONS_TOO, "on"
     for number, kwh in (scenario.known_months or {}).items():
         yield KNOWN_FIELDS[number - 1], kwh
 

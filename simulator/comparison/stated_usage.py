@@ -80,12 +80,15 @@ class BillAmount(Strict):
 class TwelveMonths(Strict):
     kind: Literal["months"] = "months"
     kwh: Annotated[tuple[AnyKwh, ...], Field(min_length=12, max_length=12)]  # From January on.
-    recorded_months: _MonthNumber | None = None  # A customer's record had this many of the twelve.
+    # This many of the twelve were on record or were typed. The others are estimates.
+    recorded_months: Annotated[int, whole(high=12)] | None = None
 
     @property
     def notes(self) -> tuple[Text, ...]:
         if self.recorded_months in (None, 12):
             return ()
+        if not self.recorded_months:
+            return (Text("The twelve months are estimates."),)
         note = Text(
             "Usage is recorded for %(count)s of the 12 months. "
             "The rest is estimated from the area's seasonal pattern.",

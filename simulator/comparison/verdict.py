@@ -137,6 +137,8 @@ def _figures(comparison: Comparison, saving: int | None, money: _Money) -> Text 
     best, current = comparison.best, comparison.current
     if best is None:
         return _what_is_known(comparison, money)
+    if comparison.footing and (saving or 0) <= 0:
+        return _largest_saving(comparison, money)
     if current is None or saving is None or saving <= 0:
         return None
     if month := comparison.footing:
@@ -150,6 +152,20 @@ def _figures(comparison: Comparison, saving: int | None, money: _Money) -> Text 
     if month:
         return Text("At the prices of %(month)s: %(figures)s", month=month, figures=figures)
     return figures
+
+
+def _largest_saving(comparison: Comparison, money: _Money) -> Text | None:
+    """The first plan may have no prices to set against an outdated one, while another has."""
+    year = max(comparison.ranked, key=lambda each: comparison.saving(each) or 0)
+    if (saving := comparison.saving(year) or 0) <= 0:
+        return None
+    return Text(
+        "At the prices of %(month)s, the largest saving that we can state is %(saving)s a year, "
+        "on %(plan)s.",
+        month=comparison.footing,
+        saving=money(saving),
+        plan=year.plan.title,
+    )
 
 
 def _what_is_known(comparison: Comparison, money: _Money) -> Text | None:

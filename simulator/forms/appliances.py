@@ -1,7 +1,7 @@
 """A list of appliances that can be added to and taken from, with or without JavaScript."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -100,7 +100,6 @@ class ApplianceList:
         data: Mapping[str, Any],
         catalogue: Mapping[str, ApplianceRecord],
         preset: str | None = None,
-        also: Sequence[_Values] = (),
     ) -> None:
         self.prefix, self.catalogue = prefix, catalogue
         row_key = re.compile(rf"{prefix}([0-9]{{1,7}})-kind")
@@ -118,10 +117,11 @@ class ApplianceList:
                 if slug in catalogue:
                     usual = {"kind": slug, "count": str(count)}
                     self._append(usual | ({"hours": hours} if hours else {}))
-        for values in also:
-            self._append(values)
         for kind in added[: MAX_ROWS + 1]:
-            self._add(data.get(f"{prefix}-pick", "") if kind == "1" else kind)
+            if kind == "1":  # The first release had one button, beside a menu.
+                self._append({"kind": data.get(f"{prefix}-pick", "")})
+            elif kind == OWN or all(each.get("kind") != kind for each in self._values.values()):
+                self._append({"kind": kind})
         self.too_many = len(self._values) > MAX_ROWS
         self.changed = preset in PRESETS or bool(added or removed)
         self._values = dict(islice(self._values.items(), MAX_ROWS + 1))
@@ -130,31 +130,16 @@ class ApplianceList:
         self._values[self._next_number] = values
         self._next_number += 1
 
-    def _add(self, kind: str) -> None:
-        """Picking an appliance again means that there is one more of it."""
-        for values in self._values.values():
-            count = values.get("count", "1")
-            if values.get("kind") == kind != OWN and count.isdecimal() and len(count) < 3:
-                values["count"] = str(min(int(count) + 1, 99))
-                return
-        if kind:
-            self._append({"kind": kind})
-
     @property
     def values(self) -> list[_Values]:
         return list(self._values.values())
 
-    def rows_like(self, other: "ApplianceList") -> list[str]:
-        """Return the number of one row for each of the other list's that is here too."""
-        found: list[str] = []
-        for wanted in other.values:
-            found += [
-                str(number)
-                for number, values in reversed(self._values.items())
-                if str(number) not in found
-                and all(values.get(name, "") == wanted.get(name, "") for name in ("kind", "name"))
-            ][:1]
-        return found
+    @property
+    def vehicles(self) -> list[ApplianceRow]:
+        kinds = [
+            s for s, each in self.catalogue.items() if each.category == Appliance.Category.VEHICLE
+        ]
+        return [row for row in self.rows if row.usual.slug in kinds]
 
     @cached_property
     def rows(self) -> list[ApplianceRow]:
@@ -205,7 +190,7 @@ class ApplianceList:
             rows = [row for row in rest if any(row in tile.rows for tile in tiles)]
             rest = [row for row in rest if row not in rows]
             shelves += [Shelf(label, tiles, rows)] if tiles else []
-        return [*shelves, Shelf(gettext("Anything else"), [Tile(OWN_USE, rest)], rest)]
+        return [*shelves, Shelf(gettext("Anything else"), [Tile(OWN_USE, [])], rest)]
 
     def shelves_to_buy(self) -> list[Shelf]:
         """Vehicles come first, since most people ask about one."""

@@ -15,11 +15,11 @@ from billing.wording import say
 from simulator.comparison import uploads
 from simulator.comparison.advice.amperage import PeakLoad, peak_of_appliances, peak_of_readings
 from simulator.comparison.appliance_catalogue import appliance_catalogue
-from simulator.comparison.links import KNOWN_FIELDS, MONTH_FIELDS
+from simulator.comparison.links import ADDITIONS_TOO, KNOWN_FIELDS, MONTH_FIELDS
 from simulator.comparison.ranking import Situation
 from simulator.comparison.scenario import ALL_ELECTRIC, ResolvedScenario, Scenario, resolve
 from simulator.comparison.stated_usage import Appliances, StatedUsage, TwelveMonths
-from simulator.forms.appliances import ApplianceList
+from simulator.forms.appliances import ApplianceList, ApplianceRow
 from simulator.forms.long_links import shortened_query, unpacked_query
 from simulator.forms.month_grid import MonthGrid
 from simulator.forms.problems import Problem, problems_of
@@ -29,6 +29,7 @@ from simulator.forms.usage_inputs import (
     KnownMonthsForm,
     Mode,
     ModeForm,
+    MonthsForm,
     UsageForm,
     last_bill_month,
 )
@@ -55,6 +56,7 @@ class Inputs:
     def __init__(self, book: PriceBook, query: QueryDict, *, examples: bool = False) -> None:
         self.book, self._examples = book, examples
         self._redrawn: set[str] = set()
+        self._started_as = ""
         self.problems: list[Problem] = []
         try:
             query = unpacked_query(query)
@@ -108,21 +110,26 @@ class Inputs:
         return [self.data.get(name, "") for name in fields]
 
     def _start_months_from_the_last_way(self, query: QueryDict) -> None:
-        """Fill the empty months from the way just left. What was typed is never overwritten."""
-        way = self.data.get("shown-way")
-        empty = [name for name in MONTH_FIELDS if not self.data.get(name)]
-        if not empty or way not in Mode.values or way == Mode.MONTHS:
+        """Estimate the months from the way just left. What was typed is never overwritten."""
+        way, untyped = self.data.get("shown-way"), MonthsForm.untyped_in(self.data)
+        if not untyped or way not in Mode.values or way == Mode.MONTHS:
             return
         before = query.copy()
-        before["mode"] = way
-        # An appliance that is to be bought is added on top, so it must not be in the months too.
-        before.setlist("a-remove", self.appliances.rows_like(self.additions))
-        resolved = Inputs(self.book, before, examples=self._examples).resolved
-        if resolved and resolved.known_year:
-            estimates = MonthGrid.estimated(resolved.known_year.monthly_kwh).values
-            self.data |= {n: v for n, v in zip(MONTH_FIELDS, estimates, strict=True) if n in empty}
-            if way == Mode.FILE:
-                self.data["as_metered"] = "on"
+        # A vehicle that is to be bought is added on top, so it must not be in the months too.
+        before.setlist("a-remove", [row.number for row in self._vehicles_in_both(self.appliances)])
+        sources = []
+        for each in (way, Mode.BILL.value):  # A figure of their own is better than an example.
+            before["mode"] = each
+            sources.append(Inputs(self.book, before, examples=self._examples))
+        source = min(sources, key=lambda each: (not each.resolved, each.use_is_example))
+        if source.resolved and source.resolved.known_year:
+            estimates = MonthGrid.estimated(source.resolved.known_year.monthly_kwh).values
+            months = dict(zip(MONTH_FIELDS, estimates, strict=True))
+            self.data |= {name: months[name] for name in untyped} | {
+                "estimates": " ".join(estimates),
+                "from_example": "on" if source.use_is_example else "",
+                "as_metered": "on" if source.mode == Mode.FILE else "",
+            }
             self._redrawn.add("months")
 
     @cached_property
@@ -134,23 +141,49 @@ class Inputs:
     def appliances(self) -> ApplianceList:
         """The whole home's appliances. When first shown, they are those of such a household."""
         data, catalogue = self.data, appliance_catalogue(self.book)
-        if self.mode != Mode.APPLIANCES or self._has_begun_appliances:
-            return ApplianceList("a", data, catalogue, data.get("preset"))
-        preset = data.get("preset") or preset_for(
-            data.get("people"), data.get("all_electric") == "on"
-        )
-        # This way in has no "what if", so what was added there joins the list.
-        also = self.additions.values if "shown-way" in data else ()
-        return ApplianceList("a", data, catalogue, preset, also)
+        listed = ApplianceList("a", data, catalogue, data.get("preset"))
+        start = data.get("started_as", "")
+        if listed.changed and "preset" in data:
+            return listed
+        # Until the list is edited, it follows what is said about the household.
+        untouched = start and listed.query() == ApplianceList("a", {}, catalogue, start).query()
+        if self.mode == Mode.APPLIANCES and (untouched or not self._has_begun_appliances):
+            usual = preset_for(data.get("people"), data.get("all_electric") == "on")
+            listed = listed if usual == start else ApplianceList("a", data, catalogue, usual)
+            self._started_as = usual
+        elif untouched:
+            self._started_as = start
+        return listed
+
+    @property
+    def started_as(self) -> str:
+        """The typical home that the list of appliances is, as long as nobody has edited it."""
+        return self._started_as if self.appliances.rows else ""
 
     @cached_property
     def additions(self) -> ApplianceList:
         """The appliances to be bought, on top of the known use."""
-        return ApplianceList("x", self.data, appliance_catalogue(self.book))
+        # In the first release's links, they did not count beside a list of appliances.
+        counts = self.mode != Mode.APPLIANCES or self.data.get(ADDITIONS_TOO)
+        return ApplianceList("x", self.data if counts else {}, appliance_catalogue(self.book))
+
+    def _vehicles_in_both(self, of: ApplianceList) -> list[ApplianceRow]:
+        """A car in the home's list and under "what if" is the same car."""
+        lists = (self.appliances, self.additions)
+        return of.vehicles if all(each.vehicles for each in lists) else []
+
+    @cached_property
+    def repeated_rows(self) -> list[ApplianceRow]:
+        return self._vehicles_in_both(self.additions) if self.mode == Mode.APPLIANCES else []
+
+    @cached_property
+    def _added_rows(self) -> list[ApplianceRow]:
+        return [row for row in self.additions.rows if row not in self.repeated_rows]
 
     @property
-    def active_list(self) -> ApplianceList:
-        return self.appliances if self.mode == Mode.APPLIANCES else self.additions
+    def counted_rows(self) -> list[ApplianceRow]:
+        """The row of each of `appliance_uses`."""
+        return (self.appliances.rows if self.mode == Mode.APPLIANCES else []) + self._added_rows
 
     def _problems(self) -> list[Problem]:
         known = None if self.mode == Mode.MONTHS else self._known
@@ -158,20 +191,22 @@ class Inputs:
         problems = problems_of(*(form for form in checked if form is not None))
         if self.mode == Mode.APPLIANCES and not self.appliances.rows:
             problems.append(Problem("id_a-pick", "", gettext("Add at least one appliance.")))
-        return problems + self.active_list.problems()
+        if self.mode == Mode.APPLIANCES:
+            problems += self.appliances.problems()
+        return problems + self.additions.problems()
 
     def _read(self) -> None:
         site, form = self.site, self.usage_form
-        listed = self.active_list.entries()
         try:
-            usage: StatedUsage = form.usage() if form else Appliances(appliances=listed)
+            usage: StatedUsage = (
+                form.usage() if form else Appliances(appliances=self.appliances.entries())
+            )
             known = None if self.mode == Mode.MONTHS else self._known.months()
             if form and isinstance(usage, TwelveMonths) and form.cleaned_data["as_metered"]:
                 known = dict(enumerate(usage.kwh, start=1))
                 usage = self._meter_file()
-            scenario = site.scenario().but(
-                usage=usage, known_months=known, additions=listed if form else ()
-            )
+            added = tuple(row.entry() for row in self._added_rows)
+            scenario = site.scenario().but(usage=usage, known_months=known, additions=added)
             self.resolved = resolve(self.book, scenario)
         except InputError as error:
             if form is None or error.field == "measured_bands":
@@ -209,8 +244,10 @@ class Inputs:
 
     @cached_property
     def appliance_uses(self) -> list[ApplianceUse]:
-        """The whole home's appliances, or else the added ones."""
-        return self.resolved.appliance_uses if self.resolved else self.active_list.uses()
+        """The whole home's appliances, if the use is stated by them, and the added ones."""
+        if self.resolved:
+            return self.resolved.appliance_uses
+        return [row.entry().use(self.additions.catalogue) for row in self.counted_rows]
 
     @property
     def metered(self) -> MeteredYear | None:
@@ -236,6 +273,9 @@ class Inputs:
                 pairs += kind.changed_in(self.data, examples=self._examples)
         if self.shown["appliances"]:
             pairs += self.appliances.query() or [("shown-appliances", "yes")]
+            pairs += [("started_as", self.started_as)] if self.started_as else []
+        if self.mode == Mode.APPLIANCES and self.additions.rows:
+            pairs.append((ADDITIONS_TOO, "on"))
         return pairs + self._known.query() + self.additions.query()
 
     @cached_property

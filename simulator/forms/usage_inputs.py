@@ -24,7 +24,7 @@ MONTH_NUMBERS = range(1, 13)
 _ROUGHLY = re.compile(
     r"^(約|およそ|about|around|~)\s*|\s*([くぐ]らい|ほど|程度|前後)$", re.IGNORECASE
 )
-_SPOKEN_YEN = re.compile(r"(?=.*[万千])(?:(\d+(?:\.\d+)?)万)?(?:(\d)千)?(\d{0,4})円?")
+_SPOKEN = re.compile(r"(?=.*[万千])(?:(\d+(?:\.\d+)?)万)?(?:(\d)千)?(\d{0,4})(\D*)")
 
 
 class Mode(models.TextChoices):
@@ -100,9 +100,20 @@ def _month_choices() -> list[tuple[str, str]]:
     return [(str(number), month_name(number)) for number in MONTH_NUMBERS]
 
 
+class _RoughField(NumberField):
+    """Reads a figure as people remember it, like 約300, 1万2千円 or about ¥9,000."""
+
+    def to_python(self, value: object) -> object:
+        text = _ROUGHLY.sub("", typed.normalise(str(value or "")[:60]))
+        if spoken := _SPOKEN.fullmatch(text):
+            tens, thousands, rest = (Decimal(part or 0) for part in spoken.groups()[:3])
+            text = f"{tens * 10_000 + thousands * 1000 + rest}{spoken[4]}"
+        return super().to_python(text or value)
+
+
 def _kwh_field(label: Any, *, required: bool = True) -> NumberField:
     high = bills.MAX_MONTHLY_KWH
-    return NumberField(label=label, units=typed.KWH, high=high, places=3, required=required)
+    return _RoughField(label=label, units=typed.KWH, high=high, places=3, required=required)
 
 
 class BillForm(UsageForm):
@@ -124,21 +135,10 @@ class BillForm(UsageForm):
         return stated.OneBill(kwh=self.cleaned_data["kwh"], bill_month=number)
 
 
-class _RoughYenField(NumberField):
-    """Reads an amount as people remember it, like 約9,000円, 1万2千円 or about ¥9,000."""
-
-    def to_python(self, value: object) -> object:
-        text = _ROUGHLY.sub("", typed.normalise(str(value or "")[:60]))
-        if spoken := _SPOKEN_YEN.fullmatch(text):
-            tens, thousands, rest = (Decimal(part or 0) for part in spoken.groups())
-            text = str(tens * 10_000 + thousands * 1000 + rest)
-        return super().to_python(text or value)
-
-
 class YenForm(UsageForm):
     blamed = figure = "yen"
 
-    yen = _RoughYenField(label=_("Amount"), units=typed.YEN, high=10_000_000, places=0)
+    yen = _RoughField(label=_("Amount"), units=typed.YEN, high=10_000_000, places=0)
     yen_month = QuickChoiceField(
         label=_("On the bill of"), choices=_month_choices, values=set(map(str, MONTH_NUMBERS))
     )
@@ -162,6 +162,9 @@ class MonthsForm(UsageForm):
 
     blamed = "as_metered"
 
+    # These are the estimates that the fields were filled with. A month that differs was typed.
+    estimates = forms.CharField(widget=forms.HiddenInput, required=False, max_length=200)
+    from_example = forms.BooleanField(widget=forms.HiddenInput, required=False)
     as_metered = forms.BooleanField(
         label=_("Keep the times of day from my meter file"), required=False
     )
@@ -176,9 +179,21 @@ class MonthsForm(UsageForm):
     def field_names(cls) -> list[str]:
         return [*MONTH_FIELDS, RECORDED, *cls.base_fields]
 
+    @staticmethod
+    def untyped_in(data: Mapping[str, Any]) -> list[str]:
+        """Name the fields that are empty, or still hold their estimate."""
+        estimates = dict(zip(MONTH_FIELDS, data.get("estimates", "").split(), strict=False))
+        return [name for name in MONTH_FIELDS if data.get(name, "") in ("", estimates.get(name))]
+
+    @property
+    def is_example(self) -> bool:
+        return self.cleaned_data["from_example"] and len(self.untyped_in(self.data)) == 12
+
     def usage(self) -> stated.TwelveMonths:
         data = self.cleaned_data
-        recorded = data[RECORDED] if data[RECORDED] in map(str, MONTH_NUMBERS) else None
+        recorded = data[RECORDED] if data[RECORDED] in map(str, range(13)) else None
+        if data["estimates"]:
+            recorded = 12 - len(self.untyped_in(self.data))
         kwh = tuple(data[name] for name in MONTH_FIELDS)
         return stated.TwelveMonths(kwh=kwh, recorded_months=recorded)
 

@@ -1,7 +1,7 @@
 """Where to go on from a plan."""
 
 from typing import NamedTuple
-from urllib.parse import urljoin
+from urllib.parse import urljoin, urlsplit
 
 from django.urls import reverse
 
@@ -20,7 +20,8 @@ def next_step(book: PriceBook, plan: Plan) -> NextStep | None:
     """Lead to the plan's own page at its retailer, or else to that retailer's site or our page."""
     if plan.grade_is_given or plan.hidden:
         return None
-    if plan.official_url:
+    # A PDF is the tariff's legal text, from which nobody can apply.
+    if plan.official_url and not urlsplit(plan.official_url).path.lower().endswith(".pdf"):
         label = Text("See this plan at %(retailer)s", retailer=plan.retailer)
         return NextStep(label, plan.official_url, True)
     for other in book.listed:

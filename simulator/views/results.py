@@ -135,8 +135,8 @@ class Results:
         costs = {id(use): cost for use, cost in found.costs}
         return {
             str(row.prefix): say(_cost_of(use.count, costs[id(use)]), self._language)
-            for row, use in zip(inputs.active_list.rows, inputs.appliance_uses, strict=True)
-        }
+            for row, use in zip(inputs.counted_rows, inputs.appliance_uses, strict=True)
+        } | {str(row.prefix): gettext("Already counted") for row in inputs.repeated_rows}
 
     @property
     def measured_from(self) -> Text:
@@ -256,13 +256,24 @@ class Results:
             cheaper=(difference or 0) < 0 and year.obstacle is None,
             bar_percent=SafeString(width),
             badges=_badge(self._label(year), language),
-            reason=say(year.reason, language) if year.reason else "",
+            reason=say(remark, language) if (remark := self._remark(year)) else "",
             own=plan.own,
             url=_year_url(plan.slug),
             offers=self._offers(year, is_current) if year.bills else "",
             about=_description(plan, comparison.situation.first_month, language),
             bar=_bar(difference, width, scale) if span and difference is not None else "",
         )
+
+    def _remark(self, year: PlanYear) -> Text | None:
+        """Against an outdated plan, give the total that the row's difference is worked from."""
+        month = self.comparison.footing
+        if year.reason or month is None or self.comparison.situation.current_is_unmatched:
+            return year.reason
+        if (then := self.comparison.year_as_of(year, month).annual) is None:
+            return Text(
+                "We have no prices of %(month)s for it, so no difference is shown.", month=month
+            )
+        return Text("At the prices of %(month)s: %(figures)s", month=month, figures=Yen(then))
 
     def _label(self, year: PlanYear) -> tuple[str, Text] | None:
         """A row has room for one label: the one that matters most. Opened, it shows the rest."""

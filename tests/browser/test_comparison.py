@@ -81,7 +81,9 @@ def test_amperage_use_and_appliances_change_the_totals_live(open_page, assert_ac
     changes_total(page, lambda: count.fill("2"))
     expect(count).to_be_focused()
     expect(fridge.locator(".cost")).to_contain_text("×2")
-    changes_total(page, page.get_by_role("button", name="Add EV charging (3 kW)").click)
+    changes_total(
+        page, page.get_by_role("button", name="EV charging (3 kW)", exact=True).first.click
+    )
     changes_total(page, page.get_by_role("button", name="Remove EV charging").click)
     expect(page.locator("#part-estimate")).to_contain_text("The smallest contract")
 
@@ -230,6 +232,19 @@ def test_it_works_without_javascript(open_page):
     page.locator("#plan-tepco-juryo-b summary").click()
     page.locator("#plan-tepco-juryo-b a").click()
     expect(page.locator(".bill-title")).to_have_text("Electricity bill for Jan 2027")
+
+
+@pytest.mark.slow
+def test_without_javascript_a_file_goes_with_what_was_typed(open_page):
+    page = open_page(START, java_script_enabled=False)
+    page.fill("#id_where", "810-0001")
+    choose(page, "File")
+    file = {"name": "meter.csv", "mimeType": "text/csv", "buffer": METER_FILE.encode()}
+    page.locator("[type=file]:visible").set_input_files(file)
+    page.get_by_role("button", name="Read the file").click()
+
+    expect(page.locator("#part-upload")).to_contain_text("48 missing")
+    expect(page.locator("#part-area")).to_contain_text("Kyushu")
 
 
 def test_the_language_follows_the_browser_and_the_switch_keeps_the_inputs(open_page):

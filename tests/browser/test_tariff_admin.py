@@ -111,6 +111,7 @@ def test_a_clerk_builds_a_plan_that_follows_the_market_and_finds_it_priced(log_i
 
     months = "&".join(f"m{number}=300" for number in range(1, 13))
     shopper = open_page(f"/?prefecture=13&amperes=30&start=2026-08&mode=months&{months}")
+    shopper.click("#market-linked > summary")
     plan = shopper.locator("#market-linked #plan-fictional-market")
     plan.locator("summary").click()
     # Tokyo's mean for June was 20.01, and (20.01 − 13) ÷ 0.931 × 1.1 is 8.282 a kWh. So 900 basic

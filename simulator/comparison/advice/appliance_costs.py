@@ -11,6 +11,7 @@ from simulator.comparison.ranking import Comparison, price_year
 from simulator.usage.estimate.additions import YearWithAdditions
 from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
 from simulator.usage.reshaping import without
+from simulator.usage.year import YearOfUse
 
 
 class Cost(NamedTuple):
@@ -31,17 +32,19 @@ def appliance_costs(
     if reference is None or not appliances:
         return None
 
-    def cost_of(*left_out: ApplianceUse) -> int:
-        year = without(situation.year, year_of_appliances(left_out))
+    def saved_by(year: YearOfUse) -> int:
         rest = price_year(book, reference.plan, replace(situation, year=year))
         return reference.total - rest.total
 
-    costs = [Cost(each, cost_of(each)) for each in appliances]
+    costs = [
+        Cost(each, saved_by(without(situation.year, year_of_appliances([each]))))
+        for each in appliances
+    ]
     costs.sort(key=lambda cost: -cost.yen)
     if isinstance(situation.year, YearWithAdditions):
         sentence = Text(
             "What you add would cost %(yen)s a year on %(plan)s.",
-            yen=Yen(cost_of(*appliances)),
+            yen=Yen(saved_by(situation.year.base)),
             plan=reference.plan.title,
         )
     else:

@@ -1,7 +1,7 @@
 """The one answer: what it says, and that it follows from what the person entered."""
 
 from datetime import UTC, datetime
-from urllib.parse import urlencode
+from urllib.parse import urlencode, urlsplit
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -78,7 +78,8 @@ def test_an_answer_has_one_line_one_winner_and_a_way_to_the_retailer(client):
 
     assert named == {comparison.best, comparison.current}
     assert "Example" not in shown and shown.count('class="point') == 1
-    assert "it has no cap" in shown and comparison.best.plan.official_url in shown
+    assert "it has no cap" in shown and urlsplit(comparison.best.plan.official_url).netloc in shown
+    assert ".pdf" not in shown
 
 
 @pytest.mark.whole_catalogue
@@ -132,6 +133,15 @@ def test_old_data_is_owned_up_to_beside_the_answer(results, monkeypatch):
     set_clock(monkeypatch, 2028, 6)
     assert "Nov 2026, 19 months ago" in points(results({"prefecture": "13", "kwh": "300"}))
     assert "months ago" not in points(results({"prefecture": "13", "start": "2025-01"}))
+
+
+def test_against_an_outdated_plan_each_row_gives_the_total_behind_its_difference(results):
+    found = results({"prefecture": "40", "current": "kyuden-denka-night-22", "kwh": "400"})
+    own, best = found.comparison.current, found.comparison.best
+    row = next(row for row in found.ranking if row.rank == "1")
+    assert (
+        row.reason == f"At the prices of Nov 2026: ¥{own.total - found.comparison.saving(best):,}"
+    )
 
 
 def test_an_outdated_plan_that_would_win_is_named_even_with_its_fold_closed(client):

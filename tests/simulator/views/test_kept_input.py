@@ -21,6 +21,7 @@ class Page:
 
     def change(self, **changes):
         fields = QueryDict(mutable=True)
+        fields["x-too"] = "on"
         shown = {f"shown-{name}": value for name, value in self.inputs.shown.items()}
         for name, value in self.inputs.pairs:
             fields.appendlist(name, value)
@@ -63,6 +64,32 @@ def test_appliances_start_from_the_household_that_was_given(client, home, has, l
     assert has in kinds and lacks not in kinds
 
 
+def test_a_look_at_a_way_in_freezes_nothing(client):
+    page = Page(client, prefecture="13", kwh="200")
+    page.change(mode="months").change(m3="777").change(mode="appliances")
+    page.change(mode="household", people="4").change(mode="bill", kwh="500")
+    estimates = list(page.inputs.situation.year.monthly_kwh)
+
+    months = page.change(mode="months").inputs.situation.year
+    assert list(months.monthly_kwh) == [*estimates[:2], 777, *estimates[3:]] and months.is_estimate
+    assert "dishwasher" in page.change(mode="appliances").kinds
+    assert "ecocute" in page.change(all_electric="on").kinds
+    page.change(**{"a-remove": "0"})
+    assert "ecocute" in page.change(all_electric="").kinds
+
+
+def test_months_from_an_example_are_an_example_until_one_is_typed(client):
+    page = Page(client, prefecture="13").change(mode="months")
+    assert page.inputs.is_example and not page.change(m1="300").inputs.is_example
+
+    page = Page(client, prefecture="13", kwh="450").change(mode="yen").change(mode="months")
+    assert (page.kwh, page.inputs.is_example) == (5400, False)
+
+
+def test_an_older_link_counts_no_addition_beside_its_appliances(client):
+    assert Page(client, mode="appliances", **{"a0-kind": "tv", "x0-kind": "ev"}).kinds == ["tv"]
+
+
 def test_an_ev_to_be_bought_counts_once_in_every_way_in(client):
     ev = 1646  # 4.5 kWh a day, rounded by month: 7 × 140 + 4 × 135 + 126
     page = Page(client, kwh="260", **{"x0-kind": "ev"})
@@ -71,6 +98,7 @@ def test_an_ev_to_be_bought_counts_once_in_every_way_in(client):
 
     assert page.change(mode="appliances").kinds.count("ev") == 1
     with_appliances = page.kwh
+    assert page.change(**{"a-add": "ev"}).kinds.count("ev") == 1
     assert abs(page.change(mode="months").kwh - with_appliances) <= 12
     assert page.change(mode="bill").kwh == 3120 + ev
 
@@ -94,7 +122,7 @@ def test_presses_that_arrive_together_all_count_and_rows_keep_their_numbers(clie
     page.change(**{"a-remove": ["0", "0", "2"], "a-add": ["ev", "fridge"]})
 
     assert [(row.prefix, row.entry().count) for row in page.inputs.appliances.rows] == [
-        ("a1", 2),
+        ("a1", 1),
         ("a3", 1),
     ]
     assert page.change(**{"a-remove": "0"}).kinds == ["fridge", "ev"]
