@@ -82,6 +82,8 @@ def _rank(figure: Figure) -> int | None:
     is_named = value.text.endswith(("分", "度")) or re.match(
         r"の?ご?(?:請求|検針|電気)", value.after
     )
+    if value.year and any(_TITLE.search(each.text) for each in figure.preceding[-1:]):
+        return 0
     if not is_named and (not value.year or (figure.preceding and "年" not in value.text)):
         return None  # It may be part of a plan's name, such as グリーンオクトパス 2025-05.
     if any(_TITLE.search(each.text) for each in (*figure.preceding[-1:], *figure.following[:1])):

@@ -22,7 +22,7 @@ _REPAIRS = [
         (r"(?<=\d) ?アンペア", "a"),
         (r"(?<=\d) ?(?:m 3|立方メートル)", "m3"),
         (r"(?<=\d)ー(?=\d)", "-"),
-        (r"(?<=\d)o(?=[\d,円]|kwh)", "0"),
+        (r"(?<=\d)o(?=[\d,円]| ?kwh|a(?![a-z]))", "0"),
         (r"\([^()\n]{0,40}含[^()\n]{0,4}\)", ""),
         (r"(?<=\d) ?[,、][ \n]?(?=\d ?\d ?\d(?![\d,]))", ","),
         (r"(?<![\doli]),|,(?!\d)", " "),
@@ -47,12 +47,15 @@ _SPACED_NUMBER = re.compile(
 _WELL_FORMED = re.compile(r"[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d*")
 # With more digits than these, the pieces are as likely to be two numbers.
 _USUAL_DIGITS = {"円": 5, "¥": 5, "kwh": 3, "年": 4, "月": 2, "日": 2, "a": 2}
+# A camera often reads the kanji 力 as the katakana カ.
+_KA_FOR_POWER = re.compile(r"(?<=[電動])カ(?![ーッド])")
 _IGNORED = re.compile(r"[\s・。、.\-ー()\[\]〔〕【】「」]")
 
 
 def folded(text: str) -> str:
     """Make letters half-width and lower case."""
-    return unicodedata.normalize("NFKC", text).translate(_SAME).lower()
+    text = unicodedata.normalize("NFKC", text).translate(_SAME).lower()
+    return _KA_FOR_POWER.sub("力", text)
 
 
 def squeezed(text: str) -> str:
