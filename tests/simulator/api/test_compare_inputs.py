@@ -55,6 +55,8 @@ def assert_same_as_page(client, query, answer):
             "mode=household&people=3&dwelling=flat&all_electric=on",
         ),
         ({"appliances": "family"}, "mode=appliances&preset=family"),
+        (ONE_BILL | {"known_months": {"3": 412}}, "kwh=260&month=mean&k3=412"),
+        ({"bill": {"yen": 9000, "month": 8}, "current_plan": None}, "mode=yen&yen_month=8"),
         (
             {
                 "appliances": [

@@ -219,3 +219,21 @@ def test_staff_who_correct_a_version_see_its_quotes_but_not_the_customers(caller
             False,
             False,
         ]
+
+
+def test_a_quote_against_an_outdated_plan_sets_no_old_price_against_a_new_one(phone):
+    quote = phone.quote(
+        prefecture="40", current="kyuden-denka-night-22", desk_plan="kyuden-juryo-b"
+    )
+    page = text_of(phone.client.get(f"/desk/quotes/{quote.pk}/"))
+
+    assert "with both plans at that month's prices" in page and "Difference" not in page
+    assert rerun(price_book(), quote.frozen)[0].saving is None
+
+
+def test_a_quote_from_an_amount_alone_says_that_the_standard_plan_was_assumed(phone):
+    quote = phone.quote(mode="yen", yen="9000", yen_month="10", current="none", k3="400")
+    page = text_of(phone.client.get(f"/desk/quotes/{quote.pk}/"))
+
+    assert "We take your plan to be the area's standard one" in page
+    assert rerun(price_book(), quote.frozen)[0].saving.then == quote.saving_yen
