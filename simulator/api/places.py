@@ -70,7 +70,7 @@ class PlaceRequest(Strict):
     def _by_prefecture(self, code: int) -> Location:
         _code, name, main, others = PREFECTURES[code]
         if self.area:
-            return Location(self._area_among((main, *others), "prefecture"), code)
+            return Location(self._area_among(PREFECTURES[code].areas, "prefecture"), code)
         note = Text(
             "Most of %(name)s is in the area %(main)s, which was assumed. Part of it is in "
             "%(others)s: give postal_code or area to be sure.",

@@ -29,8 +29,7 @@ def scenario_of(point: SupplyPoint) -> Scenario:
     at_home = (
         each.code
         for each in PREFECTURES.values()
-        if point.customer.address.startswith(each.name.ja)
-        and area in (each.area, *each.other_areas)
+        if point.customer.address.startswith(each.name.ja) and area in each.areas
     )
     return Scenario(
         area=area,

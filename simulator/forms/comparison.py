@@ -40,7 +40,7 @@ from simulator.usage.meter.year import MeteredYear
 from simulator.usage.year import YearOfUse
 
 _LISTS = ("options", "plan", "a-add", "a-remove", "x-add", "x-remove")  # These come several times.
-_MOST_SIDE_BY_SIDE = 3
+MOST_SIDE_BY_SIDE = 3
 
 
 class Inputs:
@@ -56,7 +56,6 @@ class Inputs:
     def __init__(self, book: PriceBook, query: QueryDict, *, examples: bool = False) -> None:
         self.book, self._examples = book, examples
         self._redrawn: set[str] = set()
-        self._started_as = ""
         self.problems: list[Problem] = []
         try:
             query = unpacked_query(query)
@@ -117,11 +116,16 @@ class Inputs:
         before = query.copy()
         # A vehicle that is to be bought is added on top, so it must not be in the months too.
         before.setlist("a-remove", [row.number for row in self._vehicles_in_both(self.appliances)])
-        sources = []
-        for each in (way, Mode.BILL.value):  # A figure of their own is better than an example.
-            before["mode"] = each
-            sources.append(Inputs(self.book, before, examples=self._examples))
-        source = min(sources, key=lambda each: (not each.resolved, each.use_is_example))
+
+        def stated_by(mode: str) -> Inputs:
+            before["mode"] = mode
+            return Inputs(self.book, before, examples=self._examples)
+
+        source = stated_by(way)
+        if way != Mode.BILL and (source.use_is_example or not source.resolved):
+            # A figure of their own is better than an example.
+            sources = (source, stated_by(Mode.BILL.value))
+            source = min(sources, key=lambda each: (not each.resolved, each.use_is_example))
         if source.resolved and source.resolved.known_year:
             estimates = MonthGrid.estimated(source.resolved.known_year.monthly_kwh).values
             months = dict(zip(MONTH_FIELDS, estimates, strict=True))
@@ -138,27 +142,28 @@ class Inputs:
         return bool(self.data.get("shown-appliances") or any(rows))
 
     @cached_property
-    def appliances(self) -> ApplianceList:
-        """The whole home's appliances. When first shown, they are those of such a household."""
+    def _home(self) -> tuple[ApplianceList, str]:
         data, catalogue = self.data, appliance_catalogue(self.book)
         listed = ApplianceList("a", data, catalogue, data.get("preset"))
         start = data.get("started_as", "")
         if listed.changed and "preset" in data:
-            return listed
+            return listed, ""
         # Until the list is edited, it follows what is said about the household.
         untouched = start and listed.query() == ApplianceList("a", {}, catalogue, start).query()
         if self.mode == Mode.APPLIANCES and (untouched or not self._has_begun_appliances):
             usual = preset_for(data.get("people"), data.get("all_electric") == "on")
-            listed = listed if usual == start else ApplianceList("a", data, catalogue, usual)
-            self._started_as = usual
-        elif untouched:
-            self._started_as = start
-        return listed
+            return listed if usual == start else ApplianceList("a", data, catalogue, usual), usual
+        return listed, start if untouched else ""
+
+    @property
+    def appliances(self) -> ApplianceList:
+        """The whole home's appliances. When first shown, they are those of such a household."""
+        return self._home[0]
 
     @property
     def started_as(self) -> str:
         """The typical home that the list of appliances is, as long as nobody has edited it."""
-        return self._started_as if self.appliances.rows else ""
+        return self._home[1]
 
     @cached_property
     def additions(self) -> ApplianceList:
@@ -189,9 +194,9 @@ class Inputs:
         known = None if self.mode == Mode.MONTHS else self._known
         checked = (self.site, self.mode_form, self.usage_form, known)
         problems = problems_of(*(form for form in checked if form is not None))
-        if self.mode == Mode.APPLIANCES and not self.appliances.rows:
-            problems.append(Problem("id_a-pick", "", gettext("Add at least one appliance.")))
         if self.mode == Mode.APPLIANCES:
+            if not self.appliances.rows:
+                problems.append(Problem("id_a-pick", "", gettext("Add at least one appliance.")))
             problems += self.appliances.problems()
         return problems + self.additions.problems()
 
@@ -281,7 +286,7 @@ class Inputs:
     @cached_property
     def view_pairs(self) -> list[tuple[str, str]]:
         """What was chosen inside the results. It has to outlast them, as they are redrawn."""
-        plans = [("plan", slug) for slug in self.data.get("plan", [])[:_MOST_SIDE_BY_SIDE]]
+        plans = [("plan", slug) for slug in self.data.get("plan", [])[:MOST_SIDE_BY_SIDE]]
         others = [(name, self.data[name]) for name in ("rise", "side_bill") if self.data.get(name)]
         return [(name, value[:60]) for name, value in plans + others]
 

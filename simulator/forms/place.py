@@ -33,12 +33,11 @@ class PlaceAnswer:
         if self.found:
             code = str(self.found.prefecture or MAIN_PREFECTURE[self.found.areas[0]])
         self.prefecture, _usual = prefecture_and_area(code, None)
-        self._whole = (self.prefecture.area, *self.prefecture.other_areas)
-        self._areas = self.found.areas if self.found else self._whole
+        self._areas = self.found.areas if self.found else self.prefecture.areas
 
         # An area is chosen for one place, so it is dropped when the place changes.
         chosen = data.get("area", "")
-        if self.found and self._areas != self._whole and chosen not in self._areas:
+        if self.found and self._areas != self.prefecture.areas and chosen not in self._areas:
             chosen = ""
         if not self.problem and data.get("shown-area") not in (None, self.shown):
             chosen = ""
@@ -72,7 +71,7 @@ class PlaceAnswer:
 
     @property
     def shown(self) -> str:
-        areas = () if self._areas == self._whole else self._areas
+        areas = () if self._areas == self.prefecture.areas else self._areas
         return " ".join([str(self.prefecture.code), *areas, self.municipality]).strip()
 
     @property

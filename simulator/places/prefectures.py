@@ -12,6 +12,11 @@ class Prefecture(NamedTuple):
     area: Area
     other_areas: tuple[Area, ...]  # These areas serve a part of the prefecture.
 
+    @property
+    def areas(self) -> tuple[Area, ...]:
+        """Every area that serves it, the main one first."""
+        return (self.area, *self.other_areas)
+
 
 _NAMES = """
 北海道 Hokkaido 青森県 Aomori 岩手県 Iwate 宮城県 Miyagi 秋田県 Akita 山形県 Yamagata

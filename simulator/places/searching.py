@@ -59,7 +59,7 @@ def _by_name(typed: str) -> Place:
         (prefecture,) = prefectures
         towns = _towns_named(name.removeprefix(prefecture.name.ja).strip())
         own = [town for town in towns if town[0] // 1000 == prefecture.code]
-        whole = Place((prefecture.area, *prefecture.other_areas), prefecture.code)
+        whole = Place(prefecture.areas, prefecture.code)
         return (name.startswith(prefecture.name.ja) and _one_place(own)) or whole
     if not prefectures and (place := _one_place(_towns_named(name))):
         return place

@@ -105,7 +105,7 @@ def located(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[str
     kept = [
         each.code
         for each in PREFECTURES.values()
-        if str(each.code) == query.get("prefecture") and area in (each.area, *each.other_areas)
+        if str(each.code) == query.get("prefecture") and area in each.areas
     ]
     prefecture = PREFECTURES[place.prefecture or (kept[0] if kept else MAIN_PREFECTURE[area])]
     query.pop("where", None)

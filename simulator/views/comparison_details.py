@@ -19,14 +19,13 @@ from simulator.comparison.advice import break_even, fuel_risk, market_risk, shif
 from simulator.comparison.advice.amperage import amperage_advice
 from simulator.comparison.advice.appliance_costs import appliance_costs
 from simulator.comparison.ranking import Situation, compare, price_year
-from simulator.forms.comparison import Inputs
+from simulator.forms.comparison import MOST_SIDE_BY_SIDE, Inputs
 from simulator.usage.meter.heat_map import heat_map
-from simulator.views import charts, results
+from simulator.views import breakdowns, charts, results
 from simulator.views.desk.access import book_for
 from simulator.views.fragments import is_fragment
 from simulator.views.next_step import next_step
 
-MOST_SIDE_BY_SIDE = 3
 Context = dict[str, Any]
 
 
@@ -70,7 +69,7 @@ def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: 
         "year": year,
         "plan": plan,
         "contract": plan.contract_for(situation.contract),
-        "chart": results.year_chart(year),
+        "chart": breakdowns.year_chart(year),
         "bill": _bill_of(request.GET.get("bill"), year.bills) or year.bills[0],
         "next_step": None if plan is current else next_step(inputs.book, plan),
         "rival": current if current and plan is not current else None,
@@ -94,7 +93,7 @@ def advice(request: HttpRequest, inputs: Inputs, situation: Situation) -> Contex
         "fuel": fuel_risk.fuel_risk(book, comparison),
         "market": market_risk.market_risk(book, comparison),
         "break_even": break_even.break_even(book, comparison),
-        "months_chart": results.Results(book, comparison).chart,
+        "months_chart": breakdowns.months_chart(comparison),
         "shifting": shift,
         "shifting_chart": shift
         and charts.line_chart(
@@ -157,7 +156,7 @@ def side_by_side(request: HttpRequest, inputs: Inputs, situation: Situation) -> 
     bills = [[bill] if (bill := _bill_of(month, y.bills)) else y.bills for y in years]
     return context | {
         "month": bills[0][0].month if len(bills[0]) == 1 else None,
-        "lines": results.lines_side_by_side(bills),
+        "lines": breakdowns.lines_side_by_side(bills),
         "totals": [sum(bill.total for bill in each) for each in bills],
         "sentences": [
             curves.sentence(first.plan, second.plan)

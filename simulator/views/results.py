@@ -4,7 +4,6 @@ Rows are worded here rather than by template filters, which take several times a
 Figures hold no markup, so they are marked safe, which saves escaping some hundreds of them.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -16,7 +15,6 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language, gettext
 
-from billing.engine.lines import Bill
 from billing.engine.periods import Month
 from billing.engine.plans import Grade, Plan
 from billing.engine.price_book import PriceBook
@@ -24,12 +22,12 @@ from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.prices import offer_words
 from billing.prices.descriptions import describe
-from billing.wording import Yen, month_name, say, signed_yen, yen
+from billing.wording import Yen, say, signed_yen, yen
 from simulator.comparison import verdict
 from simulator.comparison.advice.appliance_costs import appliance_costs
-from simulator.comparison.ranking import SUMMED_LINES, Comparison, PlanYear
+from simulator.comparison.ranking import Comparison, PlanYear
 from simulator.forms.comparison import Inputs
-from simulator.views import charts
+from simulator.views import breakdowns, charts
 from simulator.views.next_step import NextStep, next_step
 
 YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
@@ -38,15 +36,6 @@ ASSUMED, _CHEAPEST_KNOWN = Text("Rough figure"), Text("Cheapest with confirmed p
 MARKET, SET_MONTHLY = Text("Follows the market"), Text("Unit set monthly")
 NO_ADJUSTMENT = Text("No fuel cost adjustment")
 _FIRST_YEAR, _WITH_POINTS = Text("first year, with offers:"), Text("a year, with points:")
-FIXED, ENERGY = Text("Basic and minimum charges"), Text("Energy charge")
-ADJUSTMENTS, LEVY = Text("Adjustments, subsidy, discounts"), Text("Renewable energy levy")
-_GROUPS = {
-    **dict.fromkeys(
-        ("basic", "minimum-block", "flat-block", "minimum", "per_kw", "per_month"), FIXED
-    ),
-    **dict.fromkeys(("energy", "per_kwh", "spot"), ENERGY),
-    "levy": LEVY,
-}
 
 
 class Row(NamedTuple):
@@ -226,18 +215,7 @@ class Results:
 
     @cached_property
     def chart(self) -> charts.Chart | None:
-        """The best plan against the customer's own, month by month."""
-        shown = dict.fromkeys(filter(None, (self.comparison.best, self.comparison.reference)))
-        if not shown:
-            return None
-        return charts.line_chart(
-            gettext("Month by month"),
-            _month_labels(next(iter(shown)).bills),
-            {say(year.plan.title): [bill.total for bill in year.bills] for year in shown},
-            x_title=gettext("Bill month"),
-            y_title=gettext("yen"),
-            show=lambda amount: SafeString(yen(amount, self._language)),
-        )
+        return breakdowns.months_chart(self.comparison)
 
     def _row(
         self, year: PlanYear, rank: str, difference: int | None, scale: tuple[int, int] = (0, 0)
@@ -355,49 +333,3 @@ def _offers_in_words(plan: Plan, is_current: bool, language: str) -> str:
 @lru_cache(maxsize=512)
 def _year_url(slug: str) -> str:
     return escape(reverse("plan-year", args=[slug]))
-
-
-def _month_labels(bills: Sequence[Bill]) -> list[str]:
-    language = get_language()
-    return [month_name(bill.month.number, language) for bill in bills]
-
-
-def year_chart(year: PlanYear) -> charts.Chart:
-    """One plan's twelve bills, stacked by kind of charge."""
-    sums: dict[Text, list[Decimal]] = defaultdict(lambda: [Decimal(0)] * len(year.bills))
-    for index, bill in enumerate(year.bills):
-        for line in bill.lines:
-            sums[_GROUPS.get(line.code.partition(":")[0], ADJUSTMENTS)][index] += line.amount
-    return charts.stacked_chart(
-        gettext("What the twelve bills are made of"),
-        _month_labels(year.bills),
-        {say(group): sums[group] for group in (FIXED, ENERGY, ADJUSTMENTS, LEVY)},
-        x_title=gettext("Bill month"),
-        y_title=gettext("yen"),
-        show=lambda amount: yen(round_half_up(amount)),
-    )
-
-
-def lines_side_by_side(
-    bills_by_plan: Sequence[Sequence[Bill]],
-) -> list[tuple[Text, list[Decimal | None]]]:
-    """Sum each kind of line over each plan's bills. A plan with no such line gets None."""
-    labels: dict[str, Text] = dict(SUMMED_LINES)
-    columns: list[dict[str, Decimal]] = []
-    for bills in bills_by_plan:
-        columns.append(defaultdict(Decimal))
-        for line in (line for bill in bills for line in bill.lines):
-            labels.setdefault(line.code, line.label)
-            columns[-1][line.code] += line.amount
-    codes = sorted(
-        (c for c in labels if any(c in column for column in columns)), key=_place_on_a_bill
-    )
-    return [(labels[code], [column.get(code) for column in columns]) for code in codes]
-
-
-_ORDER = ("basic", "minimum-block", "flat-block", "energy", "fuel-block", "fuel", "island-block",
-          "island", "subsidy", "further", "minimum", "discount", "rounding", "levy")  # fmt: skip
-
-
-def _place_on_a_bill(code: str) -> int:
-    return _ORDER.index(code if code in _ORDER else "further")

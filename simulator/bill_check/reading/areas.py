@@ -63,4 +63,4 @@ def _addresses(lines: list[str]) -> Iterator[tuple[bool, Place]]:
                 yield is_of_use, by_postal_code(code[1] or code[2])
         if name := _PREFECTURE.search(line):
             prefecture = _BY_NAME[name[1]]
-            yield is_of_use, Place((prefecture.area, *prefecture.other_areas), prefecture.code)
+            yield is_of_use, Place(prefecture.areas, prefecture.code)
