@@ -119,7 +119,8 @@ class ApplianceList:
                     self._append(usual | ({"hours": hours} if hours else {}))
         for kind in added[: MAX_ROWS + 1]:
             if kind == "1":  # The first release had one button, beside a menu.
-                self._append({"kind": data.get(f"{prefix}-pick", "")})
+                if picked := data.get(f"{prefix}-pick"):
+                    self._append({"kind": picked})
             elif kind == OWN or all(each.get("kind") != kind for each in self._values.values()):
                 self._append({"kind": kind})
         self.too_many = len(self._values) > MAX_ROWS

@@ -172,7 +172,9 @@ class SiteForm(LiveForm):
         elif drawn_for != here:
             if slug and not (plan and plan.regulated):
                 earlier[drawn_for] = slug
-            slug = earlier.pop(here, slug if plan in self.offer.plans else usual)
+            # Someone who does not know their plan does not know it in another area either.
+            is_unknown = slug == NO_PLAN and drawn_for.endswith(f".{self.data['supply']}")
+            slug = earlier.pop(here, slug if is_unknown or plan in self.offer.plans else usual)
         # A link or a record that names a plan of this area means it, even if it does not fit.
         elif not slug or (plan and plan.area is not self.supply_area):
             slug = usual

@@ -116,6 +116,16 @@ def test_a_look_at_another_area_or_contract_changes_nothing(client, away, back):
     assert page.change(**back).inputs.scenario == before
 
 
+def test_not_knowing_ones_plan_outlasts_typing_the_place(client):
+    page = Page(client, kwh="300", current="none").change(where="530-0001")
+    assert page.inputs.scenario.current_plan is None
+
+
+def test_adding_with_nothing_picked_adds_nothing(client):
+    page = Page(client, mode="appliances", **{"a0-kind": "tv", "a-add": "1"})
+    assert page.inputs.problems == [] and page.kinds == ["tv"]
+
+
 def test_presses_that_arrive_together_all_count_and_rows_keep_their_numbers(client):
     rows = {"a0-kind": "tv", "a1-kind": "fridge", "a2-kind": "kettle"}
     page = Page(client, mode="appliances", **rows)
