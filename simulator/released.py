@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from django.db.models import QuerySet
+
 from billing.engine.areas import Area
 from billing.engine.lines import Bill
 from billing.engine.plans import Use
@@ -13,9 +15,10 @@ from simulator.bill_check.to_comparison import scenario_of_bill
 from simulator.calculators import CALCULATORS
 from simulator.comparison.links import query_of
 from simulator.customers.scenarios import recorded_months
+from simulator.desk import call_backs
 from simulator.desk.drafts import scenarios_of
 from simulator.forms import comparison
-from simulator.models import Customer
+from simulator.models import Call, Customer
 from simulator.places.prefectures import Prefecture
 from simulator.usage.year import ShapedYear
 
@@ -42,6 +45,11 @@ def carry(
         night = found.scenario.night_share(book)
         return Carried(query_of(found.scenario.but(night_percent=night)), found.notes)
     return None
+
+
+def call_backs_due() -> QuerySet[Call]:
+    due = call_backs.due().filter(customer__do_not_call=False)
+    return Call.objects.filter(call_backs__in=due).order_by("call_back_on", "pk")
 
 
 def queries_of(customer: Customer) -> list[str]:

@@ -1,26 +1,27 @@
 """All that is held on one customer: handing it over, and erasing it."""
 
 import json
-import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from django.conf import settings
 from django.contrib.admin.models import LogEntry
 from django.contrib.contenttypes.models import ContentType
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, transaction
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from billing.admin.history import history_of
 from simulator.contacts import keys
+from simulator.customers import mail_files, open_calls
 from simulator.models import (
     AgreedPrices,
     Call,
+    CallBack,
     Customer,
     DoNotCall,
+    EmailConsent,
+    LastInputs,
     Quote,
     Saving,
     SupplyPoint,
@@ -55,10 +56,14 @@ def _anonymise_quotes(quotes: QuerySet[Quote]) -> None:
     quotes.update(customer=None, call=None, addressee="", share_key="")
 
 
+_NOT_OF_A_CALL = ("rep_id", "revision", "points_digest", "consent_boxes")
 # These are erased in order, so the customer comes last.
 HOLDINGS = (
     Holding("quotes", Quote, anonymise=_anonymise_quotes, withheld=("share_key", "digest")),
-    Holding("calls", Call, withheld=("rep_id", "revision", "points_digest")),
+    Holding("email_consents", EmailConsent, withheld=("recorded_by_id",)),
+    Holding("call_backs", CallBack, withheld=("promised_by_id", "closed_by_id")),
+    Holding("last_inputs", LastInputs, withheld=("saved_by_id", "points_digest")),
+    Holding("calls", Call, withheld=_NOT_OF_A_CALL),
     Holding("meter_files", Upload, withheld=("key", "readings")),
     Holding("savings", Saving),
     Holding("supply_points", SupplyPoint),
@@ -68,13 +73,16 @@ HOLDINGS = (
 
 def personal_data(customer: Customer) -> str:
     """Return the customer's data as JSON, with every earlier value but no staff names."""
-    data: dict[str, object] = {}
+    data: dict[str, Any] = {}
+    unattached = open_calls.unattached(customer)
     for holding in reversed(HOLDINGS):
         withheld = {*holding.withheld, "history_user_id", "history_id"}
         data[holding.name] = {
-            "records": _values(holding.rows(customer.pk), withheld),
+            "records": _values(_rows(holding, customer, unattached), withheld),
             "history": _values(holding.snapshots(customer.pk), withheld),
         }
+    for call in data["calls"]["records"]:
+        call["typed_fields"] = open_calls.typed_in(Call(typed=call["typed"]))
     data["meter_readings"] = [_readings_of(upload) for upload in customer.uploads.order_by("pk")]
     points = SupplyPoint.objects.filter(customer=customer, plan__isnull=False)
     data["plans"] = list(points.values("plan_id", "plan__slug", "plan__name"))
@@ -87,11 +95,16 @@ def personal_data(customer: Customer) -> str:
 @transaction.atomic
 def erase(customer: Customer) -> None:
     """Erase the customer for good. A do-not-call number stays listed, with no name attached."""
-    mailed = list(customer.quotes.exclude(emailed_at=None).values_list("number", flat=True))
-    transaction.on_commit(lambda: _clear_the_data_folder(mailed))
+    unattached = open_calls.unattached(customer)
+    calls = Call.objects.filter(Q(customer=customer) | Q(pk__in=[each.pk for each in unattached]))
+    # The lock makes a call that is ending at this moment finish first, or find itself gone.
+    _block_refusals(customer, calls.filter(ended_at=None).select_for_update())
+    quotes = Quote.objects.filter(Q(customer=customer) | Q(call__in=unattached))
+    references = list(quotes.values_list("number", flat=True))
+    transaction.on_commit(lambda: _clear_the_data_folder(references))
     _anonymise_agreed_prices(customer)
     for holding in HOLDINGS:
-        rows, snapshots = holding.rows(customer.pk), holding.snapshots(customer.pk)
+        rows, snapshots = _rows(holding, customer, unattached), holding.snapshots(customer.pk)
         ids = {*rows.values_list("id", flat=True), *snapshots.values_list("id", flat=True)}
         _blank_log(holding.model, ids)
         if holding.anonymise:
@@ -101,14 +114,26 @@ def erase(customer: Customer) -> None:
         snapshots.delete()  # This comes last, because deleting a row writes another snapshot.
 
 
-def _clear_the_data_folder(quote_numbers: list[str]) -> None:
-    """Delete the mail files that mention these quotes, and SQLite's log of recent writes."""
-    folder = getattr(settings, "EMAIL_FILE_PATH", None)
-    if folder and quote_numbers:
-        mentions = re.compile(rf"\b(?:{'|'.join(quote_numbers)})\b".encode())
-        for path in Path(folder).glob("*.log"):
-            if mentions.search(path.read_bytes()):
-                path.unlink(missing_ok=True)
+def _rows(holding: Holding, customer: Customer, unattached: list[Call]) -> QuerySet[Any]:
+    """Add to the customer's own rows those of calls in which their details were only typed."""
+    rows = holding.rows(customer.pk)
+    if link := {Call: "pk__in", Quote: "call__in"}.get(holding.model):
+        rows |= holding.model._base_manager.filter(**{link: [call.pk for call in unattached]})
+    return rows
+
+
+def _block_refusals(customer: Customer, not_ended: Iterable[Call]) -> None:
+    """These calls will never end, which is when a refusal would reach the do-not-call list."""
+    for call in not_ended:
+        if call.outcome == Call.Outcome.REFUSED:
+            for phone in {customer.phone_key, *open_calls.numbers_of(call)} - {""}:
+                DoNotCall.block(phone)
+
+
+def _clear_the_data_folder(references: list[str]) -> None:
+    """Delete the mail files that mention these references, and SQLite's log of recent writes."""
+    for path in mail_files.mentioning(references):
+        path.unlink(missing_ok=True)
     if connection.vendor == "sqlite":
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -15,7 +15,7 @@ from simulator.demo.logins import USERNAMES
 from simulator.desk import calls, drafts
 from simulator.desk.offers import offer_of
 from simulator.desk.quotes import save_quote
-from simulator.models import Call, Company, Customer
+from simulator.models import Company, Customer
 from simulator.repricing import savings
 
 _NONE = "なし"
@@ -72,10 +72,11 @@ def _create_call(rep: Any, customer: Customer, days_ago: int, record: dict[str, 
     call = calls.start_call(rep, customer, outbound=False)
     when = timezone.now() - timedelta(days_ago)
     due = timezone.localdate() if record["outcome"] in ("no-answer", "considering") else None
-    Call.objects.filter(pk=call.pk).update(
-        started_at=when, ended_at=when, call_back_on=due, revision=1, **record
-    )
-    call.refresh_from_db()
+    times = {"started_at": when, "ended_at": when, "call_back_on": due}
+    for name, value in (record | times | {"revision": 1}).items():
+        setattr(call, name, value)
+    call.save()
+    call.call_backs.update(promised_at=when)
     if not call.explained:
         return
     book = price_book()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from billing.catalogue import price_book
@@ -15,63 +15,48 @@ from billing.models import Plan
 from billing.wording import say
 from simulator.comparison.ranking import latest_month_numbered
 from simulator.comparison.stated_usage import OneBill
-from simulator.contacts.keys import search_keys
-from simulator.desk import drafts
+from simulator.contacts.keys import phone_digits, search_keys
+from simulator.customers import open_calls
+from simulator.desk import call_backs, consent, drafts, last_inputs
 from simulator.desk.offers import Offer
-from simulator.models import Call, Customer, DoNotCall, SupplyPoint, Upload
+from simulator.models import Call, CallBack, Customer, DoNotCall, LastInputs, SupplyPoint, Upload
 
 BLOCKED = Text("This number is on the do-not-call list. You may take their calls, but not call.")
 
 
 @transaction.atomic
 def start_call(rep: Any, customer: Customer | None, *, outbound: bool) -> Call:
-    """Start a call, or resume the rep's open call with this customer. A call with no customer is
-    always new, since an untouched one may be waiting in another tab for another caller."""
+    """Start a call, or resume the one that the rep began with this customer today. A call with no
+    customer is always new, since an untouched one may be waiting in another tab."""
     if outbound and customer and customer.do_not_call:
         raise InputError("", BLOCKED)
-    still_open = customer.calls.filter(rep=rep, ended_at=None).first() if customer else None
+    mine = customer.calls.filter(rep=rep, ended_at=None) if customer else ()
+    still_open = next((c for c in mine if not (c.revision and c.is_from_an_earlier_day)), None)
     if still_open and still_open.revision:
         return still_open
-    if outbound and customer and _is_refusing(customer):
+    if outbound and customer and open_calls.is_refusing(customer):
         raise InputError("", BLOCKED)
     call = still_open or Call(rep=rep, customer=customer)  # An untouched call starts afresh.
     call.started_at = timezone.now()
     call.started_by = Call.StartedBy.US if outbound else Call.StartedBy.CUSTOMER
     earlier, call.contracts = call.contracts, [drafts.new_draft()]
     if customer:
-        last = _last_call(call, customer)
-        _begin_from_records(call, customer, last)
-        call.consent_to_email = bool(last and last.consent_to_email)  # It holds until withdrawn.
+        last_inputs.begin(call, customer)
+        call.show_consent(consent.is_given(customer))
     for draft, before in zip(call.contracts, earlier, strict=False):
         draft["key"] = before["key"]  # A tab that is still open keeps posting this key.
     call.save()
     return call
 
 
-def _is_refusing(customer: Customer) -> bool:
-    """Return whether an open call records a refusal. The do-not-call flag is set only when the
-    call ends, since a rep may just be stepping through the outcomes."""
-    return customer.calls.filter(ended_at=None, outcome=Call.Outcome.REFUSED).exists()
-
-
-def _last_call(call: Call, customer: Customer) -> Call | None:
-    return customer.calls.exclude(pk=call.pk).first()
-
-
 def goes_on_from_the_last(call: Call) -> bool:
-    """Return whether a new call starts from the last call's inputs instead of the records."""
-    last = _last_call(call, call.customer) if call.customer and not call.revision else None
-    return bool(last and last.revision and last.points_digest == call.points_digest)
+    """Return whether a new call starts from the last inputs instead of the records."""
+    return not call.revision and last_inputs.taken_up_by(call) is not None
 
 
-def _begin_from_records(call: Call, customer: Customer, last: Call | None) -> None:
-    """Go on from where the last call left off, or from the supply points if they have changed."""
-    scenarios = drafts.scenarios_of(customer)
-    call.points_digest = drafts.records_digest(scenarios)
-    contracts = list(map(drafts.draft_of, scenarios))
-    if last and last.points_digest == call.points_digest:
-        contracts = list(map(drafts.copy_of, last.contracts))
-    call.contracts = contracts or call.contracts
+def last_with_notes(customer: Customer, *, other_than: Call) -> Call | None:
+    noted = customer.calls.exclude(pk=other_than.pk).exclude(notes="")
+    return noted.select_related("rep").order_by("-started_at").first()
 
 
 def prepare_to_show(call: Call) -> list[Text]:
@@ -81,34 +66,74 @@ def prepare_to_show(call: Call) -> list[Text]:
     return notes + (drafts.left_out(call.customer) if call.customer else [])
 
 
+@transaction.atomic
 def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
+    """Give the call its customer. Nothing else does."""
     if call.is_outbound and customer.do_not_call and call.outcome != Call.Outcome.REFUSED:
         raise InputError("", BLOCKED)
     if from_records:
-        _begin_from_records(call, customer, _last_call(call, customer))
+        last_inputs.begin(call, customer)
     else:
         call.points_digest = drafts.records_digest(drafts.scenarios_of(customer))
+    earlier = call.customer
+    duplicate = earlier if earlier != customer and made_its_customer(call) else None
     call.customer = customer
+    if earlier is None:
+        consent.carry_over(call, customer)
+    call.consents.update(customer=customer)
+    call.show_consent(consent.is_given(customer))
     call.save()
     call.quotes.update(customer=customer, addressee=customer.name)
+    if duplicate:
+        _fold_into(customer, duplicate)
     keep_uploads(call)
 
 
-def register_caller(call: Call, caller: Customer) -> None:
+def made_its_customer(call: Call) -> bool:
+    """Return whether the call's customer is a record that it made, and that nothing else uses."""
+    if (customer := call.customer) is None:
+        return False
+    made_by = customer.history.filter(history_type="+", history_date__gte=call.started_at)
+    is_used = customer.calls.exclude(pk=call.pk).exists() or customer.supply_points.exists()
+    has_more = customer.address or customer.notes or customer.do_not_call
+    return made_by.exists() and not (is_used or has_more)
+
+
+def _fold_into(customer: Customer, duplicate: Customer) -> None:
+    _fill_in(customer, duplicate)
+    duplicate.uploads.update(customer=customer)
+    history = Customer.history.filter(id=duplicate.pk)
+    duplicate.delete()
+    history.delete()  # No later erasure could find it.
+
+
+def others_with(phone: str, call: Call) -> list[Customer]:
+    """List who has this number on record, other than the call's own customer."""
+    if not phone:
+        return []
+    having = Customer.objects.filter(phone_key=phone_digits(phone))
+    return list(having.exclude(pk=call.customer_id or 0))
+
+
+def register_caller(call: Call, caller: Customer, *, another_person: bool = False) -> None:
     """Save the typed `caller` as a customer if it has a name, unless they are on record."""
     if call.customer is None and caller.name:
-        keys = search_keys(number="", name=caller.name, kana="", phone=caller.phone)
-        named = Q(name_key=keys["name_key"]) | Q(kana_key=keys["name_key"])
-        same = Customer.objects.filter(named, phone_key=keys["phone_key"])
-        known = same.first() if caller.phone else None
+        same_number = [] if another_person else others_with(caller.phone, call)
+        known = next((each for each in same_number if is_called(each, caller.name)), None)
         if known is None:
             caller.save()
         attach(call, known or caller, from_records=False)
-    for contact in ("phone", "email"):
-        if call.customer and getattr(caller, contact) and not getattr(call.customer, contact):
-            setattr(call.customer, contact, getattr(caller, contact))
-            call.customer.save(update_fields=[contact])
+    if call.customer:
+        _fill_in(call.customer, caller)
     keep_uploads(call)
+
+
+def _fill_in(customer: Customer, caller: Customer) -> None:
+    """Add the details that the record lacks. A call never overwrites one."""
+    for detail in ("kana", "phone", "email"):
+        if getattr(caller, detail) and not getattr(customer, detail):
+            setattr(customer, detail, getattr(caller, detail))
+            customer.save(update_fields=[detail])
 
 
 def is_called(customer: Customer, name: str) -> bool:
@@ -125,24 +150,90 @@ def keep_uploads(call: Call) -> None:
 
 
 @transaction.atomic
-def end_call(call: Call, caller: Customer, offers: Sequence[Offer]) -> None:
+def end_call(
+    call: Call,
+    caller: Customer,
+    offers: Sequence[Offer],
+    *,
+    finished: Sequence[drafts.Draft] | None = None,
+    made: Sequence[CallBack] | None = None,
+) -> None:
+    """End the call. `finished` has the inputs to keep, and `made` the call-backs that it was."""
     register_caller(call, caller)
-    customer = call.customer
-    if call.outcome == Call.Outcome.REFUSED:  # 特商法 17
-        if customer:
-            customer.do_not_call = True
-            customer.save(update_fields=["do_not_call"])
-        elif caller.phone:
-            DoNotCall.block(caller.phone)
-    if customer:
-        if call.outcome != Call.Outcome.NO_ANSWER or call.call_back_on:
-            customer.calls.filter(pk__lt=call.pk).update(called_back=True)
+    if call.outcome == Call.Outcome.REFUSED:
+        _record_refusal(call, caller)
+    if customer := call.customer:
+        _close_call_backs(call, made)
+        _note_other_contacts(call, customer, caller)
+        if finished is None and len(offers) == len(call.contracts):
+            finished = call.contracts
+        if not call.is_from_an_earlier_day:  # One that was abandoned may have stopped mid-figure.
+            last_inputs.keep(call, finished or ())
         if call.quotes.exists() and not customer.supply_points.exists():
             for offer in offers:
-                _record_supply_point(call, _supply_point(customer, offer))
+                if not offer.is_example:
+                    _record_supply_point(call, _supply_point(customer, offer))
             call.points_digest = drafts.records_digest(drafts.scenarios_of(customer))
-    call.ended_at, call.typed = timezone.now(), ""
+            LastInputs.objects.filter(call=call).update(points_digest=call.points_digest)
+    call.ended_at, call.typed, call.consent_boxes = timezone.now(), "", {}
     call.save()
+
+
+def _record_refusal(call: Call, caller: Customer) -> None:
+    """After a refusal there is no more soliciting (特商法 17), on any number that was given."""
+    if customer := call.customer:
+        customer.do_not_call = True
+        customer.save(update_fields=["do_not_call"])
+        call_backs.close(customer.call_backs.all(), by=call.rep, call=call)
+    if caller.phone:
+        DoNotCall.block(caller.phone)
+
+
+def _close_call_backs(call: Call, made: Sequence[CallBack] | None) -> None:
+    """A call that nobody answered leaves them open, unless it names another day."""
+    if made is None:
+        earlier = call_backs.promised_before(call)
+        made = [each for each in earlier if call_backs.is_made_by(each, call)]
+    if made and (call.outcome != Call.Outcome.NO_ANSWER or call.call_back_on):
+        chosen = CallBack.objects.filter(pk__in=[each.pk for each in made])
+        call_backs.close(chosen, by=call.rep, call=call)
+
+
+def other_contacts(customer: Customer, caller: Customer) -> dict[str, str]:
+    """Return the typed phone and e-mail address, where the record has different ones."""
+    spelt = {"phone": phone_digits, "email": str.casefold}
+    pairs = {name: (getattr(caller, name), getattr(customer, name)) for name in spelt}
+    return {
+        name: typed
+        for name, (typed, stored) in pairs.items()
+        if typed and stored and spelt[name](typed) != spelt[name](stored)
+    }
+
+
+def _note_other_contacts(call: Call, customer: Customer, caller: Customer) -> None:
+    for contact in other_contacts(customer, caller).values():
+        _add_note(call, Text("Given in this call, and not on record: %(contact)s", contact=contact))
+
+
+def _add_note(call: Call, note: Text) -> None:
+    call.notes = f"{call.notes}\n{say(note)}".lstrip()
+
+
+def _why_it_must_be_kept(call: Call) -> Text | None:
+    """Return why an open call has to be ended instead of discarded, if it has."""
+    if call.outcome == Call.Outcome.REFUSED and (call.customer or open_calls.numbers_of(call)):
+        return Text("A refusal is chosen. End the call, so that it reaches the do-not-call list.")
+    if call.customer and (call.explained or call.call_back_on or call.quotes.exists()):
+        return Text("This call has a quote, an explanation or a call-back. End it instead.")
+    return None
+
+
+@transaction.atomic
+def discard(call: Call) -> None:
+    """Delete an open call, with all that was typed into it."""
+    if reason := _why_it_must_be_kept(call):
+        raise InputError("", reason)
+    call.delete()
 
 
 def _record_supply_point(call: Call, point: SupplyPoint) -> None:
@@ -152,7 +243,7 @@ def _record_supply_point(call: Call, point: SupplyPoint) -> None:
         note = Text(
             "The supply point was saved without its plan. %(problem)s", problem=problem.text
         )
-        call.notes = f"{call.notes}\n{say(note)}".lstrip()
+        _add_note(call, note)
     point.save()
 
 
@@ -171,12 +262,6 @@ def _supply_point(customer: Customer, offer: Offer) -> SupplyPoint:
     if isinstance(usage, OneBill) and usage.bill_month:
         point.usage = {str(latest_month_numbered(usage.bill_month)): round_half_up(usage.kwh)}
     return point
-
-
-def call_backs_due() -> QuerySet[Call]:
-    return Call.objects.filter(
-        called_back=False, call_back_on__lte=timezone.localdate(), customer__do_not_call=False
-    ).order_by("call_back_on", "pk")
 
 
 def explanations_to_send() -> QuerySet[Call]:

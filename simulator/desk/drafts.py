@@ -30,6 +30,7 @@ class Draft(TypedDict):
     plan: str  # The plan to quote. Left empty, it is the cheapest.
     # It is None while a field is wrong, and missing until the fields have first been read.
     scenario: NotRequired[dict[str, Any] | None]
+    confirmed: NotRequired[bool]  # The rep has said that the example use is really the caller's.
 
 
 def new_draft(query: str = "") -> Draft:

@@ -24,6 +24,7 @@ class Offer:
     inputs: ResolvedScenario
     comparison: Comparison
     year: PlanYear
+    is_example: bool = False  # Its use is the form's example, and not the customer's.
 
     @property
     def situation(self) -> Situation:

@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from simulator.desk import script
+from simulator.desk import consent, script
 from simulator.desk.document import Occasion, as_plain_text
 from simulator.desk.offers import Offer, saving_of, total_of
 from simulator.desk.quote_format import freeze, in_language, wording
@@ -33,16 +33,32 @@ def _digest(frozen: Mapping[str, object]) -> str:
     return hashlib.sha256(json.dumps(frozen, sort_keys=True).encode()).hexdigest()
 
 
+def matching(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote | None:
+    """Return the call's quote that reads just as one saved now would."""
+    # Wording a quote takes several times as long as the ranking, so totals are compared first.
+    alike = call.quotes.filter(annual_yen=total_of(offers), saving_yen=saving_of(offers))
+    said = list(alike.values_list("pk", "frozen__wording")) if offers else []
+    now = wording(offers, _occasion(call, is_business)) if said else None
+    same = [pk for pk, words in said if words == now]
+    return call.quotes.defer("frozen").get(pk=same[0]) if same else None
+
+
 def is_outgrown(call: Call, offers: Sequence[Offer], *, is_business: bool) -> bool:
     """Return whether the call has quotes, but a quote saved now would differ from them all."""
-    saved = list(call.quotes.values_list("pk", "annual_yen", "saving_yen"))
-    # Wording a quote takes several times as long as the ranking, so totals are compared first.
-    totals = [total_of(offers), saving_of(offers)]
-    alike = [pk for pk, *its_totals in saved if its_totals == totals]
-    if not (alike and offers):
-        return bool(saved)
-    said = call.quotes.filter(pk__in=alike).values_list("frozen__wording", flat=True)
-    return wording(offers, _occasion(call, is_business)) not in list(said)
+    return call.quotes.exists() and not matching(call, offers, is_business=is_business)
+
+
+def make_final(call: Call, quote: Quote) -> None:
+    """From now on, the call counts as sent in writing only if this quote has been sent."""
+    if call.final_quote_id != quote.pk:
+        call.final_quote, call.written_on = quote, quote.sent_on
+        call.save(update_fields=["final_quote", "written_on"])
+
+
+def note_as_sent(quote: Quote) -> None:
+    today = timezone.localdate()
+    Quote.objects.filter(pk=quote.pk, sent_on=None).update(sent_on=today)
+    Call.objects.filter(final_quote=quote, written_on=None).update(written_on=today)
 
 
 def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote:
@@ -67,6 +83,7 @@ def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quo
             quote.save(update_fields=["number"])
             years = [year for offer in offers for year in (offer.year, offer.rival) if year]
             quote.versions.set({v.id for year in years for v in year.versions if v.id})
+        make_final(call, quote)
     return quote
 
 
@@ -82,11 +99,11 @@ def revoke(quote: Quote) -> None:
 
 
 def recipient_of(quote: Quote) -> str:
-    """Return the address to mail. The latest call must record consent (規則 3条の12)."""
+    """Return the address to mail. The customer must have consented (規則 3条の12)."""
     customer = quote.customer
     if customer is None or not customer.email:
         raise InputError("", Text("There is no e-mail address for this customer."))
-    if not customer.calls.values_list("consent_to_email", flat=True).first():
+    if not consent.is_given(customer):
         raise InputError("", Text("Record the customer's consent to e-mail first."))
     return str(customer.email)
 
@@ -119,7 +136,5 @@ def send(quote: Quote, to: str, *, language: str, link: str) -> None:
             row.update(emailed_at=quote.emailed_at)
             problem = Text("The e-mail could not be sent. Try again, or print the quote.")
             raise InputError("", problem) from error
-        Call.objects.filter(pk=quote.call_id or 0, written_on=None).update(
-            written_on=timezone.localdate()
-        )
+        note_as_sent(quote)
     quote.refresh_from_db(fields=["emailed_at"])

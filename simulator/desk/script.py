@@ -27,18 +27,24 @@ _WITHOUT_INSTRUCTIONS = {
 
 def opening(company: Company, call: Call) -> Text:
     """Name the rep, the company and the purpose of the call (特商法 16)."""
+    names = {"rep": call.rep_name, "company": company.name or Text("(company name missing)")}
+    if call.is_outbound:
+        return Text(
+            "This is %(rep)s of %(company)s. This call is to offer you an electricity contract. "
+            "May I explain it by phone now, and send it in writing afterwards?",
+            **names,
+        )
     return Text(
-        "This is %(rep)s of %(company)s. This call is to offer you an electricity contract. "
-        "May I explain it by phone now, and send it in writing afterwards?",
-        rep=call.rep_name,
-        company=company.name or Text("(company name missing)"),
+        "Thank you for calling. This is %(rep)s of %(company)s. I would like to offer you an "
+        "electricity contract. May I explain it by phone now, and send it in writing afterwards?",
+        **names,
     )
 
 
 def sentences(offer: Offer) -> list[Sentence]:
     dearest = max(offer.year.bills, key=lambda bill: bill.total)
     said = [
-        _answer(offer),
+        _on_example_use(_answer(offer)) if offer.is_example else _answer(offer),
         *(Sentence(text, warning=True) for text in risks.market_range(offer)),
         *_leaving_fee(offer),
         Sentence(_basis(offer)),
@@ -74,7 +80,15 @@ def assumptions(offer: Offer) -> list[Text]:
 def together(offers: Sequence[Offer]) -> Text:
     said = _in_sum(Yen(total_of(offers)), saving_of(offers))
     is_assumed = any(offer.year.assumes_market_prices for offer in offers)
-    return _on_assumed_prices(said) if is_assumed else said
+    said = _on_assumed_prices(said) if is_assumed else said
+    if any(offer.is_example for offer in offers):
+        return Text("With example values, not all yours: %(sentence)s", sentence=said)
+    return said
+
+
+def _on_example_use(sentence: Sentence) -> Sentence:
+    text = Text("With example values, not your own use: %(sentence)s", sentence=sentence.text)
+    return Sentence(text, warning=True)
 
 
 def _in_sum(total: Yen, saving: int | None) -> Text:

@@ -1,15 +1,29 @@
 """A phone call, from its first keystroke."""
 
 import re
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from django.conf import settings
-from django.db import models
+from django.db import models, transaction
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from simulator.models.customers import MAX_NOTES, Customer
 from simulator.models.fields import no_control_characters
+
+# A change to these fields is passed on to the records in simulator.models.facts.
+_PASSED_ON = ("customer_id", "consent_to_email", "call_back_on", "called_back")
+
+
+def name_of(rep: Any) -> str:
+    """A name in Japanese script has the family name first."""
+    if rep is None:
+        return ""
+    if re.search(r"[ぁ-ヿ一-鿿]", rep.last_name):
+        return f"{rep.last_name} {rep.first_name}".strip()
+    return str(rep.get_full_name() or rep.get_username())
 
 
 class Call(models.Model):
@@ -39,7 +53,10 @@ class Call(models.Model):
     consent_to_phone = models.BooleanField(_("consents to explanation by phone"), default=False)
     explained = models.BooleanField(_("explained the 26 items"), default=False)
     consent_to_email = models.BooleanField(_("consents to documents by e-mail"), default=False)
-    written_on = models.DateField(null=True)  # The explanation was sent in writing that day.
+    consent_boxes = models.JSONField(default=dict)  # See simulator.desk.consent.
+    # Of the call's quotes, this is the one that says what was explained.
+    final_quote = models.ForeignKey("Quote", models.SET_NULL, null=True, related_name="+")
+    written_on = models.DateField(null=True)  # That quote was sent that day.
 
     notes = models.TextField(
         _("call notes"), max_length=MAX_NOTES, blank=True, validators=[no_control_characters]
@@ -49,10 +66,13 @@ class Call(models.Model):
     called_back = models.BooleanField(default=False)
 
     contracts = models.JSONField(default=list)  # See simulator.desk.drafts.
+    began_with = models.JSONField(default=list)  # Inputs that still match these are nothing new.
     # This is a hash of the supply points that `contracts` began from.
     points_digest = models.CharField(max_length=64, blank=True)
     typed = models.TextField(blank=True)  # It holds the call's fields as a query, even if invalid.
     revision = models.BigIntegerField(default=0)  # It stops a slow request undoing a later one.
+
+    _stored: Mapping[str, object] = {}
 
     class Meta:
         ordering = ["-pk"]
@@ -73,15 +93,56 @@ class Call(models.Model):
     def __str__(self) -> str:
         return f"Call {self.pk}"
 
+    @transaction.atomic(savepoint=False)
+    def save(self, **kwargs: Any) -> None:
+        """Save, and record on the customer a consent or a call-back that was changed here."""
+        super().save(**kwargs)
+        saved = self._passed_on(kwargs.get("update_fields"))
+        changed = {name for name in saved if (saved[name] or None) != self._stored.get(name)}
+        self._remember(saved)
+        if self.customer is None:
+            return
+        if "consent_to_email" in changed:
+            given = self.consent_to_email
+            self.consents.create(customer=self.customer, given=given, recorded_by=self.rep)
+        if changed & {"customer_id", "call_back_on"}:
+            self.call_backs.filter(closed_at=None).delete()
+            if day := self.call_back_on:
+                self.call_backs.create(customer=self.customer, due_on=day, promised_by=self.rep)
+        if "called_back" in changed and self.called_back:
+            self.call_backs.filter(closed_at=None).update(closed_at=timezone.now())
+
+    @classmethod
+    def from_db(cls, *args: Any, **kwargs: Any) -> "Call":
+        call = super().from_db(*args, **kwargs)
+        call._remember(call._passed_on())
+        return call
+
+    def refresh_from_db(self, using: Any = None, fields: Any = None, *args: Any, **kw: Any) -> None:
+        super().refresh_from_db(using, fields, *args, **kw)
+        self._remember(self._passed_on(fields))
+
+    def _passed_on(self, among: Iterable[str] | None = None) -> dict[str, object]:
+        names = _PASSED_ON if among is None else among
+        loaded = {"customer_id" if name == "customer" else name for name in names} & {*vars(self)}
+        return {name: getattr(self, name) for name in _PASSED_ON if name in loaded}
+
+    def _remember(self, values: Mapping[str, object]) -> None:
+        self._stored = {**self._stored, **{name: values[name] or None for name in values}}
+
+    def show_consent(self, given: bool) -> None:
+        """Set the call's box to what is already known, so that saving records no change."""
+        self.consent_to_email = given
+        self._remember({"consent_to_email": given})
+
     @property
     def is_outbound(self) -> bool:
         return self.started_by != self.StartedBy.CUSTOMER
 
     @property
+    def is_from_an_earlier_day(self) -> bool:
+        return timezone.localdate(self.started_at) < timezone.localdate()
+
+    @property
     def rep_name(self) -> str:
-        """A name in Japanese script has the family name first."""
-        if self.rep is None:
-            return ""
-        if re.search(r"[ぁ-ヿ一-鿿]", self.rep.last_name):
-            return f"{self.rep.last_name} {self.rep.first_name}".strip()
-        return self.rep.get_full_name() or self.rep.get_username()
+        return name_of(self.rep)

@@ -3,8 +3,10 @@ from django import template
 from billing.engine.text import Name
 from billing.models import Plan
 from billing.wording import say
+from simulator.models.calls import name_of
 
 register = template.Library()
+register.filter("rep_name", name_of)
 
 
 @register.filter

@@ -84,6 +84,9 @@ function keepCall(form) {
       sessionStorage.removeItem(slot);
       show("saved");
     }
+    // A button's answer may land after that of a later edit, and show older inputs than the form's.
+    const isOlder = detail.successful && detail.requestConfig.elt !== form && Number(sent) < revision;
+    if (isOlder && !composing && !detail.xhr.getResponseHeader("HX-Redirect")) htmx.trigger(form, "recalculate");
   });
   // An IME's unfinished word is left alone: live.js sends the form when it is done.
   let composing = false;

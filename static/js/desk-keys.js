@@ -6,9 +6,11 @@ const visible = (selector) => [...document.querySelectorAll(selector)].find((eac
 function goTo(element) {
   const target = element.dataset.focus ? visible(element.dataset.focus) : element;
   if (!target) return;
+  // A button is pressed where it stands, so that typing goes on in the field that has the focus.
+  if (target === element && target.matches("button")) return target.click();
   target.focus();
   if (target.matches("input")) target.select();
-  if (target === element && target.matches("a, button, summary")) target.click();
+  if (target === element && target.matches("a, summary")) target.click();
   if (target.matches("details[open] > summary[data-key]")) target.scrollIntoView();
 }
 
@@ -34,9 +36,37 @@ document.addEventListener("keydown", (event) => {
   if (!letter || !(element() || busy)) return;
   event.preventDefault();
   if (event.repeat) return;
-  if (!busy) return goTo(element());
-  const afterwards = ({ detail }) => detail.successful && element() && goTo(element());
+  awaited = letter === "l" && (busy || element().matches("button")) ? "share-link" : null;
+  if (!busy || element()?.matches("[data-focus], summary, #id_find")) return goTo(element());
+  const afterwards = ({ detail }) => detail.successful && element()?.matches("a, button") && goTo(element());
   if (busy !== element()) busy.addEventListener("htmx:afterRequest", afterwards, { once: true });
+});
+
+// A new link takes the focus, ready to be copied, unless the rep has gone on to something else.
+let awaited = null;
+let leftForTheLink = null;
+const isTyping = ({ key, altKey, ctrlKey, metaKey }) =>
+  !(altKey || ctrlKey || metaKey) && (key.length === 1 || ["Backspace", "Process"].includes(key));
+document.addEventListener("keydown", (event) => {
+  if (isTyping(event) || event.key === "Tab") awaited = null;
+  // The link cannot be typed into, so the key goes back to the field that the rep was in.
+  if (isTyping(event) && event.target.id === "share-link") leftForTheLink?.focus();
+});
+document.addEventListener("pointerdown", () => (awaited = null));
+document.addEventListener("click", ({ target, isTrusted }) => {
+  const next = { share: "share-link", revoke: "share" }[target.closest("button")?.id];
+  if (next && isTrusted) awaited = next;
+});
+document.addEventListener("htmx:afterSettle", () => {
+  const arrived = awaited && document.getElementById(awaited);
+  if (!arrived) return;
+  awaited = null;
+  arrived.focus();
+});
+document.addEventListener("focusin", ({ target, relatedTarget }) => {
+  if (target.id !== "share-link") return;
+  leftForTheLink = relatedTarget?.matches("input[type=text], textarea") ? relatedTarget : null;
+  target.select();
 });
 
 // Enter in the search box goes to the best match. It never starts a call on results not yet seen.
@@ -62,5 +92,4 @@ document.addEventListener("htmx:oobAfterSwap", ({ detail: { target } }) => {
   if (target.id === "obstacles") document.getElementById(target.querySelector("li")?.dataset.field)?.focus();
 });
 
-document.addEventListener("focusin", ({ target }) => target.id === "share-link" && target.select());
 document.querySelector("[data-print]")?.addEventListener("click", () => print());

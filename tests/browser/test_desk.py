@@ -281,3 +281,68 @@ def test_a_quote_prints_on_a4_with_no_small_print(page):
     expect(page.locator("#delivery")).to_be_hidden()
     box = re.search(rb"/MediaBox \[0 0 (\d+)\.?\d* (\d+)", page.pdf(prefer_css_page_size=True))
     assert (int(box[1]), int(box[2])) in ((594, 841), (595, 842))  # points
+
+
+def holding(page, pattern):
+    """Holds back the next such request, as a slow line would."""
+    held = []
+    page.route(pattern, lambda route: held.append(route), times=1)
+    return held
+
+
+@pytest.mark.slow
+def test_typing_goes_on_through_a_quote_and_its_link(page):
+    loading(page, "Alt+b")
+    page.fill("#id_kwh", "333")
+    page.fill("#id_call-name", "新規 花子")
+    address, notes = page.locator("#id_call-email"), page.locator("#id_call-notes")
+    address.focus()
+    held = holding(page, "**/quote/")
+    with page.expect_request("**/quote/"):
+        press(page, "Alt+q", "Alt+l")
+    page.keyboard.type("hanako@")
+    held[0].continue_()
+    expect(page.locator("#share-link")).to_be_visible()
+    page.keyboard.type("example.com")
+    expect(address).to_have_value("hanako@example.com")
+    expect(page.locator("#id_call-name")).to_have_count(0)
+
+    page.check("#id_call-consent_to_email")
+    page.click("#email")
+    expect(page.locator("#delivery")).to_contain_text("E-mailed")
+    page.click("#revoke")
+    expect(page.locator("#share")).to_be_focused()
+    notes.press_sequentially("one ")
+    press(page, "Alt+l")
+    expect(page.locator("#share-link")).to_be_focused()
+    page.keyboard.type("two")
+    expect(notes).to_have_value("one two")
+
+
+@pytest.mark.slow
+def test_a_number_on_record_consent_in_two_tabs_and_a_call_back(page, assert_accessible):
+    loading(page, "Alt+b")
+    page.fill("#id_call-name", "別名 太郎")
+    page.fill("#id_call-phone", "000-0000-0101")
+    expect(page.get_by_label("Another person")).to_be_visible()
+    assert_accessible(page)
+    with page.expect_navigation():
+        page.get_by_role("button", name="This is them").click()
+    box = page.locator("#id_call-consent_to_email")
+    expect(box).to_be_checked()
+    expect(page.get_by_label("This call settles it")).not_to_be_checked()
+    assert_accessible(page)
+
+    other = page.context.new_page()
+    other.goto(page.url)
+    other.uncheck("#id_call-consent_to_email")
+    expect(other.locator("#consent")).to_contain_text("withdrawn")
+    page.fill("#id_call-notes", "古いタブ")
+    expect(box).not_to_be_checked()
+    box.check()
+    expect(page.locator("#consent")).to_contain_text("given")
+
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.click("#discard")
+    expect(page.locator(".notice.success")).to_contain_text("discarded")
+    assert "古い" not in kept_in_the_browser(page)

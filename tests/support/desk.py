@@ -2,6 +2,7 @@
 
 import html
 import re
+from copy import copy
 from itertools import count
 
 from django.urls import reverse
@@ -23,6 +24,19 @@ def text_of(response):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())
 
 
+def mail_from_its_page(client, quote):
+    url = reverse("desk:deliver", args=[quote.pk])
+    return text_of(client.post(url, {"step": "email"}, headers=HTMX))
+
+
+def another_tab(phone):
+    """It shows what the first does, but its consent box is its own."""
+    tab = copy(phone)
+    tab.typed = dict(phone.typed)
+    tab.reload(phone.typed["desk-contract"])
+    return tab
+
+
 class OnThePhone:
     """Keyword arguments are fields, with call_ and desk_ for call- and desk-. They stay typed."""
 
@@ -36,7 +50,13 @@ class OnThePhone:
     def reload(self, contract=""):
         page = self.client.get(self.url, {"contract": contract})
         self.typed |= re.findall(r'name="(desk-contract|desk-others)" value="(\w*)"', page.text)
+        self._take_redrawn_parts(page)
         return text_of(page)
+
+    def _take_redrawn_parts(self, page):
+        self.typed |= re.findall(r'name="(desk-consent|desk-quote)" value="([\w-]*)"', page.text)
+        if box := re.search(r'<input[^>]*name="call-consent_to_email"[^>]*>', page.text):
+            self.typed["call-consent_to_email"] = "on" if "checked" in box[0] else ""
 
     @property
     def call(self):
@@ -45,7 +65,13 @@ class OnThePhone:
     def send(self, step="save", **fields):
         self.typed |= {re.sub("^(call|desk)_", r"\1-", k): value for k, value in fields.items()}
         data = self.typed | {"desk-revision": fields.get("desk_revision", next(_revisions))}
-        return self.client.post(f"{self.url}{step}/", data, headers=HTMX)
+        answer = self.client.post(f"{self.url}{step}/", data, headers=HTMX)
+        self._take_redrawn_parts(answer)
+        return answer
+
+    def deliver(self, step, **fields):
+        self.typed["step"] = step
+        return self.send("deliver", **fields)
 
     def says(self, **fields):
         return text_of(self.send(**fields))

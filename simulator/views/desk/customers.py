@@ -13,10 +13,11 @@ from django.utils.translation import gettext
 
 from billing.admin.merging import Merge, conflict_message, opened_with
 from billing.admin.repeats import acts_once
-from simulator.customers import privacy
+from simulator.customers import open_calls, privacy
+from simulator.desk import call_backs
 from simulator.forms.desk import CustomerForm, ErasureForm, SupplyPoints, share_choices
 from simulator.models import Customer, SupplyPoint
-from simulator.views.desk.access import GET, POST, desk_view
+from simulator.views.desk.access import GET, POST, desk_view, number_in
 
 MOST_EVENTS = 200
 
@@ -28,13 +29,27 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     quotes = customer.quotes.defer("frozen")[:MOST_EVENTS]
     events = [{"when": call.started_at, "call": call} for call in calls]
     events += [{"when": quote.created_at, "quote": quote} for quote in quotes]
+    consents = customer.consents.select_related("recorded_by")[:MOST_EVENTS]
+    events += [{"when": each.recorded_at, "consent": each} for each in consents]
+    closed = customer.call_backs.exclude(closed_at=None).select_related("closed_by")[:MOST_EVENTS]
+    events += [{"when": each.closed_at, "call_back": each} for each in closed]
     context = {
         "customer": customer,
+        "consent": consents[0] if consents else None,
+        "call_backs": call_backs.still_open().filter(customer=customer),
         "points": customer.supply_points.select_related("plan__retailer", "agreed_prices"),
         "uploads": customer.uploads.count(),
         "events": sorted(events, key=lambda event: str(event["when"]), reverse=True),
     }
     return render(request, "desk/customer.html", context)
+
+
+@desk_view(POST, "change_call")
+def close_call_back(request: HttpRequest, pk: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=pk)
+    chosen = customer.call_backs.filter(pk=number_in(request.POST.get("call-back", "")))
+    call_backs.close(chosen, by=request.user)
+    return redirect("desk:home") if "from-home" in request.POST else redirect("desk:customer", pk)
 
 
 @desk_view(GET + POST, "add_customer", "add_supplypoint")
@@ -115,4 +130,5 @@ def erase(request: HttpRequest, pk: int) -> HttpResponse:
         privacy.erase(customer)
         messages.success(request, gettext("The customer's data is erased."))
         return redirect("desk:home")
-    return render(request, "desk/erase.html", {"customer": customer, "form": form})
+    context = {"customer": customer, "form": form, "unattached": open_calls.unattached(customer)}
+    return render(request, "desk/erase.html", context)

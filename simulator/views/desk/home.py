@@ -12,7 +12,7 @@ from django.urls import reverse
 from billing.parsing.typed import normalise
 from simulator.contacts import keys
 from simulator.customers.search import find_customers
-from simulator.desk import calls
+from simulator.desk import call_backs, calls
 from simulator.models import Call, Company, DoNotCall, Quote, SupplyPoint
 from simulator.repricing import savings
 from simulator.views.desk.access import GET, POST, desk_view, go_to
@@ -34,7 +34,7 @@ def home(request: HttpRequest) -> HttpResponse:
     context = {
         "company": Company.current(),
         "open_calls": mine.select_related("customer")[:ROWS_A_LIST],
-        "call_backs": page("due", calls.call_backs_due().select_related("customer")),
+        "call_backs": page("due", call_backs.due()),
         "unwritten": page("unsent", calls.explanations_to_send().select_related("customer")),
         "savings": page("saving", would_save),
         "quotes": Quote.objects.defer("frozen")[:ROWS_A_LIST],

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -19,8 +20,9 @@ from simulator.desk import quotes
 from simulator.desk.offers import is_withdrawn
 from simulator.desk.quote_format import in_language
 from simulator.desk.rerun import rerun, together
-from simulator.models import Quote
+from simulator.models import Call, Quote
 from simulator.views.desk.access import GET, POST, desk_view
+from simulator.views.desk.screen import Screen
 from simulator.views.fragments import is_fragment
 
 
@@ -63,10 +65,9 @@ def at_todays_prices(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "desk/rerun.html", context)
 
 
-@desk_view(POST, "change_quote")
-def deliver(request: HttpRequest, pk: int) -> HttpResponse:
-    quote = get_object_or_404(Quote, pk=pk)
-    step, language, problem = request.POST.get("step"), _language_of(request, quote), None
+def delivered(request: HttpRequest, quote: Quote, step: str) -> dict[str, Any]:
+    """Take a step that desk/delivery.html offers, and return the context to draw it again."""
+    language, problem = _language_of(request, quote), None
     try:
         if step == "share":
             quotes.share(quote)
@@ -79,10 +80,29 @@ def deliver(request: HttpRequest, pk: int) -> HttpResponse:
             quotes.send(quote, address, language=language, link=link)
     except InputError as error:
         problem = error.text
+    return delivery_context(request, quote) | {"problem": problem, "written_in": language}
+
+
+@transaction.atomic
+def _take_the_typed_address(request: HttpRequest, quote: Quote) -> None:
+    """The rep may have typed it into the call since the quote was saved."""
+    mine = Call.objects.filter(pk=quote.call_id or 0, rep=request.user.pk, ended_at=None)
+    if call := mine.select_for_update().first():
+        screen = Screen.stored(call, None)
+        if screen.form.caller.email and not screen.obstacles_to_mailing():
+            screen.register_caller()
+            quote.refresh_from_db()
+
+
+@desk_view(POST, "change_quote")
+def deliver(request: HttpRequest, pk: int) -> HttpResponse:
+    quote, step = get_object_or_404(Quote, pk=pk), request.POST.get("step", "")
+    if step == "email" and request.user.has_perm("simulator.add_customer"):
+        _take_the_typed_address(request, quote)
+    context = delivered(request, quote, step)
     if not is_fragment(request):
         return redirect("desk:quote", pk)
-    context = {"step": step, "problem": problem, "written_in": language}
-    return render(request, "desk/delivery.html", delivery_context(request, quote) | context)
+    return render(request, "desk/delivery.html", context)
 
 
 def _for_the_public(contract: Mapping[str, Any]) -> str:

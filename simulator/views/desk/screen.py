@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -16,21 +17,28 @@ from billing.prices import price_list
 from billing.wording import say
 from simulator.comparison.ranking import Comparison, compare
 from simulator.comparison.scenario import ResolvedScenario
-from simulator.desk import drafts, script
-from simulator.desk.calls import is_called
+from simulator.desk import calls, consent, drafts, quotes, script
 from simulator.desk.items import items_for, sold_on_our_terms
 from simulator.desk.offers import Offer, is_withdrawn, label_of, offer_of
-from simulator.desk.quotes import is_outgrown
 from simulator.forms.comparison import Inputs
-from simulator.forms.desk import CallForm, as_typed
+from simulator.forms.desk import CallForm, as_typed, has_example_use
 from simulator.forms.problems import Problem, problems_of
-from simulator.models import Call, Company
+from simulator.models import Call, Company, Quote
 from simulator.views.desk.access import number_in
 from simulator.views.results import Results
 
 # Posted along with the inputs, but no part of them. `place` may be a supply point number.
-_BESIDE_THE_INPUTS = ("csrfmiddlewaretoken", "place", "place-area", "pasted", "files", "find")
+_BESIDE_THE_INPUTS = (
+    "csrfmiddlewaretoken",
+    "place",
+    "place-area",
+    "pasted",
+    "files",
+    "find",
+    "step",
+)
 _OWN = ("call-", "desk-")
+_CONSENT = "call-consent_to_email"
 _KEY, _PLAN = re.compile(r"[0-9a-f]{8}"), re.compile(r"[\w-]{0,50}")
 
 
@@ -52,7 +60,9 @@ class CallContract:
         self, draft: drafts.Draft, inputs: Inputs | ResolvedScenario, *, own_only: bool
     ) -> None:
         self.key, self.plan = draft["key"], draft["plan"]
-        self.inputs, self._own_only = inputs, own_only
+        self.draft, self.inputs, self._own_only = draft, inputs, own_only
+        self.has_example_use = has_example_use(draft)
+        self.is_example = self.has_example_use and not draft.get("confirmed")
         if isinstance(inputs, Inputs):
             self._resolved, self._use = inputs.resolved, inputs.site.offer.use
         else:
@@ -67,7 +77,8 @@ class CallContract:
     def offer(self) -> Offer | None:
         if self._resolved is None or self.comparison is None:
             return None
-        return offer_of(self._resolved, self.comparison, self.plan, own_only=self._own_only)
+        offer = offer_of(self._resolved, self.comparison, self.plan, own_only=self._own_only)
+        return offer and replace(offer, is_example=self.is_example)
 
     @property
     def why_no_offer(self) -> str:
@@ -103,14 +114,20 @@ class Screen:
 
     def __init__(self, call: Call, record: QueryDict, draft: drafts.Draft, inputs: Inputs) -> None:
         self.call, self._draft, self.inputs = call, draft, inputs
+        self.consent = consent.latest(call.customer)
+        self.consents = call.consent_to_email
+        if call.customer:
+            self.consents = bool(self.consent and self.consent.given)
+        record = record.copy()
+        record[_CONSENT] = "on" if self.consents else ""
         self.form = CallForm(record, instance=call)
         self.form.is_valid()  # This puts each valid value into `call`, even if others are wrong.
 
     @classmethod
     def stored(cls, call: Call, key: str | None) -> "Screen":
         draft = next((each for each in call.contracts if each["key"] == key), call.contracts[0])
-        consent = "&call-consent_to_email=on" if call.consent_to_email else ""
-        record = QueryDict(call.typed or f"call-started_by={call.started_by}{consent}")
+        record = QueryDict(call.typed, mutable=True)
+        record.setdefault("call-started_by", call.started_by)
         return cls(call, record, draft, Inputs(price_book(), QueryDict(draft["query"])))
 
     @classmethod
@@ -126,15 +143,17 @@ class Screen:
                 call.contracts.append(draft)
         draft["query"], draft["plan"] = as_typed(inputs), posted.get("desk-plan", "")
         draft["scenario"] = inputs.scenario.to_json() if inputs.scenario else None
+        draft["confirmed"] = "desk-confirmed" in posted
         call.typed = record.urlencode()
         too_long = (
             len(draft["query"]) > drafts.MAX_LENGTH or len(call.typed) > 5 * drafts.MAX_LENGTH
         )
         if too_long or not (_KEY.fullmatch(key) and _PLAN.fullmatch(draft["plan"])):
             raise BadRequest("This is not what the call screen sends.")
+        revision, ticked = number_in(posted.get("desk-revision", "")), bool(posted.get(_CONSENT))
+        consent.read_box(call, posted.get("desk-consent", ""), ticked=ticked, revision=revision)
         screen = cls(call, record, draft, inputs)
         screen.is_behind = screen._differs_from(posted)
-        revision = number_in(posted.get("desk-revision", ""))
         if revision >= call.revision:
             call.revision = revision or 1
             call.save()
@@ -145,7 +164,7 @@ class Screen:
         return (
             posted.get("desk-others", "") != self.others
             or self._draft not in self.call.contracts
-            or (customer is not None and name is not None and not is_called(customer, name))
+            or bool(customer and name is not None and not calls.is_called(customer, name))
         )
 
     @property
@@ -183,8 +202,41 @@ class Screen:
         return [contract.offer for contract in self.contracts if contract.offer]
 
     @property
+    def finished(self) -> list[drafts.Draft]:
+        """The inputs to leave for the next call: none, unless all are valid and some are new."""
+        real = [contract for contract in self.contracts if not contract.is_example]
+        now = [contract.inputs.scenario for contract in real]
+        before = [Inputs(self.inputs.book, QueryDict(q)).scenario for q in self.call.began_with]
+        return [] if None in now or now == before else [contract.draft for contract in real]
+
+    @cached_property
+    def quote(self) -> Quote | None:
+        """The saved quote that says what the screen does."""
+        if self.call.final_quote_id is None or len(self.offers) < len(self.contracts):
+            return None
+        return quotes.matching(self.call, self.offers, is_business=self.form.is_business)
+
+    @property
     def has_outgrown_its_quotes(self) -> bool:
-        return is_outgrown(self.call, self.offers, is_business=self.form.is_business)
+        return self.call.final_quote_id is not None and self.quote is None
+
+    @property
+    def consent_box(self) -> str:
+        return consent.new_box(ticked=self.consents, seen=self.consent)
+
+    @property
+    def drawn(self) -> dict[str, str]:
+        """What each part that has controls is drawn for. It is redrawn only when that changes."""
+        form = self.form
+        return {
+            "quote": str(self.quote.pk) if self.quote else "",
+            "call_backs": " ".join(str(each.pk) for each, _is_made in form.call_backs),
+            "same_number": " ".join(f"{each.pk}:{form.typed_number}" for each in form.same_number),
+        }
+
+    def stale_parts(self, posted: QueryDict) -> set[str]:
+        stale = {name for name, now in self.drawn.items() if posted.get(f"desk-{name}", "") != now}
+        return stale | ({"consent"} if bool(posted.get(_CONSENT)) != self.consents else set())
 
     @property
     def _own_only(self) -> bool:
@@ -198,23 +250,36 @@ class Screen:
         )
         return [Problem("", "", problem)] if self.is_behind else []
 
+    def register_caller(self) -> None:
+        form = self.form
+        calls.register_caller(self.call, form.caller, another_person=form.is_another_person)
+
     def obstacles_to_ending(self) -> list[Problem]:
         self.form.check_for_ending()
         return self.conflicts or problems_of(self.form)
 
     def obstacles_to_quoting(self) -> list[Problem]:
+        if "phone" not in self.form.errors:
+            self.form.check_who_it_is()
         unpriced = [Problem("", c.label, c.why_no_offer) for c in self.contracts if not c.offer]
         return self.conflicts or problems_of(self.form) + unpriced
 
+    def obstacles_to_mailing(self) -> list[Problem]:
+        if "email" in self.form.other_contacts:
+            problem = gettext(
+                "The record has another address. Edit the customer, or empty this field."
+            )
+            self.form.add_error("email", problem)
+        return self.obstacles_to_quoting()
+
     def obstacles_to_documenting(self) -> list[Problem]:
         """Return what stops the quote that must follow an explanation of the terms."""
-        if len(self.contracts) == 1 and self.is_untouched:
-            problem = gettext(
-                "What you explained must follow in writing, but the inputs are still examples. "
-                "Enter the caller's, or save the quote as it is."
-            )
-            return [Problem("", "", problem)]
-        return self.obstacles_to_quoting()
+        problem = gettext(
+            "What you explained must follow in writing, but the inputs are still examples. "
+            "Enter the caller's, or save the quote as it is."
+        )
+        examples = [Problem("", each.label, problem) for each in self.contracts if each.is_example]
+        return examples or self.obstacles_to_quoting()
 
     def context(self, redraw: frozenset[str] = frozenset()) -> dict[str, Any]:
         inputs, offer, offers = self.inputs, self.shown.offer, self.offers
@@ -231,6 +296,8 @@ class Screen:
             "stale": inputs.stale_parts() | redraw,
             "has_own_plans": any(plan.own for plan in inputs.book.listed),
             "can_add": len(self.contracts) < drafts.MAX_CONTRACTS,
+            "can_change_customer": bool(self.form.same_number)
+            and (self.call.customer is None or calls.made_its_customer(self.call)),
             "opening": script.opening(company, self.call),
             "together": script.together(offers) if len(offers) == len(self.contracts) > 1 else None,
             "cooling_off": script.cooling_off(

@@ -192,7 +192,7 @@ def test_a_call_back_is_due_from_its_day_until_the_customer_is_reached(rep):
     caller, today = customer(phone="090-1234-5678"), timezone.localdate()
     OnThePhone(rep, answer=caller.pk).end("considering", call_call_back_on=today + timedelta(1))
     assert not calls.call_backs_due()
-    Call.objects.update(call_back_on=today)
+    caller.call_backs.update(due_on=today)
     OnThePhone(rep, dial=caller.pk).end("no-answer")
     assert calls.call_backs_due().count() == 1
     assert "090-1234-5678" in rep.get("/desk/").text
@@ -300,7 +300,7 @@ def test_consent_to_email_stands_until_a_later_call_withdraws_it(rep):
     assert rep.get(second.url).context["form"]["consent_to_email"].value()
     assert "as the last call left them" in second.reload()
     assert recipient_of(quote) == "taro@example.com"
-    second.end()  # with the box unticked
+    second.send(call_consent_to_email="")
     with pytest.raises(InputError, match="consent"):
         recipient_of(quote)
 

@@ -1,19 +1,11 @@
 """A quote, or the end of a call, is made only from what the page that asks for it shows."""
 
-from copy import copy
-
 from django.http import QueryDict
 
 from tests.support.customers import customer, supply_point
-from tests.support.desk import OnThePhone, text_of
+from tests.support.desk import OnThePhone, another_tab, text_of
 
 CHANGED = "This call was changed in another tab"
-
-
-def another_tab(phone):
-    tab = copy(phone)
-    tab.typed = dict(phone.typed)
-    return tab
 
 
 def uses(phone):
