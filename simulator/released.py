@@ -15,7 +15,7 @@ from simulator.bill_check.to_comparison import scenario_of_bill
 from simulator.calculators import CALCULATORS
 from simulator.comparison.links import query_of
 from simulator.customers.scenarios import recorded_months
-from simulator.desk import call_backs
+from simulator.desk import call_backs, last_inputs
 from simulator.desk.drafts import scenarios_of
 from simulator.forms import comparison
 from simulator.models import Call, Customer
@@ -50,6 +50,10 @@ def carry(
 def call_backs_due() -> QuerySet[Call]:
     due = call_backs.due().filter(customer__do_not_call=False)
     return Call.objects.filter(call_backs__in=due).order_by("call_back_on", "pk")
+
+
+def goes_on_from_the_last(call: Call) -> bool:
+    return not call.revision and last_inputs.taken_up_by(call) is not None
 
 
 def queries_of(customer: Customer) -> list[str]:

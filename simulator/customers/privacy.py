@@ -134,7 +134,7 @@ def _clear_the_data_folder(references: list[str]) -> None:
     """Delete the mail files that mention these references, and SQLite's log of recent writes."""
     for path in mail_files.mentioning(references):
         path.unlink(missing_ok=True)
-    if connection.vendor == "sqlite":
+    if connection.vendor == "sqlite" and not connection.in_atomic_block:
         with connection.cursor() as cursor:
             cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
 

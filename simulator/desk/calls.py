@@ -15,9 +15,9 @@ from billing.models import Plan
 from billing.wording import say
 from simulator.comparison.ranking import latest_month_numbered
 from simulator.comparison.stated_usage import OneBill
-from simulator.contacts.keys import phone_digits, search_keys
+from simulator.contacts.keys import search_keys
 from simulator.customers import open_calls
-from simulator.desk import call_backs, consent, drafts, last_inputs
+from simulator.desk import call_backs, callers, consent, drafts, last_inputs
 from simulator.desk.offers import Offer
 from simulator.models import Call, CallBack, Customer, DoNotCall, LastInputs, SupplyPoint, Upload
 
@@ -49,11 +49,6 @@ def start_call(rep: Any, customer: Customer | None, *, outbound: bool) -> Call:
     return call
 
 
-def goes_on_from_the_last(call: Call) -> bool:
-    """Return whether a new call starts from the last inputs instead of the records."""
-    return not call.revision and last_inputs.taken_up_by(call) is not None
-
-
 def last_with_notes(customer: Customer, *, other_than: Call) -> Call | None:
     noted = customer.calls.exclude(pk=other_than.pk).exclude(notes="")
     return noted.select_related("rep").order_by("-started_at").first()
@@ -76,64 +71,30 @@ def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
     else:
         call.points_digest = drafts.records_digest(drafts.scenarios_of(customer))
     earlier = call.customer
-    duplicate = earlier if earlier != customer and made_its_customer(call) else None
+    duplicate = earlier if earlier != customer and callers.made_its_customer(call) else None
     call.customer = customer
     if earlier is None:
         consent.carry_over(call, customer)
-    call.consents.update(customer=customer)
+    if duplicate:
+        callers.fold_into(customer, duplicate)
+        call.began_with = []  # The last inputs went with that record, and are to be saved again.
     call.show_consent(consent.is_given(customer))
     call.save()
     call.quotes.update(customer=customer, addressee=customer.name)
-    if duplicate:
-        _fold_into(customer, duplicate)
     keep_uploads(call)
-
-
-def made_its_customer(call: Call) -> bool:
-    """Return whether the call's customer is a record that it made, and that nothing else uses."""
-    if (customer := call.customer) is None:
-        return False
-    made_by = customer.history.filter(history_type="+", history_date__gte=call.started_at)
-    is_used = customer.calls.exclude(pk=call.pk).exists() or customer.supply_points.exists()
-    has_more = customer.address or customer.notes or customer.do_not_call
-    return made_by.exists() and not (is_used or has_more)
-
-
-def _fold_into(customer: Customer, duplicate: Customer) -> None:
-    _fill_in(customer, duplicate)
-    duplicate.uploads.update(customer=customer)
-    history = Customer.history.filter(id=duplicate.pk)
-    duplicate.delete()
-    history.delete()  # No later erasure could find it.
-
-
-def others_with(phone: str, call: Call) -> list[Customer]:
-    """List who has this number on record, other than the call's own customer."""
-    if not phone:
-        return []
-    having = Customer.objects.filter(phone_key=phone_digits(phone))
-    return list(having.exclude(pk=call.customer_id or 0))
 
 
 def register_caller(call: Call, caller: Customer, *, another_person: bool = False) -> None:
     """Save the typed `caller` as a customer if it has a name, unless they are on record."""
     if call.customer is None and caller.name:
-        same_number = [] if another_person else others_with(caller.phone, call)
+        same_number = [] if another_person else callers.others_with(caller.phone, call)
         known = next((each for each in same_number if is_called(each, caller.name)), None)
         if known is None:
             caller.save()
         attach(call, known or caller, from_records=False)
     if call.customer:
-        _fill_in(call.customer, caller)
+        callers.fill_in(call.customer, caller)
     keep_uploads(call)
-
-
-def _fill_in(customer: Customer, caller: Customer) -> None:
-    """Add the details that the record lacks. A call never overwrites one."""
-    for detail in ("kana", "phone", "email"):
-        if getattr(caller, detail) and not getattr(customer, detail):
-            setattr(customer, detail, getattr(caller, detail))
-            customer.save(update_fields=[detail])
 
 
 def is_called(customer: Customer, name: str) -> bool:
@@ -199,19 +160,8 @@ def _close_call_backs(call: Call, made: Sequence[CallBack] | None) -> None:
         call_backs.close(chosen, by=call.rep, call=call)
 
 
-def other_contacts(customer: Customer, caller: Customer) -> dict[str, str]:
-    """Return the typed phone and e-mail address, where the record has different ones."""
-    spelt = {"phone": phone_digits, "email": str.casefold}
-    pairs = {name: (getattr(caller, name), getattr(customer, name)) for name in spelt}
-    return {
-        name: typed
-        for name, (typed, stored) in pairs.items()
-        if typed and stored and spelt[name](typed) != spelt[name](stored)
-    }
-
-
 def _note_other_contacts(call: Call, customer: Customer, caller: Customer) -> None:
-    for contact in other_contacts(customer, caller).values():
+    for contact in callers.other_contacts(customer, caller).values():
         _add_note(call, Text("Given in this call, and not on record: %(contact)s", contact=contact))
 
 

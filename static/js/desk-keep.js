@@ -64,18 +64,23 @@ function keepCall(form) {
   }
   sessionStorage.removeItem(slot);
 
+  let [lastEdit, lastPress, failed] = [0, 0, false];
   // This listens on the window, so that it runs after the scripts that follow up on an edit.
   window.addEventListener("input", ({ target }) => {
     if (target.form !== form) return;
     const fields = new FormData(form);
-    fields.set("desk-revision", nextRevision());
+    fields.set("desk-revision", (lastEdit = nextRevision()));
     hold({ revision, fields: [...fields] });
     show("unsaved");
   });
-  document.addEventListener("htmx:configRequest", ({ detail }) => {
-    if (detail.formData.has("desk-revision")) detail.formData.set("desk-revision", nextRevision());
+  document.addEventListener("htmx:configRequest", (event) => {
+    const { elt, formData } = event.detail;
+    if (!formData.has("desk-revision")) return;
+    // A button has sent this edit already. Saving it again would clear what the button answers.
+    if (elt === form && lastPress > lastEdit && !failed) return event.preventDefault();
+    formData.set("desk-revision", nextRevision());
+    if (elt !== form) lastPress = revision;
   });
-  let failed = false;
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
     const sent = detail.requestConfig.formData.get("desk-revision");
     if (!sent) return;
@@ -85,7 +90,7 @@ function keepCall(form) {
       show("saved");
     }
     // A button's answer may land after that of a later edit, and show older inputs than the form's.
-    const isOlder = detail.successful && detail.requestConfig.elt !== form && Number(sent) < revision;
+    const isOlder = detail.successful && detail.requestConfig.elt !== form && Number(sent) < lastEdit;
     if (isOlder && !composing && !detail.xhr.getResponseHeader("HX-Redirect")) htmx.trigger(form, "recalculate");
   });
   // An IME's unfinished word is left alone: live.js sends the form when it is done.

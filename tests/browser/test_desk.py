@@ -324,7 +324,9 @@ def test_a_number_on_record_consent_in_two_tabs_and_a_call_back(page, assert_acc
     loading(page, "Alt+b")
     page.fill("#id_call-name", "別名 太郎")
     page.fill("#id_call-phone", "000-0000-0101")
+    press(page, "Alt+q")
     expect(page.get_by_label("Another person")).to_be_visible()
+    expect(page.locator("#obstacles")).to_contain_text("Choose whether")
     assert_accessible(page)
     with page.expect_navigation():
         page.get_by_role("button", name="This is them").click()

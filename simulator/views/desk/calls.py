@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 
 from billing.engine.errors import InputError
 from billing.wording import say
-from simulator.desk import call_backs, calls, drafts, last_inputs, quotes
+from simulator.desk import call_backs, callers, calls, drafts, last_inputs, quotes
 from simulator.forms.desk import companion_of
 from simulator.forms.problems import Problem
 from simulator.models import Call, Customer, Quote
@@ -150,7 +150,7 @@ def attach(request: HttpRequest, pk: int) -> HttpResponse:
     """Attach the call to a stored customer. Inputs that the rep has changed are kept."""
     screen = _keep(request, pk)
     customer = get_object_or_404(Customer, pk=number_in(request.POST.get("desk-customer", "")))
-    is_duplicate = customer in screen.form.same_number and calls.made_its_customer(screen.call)
+    is_duplicate = customer in screen.form.same_number and callers.made_its_customer(screen.call)
     if screen.call.customer is None or is_duplicate:
         untouched = len(screen.contracts) == 1 and screen.is_untouched and not is_duplicate
         try:

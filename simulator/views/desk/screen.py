@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -12,19 +11,17 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from billing.catalogue import price_book
-from billing.engine.plans import Plan
 from billing.prices import price_list
-from billing.wording import say
-from simulator.comparison.ranking import Comparison, compare
-from simulator.comparison.scenario import ResolvedScenario
-from simulator.desk import calls, consent, drafts, quotes, script
+from simulator.desk import callers, calls, consent, drafts, quotes, script
 from simulator.desk.items import items_for, sold_on_our_terms
-from simulator.desk.offers import Offer, is_withdrawn, label_of, offer_of
+from simulator.desk.offers import Offer
+from simulator.forms.call import CallForm
 from simulator.forms.comparison import Inputs
-from simulator.forms.desk import CallForm, as_typed, has_example_use
+from simulator.forms.desk import as_typed
 from simulator.forms.problems import Problem, problems_of
 from simulator.models import Call, Company, Quote
 from simulator.views.desk.access import number_in
+from simulator.views.desk.call_contract import CallContract
 from simulator.views.results import Results
 
 # Posted along with the inputs, but no part of them. `place` may be a supply point number.
@@ -51,62 +48,6 @@ def _part_of(posted: QueryDict, wanted: Callable[[str], bool]) -> QueryDict:
     for name in filter(wanted, posted):
         part.setlist(name, posted.getlist(name))
     return part
-
-
-class CallContract:
-    """One of the call's contracts, priced from its scenario or from the form that is on screen."""
-
-    def __init__(
-        self, draft: drafts.Draft, inputs: Inputs | ResolvedScenario, *, own_only: bool
-    ) -> None:
-        self.key, self.plan = draft["key"], draft["plan"]
-        self.draft, self.inputs, self._own_only = draft, inputs, own_only
-        self.has_example_use = has_example_use(draft)
-        self.is_example = self.has_example_use and not draft.get("confirmed")
-        if isinstance(inputs, Inputs):
-            self._resolved, self._use = inputs.resolved, inputs.site.offer.use
-        else:
-            self._resolved, self._use = inputs, inputs.scenario.use
-
-    @cached_property
-    def comparison(self) -> Comparison | None:
-        resolved = self._resolved
-        return compare(resolved.book, resolved.situation) if resolved else None
-
-    @cached_property
-    def offer(self) -> Offer | None:
-        if self._resolved is None or self.comparison is None:
-            return None
-        offer = offer_of(self._resolved, self.comparison, self.plan, own_only=self._own_only)
-        return offer and replace(offer, is_example=self.is_example)
-
-    @property
-    def why_no_offer(self) -> str:
-        if self.comparison is None:
-            return gettext("There is no plan to quote. Check what is entered for this contract.")
-        if is_withdrawn(self.inputs.book, self.plan):
-            return gettext("The chosen plan has been withdrawn. Choose another to quote.")
-        return gettext(
-            "No plan has current prices for this contract. Choose the caller's present plan, "
-            "or leave the contract out."
-        )
-
-    @property
-    def market_plans(self) -> list[Plan]:
-        """The plans outside the ranking that a rep may choose, other than the caller's own."""
-        if (comparison := self.comparison) is None:
-            return []
-        return [year.plan for year in comparison.market_linked if year is not comparison.current]
-
-    @property
-    def withdrawn(self) -> list[str]:
-        years = self.comparison.contenders if self.comparison else []
-        return [year.plan.slug for year in years if year.plan.withdrawn]
-
-    @property
-    def label(self) -> str:
-        situation = self.inputs.situation
-        return say(label_of(self._use, situation.contract if situation else None))
 
 
 class Screen:
@@ -297,7 +238,7 @@ class Screen:
             "has_own_plans": any(plan.own for plan in inputs.book.listed),
             "can_add": len(self.contracts) < drafts.MAX_CONTRACTS,
             "can_change_customer": bool(self.form.same_number)
-            and (self.call.customer is None or calls.made_its_customer(self.call)),
+            and (self.call.customer is None or callers.made_its_customer(self.call)),
             "opening": script.opening(company, self.call),
             "together": script.together(offers) if len(offers) == len(self.contracts) > 1 else None,
             "cooling_off": script.cooling_off(
