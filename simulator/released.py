@@ -19,6 +19,7 @@ from simulator.models import Customer
 from simulator.places.prefectures import Prefecture
 from simulator.usage.year import ShapedYear
 
+MAX_FOUND = 5000
 SIZING, METERING, PAYMENTS, CONTRACTS = (
     tuple(each for each in CALCULATORS.values() if each.answer.__module__.endswith(topic))
     for topic in ("sizing", "metering", "payments", "contracts")

@@ -10,11 +10,10 @@ from django.utils.translation import gettext_lazy as _
 from simulator.admin.private_search import PrivateSearchAdmin
 from simulator.contacts import keys
 from simulator.customers.privacy import erase
-from simulator.customers.search import matching_ids
+from simulator.customers.search import best_first, is_match
 from simulator.forms.customers import SupplyPointForm, SupplyPointFormSet
 from simulator.models import Customer, DoNotCall, SupplyPoint
 
-MAX_FOUND = 5000
 _POINT_FIELDS = (
     ("area", "use"),
     "number",
@@ -47,7 +46,10 @@ class CustomerAdmin(PrivateSearchAdmin):
         return str(_("do not call")) if customer.do_not_call else ""
 
     def matching(self, text: str) -> Q:
-        return Q(pk__in=matching_ids(text, MAX_FOUND))
+        return is_match(text)
+
+    def ranking(self, text: str) -> tuple[Any, ...]:
+        return best_first(text)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
         """Lock the flag: it is lifted on the do-not-call list, or here if there is no phone."""
@@ -84,7 +86,7 @@ class SupplyPointAdmin(PrivateSearchAdmin):
         return str(point.plan or point.agreed_prices or "")
 
     def matching(self, text: str) -> Q:
-        found = Q(customer__in=matching_ids(text, MAX_FOUND))
+        found = Q(customer__in=Customer.objects.filter(is_match(text)))
         return found | Q(number__contains=digits) if (digits := keys.fold(text)) else found
 
 

@@ -26,6 +26,14 @@ class PrivateSearchAdmin(AuditedAdmin):
     def matching(self, text: str) -> Q:
         raise NotImplementedError
 
+    def ranking(self, text: str) -> tuple[Any, ...]:
+        """Return the order of the matches, if it differs from that of the list."""
+        return ()
+
+    def get_ordering(self, request: HttpRequest) -> Any:
+        text = _search_text(request)
+        return (text and self.ranking(text)) or super().get_ordering(request)
+
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
     ) -> tuple[QuerySet[Any], bool]:

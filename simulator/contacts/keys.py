@@ -6,6 +6,7 @@ import unicodedata
 from billing.parsing.typed import normalise
 
 KEY_LENGTH = 100
+JOINED_KEY_LENGTH = 4 * KEY_LENGTH + 3
 
 # Each group's first character stands for the rest. 斎 and 斉 differ, but not over the phone.
 _ALIKE = """
@@ -51,7 +52,10 @@ def phone_digits(phone: str) -> str:
 
 
 def search_keys(*, number: str, name: str, kana: str, phone: str) -> dict[str, str]:
-    """An index finds only prefixes, so reversed keys and given names are stored as well."""
+    """An index finds only prefixes, so reversed keys and given names are stored as well.
+
+    The joined key is scanned for any other part. One short column is the quickest to scan.
+    """
     names, readings = words(name), words(kana)
     whole = {
         "number": fold(number),
@@ -62,4 +66,6 @@ def search_keys(*, number: str, name: str, kana: str, phone: str) -> dict[str, s
     keys = {"given_name_key": "".join(names[1:]), "given_kana_key": "".join(readings[1:])}
     for field, key in whole.items():
         keys |= {f"{field}_key": key, f"{field}_end_key": key[::-1]}
-    return {column: key[:KEY_LENGTH] for column, key in keys.items()}
+    keys = {column: key[:KEY_LENGTH] for column, key in keys.items()}
+    joined = " ".join(keys[f"{field}_key"] for field in ("name", "kana", "number", "phone"))
+    return keys | {"joined_key": joined}

@@ -72,6 +72,7 @@ class Customer(models.Model):
     given_kana_key = KeyField()
     phone_key = KeyField()
     phone_end_key = KeyField()
+    joined_key = KeyField(max_length=keys.JOINED_KEY_LENGTH)
 
     history = HistoricalRecords(excluded_fields=KEY_COLUMNS)
 
@@ -99,6 +100,16 @@ class Customer(models.Model):
         super().save(**kwargs)
         if self.do_not_call and self.phone_key and not listed:
             DoNotCall.block(self.phone)
+
+    def block_earlier_phones(self) -> None:
+        """List a refuser's earlier numbers, unless they are now somebody else's.
+
+        Once the history is erased, nothing else would know the person in an old file.
+        """
+        if self.do_not_call:
+            for phone in set(map(keys.phone_digits, self.history.values_list("phone", flat=True))):
+                if phone and not Customer.objects.filter(phone_key=phone).exists():
+                    DoNotCall.objects.get_or_create(phone=phone)
 
     def set_search_keys(self) -> None:
         """Update the search keys. `save` calls this, but bulk writes must call it themselves."""

@@ -52,7 +52,7 @@ class KeyField(models.CharField):
     """Sorts by code point in every database, so that a prefix is a range of its index."""
 
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**{**kwargs, "max_length": KEY_LENGTH, "editable": False, "blank": True})
+        super().__init__(**{"max_length": KEY_LENGTH, **kwargs, "editable": False, "blank": True})
 
     def db_parameters(self, connection: Any) -> Any:
         collation = "C" if connection.vendor == "postgresql" else None

@@ -9,7 +9,8 @@ from tests.benchmarks.harness import Result, get, report, seconds, set_up_django
 from tests.support.server import Server
 
 CUSTOMERS = 100_000
-SEARCHES = 600
+SEARCHES = 200
+COMMON = ("た", "か", "し", "き", "0")
 TOKEN = "t" * 32
 
 
@@ -45,23 +46,44 @@ def queries_by_page(client):
     return counts
 
 
-def search_texts():
-    """What reps type: the start of a name or its reading, and all or the end of a number."""
+def searches():
+    """What reps type, and the worst cases: those that scan every customer or match most."""
+    from simulator.customers.search import matching_ids
     from simulator.models import Customer
 
     chance = random.Random(1)
-    ids = chance.sample(range(100, CUSTOMERS), SEARCHES)
-    ways = (
+    crowd = list(Customer.objects.filter(pk__in=chance.sample(range(100, CUSTOMERS), SEARCHES)))
+    usual = (
         lambda each: each.name[: chance.randint(1, 5)],
         lambda each: each.kana[: chance.randint(1, 8)],
         lambda each: each.phone[: chance.randint(3, 13)],
         lambda each: each.phone[-4:],
         lambda each: each.number,
     )
-    return [chance.choice(ways)(each) for each in Customer.objects.filter(pk__in=ids)]
+    finding = {
+        "a start or an end": lambda each: chance.choice(usual)(each),
+        "the middle of a name": lambda each: each.name[1:4].replace(" ", ""),
+        "the middle of a rare name": lambda each: chance.choice(("歯科", "しか くり", "ら歯")),
+        "several words": lambda each: f"{each.name[-2:]} {each.kana[1:3]} {each.phone[-3:]}",
+        "a very common character": lambda each: chance.choice(COMMON),
+    }
+    missing = {
+        "no match": lambda each: f"{each.kana[:3]}ヌ",
+        "no match after common words": lambda each: " ".join([*chance.sample(COMMON, 3), "ぬ"]),
+    }
+    cases = {
+        name: ([{"find": way(each)} for each in crowd], name in finding)
+        for name, way in (finding | missing).items()
+    }
+    late = [
+        {"find": text, "after": pk}
+        for text in COMMON
+        for pk in matching_ids(text, CUSTOMERS)[-5000:-1]
+    ]
+    return cases | {"a late page": (chance.sample(late, SEARCHES), True)}
 
 
-def search_against_bare_view(server, session, texts):
+def search_against_bare_view(server, session, name, forms, *, finds):
     connection = server.connect()
     headers = {
         "Cookie": f"sessionid={session}; csrftoken={TOKEN}",
@@ -70,28 +92,30 @@ def search_against_bare_view(server, session, texts):
         "Content-Type": "application/x-www-form-urlencoded",
     }
 
-    def search(text):
-        connection.request("POST", "/desk/search/", urlencode({"find": text}), headers)
-        assert b'class="who"' in connection.getresponse().read()
+    def search(form):
+        connection.request("POST", "/desk/search/", urlencode(form), headers)
+        assert (b'class="who"' if finds else b'class="none"') in connection.getresponse().read()
 
     bare, own = [], []
-    for start in range(0, len(texts), 25):
-        batch = texts[start : start + 25]
+    for start in range(0, len(forms), 25):
+        batch = forms[start : start + 25]
         bare += [seconds(lambda: get(connection, "/livez")) for _ in batch]
-        own += [seconds(lambda text=text: search(text)) for text in batch]
+        own += [seconds(lambda form=form: search(form)) for form in batch]
     bare_ms, own_ms = (statistics.median(each[50:]) * 1000 for each in (bare, own))
     detail = f"{own_ms:.2f} ms against {bare_ms:.2f} ms"
-    return Result("a search, times a bare view", own_ms / bare_ms, 40, detail)
+    return Result(f"searching for {name}, times a bare view", own_ms / bare_ms, 40, detail)
 
 
 def main():
     set_up_django()
+    from simulator.models import Customer
     from simulator.repricing import savings
     from tests.benchmarks.crowd import create_crowd
 
     client = install()
     few = queries_by_page(client)
     create_crowd(CUSTOMERS)
+    Customer.objects.create(name="㈱さくら歯科クリニック", kana="サクラシカクリニック")
     savings.check_some()
     many = queries_by_page(client)
     results = [
@@ -100,7 +124,11 @@ def main():
     ]
     with Server(os.environ["DENKIDAI_DATA_DIR"], workers=1) as server:
         session = client.cookies["sessionid"].value
-        report([search_against_bare_view(server, session, search_texts()), *results])
+        speeds = [
+            search_against_bare_view(server, session, name, forms, finds=finds)
+            for name, (forms, finds) in searches().items()
+        ]
+        report([*speeds, *results])
 
 
 if __name__ == "__main__":

@@ -6,7 +6,8 @@ from tests.support.server import Server
 
 pytestmark = pytest.mark.slow
 
-NAME = "消去 希望子"
+GIVEN_NAME = "希望子"  # The search keys hold this too, but not the space before it.
+NAME = f"消去 {GIVEN_NAME}"
 MAIL_A_QUOTE = f"""
 from simulator.desk.quotes import send
 customer = Customer.objects.create(name="{NAME}")
@@ -22,7 +23,7 @@ ERASE = f"from simulator.customers.privacy import erase; erase(Customer.objects.
 def test_no_file_in_the_data_folder_names_an_erased_customer(tmp_path):
     def naming_them():
         files = (path for path in tmp_path.rglob("*") if path.is_file())
-        return {path.suffix for path in files if NAME.encode() in path.read_bytes()}
+        return {path.suffix for path in files if GIVEN_NAME.encode() in path.read_bytes()}
 
     with Server(tmp_path, workers=1) as server:
         server.run("demo_data")

@@ -11,11 +11,11 @@ from django.urls import reverse
 
 from billing.parsing.typed import normalise
 from simulator.contacts import keys
-from simulator.customers.search import find_customers
+from simulator.customers.search import page_of_matches
 from simulator.desk import calls
 from simulator.models import Call, Company, DoNotCall, Quote, SupplyPoint
 from simulator.repricing import savings
-from simulator.views.desk.access import GET, POST, desk_view, go_to
+from simulator.views.desk.access import GET, POST, desk_view, go_to, number_in
 from simulator.views.fragments import is_fragment
 
 ROWS_A_LIST = 10
@@ -48,15 +48,24 @@ def home(request: HttpRequest) -> HttpResponse:
 def search(request: HttpRequest) -> HttpResponse:
     """Find a caller. It is a POST, because names and phones must stay out of URLs and logs."""
     text = request.POST.get("find", "")[: 2 * keys.KEY_LENGTH]
-    found = find_customers(text)
-    context: dict[str, object] = {"text": text.strip(), "found": found}
+    after = number_in(request.POST.get("after", ""))
+    found, has_more = page_of_matches(text, after=after)
+    context: dict[str, object] = {
+        "text": text.strip(),
+        "found": found,
+        "has_more": has_more,
+        "after": after,
+        "in_call": "in-call" in request.POST,
+    }
+    if after:
+        return render(request, "desk/found.html#customers", context)
     # An erased customer's number may be on the do-not-call list with no record to find.
-    if not found and len(keys.phone_digits(text)) in (10, 11):
+    phone = keys.phone_digits(text)
+    if len(phone) in (10, 11) and all(each.phone_key != phone for each in found):
         context["blocked"] = DoNotCall.blocks(text)
     number = _QUOTE_NUMBER.fullmatch(normalise(text))
     if number and request.user.has_perm("simulator.view_quote"):
         context["quotes"] = Quote.objects.defer("frozen").filter(number=f"Q-{int(number[1]):06}")
-    context["in_call"] = "in-call" in request.POST
     return render(request, "desk/found.html", context)
 
 

@@ -1,6 +1,10 @@
 import pytest
+from django.urls import reverse
 
-from simulator.customers.search import find_customers
+from simulator.customers.importing import apply_import
+from simulator.customers.search import find_customers, matching_ids, page_of_matches
+from simulator.models import Customer
+from tests.benchmarks.crowd import create_crowd
 from tests.support.customers import customer
 
 pytestmark = pytest.mark.django_db
@@ -74,6 +78,63 @@ def test_a_changed_name_is_found_by_the_new_one_alone(django_assert_num_queries)
     saved = customer()
     saved.name = "佐藤 太郎"
     saved.save(update_fields=["name"])
-    with django_assert_num_queries(2):
+    with django_assert_num_queries(3):
         assert found("佐藤") == ["佐藤 太郎"]
     assert found("山田") == []
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        *("歯科", "歯", "ら歯科ク", "歯科さん", "しか", "ｼｶｸ", "り"),
+        *("さくら クリニック", "クリニック　歯科", "歯科 しかくり", "歯科様 1234"),
+    ],
+)
+def test_any_part_of_an_imported_name_is_found(query):
+    rows = "㈱さくら歯科クリニック,サクラシカクリニック,03-1234-5678,K1\nさくら商店,,,K2"
+    apply_import(f"name,kana,phone,customer number\n{rows}".encode())
+    assert found(query) == ["㈱さくら歯科クリニック"]
+
+
+def test_every_word_must_match_and_a_phone_number_keeps_its_order():
+    customer("さくら歯科", kana="アイウ", phone="090-1234-5678")
+    assert found("歯科 内科") == found("科あ") == found("090 5678 1234") == []
+
+
+def test_a_whole_name_comes_first_then_beginnings_endings_and_middles():
+    names = ["歯科", "歯科の森", "森 歯科室", "あおば歯科", "あおば歯科医院"]
+    for name in reversed(names):
+        customer(name)
+    assert found("歯科") == names
+
+
+def test_a_name_that_ends_like_an_honorific_comes_before_the_rest():
+    customer("幸田", kana="コウダ")
+    customer("山田興産", kana="ヤマダコウサン")
+    assert found("こうさん") == ["山田興産", "幸田"]
+
+
+@pytest.mark.parametrize("query", ["た", "000", "田 か", "同名"])
+def test_the_pages_hold_every_match_once_and_the_admin_agrees(rep, query):
+    create_crowd(200)
+    for count in range(1, 121):
+        Customer.objects.create(name="同名", number="Z" + "-" * (count % 12) + "." * (count // 12))
+    pages = [page_of_matches(query)]
+    while pages[-1].has_more:
+        pages.append(page_of_matches(query, after=pages[-1].customers[-1].pk))
+    listed = [each for page in pages for each in page.customers]
+    assert pages[-1].customers
+    assert sorted(each.pk for each in listed) == [
+        each.pk
+        for each in Customer.objects.order_by("pk")
+        if all(word in each.joined_key for word in query.split())
+    ]
+    url = reverse("admin:simulator_customer_changelist")
+    assert list(rep.post(url, {"_search": query}, follow=True).context["cl"].queryset) == listed
+
+
+def test_nobody_is_passed_over_when_the_last_one_shown_is_gone():
+    first, second = customer("林 一"), customer("林 二")
+    gone = first.pk
+    first.delete()
+    assert matching_ids("林", 10, after=gone) == [second.pk]
