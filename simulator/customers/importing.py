@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -20,6 +20,7 @@ from billing.wording import say
 from simulator.contacts.keys import phone_digits
 from simulator.customers import columns
 from simulator.customers.entries import Entry, EntryReader, in_column
+from simulator.customers.identities import Trait, traits
 from simulator.customers.matching import Register, having
 from simulator.models import Customer, DoNotCall, SupplyPoint
 from simulator.models.customers import random_customer_number
@@ -82,6 +83,15 @@ def apply_import(data: bytes, user: Any = None, *, max_rows: int = MAX_ROWS) -> 
     return work.report
 
 
+class _Likeness(NamedTuple):
+    """The details by which a row may make a customer look like another."""
+
+    entry: Entry
+    customer: Customer
+    traits: set[Trait]
+    new_phone: str
+
+
 class _Import:
     """Applies the rows to records in memory."""
 
@@ -95,6 +105,7 @@ class _Import:
         self.altered: dict[int, Customer | SupplyPoint] = {}
         self.given: dict[int, dict[str, Row]] = defaultdict(dict)  # It holds each value's row.
         self.problems: dict[tuple[object, ...], InputError | None] = {}
+        self.likenesses: list[_Likeness] = []
         seen = set()
         # Rows that identify a customer exactly go first, or vaguer rows could take their match.
         for entry in sorted(
@@ -109,6 +120,8 @@ class _Import:
                     entry.errors.append(in_column("kWh", " ".join(error.messages)))
                 seen.add(entry.row.cells)
         self.to_block = self._spread_refusals()
+        while self._flag_second_records():
+            self.to_block = self._spread_refusals()
         notices = reader.notes + [e.row.locate(notice) for e in entries for notice in e.notices]
         if reader.unused:
             unused = ", ".join(reader.unused[:20])
@@ -126,13 +139,22 @@ class _Import:
             if "name" not in values:
                 raise InputError("", Text("No customer matches, and a new one needs a name."))
             customer = Customer(number=values.get("number", ""))
-        if values.pop("number", customer.number) != customer.number:
+        number = values.pop("number", "")
+        if number not in ("", customer.number):
             entry.notices.append(Text("Taken as customer %(number)s.", number=customer.number))
+        own = traits(values)
+        if not number or number.lstrip("0") != customer.number.lstrip("0"):
+            self._keep_edits(customer, values, entry)
+        else:
+            own -= traits(vars(customer))  # The record has been told from its look-alikes before.
+        phone = phone_digits(values.get("phone", ""))
+        is_same_phone = phone == phone_digits(customer.phone)
+        self.likenesses.append(_Likeness(entry, customer, own, "" if is_same_phone else phone))
         if values.get("do_not_call") is False:
             del values["do_not_call"]
             if customer.do_not_call:
                 entry.notices.append(Text("The do-not-call flag stays. An import never lifts it."))
-        if phone_digits(values.get("phone", "")) == phone_digits(customer.phone) != "":
+        if phone and is_same_phone:
             values["phone"] = customer.phone
         if values.get("notes") == "\n".join(customer.notes.strip().splitlines()):
             values["notes"] = customer.notes
@@ -143,6 +165,18 @@ class _Import:
         has_point = entry.point or entry.usage
         if has_point and (point := self.register.point_for(customer, entry, is_repeat=is_repeat)):
             self._take_point(outcome, point, entry)
+
+    def _keep_edits(self, customer: Customer, values: dict[str, Any], entry: Entry) -> None:
+        """Drop the values that have since been replaced, so that an old file undoes no edit."""
+        if outdated := self.register.outdated(customer, values):
+            notice = Text(
+                "Customer %(number)s has been edited since, so the stored value stays. To change "
+                "it back, give the row that customer number.",
+                number=customer.number,
+            )
+            entry.notices.append(in_column(", ".join(map(_label, outdated)), notice))
+            for name in outdated:
+                del values[name]
 
     def _take_point(self, outcome: Outcome, point: SupplyPoint, entry: Entry) -> None:
         values = dict(entry.point)
@@ -219,13 +253,30 @@ class _Import:
         pairs += [(each, each.phone_key) for each in sharing if each.pk not in in_file]
         for customer, phone in pairs:
             if not customer.do_not_call and (phone in listed or phone in to_block):
-                customer.do_not_call = True
-                self.altered[id(customer)] = customer
-                if customer.pk:
-                    shown = (self._shown("do_not_call", value) for value in (False, True))
-                    change = Difference(_label("do_not_call"), *shown)
-                    self._outcome(customer).differences.append(change)
+                self._flag(customer)
         return to_block
+
+    def _flag_second_records(self) -> bool:
+        """Flag each record that a row makes look like a refuser. Return whether there was one."""
+        flagged = False
+        for entry, customer, own, phone in self.likenesses:
+            if not customer.do_not_call and (refuser := self.register.refuser_with(own, phone)):
+                self._flag(customer)
+                notice = Text(
+                    "Marked do not call. Customer %(customer)s refused calls, and has or had "
+                    "these contact details.",
+                    customer=refuser.number or refuser.name,
+                )
+                entry.notices.append(notice)
+                flagged = True
+        return flagged
+
+    def _flag(self, customer: Customer) -> None:
+        customer.do_not_call = True
+        self.altered[id(customer)] = customer
+        if customer.pk:
+            shown = (self._shown("do_not_call", value) for value in (False, True))
+            self._outcome(customer).differences.append(Difference(_label("do_not_call"), *shown))
 
     def save(self, user: Any) -> None:
         customers = [each for each in self.altered.values() if isinstance(each, Customer)]

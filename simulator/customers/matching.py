@@ -8,14 +8,14 @@ from django.db.models import Model, QuerySet
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from simulator.contacts.keys import KEY_LENGTH, fold, phone_digits
-from simulator.customers import cells
+from simulator.contacts.keys import KEY_LENGTH, fold
+from simulator.customers import cells, identities
 from simulator.customers.entries import Entry
+from simulator.customers.identities import Details, Trait, spelt, traits
 from simulator.models import Customer, SupplyPoint
 
 _Row = TypeVar("_Row", bound=Model)
 _VALUES_A_QUERY = 10_000
-Trait = tuple[str, str, str]
 
 
 def having(rows: QuerySet[_Row], column: str, values: Iterable[object]) -> Iterator[_Row]:
@@ -25,19 +25,18 @@ def having(rows: QuerySet[_Row], column: str, values: Iterable[object]) -> Itera
         yield from rows.filter(**{f"{column}__in": wanted[start : start + _VALUES_A_QUERY]})
 
 
-def _traits(values: Mapping[str, Any]) -> set[Trait]:
-    """Pair the name with each contact detail. Records that share a pair are one customer."""
-    name = fold(values.get("name", ""))
-    contacts = {
-        "phone": phone_digits(values.get("phone", "")),
-        "email": values.get("email", "").lower(),
-        "address": fold(values.get("address", "")),
-    }
-    return {(name, way, each) for way, each in contacts.items() if each} or {(name, "", "")}
-
-
 def _is_named(customer: Customer, values: Mapping[str, Any]) -> bool:
     return fold(customer.name) == fold(values.get("name", ""))
+
+
+def _sharing(own: set[Trait], index: Mapping[Trait, list[Customer]]) -> list[Customer]:
+    return list({id(each): each for trait in sorted(own) for each in index.get(trait, ())}.values())
+
+
+def _only(alike: Sequence[Customer]) -> Customer | None:
+    if len(alike) > 1:
+        raise InputError("", Text("Several customers match this row. Give its customer number."))
+    return alike[0] if alike else None
 
 
 class Register:
@@ -50,12 +49,20 @@ class Register:
         self._points: dict[int, list[SupplyPoint]] = defaultdict(list)  # Keys are id(customer).
         self._point_by_number: dict[str | None, SupplyPoint] = {}
         self._claimed: dict[int, SupplyPoint] = {}
+        self._earlier: dict[int, list[Details]] = defaultdict(list)  # Keys are customer.pk.
+        self._by_earlier_trait: dict[Trait, list[Customer]] = defaultdict(list)
+        self._by_earlier_number: dict[str, list[Customer]] = defaultdict(list)
+        self._by_earlier_phone: dict[str, list[Customer]] = defaultdict(list)
 
         stored = {customer.pk: customer for customer in _candidates(entries)}
         for customer in stored.values():
             self.note(customer)
             if customer.number.isdigit():
                 self._by_digits[customer.number.lstrip("0")].append(customer)
+        for earlier in having(identities.earlier_selves(), "id", stored):
+            self._earlier[earlier["id"]].append(earlier)
+        for pk, selves in self._earlier.items():
+            self._note_earlier(stored[pk], selves)
         for point in having(SupplyPoint.objects.all(), "customer_id", stored):
             point.customer = stored[point.customer_id]
             self._points[id(point.customer)].append(point)
@@ -64,29 +71,60 @@ class Register:
     def note(self, customer: Customer) -> None:
         """Let later rows find the customer, under their present details too."""
         self._by_number[customer.number] = customer
-        for trait in _traits(vars(customer)):
+        for trait in traits(vars(customer)):
             if not any(known is customer for known in self._by_trait[trait]):
                 self._by_trait[trait].append(customer)
+
+    def _note_earlier(self, customer: Customer, selves: Sequence[Details]) -> None:
+        for trait in traits(vars(customer), *selves):
+            self._by_earlier_trait[trait].append(customer)
+        for number in {earlier["number"] for earlier in selves}:
+            self._by_earlier_number[number].append(customer)
+        for phone in {spelt(earlier, "phone") for earlier in selves} - {""}:
+            self._by_earlier_phone[phone].append(customer)
 
     def note_point(self, point: SupplyPoint) -> None:
         self._point_by_number[point.number] = point
 
     def customer_for(self, entry: Entry) -> Customer | None:
+        """Match by present details if possible, and else by those from before an edit."""
         values = entry.customer
         if "number" in values:
-            return self._numbered(entry)
+            renumbered = self._by_earlier_number.get(values["number"], ())
+            return self._numbered(entry) or _only(
+                [each for each in renumbered if self._was_named(each, values)]
+            )
         point = self._point_by_number.get(entry.point.get("number"))
-        if point and ("name" not in values or _is_named(point.customer, values)):
+        if point and ("name" not in values or self._was_named(point.customer, values)):
             return point.customer
-        traits = _traits(values)
-        found = {id(each): each for trait in traits for each in self._by_trait.get(trait, ())}
-        alike = list(found.values())
+        own = traits(values)
+        alike = _sharing(own, self._by_trait) or _sharing(own, self._by_earlier_trait)
         if len(alike) > 1:
-            alike = [each for each in alike if _traits(vars(each)) == traits]
-            if len(alike) != 1:
-                problem = Text("Several customers match this row. Give its customer number.")
-                raise InputError("", problem)
-        return alike[0] if alike else None
+            alike = [each for each in alike if traits(vars(each)) == own] or alike
+        return _only(alike)
+
+    def outdated(self, customer: Customer, values: Details) -> list[str]:
+        """Return the fields in which the row has a value that has since been replaced."""
+        return [
+            field
+            for field in identities.FIELDS
+            if field in values
+            and any(
+                spelt(earlier, field) == spelt(values, field) != spelt(vars(customer), field)
+                for earlier in self._earlier.get(customer.pk, ())
+            )
+        ]
+
+    def refuser_with(self, own: set[Trait], phone: str) -> Customer | None:
+        """Find a refuser who ever had this phone or one of these traits, but not just the name."""
+        telling = {(name, way, contact) for name, way, contact in own if contact}
+        alike = _sharing(telling, self._by_trait) + _sharing(telling, self._by_earlier_trait)
+        alike += self._by_earlier_phone.get(phone, ())
+        return next((each for each in alike if each.do_not_call), None)
+
+    def _was_named(self, customer: Customer, values: Details) -> bool:
+        selves = (vars(customer), *self._earlier.get(customer.pk, ()))
+        return any(spelt(each, "name") == spelt(values, "name") for each in selves)
 
     def _numbered(self, entry: Entry) -> Customer | None:
         """A spreadsheet drops leading zeros, so the name must decide between 0123 and 123."""
@@ -150,11 +188,11 @@ def _candidates(entries: Sequence[Entry]) -> Iterator[Customer]:
     if digits := {number.lstrip("0") for number in numbers if number.isdigit()}:
         padded = customers.filter(number__startswith="0").values_list("number", flat=True)
         numbers |= digits | {number for number in padded if number.lstrip("0") in digits}
-    names = (
-        fold(entry.customer.get("name", ""))[:KEY_LENGTH]
-        for entry in entries
-        if "number" not in entry.customer
-    )
+    rows = [entry.customer for entry in entries]
+    names = [fold(row.get("name", ""))[:KEY_LENGTH] for row in rows]
+    unnumbered = {name for name, row in zip(names, rows, strict=True) if "number" not in row}
     yield from having(customers, "number", numbers)
-    yield from having(customers, "name_key", names)
+    yield from having(customers, "name_key", unnumbered)
+    yield from having(customers.filter(do_not_call=True), "name_key", set(names) - unnumbered)
+    yield from having(customers, "pk", identities.ids_once_known_as(rows))
     yield from having(customers, "supply_points__number", (e.point.get("number") for e in entries))

@@ -90,6 +90,7 @@ def erase(customer: Customer) -> None:
     mailed = list(customer.quotes.exclude(emailed_at=None).values_list("number", flat=True))
     transaction.on_commit(lambda: _clear_the_data_folder(mailed))
     _anonymise_agreed_prices(customer)
+    customer.block_earlier_phones()
     for holding in HOLDINGS:
         rows, snapshots = holding.rows(customer.pk), holding.snapshots(customer.pk)
         ids = {*rows.values_list("id", flat=True), *snapshots.values_list("id", flat=True)}
