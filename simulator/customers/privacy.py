@@ -103,6 +103,7 @@ def erase(customer: Customer) -> None:
     references = list(quotes.values_list("number", flat=True))
     transaction.on_commit(lambda: _clear_the_data_folder(references))
     _anonymise_agreed_prices(customer)
+    customer.block_earlier_phones()
     for holding in HOLDINGS:
         rows, snapshots = _rows(holding, customer, unattached), holding.snapshots(customer.pk)
         ids = {*rows.values_list("id", flat=True), *snapshots.values_list("id", flat=True)}
