@@ -18,6 +18,7 @@ class Role(StrEnum):
     EDITOR = "tariff-editor"
     PUBLISHER = "tariff-publisher"
     SALES_REP = "sales-rep"
+    SALES_MANAGER = "sales-manager"
 
 
 # A group's name is data, which is not translated, so it is in both languages.
@@ -25,6 +26,7 @@ _NAMES = {
     Role.EDITOR: "料金編集者 / Tariff editor",
     Role.PUBLISHER: "料金公開者 / Tariff publisher",
     Role.SALES_REP: "営業担当 / Sales rep",
+    Role.SALES_MANAGER: "営業責任者 / Sales manager",
 }
 _permissions: dict[Role, set[str]] = defaultdict(set)
 
@@ -74,4 +76,5 @@ _LIVE_AT_ONCE = ("option", "formula", "formulachange", *_MONTHLY)
 
 grant(Role.EDITOR, *permissions_on("billing", *_DRAFTED, *_PRICE_ROWS))
 grant(Role.EDITOR, *permissions_on("billing", *_LIVE_AT_ONCE, actions=("view",)))
+grant(Role.PUBLISHER, *permissions_on("billing", "site", actions=("view", "change")))
 grant(Role.PUBLISHER, PUBLISH, *permissions_on("billing", *_DRAFTED, *_PRICE_ROWS, *_LIVE_AT_ONCE))

@@ -9,6 +9,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from config import refusals
+from simulator.views.leads import CLIENT_NETWORK
 
 # A request that stores or parses a file counts as this many requests.
 FILE_WEIGHT = 20
@@ -45,6 +46,7 @@ class LimitsMiddleware:
         self.counts: Counter[str] = Counter()
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
+        request.META[CLIENT_NETWORK] = _network(client_address(request))
         length = request.META.get("CONTENT_LENGTH") or ""
         if length.isdecimal() and int(length[:20]) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
             return refusals.too_large(request)
@@ -58,6 +60,6 @@ class LimitsMiddleware:
         minute = int(time.time()) // 60
         if minute != self.minute:
             self.minute, self.counts = minute, Counter()
-        counts, client = self.counts, _network(client_address(request))
-        counts[client] += FILE_WEIGHT if request.path in FILE_PATHS else 1
+        counts, client = self.counts, request.META[CLIENT_NETWORK]
+        counts[client] += FILE_WEIGHT if request.path.endswith(FILE_PATHS) else 1
         return counts[client]

@@ -7,6 +7,7 @@ from csp.constants import NONE, SELF
 from django.utils.translation import gettext_lazy as _
 
 from config.data_dir import ASSETS_DIR, prepare_data_dir, stored_secret_key
+from config.origins import read_origins
 from config.translations import compiled_locale
 
 env = environ.Env()
@@ -33,6 +34,16 @@ if not (_rate_limit == "off" or _rate_limit.isdecimal()):
     raise SystemExit("DENKIDAI_RATE_LIMIT must be a number of requests a minute, or off.")
 RATE_LIMIT = 0 if _rate_limit == "off" else int(_rate_limit)
 
+# This limits requests for a call and applications an hour, from one address.
+_lead_limit = env.str("DENKIDAI_LEAD_LIMIT", default="10").strip()
+if not _lead_limit.isdecimal() or not int(_lead_limit):
+    raise SystemExit("DENKIDAI_LEAD_LIMIT must be a number of requests an hour, from 1.")
+LEAD_LIMIT = int(_lead_limit)
+
+EMBED_ORIGINS = CORS_ALLOWED_ORIGINS = read_origins(env.str("DENKIDAI_EMBED_ORIGINS", default=""))
+CORS_URLS_REGEX = r"^/api/"
+CORS_EXPOSE_HEADERS = ["Retry-After"]
+
 INSTALLED_APPS = [
     "simulator",
     "billing",
@@ -44,6 +55,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "axes",
+    "corsheaders",
     "django_htmx",
     "simple_history",
     "template_partials",
@@ -53,6 +65,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.middleware.gzip.GZipMiddleware",
+    "corsheaders.middleware.CorsMiddleware",
     "csp.middleware.CSPMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
@@ -61,6 +74,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "config.embedding.embedding_middleware",
     "config.limits.LimitsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
@@ -160,6 +174,7 @@ if env.str("DENKIDAI_EMAIL_URL", default=""):
 else:
     EMAIL_BACKEND = "config.mail.FileBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
+EMAIL_TIMEOUT = 15
 DEFAULT_FROM_EMAIL = env.str("DENKIDAI_FROM_EMAIL", default="denkidai@localhost")
 
 LOGGING = {

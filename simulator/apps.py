@@ -16,10 +16,12 @@ class SimulatorConfig(AppConfig):
             *permissions_on("simulator", "company", actions=("view", "add", "change")),
         )
         records = ("customer", "supplypoint", "agreedprices", "contractprices")
-        grant(
-            Role.SALES_REP,
+        selling = (
             *permissions_on("simulator", *records, actions=("view", "add", "change")),
             *permissions_on("simulator", "donotcall", actions=("view", "add")),
             *permissions_on("simulator", "call", "quote", actions=("view", "add", "change")),
+            *permissions_on("simulator", "lead", actions=("view", "change")),
             "simulator.erase_customer",
         )
+        grant(Role.SALES_REP, *selling)
+        grant(Role.SALES_MANAGER, *selling, "simulator.manage_sales")

@@ -1,8 +1,18 @@
 from django.urls import include, path
 
-from simulator.views import bill_reading, comparison, comparison_details, fuel, plans, tools
+from simulator.views import (
+    bill_reading,
+    brand,
+    comparison,
+    comparison_details,
+    fuel,
+    leads,
+    plans,
+    tools,
+)
 
-urlpatterns = [
+# These need no login and no cookie, and are served under /embed/ too.
+public_pages = [
     path("", comparison.comparison, name="compare"),
     path("compare/link/", comparison.link, name="compare-link"),
     path("compare/locate/", comparison.locate, name="locate"),
@@ -22,6 +32,17 @@ urlpatterns = [
     path("plans/<slug:slug>/", plans.plan_detail, name="plan"),
     path("fuel/", fuel.fuel_page, name="fuel"),
     path("fuel/notice/", fuel.fuel_notice, name="fuel-notice"),
+    path("privacy/", brand.privacy, name="privacy"),
+    path("call-me/", leads.call_me, name="call-me"),
+    path("apply/<slug:slug>/", leads.apply, name="apply"),
+    path("request/<slug:key>/", leads.received, name="received"),
+]
+
+urlpatterns = [
+    *public_pages,
+    path("brand/logo.png", brand.logo, name="logo"),
+    path("brand/style.css", brand.style, name="brand-style"),
+    path("quote/<slug:key>/accept/", leads.accept, name="accept"),
     path("fuel/impact/", fuel.fuel_impact, name="fuel-impact"),
     path("", include("simulator.views.desk.urls")),
 ]

@@ -116,6 +116,7 @@ class PlanAdmin(RepricingAction, CatalogueAdmin):
     fixed_once_live = ("slug",)
     fieldsets = [
         (None, {"fields": ["retailer", "name", "name_en", "slug", "official_url"]}),
+        (_("In our own words"), {"fields": ["description", "description_en"]}),
         (_("Supply"), {"fields": ["area", "use", "contract"]}),
         (
             _("Fuel cost adjustment"),
@@ -175,7 +176,7 @@ class PlanAdmin(RepricingAction, CatalogueAdmin):
         """With ?copy=, a new plan starts as a copy of another."""
         if original := self.get_object(request, request.GET.get("copy", "")):
             own = ["id", "name", "name_en", "slug", "official_url", "regulated", "withdrawn"]
-            return forms.model_to_dict(original, exclude=own)
+            return forms.model_to_dict(original, exclude=[*own, "description", "description_en"])
         return super().get_changeform_initial_data(request)
 
     def response_add(self, request: HttpRequest, obj: Plan, *args: Any) -> HttpResponse:

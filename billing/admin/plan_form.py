@@ -19,6 +19,8 @@ class PlanForm(ConfirmingForm):
         for name in ("fuel_formula", "island_formula"):
             if isinstance(field := self.fields.get(name), forms.ModelChoiceField):
                 field.empty_label = _("No formula")
+        for name in {"description", "description_en"} & self.fields.keys():
+            self.fields[name].widget.attrs["class"] = "vLargeTextField"
 
     def _live(self) -> Plan | None:
         """Return the plan as it is stored, if customers see it."""

@@ -11,6 +11,7 @@ from billing.catalogue import market_prices, store
 from billing.catalogue.assembly import assemble
 from billing.catalogue.records import Records
 from billing.engine.price_book import PriceBook
+from billing.models import Site
 
 
 def price_book() -> PriceBook:
@@ -28,7 +29,8 @@ def _revision() -> tuple[str] | None:
 
 @lru_cache(maxsize=1)
 def _book_at(revision: tuple[str] | None) -> PriceBook:
-    return assemble(published_records(), market_prices.stored())
+    own_only = Site.objects.filter(mode=Site.Mode.RETAILER).exists()
+    return assemble(published_records(), market_prices.stored(), own_only=own_only)
 
 
 def published_records() -> Records:

@@ -24,7 +24,9 @@ from billing.engine.rates import FuelMonth, Indexes, LevyYear, PublishedUnit
 from billing.engine.text import Name
 
 
-def assemble(records: Records, markets: Mapping[Area, Market] | None = None) -> PriceBook:
+def assemble(
+    records: Records, markets: Mapping[Area, Market] | None = None, *, own_only: bool = False
+) -> PriceBook:
     """Without `markets`, the market prices are the shipped means."""
     options = {each.slug: Name(each.name, each.name_en) for each in records.options}
     formulas = {each.slug: _formula(each) for each in records.formulas}
@@ -38,6 +40,9 @@ def assemble(records: Records, markets: Mapping[Area, Market] | None = None) -> 
         for plan in records.plans
         if plan.slug in versions  # A plan with no published prices is still a draft.
     }
+    for slug, plan in plans.items():
+        if retailers[plan.retailer.ja].fictional and not (own_only and plan.own):
+            plans[slug] = replace(plan, withdrawn=True)  # It must never rank among real plans.
     whole: dict[tuple[str, Month], PublishedUnit] = {}
     separate: dict[str, dict[str, dict[Month, PublishedUnit]]] = {}
     for row in records.published_units:
@@ -47,7 +52,8 @@ def assemble(records: Records, markets: Mapping[Area, Market] | None = None) -> 
         else:
             whole[row.plan, row.bill_month] = unit
     markets = market_prices.shipped() if markets is None else markets
-    return PriceBook(plans, formulas, _indexes(records), options, whole, separate, markets)
+    indexes = _indexes(records)
+    return PriceBook(plans, formulas, indexes, options, whole, separate, markets, own_only)
 
 
 def plan_of(
@@ -57,6 +63,7 @@ def plan_of(
     formulas: Mapping[str, Formula],
     options: Mapping[str, Name],
 ) -> Plan:
+    described = plan.description or plan.description_en
     return Plan(
         slug=plan.slug,
         retailer=Name(retailer.name, retailer.name_en),
@@ -79,6 +86,7 @@ def plan_of(
         offers=plan.offers(),
         hidden=plan.hidden,
         withdrawn=plan.withdrawn,
+        description=Name(described, plan.description_en) if described else None,
     )
 
 

@@ -18,7 +18,7 @@ from billing.engine.text import Text
 OFFER_FIELDS = tuple(each.name for each in fields(Offers))
 _FORMULA_FIELDS = ("fuel_formula", "island_formula", "capped")
 
-# What follows from a change to any of these fields. Only the names and the link are left out.
+# What follows from a change to any of these fields. Only its words and link are left out.
 _FOLLOWS = {
     ("retailer",): Text(
         "The plan is shown and quoted as the other retailer's, for past months too."

@@ -62,6 +62,7 @@ class RetailerRecord(Record):
     name: str
     name_en: str = ""
     own: bool = False
+    fictional: bool = False
 
 
 class OptionRecord(SlugRecord):
@@ -105,6 +106,8 @@ class PlanRecord(SlugRecord):
     closed_to_new: bool = False
     regulated: bool = False
     outage_discount: bool = True
+    description: str = ""
+    description_en: str = ""
     official_url: str = ""
     hidden: bool = False
     withdrawn: bool = False

@@ -120,6 +120,7 @@ class Plan:
     offers: Offers = NO_OFFERS
     hidden: bool = False  # Only staff see it.
     withdrawn: bool = False  # It is listed nowhere, but still prices the bills of those who had it.
+    description: Name | None = None  # These are the staff's own words.
 
     def version_for(self, month: Month) -> Version:
         for version in reversed(self.versions):

@@ -51,6 +51,7 @@ class PriceBook:
     published_units: Mapping[tuple[str, Month], PublishedUnit] = field(default_factory=dict)
     separate_units: Mapping[str, SeparateUnits] = field(default_factory=dict)  # By plan.
     markets: Mapping[Area, Market] = field(default_factory=dict)
+    own_only: bool = False  # Other retailers' plans are then priced only for those who have them.
 
     @cached_property
     def public(self) -> "PriceBook":
@@ -61,6 +62,10 @@ class PriceBook:
     @cached_property
     def listed(self) -> list[Plan]:
         return [plan for plan in self.plans.values() if not plan.withdrawn]
+
+    def is_on_offer(self, plan: Plan) -> bool:
+        """Whether the plan may be put forward to someone who does not have it."""
+        return not plan.withdrawn and (plan.own or not self.own_only)
 
     def plan(self, slug: str, field: str = "plan") -> Plan:
         if slug not in self.plans:

@@ -11,4 +11,5 @@ from billing.models.prices import (
     PriceVersion,
     Tier,
 )
+from billing.models.site import Site
 from billing.models.submissions import Submission

@@ -54,7 +54,12 @@ class Retailer(NamedModel):
     own = models.BooleanField(
         _("our own company"),
         default=False,
-        help_text=_("Its plans are marked on the sales desk. The order stays by price."),
+        help_text=_(
+            "A retailer's site offers its plans alone. A neutral site marks them on the sales desk."
+        ),
+    )
+    fictional = models.BooleanField(
+        _("fictional"), default=False, help_text=_("A neutral site lists none of its plans.")
     )
 
     class Meta:
@@ -99,6 +104,13 @@ class Plan(NamedModel):
     closed_to_new = models.BooleanField(_("closed to new customers"), default=False)
     regulated = models.BooleanField(_("regulated tariff"), default=False)
     outage_discount = models.BooleanField(_("gives an outage discount"), default=True)
+    description = models.CharField(
+        _("description"),
+        max_length=200,
+        blank=True,
+        help_text=_("Shown in results, on the plan's page and in quotes. Leave prices out of it."),
+    )
+    description_en = models.CharField(_("description in English"), max_length=200, blank=True)
     official_url = models.URLField(_("retailer's page"), max_length=300, blank=True)
     hidden = models.BooleanField(
         _("hidden from the public"),

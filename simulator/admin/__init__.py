@@ -1,1 +1,10 @@
-from simulator.admin import appliances, customers, desk, held_records, price_sheets  # noqa: F401 (they register)
+"""Importing a module here registers its admins."""
+
+from simulator.admin import (  # noqa: F401
+    appliances,
+    customers,
+    desk,
+    held_records,
+    price_sheets,
+    site,
+)

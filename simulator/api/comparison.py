@@ -23,6 +23,7 @@ from simulator.api.transport import REFUSALS
 from simulator.bill_check.request import OptionNames, known_options
 from simulator.comparison import verdict
 from simulator.comparison.appliance_catalogue import appliance_catalogue
+from simulator.comparison.key_points import OURS_ONLY
 from simulator.comparison.ranking import NOT_YET_TRADED, Comparison, Obstacle, PlanYear, compare
 from simulator.comparison.scenario import KnownMonths, Scenario, resolve
 from simulator.comparison.stated_usage import (
@@ -195,7 +196,8 @@ def compare_plans(request: HttpRequest, body: CompareRequest) -> CompareAnswer:
         raise InputError(body._own_field(error.field), error.text) from error
     result = compare(book, situation)
     answer = verdict.verdict_on(result)
-    notes = (*body.location().notes, *answer.caveats, *verdict.assumptions(book, result))
+    scope = [OURS_ONLY] if book.own_only else []
+    notes = (*body.location().notes, *scope, *answer.caveats, *verdict.assumptions(book, result))
     return CompareAnswer(
         area=situation.area,
         kwh=[f"{kwh.normalize():f}" for kwh in situation.year.monthly_kwh],

@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from django.http import HttpRequest
 from ninja import Router, Status
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from billing.catalogue import price_book
 from billing.catalogue.version_rows import record_of, with_rows
@@ -14,6 +14,7 @@ from billing.engine.errors import InputError
 from billing.engine.offers import Offers
 from billing.engine.periods import Month
 from billing.engine.plans import Grade, Plan, Use, Version
+from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.models import PriceVersion
 from billing.parsing.typed import shortened
@@ -78,6 +79,8 @@ class _PlanFacts(BaseModel):
     closed_to_new: bool
     follows_market: bool
     offers: OffersAnswer
+    description: str = ""
+    on_offer: bool = Field(True, description="If false, it serves only as a current plan")
 
 
 class PlanAnswer(_PlanFacts):
@@ -103,7 +106,8 @@ def plans(request: HttpRequest, area: Area | None = None) -> PlansAnswer:
     return PlansAnswer(
         plans=[
             PlanAnswer(
-                **dict(_facts(each, month)), versions=list(map(_version_answer, each.versions))
+                **dict(_facts(book, each, month)),
+                versions=list(map(_version_answer, each.versions)),
             )
             for each in (book.plans_in(area) if area else book.listed)
         ]
@@ -115,15 +119,16 @@ def plans(request: HttpRequest, area: Area | None = None) -> PlansAnswer:
 )
 def plan_with_prices(request: HttpRequest, slug: str) -> PricedPlanAnswer | Status[Refusal]:
     """One plan, with the prices of each of its versions."""
+    book = price_book().public
     try:
-        plan = price_book().public.plan(slug[:100])
+        plan = book.plan(slug[:100])
     except InputError as error:
         problem = FieldProblem(field="slug", message=say(error.text))
         return Status(404, Refusal(message=problem.message, errors=[problem]))
     rows = PriceVersion.objects.filter(pk__in=[version.id for version in plan.versions])
     records: dict[int | None, Prices] = {row.pk: record_of(row) for row in with_rows(rows)}
     return PricedPlanAnswer(
-        **dict(_facts(plan, next_month())),
+        **dict(_facts(book, plan, next_month())),
         withdrawn=plan.withdrawn,
         official_url=plan.official_url,
         versions=[_priced(plan, version, records[version.id]) for version in plan.versions],
@@ -144,7 +149,7 @@ def _priced(plan: Plan, version: Version, record: Prices) -> PricedVersionAnswer
     )
 
 
-def _facts(plan: Plan, month: Month) -> _PlanFacts:
+def _facts(book: PriceBook, plan: Plan, month: Month) -> _PlanFacts:
     return _PlanFacts(
         slug=plan.slug,
         retailer=say(plan.retailer),
@@ -159,6 +164,8 @@ def _facts(plan: Plan, month: Month) -> _PlanFacts:
         closed_to_new=plan.closed_to_new,
         follows_market=bool(plan.nearest_version(month).tariff.market_charges),
         offers=OffersAnswer.of(plan.offers),
+        description=say(plan.description or ""),
+        on_offer=book.is_on_offer(plan),
     )
 
 

@@ -12,6 +12,7 @@ from simulator.comparison.outdated import OutdatedWinner, outdated_winner
 from simulator.comparison.ranking import Comparison, PlanYear
 
 FOLLOWS_MARKET = Text("It follows the market, so another year may cost far more.")
+OURS_ONLY = Text("We compare only our own plans with yours. Other retailers may cost less.")
 
 
 def about(yen: int) -> Text:
@@ -47,7 +48,7 @@ def warnings(comparison: Comparison) -> Iterator[Text]:
             "for a true saving, enter the prices on your bill.",
             month=comparison.footing,
         )
-    if winner := outdated_winner(comparison):
+    if not comparison.own_only and (winner := outdated_winner(comparison)):
         yield _on_outdated_winner(winner)
 
 

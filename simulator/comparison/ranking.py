@@ -29,6 +29,7 @@ _GRADES_BEST_FIRST = list(Grade)
 SUMMED_LINES = {"energy": Text("Energy charge"), "discount": Text("Discounts")}
 
 NOT_YET_TRADED = Text("It follows market prices that are not yet known.")
+NOT_OURS = Text("It is not one of our plans.")
 # Figures to put in place of a month's stored ones, for asking "what if".
 WhatIf = Callable[[Month], Overrides]
 
@@ -93,6 +94,7 @@ class Obstacle(StrEnum):
     OUTDATED = "outdated"
     REQUIRES = "requires"
     LEAVING_FEE = "leaving-fee"
+    NOT_OURS = "not-ours"  # On a retailer's site, this is the customer's plan with another one.
     MARKET = "market-linked"  # It could be signed, but some of its months are not yet traded.
 
 
@@ -162,6 +164,11 @@ class Comparison:
     unranked: tuple[PlanYear, ...]
     current: PlanYear | None
     book: PriceBook | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def own_only(self) -> bool:
+        """Whether only the operator's own plans were ranked, and not the market's."""
+        return self.book is not None and self.book.own_only
 
     @property
     def market_linked(self) -> list[PlanYear]:
@@ -308,7 +315,7 @@ def _compared(
     book: PriceBook, situation: Situation, year_of: Callable[[Plan], PlanYear]
 ) -> Comparison:
     current = situation.current_plan
-    plans = plans_for(book, situation.area, situation.use)
+    plans = list(filter(book.is_on_offer, plans_for(book, situation.area, situation.use)))
     if current is not None and current not in plans:
         plans.append(current)
     years = list(map(year_of, plans))
@@ -392,6 +399,8 @@ def _obstacle_to_signing(
         if plan.offers.leaving_fee is None:
             return Obstacle.LEAVING_FEE, Text("We do not know whether it has a leaving fee.")
         return Obstacle.LEAVING_FEE, Text("It has a leaving fee.")
+    if not book.is_on_offer(plan):
+        return Obstacle.NOT_OURS, NOT_OURS
     return None, None
 
 

@@ -49,16 +49,20 @@ def verdict_on(comparison: Comparison) -> Verdict:
             last=last,
         )
     subject = current if _is_unbeaten(comparison) else best or comparison.reference
+    if comparison.own_only:  # Its headline names our plan even when that is the dearer one.
+        subject = best
     money = key_points.about if _is_estimate(comparison, subject) else Yen
     warnings = tuple(key_points.warnings(comparison))
+    headline = _retailers_headline if comparison.own_only else _headline
+    scope = (key_points.OURS_ONLY,) if comparison.own_only and best else ()
     return Verdict(
-        _headline(comparison, saving, money),
+        headline(comparison, saving, money),
         basis,
         _use(comparison.situation.year),
         (*warnings, *_caveats(comparison, saving)),
         saves,
         _figures(comparison, saving, money),
-        (*(key_points.price_risk(comparison, subject) if subject else ()), *warnings),
+        (*(key_points.price_risk(comparison, subject) if subject else ()), *warnings, *scope),
         subject,
     )
 
@@ -133,13 +137,41 @@ def _headline(comparison: Comparison, saving: int | None, money: _Money) -> Text
     )
 
 
+def _retailers_headline(comparison: Comparison, saving: int | None, money: _Money) -> Text:
+    """Only our own plans were ranked, so nothing here may sound like the best on the market."""
+    best, current = comparison.best, comparison.current
+    if best is None:
+        if comparison.market_linked:
+            return Text("For this contract, we have only plans that follow the market.")
+        return Text("None of our plans fits this contract.")
+    if saving is None:
+        return Text(
+            "%(plan)s comes to %(annual)s a year.", plan=best.plan.title, annual=money(best.total)
+        )
+    if saving > 0:
+        return _headline(comparison, saving, money)
+    if best is current:
+        return Text(
+            "None of our other plans beats yours, at %(annual)s a year.", annual=money(best.total)
+        )
+    if saving == 0:
+        return Text("%(plan)s would cost the same as your plan.", plan=best.plan.title)
+    return Text(
+        "Your plan is cheaper: %(plan)s would cost %(extra)s more a year.",
+        plan=best.plan.title,
+        extra=money(-saving),
+    )
+
+
 def _figures(comparison: Comparison, saving: int | None, money: _Money) -> Text | None:
     best, current = comparison.best, comparison.current
     if best is None:
         return _what_is_known(comparison, money)
-    if comparison.footing and (saving or 0) <= 0:
-        return _largest_saving(comparison, money)
-    if current is None or saving is None or saving <= 0:
+    if comparison.footing and (saving or 0) <= 0 and (most := _largest_saving(comparison, money)):
+        return most
+    if current is None or saving is None or best is current:
+        return None
+    if saving <= 0 and not comparison.own_only:  # A retailer's headline names the dearer plan too.
         return None
     if month := comparison.footing:
         best, current = (comparison.year_as_of(year, month) for year in (best, current))
@@ -178,12 +210,14 @@ def _what_is_known(comparison: Comparison, money: _Money) -> Text | None:
             annual=money(year.total),
             reason=year.reason,
         )
+    if comparison.own_only:
+        return None
     return Text("We have no prices for this kind of contract in this area.")
 
 
 def _caveats(comparison: Comparison, saving: int | None) -> list[Text]:
     best, current = comparison.best, comparison.current
-    recommends_best = saving is None or saving > 0
+    recommends_best = saving is None or saving > 0 or (comparison.own_only and best is not current)
     caveats = []
     if best and recommends_best:
         caveats += _caveats_on_best(comparison, best)
@@ -219,7 +253,7 @@ def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
     if best.plan.adjustments_assumed and not best.has_fuel_formula:
         caveats.append(ASSUMED_ADJUSTMENT)
     elif best.plan.adjustments_assumed:
-        if known:
+        if known and not comparison.own_only:
             caveats.append(
                 Text(
                     "This rests on an assumed fuel formula. The cheapest plan whose formula is "

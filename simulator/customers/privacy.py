@@ -9,11 +9,11 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.contenttypes.models import ContentType
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import connection, transaction
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Model, QuerySet
 
 from billing.admin.history import history_of
 from simulator.contacts import keys
-from simulator.customers import mail_files, open_calls
+from simulator.customers import lead_privacy, mail_files, open_calls
 from simulator.models import (
     AgreedPrices,
     Call,
@@ -22,6 +22,7 @@ from simulator.models import (
     DoNotCall,
     EmailConsent,
     LastInputs,
+    Lead,
     Quote,
     Saving,
     SupplyPoint,
@@ -71,41 +72,93 @@ HOLDINGS = (
 )
 
 
+class _Loose(NamedTuple):
+    """What is held on a person besides the rows that point to a customer's record."""
+
+    leads: list[Lead]
+    ids: dict[type[Model], list[int]]
+
+    @classmethod
+    def around(cls, leads: list[Lead], typed_into: Iterable[Call] = ()) -> "_Loose":
+        calls = [call.pk for call in (*typed_into, *lead_privacy.calls_without_a_customer(leads))]
+        quotes = lead_privacy.quotes_without_a_customer(leads) | Quote.objects.filter(
+            call__in=calls
+        )
+        uploads = lead_privacy.uploads_without_a_customer(leads)
+        ids = [list(rows.values_list("pk", flat=True)) for rows in (quotes, uploads)]
+        return cls(leads, {Call: calls, Quote: ids[0], Upload: ids[1]})
+
+    @classmethod
+    def of(cls, customer: Customer) -> "_Loose":
+        return cls.around(lead_privacy.sent_by(customer)[0], open_calls.unattached(customer))
+
+    def rows(self, model: type[Model], customer: Customer | None) -> QuerySet[Any]:
+        """Return the loose rows together with the customer's own."""
+        rows = model._base_manager.filter(pk__in=self.ids.get(model, ()))
+        holding = next(each for each in HOLDINGS if each.model is model)
+        return rows | holding.rows(customer.pk) if customer else rows
+
+
 def personal_data(customer: Customer) -> str:
     """Return the customer's data as JSON, with every earlier value but no staff names."""
     data: dict[str, Any] = {}
-    unattached = open_calls.unattached(customer)
+    loose = _Loose.of(customer)
     for holding in reversed(HOLDINGS):
         withheld = {*holding.withheld, "history_user_id", "history_id"}
         data[holding.name] = {
-            "records": _values(_rows(holding, customer, unattached), withheld),
+            "records": _values(loose.rows(holding.model, customer), withheld),
             "history": _values(holding.snapshots(customer.pk), withheld),
         }
     for call in data["calls"]["records"]:
         call["typed_fields"] = open_calls.typed_in(Call(typed=call["typed"]))
-    data["meter_readings"] = [_readings_of(upload) for upload in customer.uploads.order_by("pk")]
+    data["requests"] = lead_privacy.as_records(loose.leads)
+    data["meter_readings"] = list(map(_readings_of, loose.rows(Upload, customer).order_by("pk")))
     points = SupplyPoint.objects.filter(customer=customer, plan__isnull=False)
     data["plans"] = list(points.values("plan_id", "plan__slug", "plan__name"))
     data["agreed_prices"] = list(_agreed_prices_of(customer).values())
     phones = {keys.phone_digits(phone) for phone in _ever(customer, "phone")}
     data["do_not_call"] = list(DoNotCall.objects.filter(phone__in=phones).values("phone", "since"))
+    return _as_json(data)
+
+
+def lead_data(lead: Lead) -> str:
+    """Return one request as JSON, with what belongs to it and to no customer."""
+    loose = _Loose.around([lead])
+    data: dict[str, Any] = {"requests": lead_privacy.as_records([lead])}
+    for holding in (each for each in HOLDINGS if each.model in loose.ids):
+        data[holding.name] = _values(loose.rows(holding.model, None), set(holding.withheld))
+    data["meter_readings"] = list(map(_readings_of, loose.rows(Upload, None)))
+    return _as_json(data)
+
+
+def _as_json(data: object) -> str:
     return json.dumps(data, cls=DjangoJSONEncoder, ensure_ascii=False, indent=2)
 
 
 @transaction.atomic
 def erase(customer: Customer) -> None:
     """Erase the customer for good. A do-not-call number stays listed, with no name attached."""
-    unattached = open_calls.unattached(customer)
-    calls = Call.objects.filter(Q(customer=customer) | Q(pk__in=[each.pk for each in unattached]))
-    # The lock makes a call that is ending at this moment finish first, or find itself gone.
-    _block_refusals(customer, calls.filter(ended_at=None).select_for_update())
-    quotes = Quote.objects.filter(Q(customer=customer) | Q(call__in=unattached))
-    references = list(quotes.values_list("number", flat=True))
-    transaction.on_commit(lambda: _clear_the_data_folder(references))
     _anonymise_agreed_prices(customer)
-    customer.block_earlier_phones()
+    _erase(_Loose.of(customer), customer)
+
+
+@transaction.atomic
+def erase_lead(lead: Lead) -> None:
+    _erase(_Loose.around([lead]), None)
+
+
+def _erase(loose: _Loose, customer: Customer | None) -> None:
+    # The lock makes a call that is ending at this moment finish first, or find itself gone.
+    _block_refusals(customer, loose.rows(Call, customer).filter(ended_at=None).select_for_update())
+    references = [each.number for each in loose.leads]
+    references += loose.rows(Quote, customer).values_list("number", flat=True)
+    transaction.on_commit(lambda: _clear_the_data_folder(references))
+    if customer:
+        customer.block_earlier_phones()
+    Lead.objects.filter(pk__in=[each.pk for each in loose.leads]).delete()
     for holding in HOLDINGS:
-        rows, snapshots = _rows(holding, customer, unattached), holding.snapshots(customer.pk)
+        rows = loose.rows(holding.model, customer)
+        snapshots = holding.snapshots(customer.pk if customer else 0)
         ids = {*rows.values_list("id", flat=True), *snapshots.values_list("id", flat=True)}
         _blank_log(holding.model, ids)
         if holding.anonymise:
@@ -115,20 +168,13 @@ def erase(customer: Customer) -> None:
         snapshots.delete()  # This comes last, because deleting a row writes another snapshot.
 
 
-def _rows(holding: Holding, customer: Customer, unattached: list[Call]) -> QuerySet[Any]:
-    """Add to the customer's own rows those of calls in which their details were only typed."""
-    rows = holding.rows(customer.pk)
-    if link := {Call: "pk__in", Quote: "call__in"}.get(holding.model):
-        rows |= holding.model._base_manager.filter(**{link: [call.pk for call in unattached]})
-    return rows
-
-
-def _block_refusals(customer: Customer, not_ended: Iterable[Call]) -> None:
+def _block_refusals(customer: Customer | None, not_ended: Iterable[Call]) -> None:
     """These calls will never end, which is when a refusal would reach the do-not-call list."""
     for call in not_ended:
         if call.outcome == Call.Outcome.REFUSED:
-            for phone in {customer.phone_key, *open_calls.numbers_of(call)} - {""}:
-                DoNotCall.block(phone)
+            for phone in {customer.phone_key if customer else "", *open_calls.numbers_of(call)}:
+                if phone:
+                    DoNotCall.block(phone)
 
 
 def _clear_the_data_folder(references: list[str]) -> None:

@@ -13,6 +13,7 @@ from simulator.contacts.details import AREA_BY_CODE
 from simulator.models import AgreedPrices, Customer, SupplyPoint
 from simulator.usage.shapes import Profile, spread_over_year
 
+NUMBER_PREFIX = "DEMO-"
 AGREED = ""  # In place of a plan, this stands for agreed prices.
 
 
@@ -60,7 +61,7 @@ def create_customers() -> list[Customer]:
     created = []
     for place, sample in enumerate(SAMPLES, 1):
         customer, is_new = Customer.objects.get_or_create(
-            number=f"DEMO-{place:03}",
+            number=f"{NUMBER_PREFIX}{place:03}",
             defaults={
                 "name": sample.name,
                 "kana": sample.kana,

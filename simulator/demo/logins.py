@@ -11,6 +11,7 @@ USERNAMES = {
     Role.EDITOR: "demo-editor",
     Role.PUBLISHER: "demo-publisher",
     Role.SALES_REP: "demo-rep",
+    Role.SALES_MANAGER: "demo-manager",
 }
 _SURNAME = "見本"  # It means "sample", and appears in the call script and on quotes.
 

@@ -86,6 +86,8 @@ def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
 
 def register_caller(call: Call, caller: Customer, *, another_person: bool = False) -> None:
     """Save the typed `caller` as a customer if it has a name, unless they are on record."""
+    if call.is_unanswered_request:
+        return
     if call.customer is None and caller.name:
         same_number = [] if another_person else callers.others_with(caller.phone, call)
         known = next((each for each in same_number if is_called(each, caller.name)), None)
@@ -123,8 +125,9 @@ def end_call(
     register_caller(call, caller)
     if call.outcome == Call.Outcome.REFUSED:
         _record_refusal(call, caller)
-    if customer := call.customer:
+    if call.customer:
         _close_call_backs(call, made)
+    if (customer := call.customer) and not call.is_unanswered_request:
         _note_other_contacts(call, customer, caller)
         if finished is None and len(offers) == len(call.contracts):
             finished = call.contracts

@@ -47,7 +47,8 @@ def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
         _block("terms", Text("Terms of supply"), rows=[_row(item) for item in items]),
     ]
     contact = " ".join(filter(None, (company.phone, company.hours)))
-    issuer = (company.name, company.address, contact, Text("Contact: %(rep)s", rep=occasion.rep))
+    rep = occasion.rep and Text("Contact: %(rep)s", rep=occasion.rep)
+    issuer = (company.name, company.address, contact, rep)
     addressee = Text("For %(name)s", name="{name}")
     if occasion.to_a_business:
         addressee = Text("For %(business)s", business="{name}")
@@ -138,7 +139,8 @@ def _row(item: Item) -> list[object]:
 def _summary(offer: Offer) -> Block:
     title = f"{say(offer.situation.area.label)} · {_title(offer, offer.year)}"
     said = [sentence.text for sentence in script.sentences(offer)]
-    return _block("summary", title, text=said[:1], notes=said[1:])
+    described = filter(None, [offer.year.plan.description])
+    return _block("summary", title, text=said[:1], notes=[*described, *said[1:]])
 
 
 def _details(offer: Offer) -> Iterator[Block]:

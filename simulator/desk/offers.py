@@ -95,7 +95,7 @@ def offer_of(
     for year in comparison.market_linked:
         if year.plan.slug == slug and (offer := Offer(inputs, comparison, year)).range:
             return offer
-    on_sale = (year for year in comparison.contenders if not year.plan.withdrawn)
+    on_sale = (year for year in comparison.contenders if inputs.book.is_on_offer(year.plan))
     years = sorted(on_sale, key=lambda y: (comparison.standing(y), y is not comparison.current))
     chosen = [year for year in years if year.plan.slug == slug]
     own = [year for year in years if year.plan.own and own_only]
@@ -103,9 +103,9 @@ def offer_of(
 
 
 def is_withdrawn(book: PriceBook, slug: str) -> bool:
-    """A plan leaves the book altogether when its last version is withdrawn."""
+    """Whether it is not on offer. A plan leaves the book when its last version is withdrawn."""
     plan = book.plans.get(slug)
-    return plan.withdrawn if plan else slug not in ("", SHEET_SLUG)
+    return not book.is_on_offer(plan) if plan else slug not in ("", SHEET_SLUG)
 
 
 def total_of(offers: Sequence[Offer]) -> int:

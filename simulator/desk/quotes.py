@@ -5,13 +5,13 @@ import json
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 
-from django.core.mail import EmailMessage
 from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
+from simulator.brand.mail import branded_mail
 from simulator.desk import consent, script
 from simulator.desk.document import Occasion, as_plain_text
 from simulator.desk.offers import Offer, saving_of, total_of
@@ -72,19 +72,43 @@ def save_quote(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quo
             defaults={
                 "customer": call.customer,
                 "addressee": call.customer.name if call.customer else "",
-                "expires_on": occasion.expires_on,
-                "frozen": frozen,
-                "annual_yen": total_of(offers),
-                "saving_yen": saving_of(offers),
+                **_contents(offers, occasion, frozen),
             },
         )
         if is_new:
-            quote.number = f"Q-{quote.pk:06}"
-            quote.save(update_fields=["number"])
-            years = [year for offer in offers for year in (offer.year, offer.rival) if year]
-            quote.versions.set({v.id for year in years for v in year.versions if v.id})
+            _register(quote, offers)
         make_final(call, quote)
     return quote
+
+
+def save_shared_quote(offers: Sequence[Offer], occasion: Occasion, addressee: str) -> Quote:
+    """Save a quote that belongs to no call, with a link for whoever asked for it."""
+    frozen = freeze(offers, occasion)
+    quote = Quote.objects.create(
+        addressee=addressee,
+        share_key=new_key(),
+        digest=_digest(frozen),
+        **_contents(offers, occasion, frozen),
+    )
+    _register(quote, offers)
+    return quote
+
+
+def _contents(offers: Sequence[Offer], occasion: Occasion, frozen: object) -> dict[str, object]:
+    return {
+        "expires_on": occasion.expires_on,
+        "frozen": frozen,
+        "annual_yen": total_of(offers),
+        "saving_yen": saving_of(offers),
+    }
+
+
+def _register(quote: Quote, offers: Sequence[Offer]) -> None:
+    """Give a new quote its number, and note the price versions that it used."""
+    quote.number = f"Q-{quote.pk:06}"
+    quote.save(update_fields=["number"])
+    years = [year for offer in offers for year in offer.years]
+    quote.versions.set({v.id for year in years for v in year.versions if v.id})
 
 
 def share(quote: Quote) -> None:
@@ -126,7 +150,8 @@ def send(quote: Quote, to: str, *, language: str, link: str) -> None:
     ]
     body = [*head, as_plain_text(words["blocks"]), "", words["closing"], "", *words["issuer"]]
     # Nothing that a user typed goes into a header but the address, which was validated.
-    message = EmailMessage(f"{words['title']} {quote.number}", "\n".join(body), to=[to])
+    subject = f"{words['title']} {quote.number}"
+    message = branded_mail(subject, "\n".join(body), to=to, language=language, link=link)
     now, row = timezone.now(), Quote.objects.filter(pk=quote.pk)
     not_just_sent = Q(emailed_at=None) | Q(emailed_at__lt=now - BETWEEN_MAILS)
     if row.filter(not_just_sent).update(emailed_at=now):

@@ -9,6 +9,7 @@ from billing.engine.text import Text
 from billing.prices import offer_words
 from billing.wording import Yen
 from simulator.comparison import verdict
+from simulator.comparison.key_points import OURS_ONLY
 from simulator.desk import risks
 from simulator.desk.offers import Offer, saving_of, total_of
 from simulator.desk.risks import Sentence
@@ -113,7 +114,9 @@ def _answer(offer: Offer) -> Sentence:
     contenders = offer.comparison.comparable
     values = {"plan": year.plan.title, "annual": Yen(year.total)}
     is_cheapest = year in contenders and contenders[0].total == year.total
-    if offer.stays and len(contenders) > 1 and is_cheapest:
+    if offer.stays and len(contenders) > 1 and is_cheapest and offer.comparison.own_only:
+        text = Text("None of our other plans beats yours, at %(annual)s a year.", **values)
+    elif offer.stays and len(contenders) > 1 and is_cheapest:
         text = Text(
             "Your plan, %(plan)s, is already the cheapest of those compared, at %(annual)s a year.",
             **values,
@@ -163,6 +166,8 @@ def _cheaper_plan(offer: Offer) -> Iterator[Sentence]:
         return
     if offer.fair_rival and offer.fair_rival.total == cheapest.total:
         text = Text("Your plan is already the cheapest of those compared.")
+        if offer.comparison.own_only:
+            text = Text("None of our plans costs less than yours.")
     elif cheapest.total < offer.year.total:
         text = Text(
             "%(plan)s would be cheaper by %(amount)s a year.",
@@ -226,6 +231,8 @@ def _caveats(offer: Offer) -> list[Text]:
         caveats.append(_ASSUMED_FUEL)
     if offer.year.grade is Grade.INFERRED:
         caveats.append(Grade.INFERRED.meaning)
+    if offer.comparison.own_only:
+        caveats.append(OURS_ONLY)
     if offer.comparison.current is None:
         caveats.append(Text("No saving is stated, because your present plan is not known."))
     if not offer.year.has_fuel_formula:  # What is assumed is then its market adjustment.

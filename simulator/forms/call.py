@@ -189,6 +189,11 @@ class CallForm(forms.ModelForm):
             self.add_error("call_back_on", gettext("After a refusal there is no call-back."))
         if refused and call.is_outbound and not (self.has_a_number or "phone" in self.errors):
             self.add_error("phone", gettext("Give the number, so that it can be blocked."))
+        if call.is_unanswered_request:
+            if call.call_back_on and call.customer is None:
+                problem = gettext("The request stays in the inbox, so it needs no call-back.")
+                self.add_error("call_back_on", problem)
+            return
         to_keep = (
             self.caller.email
             or self.caller.kana

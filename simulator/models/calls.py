@@ -43,7 +43,8 @@ class Call(models.Model):
 
     customer = models.ForeignKey(Customer, models.CASCADE, null=True, related_name="calls")
     rep = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
-    started_at = models.DateTimeField(default=timezone.now)
+    lead = models.ForeignKey("Lead", models.SET_NULL, null=True, related_name="calls")
+    started_at = models.DateTimeField(default=timezone.now, db_index=True)
     ended_at = models.DateTimeField(null=True)
     started_by = models.CharField(
         _("who started the call"), max_length=10, choices=StartedBy, default=StartedBy.CUSTOMER
@@ -138,6 +139,11 @@ class Call(models.Model):
     @property
     def is_outbound(self) -> bool:
         return self.started_by != self.StartedBy.CUSTOMER
+
+    @property
+    def is_unanswered_request(self) -> bool:
+        """Then all that it holds was typed by a visitor, and nobody has checked who that was."""
+        return self.lead_id is not None and self.outcome == self.Outcome.NO_ANSWER
 
     @property
     def is_from_an_earlier_day(self) -> bool:

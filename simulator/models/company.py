@@ -65,6 +65,10 @@ class Company(models.Model):
     def __str__(self) -> str:
         return str(self.name)
 
+    @property
+    def empty_fields(self) -> list[str]:
+        return [field.name for field in self._meta.fields if getattr(self, field.name) == ""]
+
     @classmethod
     def current(cls) -> "Company":
         """Return the company, or a blank one until staff have entered it."""

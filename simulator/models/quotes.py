@@ -49,3 +49,7 @@ class Quote(models.Model):
     @property
     def has_expired(self) -> bool:
         return self.expires_on < timezone.localdate()
+
+    @property
+    def rests_on_corrected_prices(self) -> bool:
+        return self.versions.exclude(state=PriceVersion.State.PUBLISHED).exists()

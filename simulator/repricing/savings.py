@@ -24,8 +24,12 @@ def last_check() -> SavingsCheck:
 
 
 def who_would_save() -> QuerySet[Saving]:
-    """A plan that was withdrawn leaves the list at once, without waiting for the next check."""
+    """A plan that is no longer on offer leaves the list at once, before the next check."""
     wanted = Saving.objects.filter(customer__do_not_call=False, plan__withdrawn=False)
+    if price_book().own_only:
+        wanted = wanted.filter(plan__retailer__own=True)
+    else:
+        wanted = wanted.filter(plan__retailer__fictional=False)
     return wanted.order_by("-annual_yen")
 
 

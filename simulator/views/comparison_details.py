@@ -18,11 +18,11 @@ from billing.wording import say, yen
 from simulator.comparison.advice import break_even, fuel_risk, market_risk, shifting
 from simulator.comparison.advice.amperage import amperage_advice
 from simulator.comparison.advice.appliance_costs import appliance_costs
-from simulator.comparison.ranking import Situation, compare, price_year
+from simulator.comparison.ranking import Obstacle, Situation, compare, price_year
 from simulator.forms.comparison import MOST_SIDE_BY_SIDE, Inputs
 from simulator.usage.meter.heat_map import heat_map
 from simulator.views import breakdowns, charts, results
-from simulator.views.desk.access import book_for
+from simulator.views.desk.access import book_for, is_at_desk
 from simulator.views.fragments import is_fragment
 from simulator.views.next_step import next_step
 
@@ -60,18 +60,21 @@ def _bill_of(month: str | None, bills: tuple[Bill, ...]) -> Bill | None:
 def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: str) -> Context:
     current = situation.current_plan
     plan = current if current and current.slug == slug else inputs.book.plans.get(slug)
-    if plan is None:
+    if plan is None or (inputs.book.own_only and not (plan.own or plan is current)):
         raise Http404
     year = price_year(inputs.book, plan, situation)
     if not year.bills:
         return {"year": year, "plan": plan}
+    can_sign = plan is not current and year.obstacle in (None, Obstacle.MARKET)
+    if inputs.book.own_only and (inputs.is_example or is_at_desk(request)):
+        can_sign = False  # An application is made by the customer, on their own figures.
     return {
         "year": year,
         "plan": plan,
         "contract": plan.contract_for(situation.contract),
         "chart": breakdowns.year_chart(year),
         "bill": _bill_of(request.GET.get("bill"), year.bills) or year.bills[0],
-        "next_step": None if plan is current else next_step(inputs.book, plan),
+        "next_step": next_step(inputs.book, plan, inputs.typed_query) if can_sign else None,
         "rival": current if current and plan is not current else None,
         "labels": results.price_badges(plan, situation.months),
     }

@@ -80,7 +80,8 @@ def notice_for(book: PriceBook, month: Month) -> Notice:
     published = [
         (book.plans[slug], unit, adjustment)
         for (slug, its_month, adjustment), unit in published_units(book).items()
-        if its_month == month and is_a_formula(adjustment) and book.plans.get(slug) in book.listed
+        if its_month == month and is_a_formula(adjustment)
+        if slug in book.plans and book.is_on_offer(book.plans[slug])
     ]
 
     def units(area: Area, plan: Plan) -> AreaUnits:

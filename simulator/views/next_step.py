@@ -16,10 +16,16 @@ class NextStep(NamedTuple):
     is_outside: bool
 
 
-def next_step(book: PriceBook, plan: Plan) -> NextStep | None:
-    """Lead to the plan's own page at its retailer, or else to that retailer's site or our page."""
-    if plan.grade_is_given or plan.hidden:
+def next_step(book: PriceBook, plan: Plan, query: str = "") -> NextStep | None:
+    """Lead to the plan's own page at its retailer, or else to that retailer's site or our page.
+
+    A retailer's site leads to its own application, for the inputs in `query`.
+    """
+    if plan.grade_is_given or plan.hidden or not book.is_on_offer(plan):
         return None
+    if book.own_only:
+        url = f"{reverse('apply', args=[plan.slug])}?{query}"
+        return NextStep(Text("Apply for this plan"), url, False)
     # A PDF is the tariff's legal text, from which nobody can apply.
     if plan.official_url and not urlsplit(plan.official_url).path.lower().endswith(".pdf"):
         label = Text("See this plan at %(retailer)s", retailer=plan.retailer)

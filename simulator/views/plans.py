@@ -22,12 +22,13 @@ def plan_list(request: HttpRequest) -> HttpResponse:
     areas = {
         area: [
             (plan, version, version.is_outdated_in(month), price_badges(plan, [month]))
-            for plan in book.plans_in(area)
+            for plan in filter(book.is_on_offer, book.plans_in(area))
             for version in [plan.nearest_version(month)]
         ]
         for area in Area
     }
-    return render(request, "plans/list.html", {"areas": areas})
+    areas = {area: plans for area, plans in areas.items() if plans}
+    return render(request, "plans/list.html", {"areas": areas, "own_only": book.own_only})
 
 
 @require_safe
@@ -43,6 +44,7 @@ def plan_detail(request: HttpRequest, slug: str) -> HttpResponse:
         fuel = None
     context = {
         "plan": plan,
+        "is_not_ours": book.own_only and not plan.own,
         "shown": shown,
         "outdated": shown.is_outdated_in(month),
         "requires": book.options.get(plan.requires),

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.urls import reverse
+from django.urls import get_urlconf, reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language, gettext
@@ -25,7 +25,7 @@ from billing.prices.descriptions import describe
 from billing.wording import Yen, say, signed_yen, yen
 from simulator.comparison import verdict
 from simulator.comparison.advice.appliance_costs import appliance_costs
-from simulator.comparison.ranking import Comparison, PlanYear
+from simulator.comparison.ranking import Comparison, Obstacle, PlanYear
 from simulator.forms.comparison import Inputs
 from simulator.views import breakdowns, charts
 from simulator.views.next_step import NextStep, next_step
@@ -63,7 +63,7 @@ class Results:
     ) -> None:
         self.book, self.comparison, self._inputs = book, comparison, inputs
         self.verdict = verdict.verdict_on(comparison)
-        self._language = get_language()
+        self._language, self._urlconf = get_language(), get_urlconf()
         in_view = {*comparison.contenders, *comparison.market_linked}
         self._folded = [year for year in comparison.unranked if year not in in_view]
         # What is outside the fold must not depend on whether the plans inside it were priced.
@@ -76,7 +76,7 @@ class Results:
         """The verdict's headline, with its amount in bold."""
         headline = escape(say(self.verdict.headline, self._language))
         for name, value in self.verdict.headline.values:
-            if name in ("saving", "annual"):
+            if name in ("saving", "annual", "extra"):
                 amount = say(value, self._language)
                 headline = mark_safe(headline.replace(amount, f"<b>{amount}</b>"))
         return headline
@@ -96,9 +96,20 @@ class Results:
     @property
     def next_step(self) -> NextStep | None:
         subject = self.verdict.subject
-        if subject is None or subject is self.comparison.current or self.has_little_to_rank:
+        if subject is None or subject is self.comparison.current:
             return None
-        return next_step(self.book, subject.plan)
+        if self.has_little_to_rank and not self.book.own_only:
+            return None
+        query = self._inputs.typed_query if self._inputs else ""
+        return None if subject.obstacle else next_step(self.book, subject.plan, query)
+
+    @property
+    def is_worth_taking(self) -> bool:
+        """A plan that is known to save nothing is not pressed on anyone."""
+        subject = self.verdict.subject
+        return self.verdict.saves or (
+            subject is not None and self.comparison.saving(subject) is None
+        )
 
     @property
     def has_little_to_rank(self) -> bool:
@@ -108,7 +119,8 @@ class Results:
     def needs_own_prices(self) -> bool:
         """Whether the most useful thing to do next is to type in the prices on one's bill."""
         current = self.comparison.current
-        return self.has_little_to_rank or bool(current and not self.comparison.has_sure_current)
+        is_thin = self.has_little_to_rank and not self.book.own_only
+        return is_thin or bool(current and not self.comparison.has_sure_current)
 
     @cached_property
     def folded_caveats(self) -> list[Text]:
@@ -130,6 +142,8 @@ class Results:
     @property
     def measured_from(self) -> Text:
         """Say what the bars and differences in the ranking are measured from."""
+        if not self._is_against_current and self.book.own_only:
+            return Text("Bars show how much more each costs than the first.")
         if not self._is_against_current:
             return Text("Bars show how much more each costs than the cheapest.")
         if month := self.comparison.footing:
@@ -236,7 +250,7 @@ class Results:
             badges=_badge(self._label(year), language),
             reason=say(remark, language) if (remark := self._remark(year)) else "",
             own=plan.own,
-            url=_year_url(plan.slug),
+            url=_year_url(plan.slug, self._urlconf),
             offers=self._offers(year, is_current) if year.bills else "",
             about=_description(plan, comparison.situation.first_month, language),
             bar=_bar(difference, width, scale) if span and difference is not None else "",
@@ -245,8 +259,9 @@ class Results:
     def _remark(self, year: PlanYear) -> Text | None:
         """Against an outdated plan, give the total that the row's difference is worked from."""
         month = self.comparison.footing
-        if year.reason or month is None or self.comparison.situation.current_is_unmatched:
-            return year.reason
+        reason = None if year.obstacle is Obstacle.NOT_OURS else year.reason
+        if reason or month is None or self.comparison.situation.current_is_unmatched:
+            return reason
         if (then := self.comparison.year_as_of(year, month).annual) is None:
             return Text(
                 "We have no prices of %(month)s for it, so no difference is shown.", month=month
@@ -267,7 +282,8 @@ class Results:
             return moves
         if year.plan.adjustments_assumed or year.grade is Grade.INFERRED:
             return "", ASSUMED
-        if year is comparison.best_with_known_formula and year is not comparison.best:
+        is_runner_up = year is comparison.best_with_known_formula and year is not comparison.best
+        if is_runner_up and not comparison.own_only:
             return "good", _CHEAPEST_KNOWN
         return moves
 
@@ -303,7 +319,8 @@ def _price_label(plan: Plan, first_month: Month) -> tuple[str, Text] | None:
 
 @lru_cache(maxsize=512)
 def _description(plan: Plan, first_month: Month, language: str) -> str:
-    return escape(" · ".join(say(phrase, language) for phrase in describe(plan, first_month)))
+    phrases = filter(None, (plan.description, *describe(plan, first_month)))
+    return escape(" · ".join(say(phrase, language) for phrase in phrases))
 
 
 def price_badges(plan: Plan, months: Sequence[Month]) -> list[tuple[str, Text]]:
@@ -331,5 +348,6 @@ def _offers_in_words(plan: Plan, is_current: bool, language: str) -> str:
 
 
 @lru_cache(maxsize=512)
-def _year_url(slug: str) -> str:
-    return escape(reverse("plan-year", args=[slug]))
+def _year_url(slug: str, urlconf: Any) -> str:
+    """The embedded comparison has addresses of its own."""
+    return escape(reverse("plan-year", urlconf, args=[slug]))

@@ -63,12 +63,14 @@ class _Fields(HTMLParser):
                 self.data[name] = attrs.get("value", "on")
         elif tag == "select":
             self.select, self.takes_several = name, "multiple" in attrs
+        elif tag == "option" and self.select is None:  # It is one of a field's suggestions.
+            pass
         elif tag == "option" and self.takes_several:
             if "selected" in attrs:
                 self.data.setdefault(self.select, []).append(attrs["value"])
         elif tag == "option" and ("selected" in attrs or self.select not in self.data):
             self.data[self.select] = attrs.get("value", "")
-        elif tag == "textarea":
+        elif tag == "textarea" and name:
             self.textarea, self.data[name] = name, ""
 
     def handle_data(self, data):

@@ -57,8 +57,12 @@ def book_for(request: HttpRequest) -> PriceBook:
     book = price_book()
     if book.public is book:
         return book
-    is_at_desk = reverse("desk:home") in request.headers.get("HX-Current-URL", "")
-    return book if is_at_desk and request.user.has_perm("simulator.view_customer") else book.public
+    sees_all = is_at_desk(request) and request.user.has_perm("simulator.view_customer")
+    return book if sees_all else book.public
+
+
+def is_at_desk(request: HttpRequest) -> bool:
+    return reverse("desk:home") in request.headers.get("HX-Current-URL", "")
 
 
 def go_to(request: HttpRequest, url: str) -> HttpResponse:

@@ -48,6 +48,8 @@ class CallContract:
             return gettext("There is no plan to quote. Check what is entered for this contract.")
         if is_withdrawn(self.inputs.book, self.plan):
             return gettext("The chosen plan has been withdrawn. Choose another to quote.")
+        if self.inputs.book.own_only:
+            return gettext("None of our plans fits this contract.")
         return gettext(
             "No plan has current prices for this contract. Choose the caller's present plan, "
             "or leave the contract out."
@@ -63,7 +65,7 @@ class CallContract:
     @property
     def withdrawn(self) -> list[str]:
         years = self.comparison.contenders if self.comparison else []
-        return [year.plan.slug for year in years if year.plan.withdrawn]
+        return [year.plan.slug for year in years if not self.inputs.book.is_on_offer(year.plan)]
 
     @property
     def label(self) -> str:

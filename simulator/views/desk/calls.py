@@ -223,6 +223,8 @@ def end(request: HttpRequest, pk: int) -> HttpResponse:
         messages.warning(request, said)
     else:
         messages.success(request, gettext("The call is recorded."))
+    if call.lead and call.lead.is_application:  # It still needs a decision.
+        return go_to(request, reverse("desk:lead", args=[call.lead_id]))
     return go_to(request, reverse("desk:home"))
 
 

@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 
 from billing.admin.merging import Merge, conflict_message, opened_with
 from billing.admin.repeats import acts_once
-from simulator.customers import open_calls, privacy
+from simulator.customers import lead_privacy, open_calls, privacy
 from simulator.desk import call_backs
 from simulator.forms.desk import CustomerForm, ErasureForm, SupplyPoints, share_choices
 from simulator.models import Customer, SupplyPoint
@@ -29,6 +29,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     quotes = customer.quotes.defer("frozen")[:MOST_EVENTS]
     events = [{"when": call.started_at, "call": call} for call in calls]
     events += [{"when": quote.created_at, "quote": quote} for quote in quotes]
+    events += [{"when": each.created_at, "lead": each} for each in lead_privacy.tied_to(customer)]
     consents = customer.consents.select_related("recorded_by")[:MOST_EVENTS]
     events += [{"when": each.recorded_at, "consent": each} for each in consents]
     closed = customer.call_backs.exclude(closed_at=None).select_related("closed_by")[:MOST_EVENTS]
@@ -131,4 +132,5 @@ def erase(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, gettext("The customer's data is erased."))
         return redirect("desk:home")
     context = {"customer": customer, "form": form, "unattached": open_calls.unattached(customer)}
+    context["requests"], context["near_requests"] = lead_privacy.sent_by(customer)
     return render(request, "desk/erase.html", context)

@@ -13,6 +13,7 @@ from billing.parsing.typed import normalise
 from simulator.contacts import keys
 from simulator.customers.search import page_of_matches
 from simulator.desk import call_backs, calls
+from simulator.leads import inbox
 from simulator.models import Call, Company, DoNotCall, Quote, SupplyPoint
 from simulator.repricing import savings
 from simulator.views.desk.access import GET, POST, desk_view, go_to, number_in
@@ -33,6 +34,7 @@ def home(request: HttpRequest) -> HttpResponse:
     )
     context = {
         "company": Company.current(),
+        "requests": page("request", inbox.waiting()),
         "open_calls": mine.select_related("customer")[:ROWS_A_LIST],
         "call_backs": page("due", call_backs.due()),
         "unwritten": page("unsent", calls.explanations_to_send().select_related("customer")),

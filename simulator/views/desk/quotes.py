@@ -13,13 +13,13 @@ from django.views.decorators.http import require_safe
 
 from billing.catalogue import price_book
 from billing.engine.errors import InputError
-from billing.models import PriceVersion
 from billing.prices.sheets import SHEET_SLUG
 from simulator.comparison.links import NO_PLAN
 from simulator.desk import quotes
 from simulator.desk.offers import is_withdrawn
 from simulator.desk.quote_format import in_language
 from simulator.desk.rerun import rerun, together
+from simulator.leads import applications
 from simulator.models import Call, Quote
 from simulator.views.desk.access import GET, POST, desk_view
 from simulator.views.desk.screen import Screen
@@ -51,7 +51,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     quote = get_object_or_404(Quote, pk=pk)
     context = _document(request, quote) | delivery_context(request, quote)
     context["addressee"] = quotes.addressed(quote, context["words"])
-    context["corrected"] = quote.versions.exclude(state=PriceVersion.State.PUBLISHED).exists()
+    context["corrected"] = quote.rests_on_corrected_prices
     book, offered = price_book(), (each["offered"] for each in quote.frozen["contracts"])
     context["withdrawn"] = any(is_withdrawn(book, each["plan"]) for each in offered)
     return render(request, "desk/quote.html", context)
@@ -122,7 +122,13 @@ def shared(request: HttpRequest, key: str) -> HttpResponse:
     if quote is None:
         response = render(request, "desk/shared_gone.html", status=404)
     else:
+        book = price_book()
         context = _document(request, quote)
+        context |= {
+            "application": applications.standing_application(quote),
+            "is_for_sale": applications.sells(book, quote),
+            "obstacle": applications.obstacle_to_accepting(book, quote),
+        }
         with translation.override(context["written_in"]):
             context["onward"] = [
                 (in_language(each["label"], context["written_in"]), _for_the_public(each))

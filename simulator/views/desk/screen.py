@@ -235,7 +235,7 @@ class Screen:
             "problems": inputs.problems,
             "results": Results(inputs.book, comparison, inputs) if comparison else None,
             "stale": inputs.stale_parts() | redraw,
-            "has_own_plans": any(plan.own for plan in inputs.book.listed),
+            "has_own_plans": not inputs.book.own_only and any(p.own for p in inputs.book.listed),
             "can_add": len(self.contracts) < drafts.MAX_CONTRACTS,
             "can_change_customer": bool(self.form.same_number)
             and (self.call.customer is None or callers.made_its_customer(self.call)),

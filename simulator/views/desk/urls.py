@@ -1,6 +1,6 @@
-from django.urls import include, path
+from django.urls import include, path, re_path
 
-from simulator.views.desk import access, calls, customers, files, home, quotes
+from simulator.views.desk import access, calls, customers, figures, files, home, inbox, quotes
 
 desk = [
     path("", home.home, name="home"),
@@ -8,6 +8,16 @@ desk = [
     path("logout/", access.log_out, name="logout"),
     path("search/", home.search, name="search"),
     path("savings/", home.check_savings, name="check-savings"),
+    path("inbox/", inbox.listing, name="inbox"),
+    re_path(
+        r"^inbox/applications\.(?P<suffix>csv|xlsx)$", inbox.export, name="export-applications"
+    ),
+    path("inbox/<int:pk>/", inbox.show, name="lead"),
+    path("inbox/<int:pk>/act/", inbox.act, name="act-on-lead"),
+    path("inbox/<int:pk>/data.json", inbox.personal_data, name="lead-data"),
+    path("inbox/<int:pk>/erase/", inbox.erase, name="erase-lead"),
+    path("figures/", figures.figures, name="figures"),
+    path("calls/all/", figures.all_calls, name="all-calls"),
     path("calls/", calls.start, name="start-call"),
     path("calls/<int:pk>/", calls.show, name="call"),
     path("calls/<int:pk>/save/", calls.save, name="save-call"),

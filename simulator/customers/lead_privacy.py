@@ -1,0 +1,63 @@
+"""Finds what a person sent through the site."""
+
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import parse_qsl
+
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Lower
+
+from simulator.contacts import keys
+from simulator.models import Call, Customer, Lead, Quote, Upload
+
+_WITHHELD = ("key", "phone_key", "fingerprint", "sender", "rep_id", "status_by_id")
+
+
+def tied_to(customer: Customer) -> QuerySet[Lead]:
+    by_a_call = Q(pk__in=customer.calls.exclude(lead=None).values("lead"))
+    return Lead.objects.filter(by_a_call | Q(quote__in=customer.quotes.values("pk")))
+
+
+def sent_by(customer: Customer) -> tuple[list[Lead], list[Lead]]:
+    """Return the customer's requests, and those that only share a number or address with them.
+
+    A household may share a phone, so a request that no rep has tied to anyone needs two matches.
+    """
+    fields = ("name", "kana", "phone", "email")
+    versions = [
+        [getattr(customer, name) for name in fields],
+        *customer.history.values_list(*fields),
+    ]
+    names, readings, numbers, addresses = zip(*versions, strict=True)
+    called = set(map(keys.fold, names + readings)) - {""}
+    phones = set(map(keys.phone_digits, numbers)) - {""}
+    emails = set(map(str.lower, addresses)) - {""}
+
+    tied = tied_to(customer)
+    theirs, near = list(tied), list[Lead]()
+    alike = Lead.objects.alias(address_key=Lower("email")).exclude(pk__in=tied.values("pk"))
+    for lead in alike.filter(Q(phone_key__in=phones) | Q(address_key__in=emails)):
+        is_named = bool(called & {keys.fold(lead.name), keys.fold(lead.kana)})
+        has_both = lead.phone_key in phones and lead.email.lower() in emails
+        is_anothers = lead.calls.exclude(customer=None).exists()
+        (theirs if is_named or (has_both and not is_anothers) else near).append(lead)
+    return theirs, near
+
+
+def calls_without_a_customer(leads: Sequence[Lead]) -> QuerySet[Call]:
+    return Call.objects.filter(lead__in=leads, customer=None)
+
+
+def quotes_without_a_customer(leads: Sequence[Lead]) -> QuerySet[Quote]:
+    frozen = [lead.quote_id for lead in leads if lead.quote_id]
+    return Quote.objects.filter(pk__in=frozen, call=None, customer=None)
+
+
+def uploads_without_a_customer(leads: Sequence[Lead]) -> QuerySet[Upload]:
+    queries = (dict(parse_qsl(draft["query"])) for lead in leads for draft in lead.contracts)
+    return Upload.objects.filter(key__in=[each.get("upload") for each in queries], customer=None)
+
+
+def as_records(leads: Sequence[Lead]) -> list[dict[str, Any]]:
+    names = [field.attname for field in Lead._meta.fields if field.attname not in _WITHHELD]
+    return [{name: getattr(lead, name) for name in names} for lead in leads]

@@ -1,0 +1,64 @@
+"""The mail that confirms a request. Anyone can have it sent to any address, so it repeats nothing
+that the sender typed."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+from django.utils import timezone, translation
+
+from billing.engine.text import Text
+from billing.wording import say
+from simulator.brand.mail import branded_mail
+from simulator.desk.document import as_plain_text
+from simulator.desk.quote_format import in_language
+from simulator.models import Lead
+
+_MOST_TO_AN_ADDRESS_A_DAY = 3
+NOT_A_CONTRACT = Text(
+    "An application is a request, not yet a contract. Our staff will contact you to confirm it."
+)
+
+
+def headline(lead: Lead) -> Text:
+    if lead.is_application:
+        return Text("We have received your application")
+    return Text("We have received your request for a call")
+
+
+def what_follows(lead: Lead) -> Text:
+    if lead.is_application:
+        return NOT_A_CONTRACT
+    return Text("We will phone you during our opening hours. This commits you to nothing.")
+
+
+def send_confirmation(lead: Lead, *, receipt_url: str) -> None:
+    """The request stands whether or not the mail goes, and its receipt says which."""
+    if not lead.email:
+        return
+    today = Lead.objects.filter(created_at__gt=timezone.now() - timedelta(days=1), pk__lt=lead.pk)
+    lead.mail = Lead.Mail.FAILED
+    if today.filter(email__iexact=lead.email).count() < _MOST_TO_AN_ADDRESS_A_DAY:
+        with translation.override(lead.language):
+            subject = f"{say(headline(lead))} {lead.number}"
+            text = "\n".join(map(say, _lines(lead, receipt_url)))
+        try:
+            branded_mail(
+                subject, text, to=lead.email, language=lead.language, link=receipt_url
+            ).send()
+            lead.mail = Lead.Mail.SENT
+        except (OSError, ValueError):
+            pass
+    Lead.objects.filter(pk=lead.pk).update(mail=lead.mail)
+
+
+def _lines(lead: Lead, receipt_url: str) -> Iterator[object]:
+    yield from (headline(lead), "", what_follows(lead), "")
+    yield Text("Your reference: %(number)s", number=lead.number)
+    yield from (receipt_url, "")
+    yield Text("You agreed: %(words)s", words=lead.consent)
+    yield Text("If you did not send this, please tell us, and we will delete it.")
+    if lead.quote:
+        words = in_language(lead.quote.frozen["wording"], lead.language)
+        yield from ("", f"{words['title']} {lead.quote.number}", ": ".join(words["total"]))
+        yield from words.get("beside_total", ())
+        yield from (as_plain_text(words["blocks"]), "", words["closing"], "", *words["issuer"])

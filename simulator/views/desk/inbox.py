@@ -1,0 +1,133 @@
+"""The requests that visitors have sent, at the desk."""
+
+import tempfile
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils import timezone
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext
+
+from billing.admin.repeats import acts_once
+from billing.catalogue import price_book
+from billing.engine.errors import InputError
+from billing.wording import say
+from simulator.comparison.ranking import compare
+from simulator.comparison.verdict import verdict_on
+from simulator.customers import privacy
+from simulator.customers.spreadsheets import csv_chunks, write_workbook
+from simulator.desk.offers import label_of
+from simulator.forms.comparison import Inputs
+from simulator.leads import inbox
+from simulator.leads.exporting import application_rows
+from simulator.models import Lead
+from simulator.views.desk.access import GET, POST, desk_view
+
+_ROWS_A_PAGE = 30
+_ALL = "all"
+
+
+def _chosen(request: HttpRequest, leads: QuerySet[Lead], usual_status: str) -> QuerySet[Lead]:
+    for name, usual in (("status", usual_status), ("kind", _ALL)):
+        if (value := request.GET.get(name, usual)) != _ALL:
+            leads = leads.filter(**{name: value.replace("\0", "")})
+    return leads
+
+
+@desk_view(GET, "view_lead")
+def listing(request: HttpRequest) -> HttpResponse:
+    status = request.GET.get("status", Lead.Status.WAITING)
+    leads = _chosen(request, inbox.listed(), Lead.Status.WAITING)
+    in_order = leads.order_by("pk" if status == Lead.Status.WAITING else "-pk")
+    context = {
+        "page": Paginator(in_order, _ROWS_A_PAGE).get_page(request.GET.get("page")),
+        "status": status,
+        "statuses": Lead.Status.choices,
+        "kinds": Lead.Kind.choices,
+    }
+    return render(request, "desk/inbox.html", context)
+
+
+@desk_view(GET, "view_lead")
+def export(request: HttpRequest, suffix: str) -> HttpResponseBase:
+    rows = application_rows(_chosen(request, Lead.objects.all(), _ALL))
+    file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
+    if suffix == "csv":
+        file.writelines(csv_chunks(rows))
+    else:
+        write_workbook(rows, file)
+    file.seek(0)
+    name = f"applications-{timezone.localdate()}.{suffix}"
+    return FileResponse(file, as_attachment=True, filename=name)
+
+
+@desk_view(GET, "view_lead")
+def show(request: HttpRequest, pk: int) -> HttpResponse:
+    lead, book = get_object_or_404(inbox.listed(), pk=pk), price_book()
+    contracts = []
+    for draft in lead.contracts:
+        inputs = Inputs(book, QueryDict(draft["query"]), examples=True)
+        situation = None if inputs.is_example else inputs.situation
+        contracts.append(
+            situation
+            and {
+                "situation": situation,
+                "label": label_of(situation.use, situation.contract),
+                "verdict": verdict_on(compare(book, situation)),
+                "plan": book.plans.get(draft["plan"]),
+            }
+        )
+    context = {
+        "lead": lead,
+        "contracts": contracts or [None],
+        "customer": inbox.customer_of(lead),
+        "calls": lead.calls.select_related("rep"),
+        "statuses": inbox.statuses_for(lead),
+        "others": Lead.objects.filter(phone_key=lead.phone_key).exclude(pk=pk)[:10],
+        "may_decide": lead.rep in (None, request.user) or request.user.has_perm(inbox.MANAGE),
+    }
+    return render(request, "desk/lead.html", context)
+
+
+@desk_view(POST, "change_lead", "add_call")
+def act(request: HttpRequest, pk: int) -> HttpResponse:
+    lead, step = get_object_or_404(Lead, pk=pk), request.POST.get("step")
+    try:
+        if step == "call":
+            return redirect("desk:call", inbox.call_about(lead, request.user).pk)
+        if step == "take":
+            inbox.take(lead, request.user)
+        elif step == "give-back":
+            inbox.give_back(lead, request.user)
+        elif step == "status":
+            status, seen = (request.POST.get(name, "") for name in ("status", "seen"))
+            inbox.set_status(lead, request.user, status, seen=seen)
+            messages.success(request, gettext("The status is saved."))
+    except InputError as error:
+        messages.error(request, say(error.text))
+    return redirect("desk:lead", pk)
+
+
+@desk_view(GET, "view_lead")
+def personal_data(request: HttpRequest, pk: int) -> HttpResponse:
+    data = privacy.lead_data(get_object_or_404(Lead, pk=pk))
+    disposition = content_disposition_header(True, f"request-{pk}.json")
+    return HttpResponse(
+        data, "application/json; charset=utf-8", headers={"Content-Disposition": disposition}
+    )
+
+
+@desk_view(GET + POST, "view_lead", "erase_customer")
+@acts_once
+def erase(request: HttpRequest, pk: int) -> HttpResponse:
+    lead = get_object_or_404(Lead, pk=pk)
+    if request.method == "POST":
+        privacy.erase_lead(lead)
+        messages.success(request, gettext("The request is erased."))
+        return redirect("desk:inbox")
+    return render(
+        request, "desk/lead_erase.html", {"lead": lead, "customer": inbox.customer_of(lead)}
+    )
