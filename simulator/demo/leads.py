@@ -12,8 +12,9 @@ from billing.roles import Role
 from simulator.comparison.scenario import Scenario, resolve
 from simulator.comparison.stated_usage import Household
 from simulator.demo.logins import USERNAMES
+from simulator.desk import calls
 from simulator.leads import applications, inbox
-from simulator.models import Call, Lead
+from simulator.models import Call, Customer, Lead
 
 _PLAN = "kakuu-flat-tokyo"
 _CALL, _APPLICATION = Lead.Kind.CALL, Lead.Kind.APPLICATION
@@ -58,6 +59,6 @@ def _call(lead: Lead, rep: User, wait: timedelta) -> None:
     call.started_at = call.ended_at = lead.created_at + wait
     call.outcome = Call.Outcome.APPLIED if lead.is_application else Call.Outcome.CONSIDERING
     call.typed = ""
-    call.save()
+    calls.register_caller(call, Customer(name=lead.name, phone=lead.phone, email=lead.email))
     if lead.is_application:
         inbox.set_status(lead, rep, Lead.Status.CONFIRMED, seen=lead.status)

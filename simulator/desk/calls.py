@@ -86,7 +86,7 @@ def attach(call: Call, customer: Customer, *, from_records: bool) -> None:
 
 def register_caller(call: Call, caller: Customer, *, another_person: bool = False) -> None:
     """Save the typed `caller` as a customer if it has a name, unless they are on record."""
-    if call.is_unanswered_request:
+    if call.is_unverified_request:
         return
     if call.customer is None and caller.name:
         same_number = [] if another_person else callers.others_with(caller.phone, call)
@@ -127,7 +127,7 @@ def end_call(
         _record_refusal(call, caller)
     if call.customer:
         _close_call_backs(call, made)
-    if (customer := call.customer) and not call.is_unanswered_request:
+    if (customer := call.customer) and not call.is_unverified_request:
         _note_other_contacts(call, customer, caller)
         if finished is None and len(offers) == len(call.contracts):
             finished = call.contracts

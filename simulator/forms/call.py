@@ -176,7 +176,7 @@ class CallForm(forms.ModelForm):
         call, name = self.instance, self.caller.name
         if self.is_another_person or not (self.same_number and (name or call.customer)):
             return
-        if call.customer or not calls.is_called(self.same_number[0], name):
+        if call.customer or call.lead_id or not calls.is_called(self.same_number[0], name):
             problem = gettext("This number is on record. Choose whether it is the same person.")
             self.add_error("phone", problem)
 
@@ -189,8 +189,8 @@ class CallForm(forms.ModelForm):
             self.add_error("call_back_on", gettext("After a refusal there is no call-back."))
         if refused and call.is_outbound and not (self.has_a_number or "phone" in self.errors):
             self.add_error("phone", gettext("Give the number, so that it can be blocked."))
-        if call.is_unanswered_request:
-            if call.call_back_on and call.customer is None:
+        if call.is_unverified_request:
+            if call.call_back_on and not (call.customer or refused):
                 problem = gettext("The request stays in the inbox, so it needs no call-back.")
                 self.add_error("call_back_on", problem)
             return

@@ -49,6 +49,8 @@ class CallMeForm(forms.ModelForm):
         self.fields["hours"].required = False
         for name, field in self.fields.items():
             field.widget.attrs["autocomplete"] = _AUTOCOMPLETE.get(name, "off")
+            if name != "agrees":
+                field.error_messages["required"] = gettext("Please fill this in.")
             if name in _KEYBOARDS:
                 field.widget.attrs["inputmode"] = _KEYBOARDS[name]
 

@@ -141,9 +141,10 @@ class Call(models.Model):
         return self.started_by != self.StartedBy.CUSTOMER
 
     @property
-    def is_unanswered_request(self) -> bool:
-        """Then all that it holds was typed by a visitor, and nobody has checked who that was."""
-        return self.lead_id is not None and self.outcome == self.Outcome.NO_ANSWER
+    def is_unverified_request(self) -> bool:
+        """Whether it holds what a visitor typed, which the number's owner has not borne out."""
+        unheard = (self.Outcome.NO_ANSWER, self.Outcome.REFUSED)
+        return self.lead_id is not None and self.outcome in unheard
 
     @property
     def is_from_an_earlier_day(self) -> bool:

@@ -72,17 +72,27 @@ def test_a_request_for_a_call_waits_until_somebody_answers(client, rep):
     assert not Call.objects.filter(ended_at=None).exists()
 
 
+def test_the_rep_decides_whether_a_request_is_from_the_customer_with_that_number(client, rep):
+    Customer.objects.create(name="山田 花子", phone="090-0001-0002")
+    ask_for_a_call(client)
+    asked = from_the_screen(rep, act(rep, "call"), "end", call_outcome="considering")
+    assert "Choose whether it is the same person" in asked.text
+    assert Customer.objects.get().email == ""
+
+
+@pytest.mark.parametrize("outcome", ["no-answer", "refused"])
 @pytest.mark.parametrize("is_attached", [False, True])
-def test_an_unanswered_call_copies_nothing_from_the_form_to_a_customer(client, rep, is_attached):
+def test_a_call_that_bears_nothing_out_copies_nothing(client, rep, is_attached, outcome):
     customer = Customer.objects.create(name="山田 花子", phone="090-0001-0002")
     ask_for_a_call(client, email="stranger@example.com")
     screen = act(rep, "call")
     if is_attached:
         from_the_screen(rep, screen, "customer", desk_customer=customer.pk)
         screen = rep.get(screen.request["PATH_INFO"])
-    from_the_screen(rep, screen, "end", call_outcome="no-answer")
+    from_the_screen(rep, screen, "end", call_outcome=outcome)
     assert Call.objects.get().ended_at
     customer = Customer.objects.get()
+    assert customer.do_not_call == (outcome == "refused")
     assert (customer.email, customer.kana, hasattr(customer, "last_inputs")) == ("", "", False)
 
 

@@ -91,7 +91,7 @@ def test_a_replayed_year_is_applied_for_from_next_month(client, post):
     [
         ({"agrees": ""}, "Tick this box"),
         ({"phone": "090-123"}, "is not a phone number"),
-        ({"email": ""}, "This field is required"),
+        ({"email": ""}, "Please fill this in"),
         ({"email": "a@example.com\nBcc: b@example.com"}, "valid email address"),
         ({"postal_code": "530-0001"}, "in the Kansai area, but the prices are for the Tokyo area"),
         ({"supply_point": "06" + "0" * 20}, "in the Kansai area"),
