@@ -17,6 +17,7 @@ from simulator.models import Customer
 
 _PAGE = 10
 _RANKED = 100  # Matches after this many are in the order of their names.
+_BY_NAME = ("joined_key", "pk")
 _HONORIFIC = re.compile(r"(?<=\S)\s*(?:様|さま|サマ|さん|サン|殿|御中)(?!\S)")
 _LAST_CHARACTER = "\U0010ffff"
 # LIKE would need a different index in each database, and would take % and _ for wildcards.
@@ -55,10 +56,7 @@ def matching_ids(query: str, limit: int, *, after: int = 0) -> list[int]:
         best, key = [], last.joined_key
         rest = rest.filter(joined_key__gte=key).exclude(joined_key=key, pk__lte=after)
     ids = best[:limit]
-    return [
-        *ids,
-        *rest.order_by("joined_key", "pk").values_list("pk", flat=True)[: limit - len(ids)],
-    ]
+    return ids + list(rest.order_by(*_BY_NAME).values_list("pk", flat=True)[: limit - len(ids)])
 
 
 def is_match(query: str) -> Q:
@@ -68,8 +66,8 @@ def is_match(query: str) -> Q:
 
 def best_first(query: str) -> tuple[Any, ...]:
     """Return the arguments of `order_by` that give the order of `matching_ids`."""
-    places = (When(pk=pk, then=place) for place, pk in enumerate(_best_ids(query)))
-    return Case(*places, default=_RANKED).asc(), "joined_key", "pk"
+    places = [When(pk=pk, then=place) for place, pk in enumerate(_best_ids(query))]
+    return (Case(*places, default=_RANKED).asc(), *_BY_NAME) if places else _BY_NAME
 
 
 def _customers(ids: list[int]) -> list[Customer]:

@@ -19,6 +19,6 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="customer",
-            index=models.Index(fields=["joined_key"], name="customer_joined_key"),
+            index=models.Index(fields=["joined_key", "id"], name="customer_joined_key"),
         ),
     ]

@@ -80,7 +80,13 @@ class Customer(models.Model):
         ordering = ["-pk"]
         verbose_name = _("customer")
         verbose_name_plural = _("customers")
-        indexes = [models.Index(fields=[key], name=f"customer_{key}") for key in KEY_COLUMNS]
+        # With the id in it, PostgreSQL scans the joined key's index without reading the table.
+        indexes = [
+            models.Index(
+                fields=[key, "id"] if key == "joined_key" else [key], name=f"customer_{key}"
+            )
+            for key in KEY_COLUMNS
+        ]
         permissions = [("erase_customer", "Can erase a customer at the desk")]
 
     def __str__(self) -> str:

@@ -65,6 +65,13 @@ def staff(server):
     return staff
 
 
+def test_stored_customers_are_found_by_the_middle_of_a_name(server):
+    found = server.shell(
+        "from simulator.customers.search import find_customers as f; print(f('空ベ'))"
+    )
+    assert "架空ベーカリー" in found
+
+
 def test_there_is_a_release_to_test():
     assert RELEASES
 

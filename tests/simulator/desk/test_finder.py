@@ -22,7 +22,9 @@ def test_more_is_offered_only_when_there_is_more(rep, fields, action):
     customer("さくら歯科医院")
     first = search(rep, "歯科", **fields)
     assert MORE in first
-    assert first == search(rep, "歯科", **fields)  # The page keeps the focus if the answer is equal.
+    assert first == search(
+        rep, "歯科", **fields
+    )  # The page keeps the focus if the answer is equal.
     rest = search(rep, "歯科", after=re.search(r'name="after" value="(\d+)"', first)[1], **fields)
     assert (first.count(f'name="{action}"'), rest.count(f'name="{action}"')) == (10, 1)
     assert "さくら歯科医院" in rest
