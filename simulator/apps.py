@@ -24,4 +24,4 @@ class SimulatorConfig(AppConfig):
             "simulator.erase_customer",
         )
         grant(Role.SALES_REP, *selling)
-        grant(Role.SALES_MANAGER, *selling, "simulator.manage_sales")
+        grant(Role.SALES_MANAGER, *selling, "simulator.manage_lead")

@@ -25,8 +25,9 @@ _ACTIONS = {
     "delete": pgettext_lazy("permission", "delete"),
     "publish": pgettext_lazy("permission", "publish, and change what customers see"),
     "erase": pgettext_lazy("permission", "erase at the desk"),
+    "manage": pgettext_lazy("permission", "see the sales figures, and act for any rep"),
 }
-_NEVER_ALLOWED = ["delete_formula", "delete_company", "change_donotcall"]
+_NEVER_ALLOWED = ["delete_formula", "delete_company", "change_donotcall", "add_site", "delete_site"]
 
 
 def offered_permissions() -> QuerySet[Permission]:

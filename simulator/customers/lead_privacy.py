@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Lower
 
 from simulator.contacts import keys
+from simulator.customers.known_as import email_key, known_as
 from simulator.models import Call, Customer, Lead, Quote, Upload
 
 _WITHHELD = ("key", "phone_key", "fingerprint", "sender", "rep_id", "status_by_id")
@@ -23,22 +24,13 @@ def sent_by(customer: Customer) -> tuple[list[Lead], list[Lead]]:
 
     A household may share a phone, so a request that no rep has tied to anyone needs two matches.
     """
-    fields = ("name", "kana", "phone", "email")
-    versions = [
-        [getattr(customer, name) for name in fields],
-        *customer.history.values_list(*fields),
-    ]
-    names, readings, numbers, addresses = zip(*versions, strict=True)
-    called = set(map(keys.fold, names + readings)) - {""}
-    phones = set(map(keys.phone_digits, numbers)) - {""}
-    emails = set(map(str.lower, addresses)) - {""}
-
+    called, phones, emails = known_as(customer)
     tied = tied_to(customer)
     theirs, near = list(tied), list[Lead]()
     alike = Lead.objects.alias(address_key=Lower("email")).exclude(pk__in=tied.values("pk"))
     for lead in alike.filter(Q(phone_key__in=phones) | Q(address_key__in=emails)):
         is_named = bool(called & {keys.fold(lead.name), keys.fold(lead.kana)})
-        has_both = lead.phone_key in phones and lead.email.lower() in emails
+        has_both = lead.phone_key in phones and email_key(lead.email) in emails
         is_anothers = lead.calls.exclude(customer=None).exists()
         (theirs if is_named or (has_both and not is_anothers) else near).append(lead)
     return theirs, near

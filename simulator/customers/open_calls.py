@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from billing.engine.errors import InputError
 from simulator.contacts import details, keys
+from simulator.customers.known_as import email_key, known_as
 from simulator.models import Call, Customer
 
 
@@ -16,17 +17,10 @@ def typed_in(call: Call) -> dict[str, str]:
 
 def unattached(customer: Customer) -> list[Call]:
     """List the open calls that have no customer, but hold this one's details, present or past."""
-    fields = ("name", "kana", "phone", "email")
-    versions = [[getattr(customer, name) for name in fields]]
-    names, readings, phones, emails = zip(
-        *versions, *customer.history.values_list(*fields), strict=True
-    )
-    their_names = set(map(keys.fold, names + readings)) - {""}
-    their_phones = set(map(keys.phone_digits, phones)) - {""}
-    their_emails = set(map(_address, emails)) - {""}
+    their_names, their_phones, their_emails = known_as(customer)
 
     def is_theirs(typed: dict[str, str]) -> bool:
-        phone, email = _phone(typed), _address(typed.get("email", ""))
+        phone, email = _phone(typed), email_key(typed.get("email", ""))
         if phone in their_phones:
             return typed.get("another_person") != phone
         if email in their_emails:
@@ -60,7 +54,3 @@ def _phone(typed: dict[str, str]) -> str:
     with suppress(InputError):  # A number that is half typed is nobody's.
         return keys.phone_digits(details.read_phone(typed.get("phone", "")))
     return ""
-
-
-def _address(text: str) -> str:
-    return details.read_email(text).casefold()

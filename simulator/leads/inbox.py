@@ -14,7 +14,7 @@ from simulator.leads.applications import standing_application
 from simulator.models import Call, Customer, DoNotCall, Lead
 from simulator.models.calls import name_of
 
-MANAGE = "simulator.manage_sales"
+MANAGE = "simulator.manage_lead"
 _Status = Lead.Status
 _STATUSES = {
     Lead.Kind.CALL: (_Status.WAITING, _Status.CALLED, _Status.WITHDRAWN, _Status.INVALID),

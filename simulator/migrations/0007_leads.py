@@ -195,7 +195,7 @@ class Migration(migrations.Migration):
                 "verbose_name": "request from the site",
                 "verbose_name_plural": "requests from the site",
                 "ordering": ["-pk"],
-                "permissions": [("manage_sales", "Can see the sales figures, and act for any rep")],
+                "permissions": [("manage_lead", "Can see the sales figures, and act for any rep")],
             },
         ),
         migrations.AddField(

@@ -111,7 +111,7 @@ class Lead(models.Model):
         ordering = ["-pk"]
         verbose_name = _("request from the site")
         verbose_name_plural = _("requests from the site")
-        permissions = [("manage_sales", "Can see the sales figures, and act for any rep")]
+        permissions = [("manage_lead", "Can see the sales figures, and act for any rep")]
         constraints = [
             models.UniqueConstraint(
                 fields=["fingerprint"], condition=~Q(fingerprint=""), name="one_for_a_double_send"

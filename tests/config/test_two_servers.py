@@ -1,11 +1,13 @@
 """Two real servers that share nothing but a database and a key."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import pytest
 
 from tests.support.admin_pages import form_data
+from tests.support.retailer import VISITOR
 from tests.support.server import Server, Visitor
 
 pytestmark = pytest.mark.slow
@@ -88,3 +90,32 @@ def test_a_form_that_reaches_both_at_once_is_saved_once(servers, password):
             first, second = pool.map(click, servers)
         assert first == second and first[0] == 302
     assert servers[0].shell("print(Customer.objects.count())") == "6"
+
+
+def test_an_application_sent_to_both_at_once_is_one_and_one_rep_gets_it(servers):
+    printed = servers[0].run("demo_data", "--retailer")
+    reps = [Visitor(), Visitor()]
+    for rep, name in zip(reps, ("demo-rep", "demo-manager"), strict=True):
+        login = {"username": name, "password": re.search(rf"{name}\s+(\S+)", printed)[1]}
+        rep.submit(servers[0], "/desk/login/", login)
+    path = "/apply/kakuu-flat-tokyo/?prefecture=13&kwh=400"
+    typed = form_data(Visitor().get(servers[0].url + path), "<main") | VISITOR
+
+    for number in range(3):
+
+        def send(server, name=f"二重 {number}"):
+            return Visitor().post(server.url + path, typed | {"name": name}).url.split("/")[-2]
+
+        with ThreadPoolExecutor(2) as pool:
+            (key,) = set(pool.map(send, servers))
+            pk = servers[0].shell(f"print(Lead.objects.get(key='{key}').pk)")
+
+            def take(rep, server, pk=pk):
+                return rep.submit(server, f"/desk/inbox/{pk}/act/", {"step": "call"}).url
+
+            landed = list(pool.map(take, reps, servers))
+        assert sorted(url.split("/")[-3] for url in landed) == ["calls", "inbox"]
+    assert (
+        servers[0].shell("print(Quote.objects.filter(addressee__contains='二重').count())") == "3"
+    )
+    assert sum(len(list(server.data_dir.glob("mail/*"))) for server in servers) == 3

@@ -31,7 +31,7 @@ def _rep_asked(request: HttpRequest) -> User | None:
     return User.objects.filter(pk=number_in(request.GET.get("rep", ""))).first()
 
 
-@desk_view(GET, "manage_sales")
+@desk_view(GET, "manage_lead")
 def figures(request: HttpRequest) -> HttpResponse:
     """A chosen rep narrows the weeks' table and the chart, and a chosen week the reps' table."""
     this_week, rep = monday_of(timezone.localdate()), _rep_asked(request)
@@ -75,7 +75,7 @@ def figures(request: HttpRequest) -> HttpResponse:
     return render(request, "desk/figures.html", context)
 
 
-@desk_view(GET, "manage_sales", "view_call")
+@desk_view(GET, "manage_lead", "view_call")
 def all_calls(request: HttpRequest) -> HttpResponse:
     calls = Call.objects.exclude(revision=0, ended_at=None).select_related(
         "customer", "rep", "lead"

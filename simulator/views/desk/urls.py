@@ -1,4 +1,4 @@
-from django.urls import include, path, re_path
+from django.urls import include, path
 
 from simulator.views.desk import access, calls, customers, figures, files, home, inbox, quotes
 
@@ -9,9 +9,8 @@ desk = [
     path("search/", home.search, name="search"),
     path("savings/", home.check_savings, name="check-savings"),
     path("inbox/", inbox.listing, name="inbox"),
-    re_path(
-        r"^inbox/applications\.(?P<suffix>csv|xlsx)$", inbox.export, name="export-applications"
-    ),
+    path("inbox/applications.csv", inbox.export, {"suffix": "csv"}, name="applications-csv"),
+    path("inbox/applications.xlsx", inbox.export, {"suffix": "xlsx"}, name="applications-xlsx"),
     path("inbox/<int:pk>/", inbox.show, name="lead"),
     path("inbox/<int:pk>/act/", inbox.act, name="act-on-lead"),
     path("inbox/<int:pk>/data.json", inbox.personal_data, name="lead-data"),

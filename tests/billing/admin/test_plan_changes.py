@@ -55,7 +55,8 @@ class TestPlanForm:
             *({name: "on"} for name in ("regulated", "hidden", "withdrawn")),
         ]
         untried = {field.name for field in Plan._meta.fields}.difference(*changes)
-        assert untried == {"id", "slug", "name", "name_en", "official_url"}
+        words = {"name", "name_en", "description", "description_en"}
+        assert untried == {"id", "slug", "official_url", *words}
         for typed in changes:
             before = stored(live.plan)
             asked = submit(publisher, url(live.plan), **typed)

@@ -158,7 +158,7 @@ def test_a_bad_comparison_names_the_field(post, change, field):
     assert (response.status_code, response.json()["errors"][0]["field"]) == (422, field)
 
 
-def test_the_api_describes_itself_without_another_host(client):
+def test_the_api_describes_itself_without_another_host(client, db):
     paths = client.get("/api/v1/openapi.json").json()["paths"]
 
     assert {f"/api/v1/{name}" for name in ("plans", "bill", "compare", "adjustment")} <= set(paths)

@@ -40,7 +40,7 @@ def test_only_sales_reps_see_customers(client, role, path):
     assert client.get(path).status_code == 302
     client.force_login(member_of(role))
     answers = {client.get(path + page).status_code for page in ("", "add/", "history/")}
-    assert answers == {200 if role is Role.SALES_REP else 403}
+    assert answers == {200 if role in (Role.SALES_REP, Role.SALES_MANAGER) else 403}
 
 
 def test_a_rep_can_neither_erase_nor_lift_a_refusal(rep):

@@ -6,7 +6,7 @@ from django.urls import get_resolver, reverse
 from django.utils import translation
 
 from billing.roles import Role, group_of
-from simulator.models import Call, Customer, Quote
+from simulator.models import Call, Customer, Lead, Quote
 from simulator.views.desk.urls import desk
 from tests.support.admin_pages import client_of, member_of
 from tests.support.customers import customer
@@ -24,7 +24,8 @@ def ids(django_db_setup, django_db_blocker):
         with translation.override("en"):
             phone = OnThePhone(client_of(Role.SALES_REP, "on-the-call"), answer=caller.pk)
             quote = phone.quote()
-        yield {"calls": phone.pk, "customers": caller.pk, "quotes": quote.pk}
+        lead = Lead.objects.create(kind="call", name="秘密 花子")
+        yield {"calls": phone.pk, "customers": caller.pk, "quotes": quote.pk, "inbox": lead.pk}
         transaction.set_rollback(True)
 
 
@@ -38,7 +39,7 @@ def url(pattern, ids, db):
 
 
 def stored():
-    return [list(model.objects.values()) for model in (Call, Customer, Quote)]
+    return [list(model.objects.values()) for model in (Call, Customer, Lead, Quote)]
 
 
 def test_no_url_under_desk_escapes_these_tests():
@@ -69,6 +70,9 @@ def test_only_reps_get_in(url):
 @every_url
 def test_a_rep_gets_in_and_nothing_is_cached(url, client):
     client.force_login(User.objects.get(username="on-the-call"))
+    if url in (reverse("desk:figures"), reverse("desk:all-calls")):
+        assert client.get(url).status_code == 403
+        client.force_login(member_of(Role.SALES_MANAGER))
     answer = client.get(url)
     if answer.status_code == 405:
         key = Call.objects.get().contracts[0]["key"]

@@ -82,8 +82,3 @@ def test_every_call_is_listed(reps, manager, asked, count):
 def test_any_week_can_be_asked_for(manager, until):
     for page in ("figures", "calls/all"):
         assert manager.get(f"/desk/{page}/?until={until}&week={until}").status_code == 200
-
-
-def test_a_rep_sees_neither_page(rep):
-    assert [rep.get(page).status_code for page in (PAGE, "/desk/calls/all/")] == [403, 403]
-    assert "/desk/figures/" not in rep.get("/desk/").text

@@ -141,14 +141,6 @@ def test_applications_are_exported_with_their_text_as_text(client, rep):
     assert {name: row[name].value for name in expected} == expected
 
 
-@pytest.mark.parametrize(
-    "path", ["", "1/", "1/data.json", "1/erase/", "applications.csv", "applications.xlsx"]
-)
-def test_only_the_sales_staff_see_requests(client, path):
-    assert client.get(f"/desk/inbox/{path}").url.startswith("/desk/login/")
-    assert client_of(Role.PUBLISHER).get(f"/desk/inbox/{path}").status_code == 403
-
-
 @pytest.fixture
 def mail_folder(settings, tmp_path):
     settings.EMAIL_BACKEND, settings.EMAIL_FILE_PATH = "config.mail.FileBackend", tmp_path
