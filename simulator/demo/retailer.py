@@ -39,7 +39,7 @@ _LEVELS = {
     Area.TOKYO: ("390", "32.90"),
     Area.CHUBU: ("445", "23.30"),
     Area.HOKURIKU: ("300", "32.40"),
-    Area.KANSAI: ("450", "23.50"),
+    Area.KANSAI: ("450", "21.60"),
     Area.CHUGOKU: ("480", "36.40"),
     Area.SHIKOKU: ("600", "34.60"),
     Area.KYUSHU: ("440", "21.10"),

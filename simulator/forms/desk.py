@@ -27,7 +27,8 @@ def companion_of(draft: Draft) -> Draft:
     first = QueryDict(draft["query"])
     place = {name: first[name] for name in ("prefecture", "area") if name in first}
     supply = Supply.HOME if first.get("supply") == Supply.POWER else Supply.POWER
-    return new_draft(urlencode({**place, "supply": supply.value}))
+    # No size is usual enough to stand in, and a guess would go into the quote and the record.
+    return new_draft(urlencode({**place, "supply": supply.value, "kw": ""}))
 
 
 def has_example_use(draft: Draft) -> bool:

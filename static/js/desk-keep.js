@@ -79,7 +79,9 @@ function keepCall(form) {
     // A button has sent this edit already. Saving it again would clear what the button answers.
     if (elt === form && lastPress > lastEdit && !failed) return event.preventDefault();
     formData.set("desk-revision", nextRevision());
-    if (elt !== form) lastPress = revision;
+    if (elt === form) return;
+    lastPress = revision;
+    htmx.trigger(form, "htmx:abort"); // The answer to an earlier edit must not land on the button's.
   });
   document.addEventListener("htmx:afterRequest", ({ detail }) => {
     const sent = detail.requestConfig.formData.get("desk-revision");

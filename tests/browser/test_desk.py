@@ -96,7 +96,9 @@ def test_lighting_and_power_for_a_caller_with_no_record(page):
     press(page, "Alt+y")
     page.keyboard.type("新規 商店")
     loading(page, "Alt+g")
-    expect(page.locator("#shown-label")).to_have_text("Power 5 kW")
+    expect(page.locator("#id_kw")).to_have_value("")  # No size stands in for the caller's.
+    page.fill("#id_kw", "7")
+    expect(page.locator("#shown-label")).to_have_text("Power 7 kW")
     expect(page.locator(".together")).to_be_visible()
     press(page, "Alt+q")
     expect(page.locator("#caller a")).to_have_text("新規 商店")
@@ -348,3 +350,34 @@ def test_a_number_on_record_consent_in_two_tabs_and_a_call_back(page, assert_acc
     page.click("#discard")
     expect(page.locator(".notice.success")).to_contain_text("discarded")
     assert "古い" not in kept_in_the_browser(page)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("order", [("save", "deliver"), ("deliver", "save")])
+def test_a_new_link_shows_whenever_the_answer_to_an_earlier_edit_comes(page, order):
+    loading(page, "Alt+b")
+    held = {}
+    page.route(
+        re.compile("/(quote|save|deliver)/$"),
+        lambda route: held.setdefault(route.request.url.split("/")[-2], route),
+    )
+
+    def wait_for(step):
+        for _turn in range(1000):
+            if step not in held:
+                page.wait_for_timeout(20)
+
+    page.fill("#id_call-notes", "a")
+    wait_for("save")
+    press(page, "Alt+q")
+    wait_for("quote")
+    held["quote"].continue_()
+    expect(page.locator("#share")).to_be_visible()
+    answers = {"save": held["save"].fetch()}
+    press(page, "Alt+l")
+    wait_for("deliver")
+    answers["deliver"] = held["deliver"].fetch()
+    for step in order:
+        held[step].fulfill(response=answers[step])
+        page.wait_for_timeout(300)
+    expect(page.locator("#share-link")).to_be_visible()
