@@ -10,7 +10,7 @@ from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.comparison import key_points
-from simulator.comparison.ranking import Comparison, PlanYear, next_month
+from simulator.comparison.ranking import Comparison, Obstacle, PlanYear, next_month
 from simulator.usage.year import ShapedYear, YearOfUse, as_shaped
 
 _Money = Callable[[int], object]
@@ -143,6 +143,9 @@ def _retailers_headline(comparison: Comparison, saving: int | None, money: _Mone
     if best is None:
         if comparison.market_linked:
             return Text("For this contract, we have only plans that follow the market.")
+        unpriced = (Obstacle.NO_PRICES, Obstacle.OUTDATED)
+        if any(year.plan.own and year.obstacle in unpriced for year in comparison.unranked):
+            return Text("We have no prices of our own for these months.")
         return Text("None of our plans fits this contract.")
     if saving is None:
         return Text(

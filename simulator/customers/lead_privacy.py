@@ -20,19 +20,25 @@ def tied_to(customer: Customer) -> QuerySet[Lead]:
 
 
 def sent_by(customer: Customer) -> tuple[list[Lead], list[Lead]]:
-    """Return the customer's requests, and those that only share a number or address with them.
+    """Return the customer's requests, and those that may be somebody else's.
 
-    A household may share a phone, so a request that no rep has tied to anyone needs two matches.
+    A household may share a phone or pass a quote on, so a request that no rep has tied to anyone
+    must match in two ways.
     """
-    called, phones, emails = known_as(customer)
-    tied = tied_to(customer)
-    theirs, near = list(tied), list[Lead]()
-    alike = Lead.objects.alias(address_key=Lower("email")).exclude(pk__in=tied.values("pk"))
-    for lead in alike.filter(Q(phone_key__in=phones) | Q(address_key__in=emails)):
-        is_named = bool(called & {keys.fold(lead.name), keys.fold(lead.kana)})
-        has_both = lead.phone_key in phones and email_key(lead.email) in emails
-        is_anothers = lead.calls.exclude(customer=None).exists()
-        (theirs if is_named or (has_both and not is_anothers) else near).append(lead)
+    names, phones, emails = known_as(customer)
+    quotes = set(customer.quotes.values_list("pk", flat=True))
+    alike = Q(phone_key__in=phones) | Q(address_key__in=emails) | Q(pk__in=tied_to(customer))
+    theirs, near = list[Lead](), list[Lead]()
+    for lead in Lead.objects.alias(address_key=Lower("email")).filter(alike):
+        matches = (
+            bool(names & {keys.fold(lead.name), keys.fold(lead.kana)}),
+            lead.phone_key in phones,
+            email_key(lead.email) in emails,
+            lead.quote_id in quotes,
+        )
+        called = set(lead.calls.exclude(customer=None).values_list("customer", flat=True))
+        is_theirs = customer.pk in called if called else sum(matches) >= 2
+        (theirs if is_theirs else near).append(lead)
     return theirs, near
 
 

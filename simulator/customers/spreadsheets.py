@@ -2,12 +2,13 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
 from typing import IO, Any
 
 from billing.parsing.tables import marked
 
-Cell = str | int | None
+Cell = str | int | Decimal | None
 _SUPPLY_POINT_GROUPS = ((0, 2), (2, 6), (6, 10), (10, 14), (14, 18), (18, 22))
 
 
@@ -16,13 +17,13 @@ def grouped_supply_point(number: str) -> str:
     return number and "-".join(number[start:end] for start, end in _SUPPLY_POINT_GROUPS)
 
 
-def csv_chunks(rows: Iterable[list[Cell]]) -> Iterator[bytes]:
+def csv_chunks(rows: Iterable[list[Cell]], mark: Callable[[str], str] = marked) -> Iterator[bytes]:
     """Without a byte order mark, Japanese Excel would read the file as Shift JIS."""
     buffer = io.StringIO()
     buffer.write("\ufeff")
     writer = csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC)
     for row in rows:
-        writer.writerow([marked(cell) if isinstance(cell, str) else cell for cell in row])
+        writer.writerow([mark(cell) if isinstance(cell, str) else cell for cell in row])
         if buffer.tell() > 1 << 16:
             yield buffer.getvalue().encode()
             buffer.seek(0)

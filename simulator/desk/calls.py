@@ -15,7 +15,7 @@ from billing.models import Plan
 from billing.wording import say
 from simulator.comparison.ranking import latest_month_numbered
 from simulator.comparison.stated_usage import OneBill
-from simulator.contacts.keys import search_keys
+from simulator.contacts.keys import phone_digits, search_keys
 from simulator.customers import open_calls
 from simulator.desk import call_backs, callers, consent, drafts, last_inputs
 from simulator.desk.offers import Offer
@@ -151,6 +151,8 @@ def _record_refusal(call: Call, caller: Customer) -> None:
         call_backs.close(customer.call_backs.all(), by=call.rep, call=call)
     if caller.phone:
         DoNotCall.block(caller.phone)
+        on_that_number = CallBack.objects.filter(customer__phone_key=phone_digits(caller.phone))
+        call_backs.close(on_that_number, by=call.rep, call=call)
 
 
 def _close_call_backs(call: Call, made: Sequence[CallBack] | None) -> None:

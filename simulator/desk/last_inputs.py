@@ -26,7 +26,7 @@ def taken_up_by(call: Call) -> LastInputs | None:
 
 
 def keep(call: Call, finished: Sequence[drafts.Draft]) -> None:
-    if call.customer is None or not finished:
+    if call.customer is None or call.is_unverified_request or not finished:
         return
     values = {
         "contracts": list(finished),

@@ -3,7 +3,7 @@
 `wording` is the document in each language, and `contracts` has the figures behind it.
 Format 2 gave each contract its `scenario`, and a tariff its further `charges`. Format 3 added
 offers, a market plan's range, each bill's formulas and cap, and the keys that are written only
-where they are set, such as `flat_block` and `first_day`.
+where they are set, such as `flat_block` and `first_day`. Format 4 added `is_example`.
 """
 
 from collections import defaultdict
@@ -40,7 +40,7 @@ from simulator.desk.quoted_prices import (
 from simulator.desk.quoted_year import quoted_situation
 from simulator.usage.year import as_shaped
 
-FORMAT = 3
+FORMAT = 4
 ADDED = "added_by_readings"
 
 
@@ -79,6 +79,7 @@ def _contract(offer: Offer) -> dict[str, Any]:
     told, scenario = offer.inputs.scenario, _as_twelve_months(offer)
     return {
         "label": _labels(offer.label),
+        "is_example": offer.is_example,
         "inputs": query_of(_anonymous(told)),
         "public_inputs": query_of(scenario.but(first_month=None)),
         "scenario": scenario.to_json(),

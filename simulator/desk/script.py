@@ -139,7 +139,7 @@ def _answer(offer: Offer) -> Sentence:
         text = Text("%(plan)s comes to %(annual)s a year, the same as your plan.", **values)
     else:
         text = Text("%(plan)s comes to %(annual)s a year.", **values)
-    if offer.assumes_market_prices:
+    if any(each.assumes_market_prices for each in (year, rival) if each):
         return Sentence(_on_assumed_prices(text), warning=True)
     return Sentence(text, warning=saving < 0)
 

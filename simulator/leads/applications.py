@@ -103,6 +103,8 @@ def obstacle_to_accepting(book: PriceBook, quote: Quote) -> Text | None:
         return Text("This quote has expired. Ask us for a new one.")
     if not sells(book, quote):
         return Text("This quote cannot be accepted here. Please phone us.")
+    if any(each.get("is_example") for each in quote.frozen["contracts"]):
+        return Text("This quote has example values in it. Ask us for one on your own figures.")
     if quote.rests_on_corrected_prices:
         return Text("The prices in this quote have since been corrected. Ask us for a new one.")
     return None

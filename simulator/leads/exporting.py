@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from decimal import Decimal
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -38,7 +39,14 @@ def application_rows(leads: QuerySet[Lead]) -> Iterator[list[Cell]]:
         for place, each in enumerate(lead.quote.frozen["contracts"], start=1):
             size, current = each["contract"] or {}, each["current"] or {}
             yield [
-                *(*head, place, each["area"], each["use"], size.get("unit"), size.get("size")),
+                *(
+                    *head,
+                    place,
+                    each["area"],
+                    each["use"],
+                    size.get("unit"),
+                    Decimal(size["size"]) if size else None,
+                ),
                 *(each["offered"]["plan"], current.get("plan"), " ".join(each["options"])),
                 each["offered"]["annual"],
             ]

@@ -144,7 +144,8 @@ class Call(models.Model):
     def is_unverified_request(self) -> bool:
         """Whether it holds what a visitor typed, which the number's owner has not borne out."""
         unheard = (self.Outcome.NO_ANSWER, self.Outcome.REFUSED)
-        return self.lead_id is not None and self.outcome in unheard
+        has_spoken = self.outcome or self.introduced or self.consent_to_phone or self.explained
+        return self.lead_id is not None and (self.outcome in unheard or not has_spoken)
 
     @property
     def is_from_an_earlier_day(self) -> bool:

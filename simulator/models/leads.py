@@ -135,7 +135,7 @@ def _close_request_for_a_call(instance: Call, **kwargs: object) -> None:
     """A request for a call is met once somebody has answered. An application needs a decision."""
     if instance.lead_id and instance.ended_at and instance.outcome != Call.Outcome.NO_ANSWER:
         waiting = Lead.objects.filter(kind=Lead.Kind.CALL, status=Lead.Status.WAITING)
-        waiting.filter(pk=instance.lead_id).update(
+        waiting.filter(pk=instance.lead_id, rep=instance.rep).update(
             status=Lead.Status.CALLED,
             status_at=instance.ended_at,
             status_by=instance.rep,

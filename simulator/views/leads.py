@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import wraps
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import parse_qsl, urlencode
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
@@ -26,7 +26,7 @@ from simulator.desk import drafts
 from simulator.desk.quote_format import in_language
 from simulator.forms.comparison import Inputs
 from simulator.forms.leads import ApplicationForm, CallMeForm
-from simulator.forms.long_links import unpacked_query
+from simulator.forms.long_links import shortened_query, unpacked_query
 from simulator.leads import applications, confirming, receiving
 from simulator.models import Lead, Quote
 
@@ -58,7 +58,7 @@ def _posted(request: HttpRequest) -> Any:
 
 def _inputs(request: HttpRequest) -> Inputs:
     book, query = price_book().public, request.GET.copy()
-    if not book.own_only:
+    if not book.own_only and request.method != "POST":
         raise Http404
     with suppress(InputError):  # The inputs say that the link is damaged.
         query = unpacked_query(query).copy()
@@ -73,6 +73,8 @@ def _send_or_show(
     quote_for: Callable[[Lead], Quote] | None = None,
 ) -> HttpResponse:
     status = 200
+    if form.is_bound and not (context.get("is_accepting") or price_book().own_only):
+        form.add_error(None, gettext("This site has stopped taking requests. Please phone us."))
     if form.is_valid():
         form.instance.language = translation.get_language()
         network = request.META[CLIENT_NETWORK]
@@ -158,6 +160,13 @@ def _terms(words: dict[str, Any]) -> dict[str, Any]:
     return {"words": words, "first": first, "rest": [b for b in words["blocks"] if b not in first]}
 
 
+def _their_inputs(lead: Lead) -> str:
+    """Those of a rep's quote may name a plan that only staff see."""
+    if not lead.contracts or (lead.quote and lead.quote.call_id):
+        return ""
+    return shortened_query(parse_qsl(lead.contracts[0]["query"], keep_blank_values=True))
+
+
 @_public_form
 def received(request: HttpRequest, key: str) -> HttpResponse:
     """The receipt names nobody, since its address stays in a browser's history."""
@@ -165,6 +174,7 @@ def received(request: HttpRequest, key: str) -> HttpResponse:
     with translation.override(lead.language):
         context = {
             "lead": lead,
+            "query": _their_inputs(lead),
             "headline": confirming.headline(lead),
             "what_follows": confirming.what_follows(lead),
             "words": lead.quote and in_language(lead.quote.frozen["wording"], lead.language),

@@ -13,6 +13,10 @@ from tests.support.server import Server, Visitor
 AROUND = """<!doctype html><html lang="en"><title>Our site</title>
 <h1 style="height: 300px">Our own page</h1>{}<p>Our own footer</p>"""
 
+# A browser that blocks third-party cookies does this too.
+DENY_STORAGE_TO_FRAMES = """if (parent !== window) Object.defineProperty(window, "sessionStorage", {
+  get() { throw new DOMException("", "SecurityError"); } });"""
+
 
 @pytest.fixture(scope="module")
 def their_site(tmp_path_factory):
@@ -85,6 +89,7 @@ def test_from_another_site_through_an_application_to_a_call_and_the_figures(
     expect(frame.get_by_role("link", name="Apply for this plan")).to_have_attribute(
         "href", re.compile("kwh=(500|%EF%BC%95)")
     )
+    page.context.add_init_script(DENY_STORAGE_TO_FRAMES)
     page.reload()
     expect(frame.locator("#id_where")).to_have_value("100-0001")
     annual = frame.locator(".plan .annual").first.inner_text()

@@ -26,6 +26,11 @@ def marked(text: str) -> str:
     return f"'{text}" if _needs_mark(text) else text
 
 
+def marked_if_formula(text: str) -> str:
+    """For a file that a program reads, in which a number kept as text must stay as it is."""
+    return f"'{text}" if _FORMULA.match(normalise(text).lstrip("'")) else text
+
+
 def unmarked(cell: str) -> str:
     if cell.startswith("'") and _needs_mark(cell[1:]):
         return cell[1:]

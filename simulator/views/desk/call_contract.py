@@ -46,6 +46,9 @@ class CallContract:
     def why_no_offer(self) -> str:
         if self.comparison is None:
             return gettext("There is no plan to quote. Check what is entered for this contract.")
+        chosen = self.inputs.book.plans.get(self.plan)
+        if chosen and self.inputs.book.own_only and not chosen.own:
+            return gettext("The chosen plan is not one of ours. Choose another to quote.")
         if is_withdrawn(self.inputs.book, self.plan):
             return gettext("The chosen plan has been withdrawn. Choose another to quote.")
         if self.inputs.book.own_only:

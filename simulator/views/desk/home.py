@@ -68,6 +68,8 @@ def search(request: HttpRequest) -> HttpResponse:
     number = _QUOTE_NUMBER.fullmatch(normalise(text))
     if number and request.user.has_perm("simulator.view_quote"):
         context["quotes"] = Quote.objects.defer("frozen").filter(number=f"Q-{int(number[1]):06}")
+    if request.user.has_perm("simulator.view_lead"):
+        context["leads"] = inbox.found_by(text)
     return render(request, "desk/found.html", context)
 
 

@@ -14,6 +14,7 @@ from django.utils.translation import gettext
 from billing.admin.repeats import acts_once
 from billing.catalogue import price_book
 from billing.engine.errors import InputError
+from billing.parsing.tables.text_cells import marked_if_formula
 from billing.wording import say
 from simulator.comparison.ranking import compare
 from simulator.comparison.verdict import verdict_on
@@ -56,7 +57,7 @@ def export(request: HttpRequest, suffix: str) -> HttpResponseBase:
     rows = application_rows(_chosen(request, Lead.objects.all(), _ALL))
     file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
     if suffix == "csv":
-        file.writelines(csv_chunks(rows))
+        file.writelines(csv_chunks(rows, marked_if_formula))
     else:
         write_workbook(rows, file)
     file.seek(0)

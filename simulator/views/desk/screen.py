@@ -206,6 +206,9 @@ class Screen:
         return self.conflicts or problems_of(self.form) + unpriced
 
     def obstacles_to_mailing(self) -> list[Problem]:
+        if self.call.is_unverified_request:
+            problem = gettext("Speak to them first, and tick that you have given your name.")
+            return [Problem("id_call-introduced", "", problem)]
         if "email" in self.form.other_contacts:
             problem = gettext(
                 "The record has another address. Edit the customer, or empty this field."

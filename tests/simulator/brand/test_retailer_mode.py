@@ -50,7 +50,7 @@ def test_the_site_is_neutral_until_it_is_told_otherwise(client, post):
     assert rivals_named_in(page)
     assert "/call-me/" not in page.text and "/apply/" not in page.text
     assert client.get(f"/apply/{OURS}/?{query()}").status_code == 404
-    assert client.post("/call-me/").status_code == 404
+    assert client.get("/call-me/").status_code == 404
 
 
 def test_the_api_ranks_our_plans_alone_at_the_same_totals(post):
@@ -134,6 +134,17 @@ def test_where_we_have_no_plan_it_says_so_and_offers_a_call(client):
     page = client.get(f"/?{query(prefecture=27, current='')}")
     assert "None of our plans fits this contract." in page.text
     assert "/call-me/" in page.text and "/apply/" not in page.text
+
+
+def test_a_year_before_our_first_prices_is_not_called_a_misfit(client):
+    become_a_retailer(first_month="2026-01")
+    assert "no prices of our own for these months" in client.get(f"/?{query(start='2025-04')}").text
+
+
+def test_a_fixed_price_is_not_said_to_rest_on_the_market(client):
+    become_a_retailer(first_month="2026-01")  # No saving can be stated against the older prices.
+    page = text_of(client.get(f"/apply/{OURS}/?{query(current='looop-one-tokyo')}"))
+    assert re.search(rf"{OURS} Our Denki {OURS} comes to \S+ a year\.", page)
 
 
 def test_would_save_names_our_plans_alone_even_before_the_next_check():

@@ -3,16 +3,17 @@
 import csv
 import io
 import json
+from datetime import timedelta
 
 import openpyxl
 import pytest
+from django.utils import timezone
 
-from billing.roles import Role
 from simulator.customers import privacy
 from simulator.models import Call, Customer, DoNotCall, Lead, Quote
-from tests.support.admin_pages import client_of, form_data
-from tests.support.desk import HTMX, text_of
-from tests.support.retailer import OURS, apply, ask_for_a_call
+from tests.support.admin_pages import form_data
+from tests.support.desk import HTMX, OnThePhone, text_of
+from tests.support.retailer import OURS, VISITOR, apply, ask_for_a_call
 
 
 def act(client, step, **data):
@@ -63,6 +64,80 @@ def test_one_rep_takes_each(client, rep, colleague, manager):
     assert Lead.objects.get().rep == Call.objects.get().rep
 
 
+def test_a_request_that_was_handed_on_is_closed_by_its_new_rep_alone(
+    client, rep, colleague, manager
+):
+    ask_for_a_call(client)
+    screen = act(rep, "call")
+    assert "End or discard your call" in act(rep, "give-back").text
+    act(manager, "give-back")
+    act(colleague, "take")
+    assert "no longer yours" in rep.get(screen.request["PATH_INFO"]).text
+    from_the_screen(rep, screen, "end", call_outcome="enquiry")
+    assert Lead.objects.get().status == "waiting"
+
+
+def test_an_old_call_is_not_resumed_and_a_refusal_in_an_open_one_holds(client, rep, colleague):
+    ask_for_a_call(client)
+    act(rep, "call")
+    Call.objects.update(started_at=timezone.now() - timedelta(30))
+    act(rep, "call")
+    assert Call.objects.count() == 2
+    Call.objects.all().delete()
+    OnThePhone(colleague).send(call_phone="09000010002", call_outcome="refused")
+    assert "do-not-call list" in act(rep, "call").text and Call.objects.count() == 1
+
+
+def test_a_request_is_found_when_its_sender_phones(client, rep):
+    ask_for_a_call(client)
+    lead = Lead.objects.get()
+    typed = [
+        lead.number,
+        lead.number.lower(),
+        lead.number[2:],
+        "09000010002",
+        "花子",
+        "やまだ",
+        "田中",
+    ]
+    found = [f"/inbox/{lead.pk}/" in rep.post("/desk/search/", {"find": t}).text for t in typed]
+    assert found == [True] * 6 + [False]
+
+
+class TestAnAcceptedQuote:
+    @pytest.fixture
+    def call(self, rep):
+        call = OnThePhone(rep)
+        call.quote(call_name="田中 一郎", call_phone="03-0000-0001")
+        Quote.objects.update(share_key="link")
+        return call
+
+    def test_its_customer_is_called_as_themselves_on_any_number(self, client, rep, call):
+        client.post("/quote/link/accept/", VISITOR | {"name": "田中一郎"})
+        from_the_screen(rep, act(rep, "call"), "end", call_outcome="applied")
+        assert Lead.objects.get().calls.get().customer == Customer.objects.get()
+
+    def test_it_is_no_way_round_a_refusal(self, client, rep, call):
+        call.end("refused")
+        client.post("/quote/link/accept/", VISITOR | {"name": "田中 一郎"})
+        assert "do-not-call list" in act(rep, "call").text
+        assert not Lead.objects.get().calls.exists()
+
+    @pytest.mark.parametrize("is_called", [False, True])
+    def test_another_persons_acceptance_is_not_the_customers_data(
+        self, client, rep, call, is_called
+    ):
+        customer = Customer.objects.get()
+        client.post("/quote/link/accept/", VISITOR)
+        if is_called:
+            screen = act(rep, "call")
+            assert "The quote was made for: 田中 一郎" in text_of(screen)
+            from_the_screen(rep, screen, "end", call_outcome="applied")
+        assert "山田" not in privacy.personal_data(customer)
+        privacy.erase(customer)
+        assert Lead.objects.get().name == "山田 花子"
+
+
 def test_a_request_for_a_call_waits_until_somebody_answers(client, rep):
     ask_for_a_call(client)
     from_the_screen(rep, act(rep, "call"), "end", call_outcome="no-answer")
@@ -84,15 +159,18 @@ def test_the_rep_decides_whether_a_request_is_from_the_customer_with_that_number
 @pytest.mark.parametrize("is_attached", [False, True])
 def test_a_call_that_bears_nothing_out_copies_nothing(client, rep, is_attached, outcome):
     customer = Customer.objects.create(name="山田 花子", phone="090-0001-0002")
+    promised = customer.call_backs.create(due_on=timezone.localdate() + timedelta(9))
     ask_for_a_call(client, email="stranger@example.com")
     screen = act(rep, "call")
     if is_attached:
         from_the_screen(rep, screen, "customer", desk_customer=customer.pk)
         screen = rep.get(screen.request["PATH_INFO"])
+    from_the_screen(rep, screen, "quote", call_another_person="09000010002")
     from_the_screen(rep, screen, "end", call_outcome=outcome)
     assert Call.objects.get().ended_at
     customer = Customer.objects.get()
-    assert customer.do_not_call == (outcome == "refused")
+    promised.refresh_from_db()
+    assert customer.do_not_call == bool(promised.closed_at) == (outcome == "refused")
     assert (customer.email, customer.kana, hasattr(customer, "last_inputs")) == ("", "", False)
 
 
@@ -124,6 +202,7 @@ def test_applications_are_exported_with_their_text_as_text(client, rep):
 
     rows = list(csv.DictReader(io.StringIO(download("csv").decode("utf-8-sig"))))
     assert [row["name"] for row in rows] == ["'=1+1", "Second"]
+    assert (rows[0]["contract_size"], rows[0]["present_customer_number"]) == ("30", "007")
     head, *cells = openpyxl.load_workbook(io.BytesIO(download("xlsx?status=confirmed"))).active
     (row,) = [{h.value: c for h, c in zip(head, each, strict=True)} for each in cells]
     assert row["name"].data_type == "s"
@@ -135,7 +214,7 @@ def test_applications_are_exported_with_their_text_as_text(client, rep):
         "present_customer_number": "007",
         "plan": OURS,
         "present_plan": "tepco-juryo-b",
-        "contract_size": "30",
+        "contract_size": 30,
         "annual_yen": lead.quote.annual_yen,
     }
     assert {name: row[name].value for name in expected} == expected

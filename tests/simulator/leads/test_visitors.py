@@ -1,5 +1,6 @@
 """Asking for a call, applying, and accepting a quote."""
 
+import html
 import re
 from datetime import timedelta
 
@@ -139,6 +140,20 @@ def test_the_form_cannot_be_used_to_write_to_a_stranger(client, mailoutbox):
     assert not any("spam.example" in mail.message().as_string() for mail in mailoutbox)
 
 
+def test_a_form_that_was_open_when_the_site_turned_neutral_says_so(client):
+    url, typed = open_application(client)
+    set_mode("neutral")
+    for page in (client.post(url, typed), ask_for_a_call(client)):
+        assert "stopped taking requests" in page.text and 'value="山田 花子"' in page.text
+    assert not Lead.objects.exists()
+
+
+def test_the_receipt_leads_back_to_the_same_comparison(client):
+    receipt = client.get(apply(client).url).text
+    back = html.unescape(re.search(r'href="(/\?[^"]+)"', receipt)[1])
+    assert f"¥{Lead.objects.get().quote.annual_yen:,}" in client.get(back).text
+
+
 def test_another_site_cannot_post_it(client):
     sent = client.post("/call-me/", VISITOR, headers={"Sec-Fetch-Site": "cross-site"})
     assert (sent.status_code, Lead.objects.count()) == (403, 0)
@@ -220,6 +235,12 @@ class TestAcceptingAQuote:
         assert accept not in client.get(shared).text
         assert client.get(accept).url.startswith(shared)
         assert message in client.post(accept, VISITOR).text and not Lead.objects.exists()
+
+    def test_one_with_example_values_is_refused(self, client, rep):
+        OnThePhone(rep).quote(kwh="260")
+        Quote.objects.update(share_key="link")
+        assert "example values in it" in client.post("/quote/link/accept/", VISITOR).text
+        assert not Lead.objects.exists()
 
     def test_a_revoked_link_is_gone(self, client, quote):
         _shared, accept = self.pages(quote)
