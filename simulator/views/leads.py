@@ -145,7 +145,7 @@ def accept(request: HttpRequest, key: str) -> HttpResponse:
     with translation.override(language):
         context = _terms(in_language(quote.frozen["wording"], language))
         context["back"] = f"{reverse('shared-quote', args=[key])}?lang={language}"
-        context["is_accepting"] = True
+        context["is_accepting"] = context["has_fixed_language"] = True
         areas = [Area(each["area"]) for each in quote.frozen["contracts"]]
         form = ApplicationForm(_posted(request), areas=areas)
         if not form.is_bound and applications.obstacle_to_accepting(book, quote):
@@ -171,12 +171,12 @@ def _their_inputs(lead: Lead) -> str:
 def received(request: HttpRequest, key: str) -> HttpResponse:
     """The receipt names nobody, since its address stays in a browser's history."""
     lead = get_object_or_404(Lead.objects.select_related("quote"), key=key)
-    with translation.override(lead.language):
-        context = {
-            "lead": lead,
-            "query": _their_inputs(lead),
-            "headline": confirming.headline(lead),
-            "what_follows": confirming.what_follows(lead),
-            "words": lead.quote and in_language(lead.quote.frozen["wording"], lead.language),
-        }
-        return render(request, "leads/received.html", context)
+    context = {
+        "lead": lead,
+        "query": _their_inputs(lead),
+        "headline": confirming.headline(lead),
+        "what_follows": confirming.what_follows(lead),
+        "words": lead.quote
+        and in_language(lead.quote.frozen["wording"], translation.get_language()),
+    }
+    return render(request, "leads/received.html", context)

@@ -242,6 +242,12 @@ class TestAcceptingAQuote:
         assert "example values in it" in client.post("/quote/link/accept/", VISITOR).text
         assert not Lead.objects.exists()
 
+    def test_its_receipt_does_not_give_away_a_later_link(self, client, quote):
+        receipt = client.post(self.pages(quote)[1], VISITOR).url
+        Quote.objects.update(share_key="a-later-link")
+        page = client.get(receipt).text
+        assert quote.number in page and "a-later-link" not in page
+
     def test_a_revoked_link_is_gone(self, client, quote):
         _shared, accept = self.pages(quote)
         Quote.objects.update(share_key="")
