@@ -27,7 +27,7 @@ settings.load_profile("seeded")
 # At Python's default threshold, collecting garbage takes a sixth of the run.
 gc.set_threshold(100_000, 10, 10)
 # Rolling a test back restores an earlier revision, whose price book is then still here.
-catalogue._book_at = lru_cache(maxsize=16)(catalogue._book_at.__wrapped__)
+catalogue._book_at = lru_cache(maxsize=16)(catalogue._book_at)
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -1,5 +1,7 @@
 """The catalogue in the database."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -32,18 +34,38 @@ REFUSALS = (InputError, ValidationError, IntegrityError, DataError)  # `write` m
 
 def read() -> records.Records:
     """Return the published catalogue as records."""
-    versions = with_rows(models.PriceVersion.objects.filter(state=PUBLISHED))
-    version_records = [record_of(version) for version in versions]
-    plans = models.Plan.objects.select_related(
-        "retailer", "fuel_formula", "island_formula", "requires"
+    plans = read_plans()
+    return replace(
+        read_monthly(),
+        retailers=plans.retailers,
+        options=plans.options,
+        formulas=plans.formulas,
+        plans=plans.plans,
+        versions=plans.versions,
     )
-    units = models.PublishedUnit.objects.select_related("plan")
+
+
+def read_plans(ids: Collection[int] | None = None) -> records.Records:
+    """Return these plans, or all of them, with their published prices and what they refer to."""
+    versions = models.PriceVersion.objects.filter(state=PUBLISHED)
+    plans, retailers = models.Plan.objects.all(), models.Retailer.objects.all()
+    if ids is not None:
+        versions, plans = versions.filter(plan__in=ids), plans.filter(pk__in=ids)
+        retailers = retailers.filter(pk__in=plans.values("retailer"))
+    plans = plans.select_related("retailer", "fuel_formula", "island_formula", "requires")
     return records.Records(
-        versions=version_records,
-        plans=[plan_record(plan) for plan in plans],
-        retailers=read_rows(records.RetailerRecord, models.Retailer.objects.all()),
+        # In chunks, a large catalogue's rows are never all in memory.
+        versions=list(map(record_of, with_rows(versions).iterator(chunk_size=200))),
+        plans=list(map(plan_record, plans.iterator(chunk_size=200))),
+        retailers=read_rows(records.RetailerRecord, retailers),
         options=read_rows(records.OptionRecord, models.Option.objects.all()),
         formulas=list(map(_formula_record, models.Formula.objects.prefetch_related("changes"))),
+    )
+
+
+def read_monthly() -> records.Records:
+    units = models.PublishedUnit.objects.select_related("plan")
+    return records.Records(
         fuel_prices=read_rows(records.FuelRecord, models.FuelPrice.objects.reverse()),
         levy=read_rows(records.LevyRecord, models.Levy.objects.reverse()),
         subsidy=read_rows(records.SubsidyRecord, models.Subsidy.objects.reverse()),

@@ -1,10 +1,9 @@
 """Everything that is known about prices at one moment, and the bills that follow from it."""
 
-from collections.abc import Callable, Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
-from datetime import date
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property
+from itertools import repeat
 
 from billing.engine.adjustments import Formula
 from billing.engine.areas import Area
@@ -15,10 +14,9 @@ from billing.engine.lines import Bill
 from billing.engine.load import Load
 from billing.engine.market import Market
 from billing.engine.periods import Month
-from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use
+from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Plan, Use
 from billing.engine.proration import ORDINARY, Circumstances, MidPeriodChange
 from billing.engine.rates import (
-    LABELS,
     NO_OVERRIDES,
     Indexes,
     MonthRates,
@@ -26,20 +24,13 @@ from billing.engine.rates import (
     PublishedUnit,
     SeparateUnits,
 )
+from billing.engine.remembering import remembered
 from billing.engine.tariff import Tariff
+from billing.engine.terms import Terms, TermsFinder
 from billing.engine.text import Name, Text
+from billing.engine.totals import RunOfBills
 
-ASSUMED_FORMULA = Text(
-    "The retailer's own fuel formula was not seen. The area's, without a cap, is assumed."
-)
-ASSUMED_ADJUSTMENT = Text("How the retailer adjusts this plan's price today was not confirmed.")
 OVER_LOW_VOLTAGE = Text("Low-voltage supply is for under 50 kW, unless the grid company agrees.")
-
-
-class _Terms(NamedTuple):
-    tariff: Tariff
-    rates: MonthRates
-    notes: tuple[Text, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +44,22 @@ class PriceBook:
     markets: Mapping[Area, Market] = field(default_factory=dict)
     own_only: bool = False  # Other retailers' plans are then priced only for those who have them.
 
-    @cached_property
+    @property
     def public(self) -> "PriceBook":
         """The book without the plans that only staff see."""
+        return self._without_hidden or self
+
+    @cached_property
+    def _without_hidden(self) -> "PriceBook | None":
+        """It is never the book itself, which would then be freed only as garbage."""
         plans = {slug: plan for slug, plan in self.plans.items() if not plan.hidden}
-        return self if len(plans) == len(self.plans) else replace(self, plans=plans)
+        return self.with_plans(plans) if len(plans) < len(self.plans) else None
+
+    def with_plans(self, plans: Mapping[str, Plan]) -> "PriceBook":
+        """Return a book of these plans, which keeps all that was worked out for them here."""
+        book = replace(self, plans=plans)
+        vars(book)["_terms"] = self._terms
+        return book
 
     @cached_property
     def listed(self) -> list[Plan]:
@@ -83,6 +85,10 @@ class PriceBook:
         return self.formulas[slug]
 
     def plans_in(self, area: Area) -> list[Plan]:
+        return list(self._listed_in(area))
+
+    @remembered(len(Area))
+    def _listed_in(self, area: Area) -> list[Plan]:
         return [plan for plan in self.listed if plan.area is area]
 
     def standard_plan(self, area: Area) -> Plan | None:
@@ -91,7 +97,7 @@ class PriceBook:
         return next((plan for plan in homes if plan.regulated), None)
 
     def rates(self, plan: Plan, month: Month, given: Overrides = NO_OVERRIDES) -> MonthRates:
-        return self._terms(plan, month, given, None).rates
+        return self._terms.find(plan, month, given, None).rates
 
     def bill(
         self,
@@ -147,7 +153,7 @@ class PriceBook:
             if circumstances.period and plan.revision_days:
                 terms, circumstances = self._revised(plan, month, given, circumstances)
             else:
-                terms = self._terms(plan, month, given, None)
+                terms = self._terms.find(plan, month, given, None)
             tariff, rates, notes = terms
             bills.append(
                 calculate_bill(
@@ -162,6 +168,35 @@ class PriceBook:
             )
         return bills
 
+    def run_of_bills(
+        self,
+        plan: Plan,
+        months: tuple[Month, ...],
+        contract: Contract | None,
+        usage: Callable[[Tariff, Month], Load],
+        *,
+        options: Set[str] = frozenset(),
+        given: Sequence[Overrides] | None = None,
+        circumstances: Sequence[Circumstances] | None = None,
+    ) -> RunOfBills:
+        """Bill as `bills` does. With no `circumstances`, the lines wait until they are needed."""
+
+        def itemise() -> list[Bill]:
+            overrides, happened = given or repeat(NO_OVERRIDES), circumstances or repeat(ORDINARY)
+            billed = zip(months, overrides, happened, strict=False)
+            return self.bills(plan, billed, contract, usage, options=options)
+
+        if circumstances is None:
+            try:
+                plan.check_contract(contract)
+                totals = []
+                for run in self._terms.ordinary_months(plan, months, given):
+                    totals += run.totals(contract, usage, options)
+                return RunOfBills(months, totals, itemise)
+            except InputError:
+                pass  # Of several faults, the one to report is that of the first bill.
+        return RunOfBills.of(itemise())
+
     def _revised(
         self,
         plan: Plan,
@@ -169,7 +204,7 @@ class PriceBook:
         given: Overrides,
         circumstances: Circumstances,
         new_plan: Plan | None = None,
-    ) -> tuple[_Terms, Circumstances]:
+    ) -> tuple[Terms, Circumstances]:
         """Return the terms of the first day, and make a change of each later set of prices."""
         period, change = circumstances.period, circumstances.change
         start = (circumstances.supply_start or period.start) if period else None
@@ -178,12 +213,12 @@ class PriceBook:
         if change and new_plan:
             spans = [(plan, start, change.on), (new_plan, start and change.on, end)]
 
-        opening = [self._terms(each, month, given, day) for each, day, _end in spans]
+        opening = [self._terms.find(each, month, given, day) for each, day, _end in spans]
         later, revisions, notes = opening[1:], [], []
         for each, first, last in spans:
             for day in each.revision_days:
                 if first and last and first < day < last:
-                    later.append(terms := self._terms(each, month, given, day))
+                    later.append(terms := self._terms.find(each, month, given, day))
                     revisions.append(MidPeriodChange(day, prices=terms[:2]))
                     notes.append(
                         Text(
@@ -202,49 +237,11 @@ class PriceBook:
         others = (note for terms in later for note in (*terms.notes, *terms.rates.notes))
         said = dict.fromkeys(n for n in (*notes, *own, *others) if n not in rates.notes)
         revised = replace(circumstances, change=change, further_changes=further)
-        return _Terms(tariff, rates, tuple(said)), revised
+        return Terms(tariff, rates, tuple(said)), revised
 
     @cached_property
-    def _terms(self) -> Callable[[Plan, Month, Overrides, date | None], _Terms]:
-        """A plan's prices for a month are the same for every customer, so they are kept."""
-        return lru_cache(maxsize=8192)(self._look_up_terms)
-
-    def _look_up_terms(
-        self, plan: Plan, month: Month, given: Overrides, day: date | None
-    ) -> _Terms:
-        version = plan.version_on(day, month) if day else plan.version_for(month)
-        charges = {
-            each.name for each in version.tariff.further_charges if each.takes_published_unit
-        }
-        separate = self.separate_units.get(plan.slug, {})
-        rates = self.indexes.rates(
-            month,
-            plan.formulas_of(version),
-            capped=plan.is_capped(version),
-            published=self.published_units.get((plan.slug, month)),
-            given=given,
-            separate={n: units for n, units in separate.items() if n in charges or n in LABELS},
-        )
-        if plan.area and (market := self.markets.get(plan.area)):
-            rates = rates._replace(market=replace(market, shift=given.market_shift))
-
-        notes = []
-        if version.is_outdated_in(month):
-            notes.append(
-                Text(
-                    "These prices held until the bill of %(month)s. The new ones are not known.",
-                    month=version.last_month,
-                )
-            )
-        if version.grade in (Grade.TWO_SOURCES, Grade.ONE_SOURCE, Grade.INFERRED):
-            notes.append(version.grade.meaning)
-        if version.tariff.has_no_fixed_charge:
-            notes.append(Text("These prices have no basic charge, so none is included."))
-        if plan.adjustments_assumed and any(each.derivation for each in rates.adjustments):
-            notes.append(ASSUMED_FORMULA)
-        elif plan.adjustments_assumed and not plan.formulas_of(version):
-            notes.append(ASSUMED_ADJUSTMENT)
-        return _Terms(version.tariff, rates, tuple(notes))
+    def _terms(self) -> TermsFinder:
+        return TermsFinder(self.indexes, self.published_units, self.separate_units, self.markets)
 
 
 def _notes_on_size(plan: Plan, contract: Contract | None) -> tuple[Text, ...]:

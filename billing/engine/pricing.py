@@ -57,7 +57,7 @@ def subtotal_of(
     block_kwh = whole.ratio.width(tariff.block_kwh) if tariff.minimum_block else 0
     kwh = whole.usage.kwh if whole.usage.kwh > block_kwh else block_kwh
     if not alarm_only:
-        lines += _adjustment_lines(whole, kwh, block_kwh)
+        lines += adjustment_lines(whole, kwh, block_kwh)
     notes: list[Text] = []
     for named in () if alarm_only else tariff.further_charges:
         for segment in segments if named.by_segment else (whole,):
@@ -82,7 +82,7 @@ def fixed_for_a_month(segment: Segment) -> Decimal:
     return sum_of([line for charge in fixed for line in charge.lines_in(month)])
 
 
-def _adjustment_lines(segment: Segment, kwh: int, block_kwh: int) -> list[Line]:
+def adjustment_lines(segment: Segment, kwh: int, block_kwh: int) -> list[Line]:
     lines, rates = [], segment.rates
     for code, label, rule, unit, block_yen, derivation in rates.adjustments:
         metered_kwh = kwh

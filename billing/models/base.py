@@ -3,7 +3,7 @@
 import uuid
 from typing import Any
 
-from django.db import models
+from django.db import models, transaction
 from django.db.models.signals import class_prepared, post_delete, post_save
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
@@ -16,18 +16,33 @@ from billing.wording import say
 class Revision(models.Model):
     """One row, changed along with the catalogue. A process reloads when it sees a new token."""
 
+    # These are the parts of the catalogue, beside each plan, which goes by its id.
+    EVERYTHING, MONTHLY, NO_PRICES = "everything", "monthly", "no prices"
+    _MOST_PARTS = 200
+
     # The token is random, because a counter would repeat after a rollback or a restore.
     token = models.CharField(max_length=32)
+    latest = models.JSONField(default=dict)  # It has the token of each part's latest change.
 
     def __str__(self) -> str:
         return self.token
 
+    @property
+    def parts(self) -> dict[str, str]:
+        """If the token was set in any other way than by `advance`, anything may have changed."""
+        return self.latest if self.token in self.latest.values() else {self.EVERYTHING: self.token}
+
     @classmethod
-    def advance(cls) -> None:
+    def advance(cls, part: str = EVERYTHING) -> None:
         """Saving or deleting a catalogue model calls this. Bulk writes must call it themselves."""
         token = uuid.uuid4().hex
-        if not cls.objects.filter(pk=1).update(token=token):
-            cls.objects.update_or_create(pk=1, defaults={"token": token})
+        with transaction.atomic(savepoint=False):
+            row = cls.objects.select_for_update().filter(pk=1).first()
+            if row is None or part == cls.EVERYTHING or len(row.latest) >= cls._MOST_PARTS:
+                latest = {cls.EVERYTHING: token}
+            else:
+                latest = row.parts | {part: token}
+            cls(pk=1, token=token, latest=latest).save()
 
 
 class ShippedRecord(models.Model):
@@ -58,6 +73,11 @@ class CatalogueModel(models.Model):
     class Meta:
         abstract = True
 
+    @property
+    def catalogue_part(self) -> str:
+        """What each process has to read again when this record changes."""
+        return Revision.EVERYTHING
+
 
 class NamedModel(CatalogueModel):
     name = models.CharField(_("name"), max_length=100)
@@ -70,8 +90,8 @@ class NamedModel(CatalogueModel):
         return say(Name(self.name, self.name_en))
 
 
-def _advance_revision(**kwargs: Any) -> None:
-    Revision.advance()
+def _advance_revision(instance: CatalogueModel, **kwargs: Any) -> None:
+    Revision.advance(instance.catalogue_part)
 
 
 @receiver(class_prepared)

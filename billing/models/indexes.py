@@ -6,7 +6,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from billing.engine.adjustments import FormulaKind, FuelPrices
-from billing.models.base import CatalogueModel, NamedModel
+from billing.models.base import CatalogueModel, NamedModel, Revision
 from billing.models.fields import ExactField, MonthField, WholeField
 from billing.parsing import typed
 
@@ -109,6 +109,10 @@ class IndexModel(CatalogueModel):
 
     class Meta:
         abstract = True
+
+    @property
+    def catalogue_part(self) -> str:
+        return Revision.MONTHLY
 
 
 class FuelPrice(IndexModel):

@@ -16,7 +16,7 @@ from billing.engine.errors import InputError
 from billing.engine.offers import Offers
 from billing.engine.plans import Use
 from billing.engine.text import Text
-from billing.models.base import CatalogueModel, NamedModel
+from billing.models.base import CatalogueModel, NamedModel, Revision
 from billing.models.fields import ExactField, MonthField, WholeField
 from billing.models.indexes import Formula
 from billing.parsing import typed
@@ -203,6 +203,10 @@ class Plan(NamedModel):
             return Text("A basic charge by kVA or kW needs a plan whose contract is in kVA or kW.")
         return None
 
+    @property
+    def catalogue_part(self) -> str:
+        return str(self.pk)
+
 
 class PublishedUnit(CatalogueModel):
     """A retailer's own adjustment for a month. It wins over any formula."""
@@ -238,3 +242,7 @@ class PublishedUnit(CatalogueModel):
 
     def __str__(self) -> str:
         return f"{self.plan} {self.bill_month} {self.adjustment}".strip()
+
+    @property
+    def catalogue_part(self) -> str:
+        return Revision.MONTHLY

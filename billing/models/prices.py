@@ -15,6 +15,7 @@ from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Grade, check_first_day
 from billing.engine.text import Text
+from billing.models.base import Revision
 from billing.models.fields import ExactField, MonthField, WholeField
 from billing.models.frozen import DRAFT, MARKS, PricesModel, PricesQuerySet, PublishedPricesError
 from billing.models.plans import Option, Plan, formula_field
@@ -196,6 +197,10 @@ class PriceVersion(PricesModel):
         if self.is_draft or changed - may_change:
             raise PublishedPricesError
 
+    @property
+    def catalogue_part(self) -> str:
+        return str(self.plan_id)
+
 
 class PriceRow(PricesModel):
     version_id: int
@@ -207,6 +212,10 @@ class PriceRow(PricesModel):
         PricesQuerySet(PriceVersion).filter(pk=self.version_id).refuse_published()
         if self.pk:
             self.as_stored().refuse_published()
+
+    @property
+    def catalogue_part(self) -> str:
+        return Revision.NO_PRICES  # Only a draft's rows can change.
 
 
 class AmperePrice(PriceRow):

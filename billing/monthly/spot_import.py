@@ -106,11 +106,11 @@ def store(batch: SpotBatch) -> None:
             defaults={"prices": packed(change.prices), "missing": change.missing},
         )
     if changed:
-        Revision.advance()
+        Revision.advance(Revision.MONTHLY)
 
 
 @transaction.atomic
 def remove(months: Collection[Month]) -> None:
     wait_for_other_writers()
     SpotMonth.objects.filter(month__in=map(str, months)).delete()
-    Revision.advance()
+    Revision.advance(Revision.MONTHLY)

@@ -225,7 +225,7 @@ def _ranked(result: Comparison, year: PlanYear) -> RankedAnswer:
         plan=year.plan.slug,
         name=say(year.plan.title),
         annual=year.annual,
-        monthly=[bill.total for bill in year.bills] or None,
+        monthly=year.monthly or None,
         saving=result.saving(year),
         grade=year.grade,
         capped=year.has_cap,

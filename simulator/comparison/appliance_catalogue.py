@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from functools import lru_cache
 from pathlib import Path
 
 from billing.catalogue import files, shipping, store
 from billing.catalogue.records import SlugRecord
 from billing.engine.price_book import PriceBook
+from billing.engine.remembering import remembered
 from billing.engine.text import Name
 from simulator.models import Appliance
 from simulator.usage.estimate.appliances import ApplianceUse
@@ -40,7 +40,7 @@ def _stored() -> list[ApplianceRecord]:
     return store.read_rows(ApplianceRecord, Appliance.objects.all())
 
 
-@lru_cache(maxsize=1)
+@remembered(1)
 def appliance_catalogue(book: PriceBook) -> Mapping[str, ApplianceRecord]:
     """Return the appliances by slug. Saving one makes a new `book`, so they are never stale."""
     return {record.slug: record for record in _stored()}

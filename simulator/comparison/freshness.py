@@ -1,9 +1,8 @@
 """Notices when nobody has kept the prices up to date."""
 
-from functools import lru_cache
-
 from billing.engine.periods import Month
 from billing.engine.price_book import PriceBook
+from billing.engine.remembering import remembered
 from billing.engine.text import Text
 from simulator.comparison.ranking import Situation, next_month
 
@@ -30,7 +29,7 @@ def staleness(book: PriceBook, situation: Situation) -> Text | None:
     )
 
 
-@lru_cache(maxsize=1)
+@remembered(1)
 def _latest_news(book: PriceBook) -> list[tuple[Month, int]]:
     versions = [version for plan in book.listed for version in plan.versions]
     tariffs = [each.first_month for each in versions]

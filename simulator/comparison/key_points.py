@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from billing.engine.price_book import ASSUMED_ADJUSTMENT
 from billing.engine.rounding import round_half_up
+from billing.engine.terms import ASSUMED_ADJUSTMENT
 from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.comparison.freshness import staleness

@@ -1,11 +1,11 @@
 """Ranks an area's plans by twelve real bills in a row."""
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property, lru_cache
-from typing import NamedTuple
+from functools import cached_property
+from typing import ClassVar, NamedTuple
 
 from django.utils import timezone
 
@@ -18,10 +18,12 @@ from billing.engine.market import assumes_market_prices
 from billing.engine.periods import Month
 from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use, Version
 from billing.engine.price_book import OVER_LOW_VOLTAGE, PriceBook
-from billing.engine.proration import Circumstances
+from billing.engine.proration import ORDINARY, Circumstances
 from billing.engine.rates import NO_OVERRIDES, Overrides
+from billing.engine.remembering import remembered
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
+from billing.engine.totals import RunOfBills
 from simulator.usage.year import YearOfLoads, YearOfUse
 
 _GRADES_BEST_FIRST = list(Grade)
@@ -76,6 +78,12 @@ class Situation:
         return [(month, NO_OVERRIDES, self.year.circumstances(month)) for month in self.months]
 
     @cached_property
+    def _circumstances(self) -> list[Circumstances] | None:
+        """What happened in each month, or None if all are ordinary."""
+        happened = [each for _month, _given, each in self.billed_months]
+        return None if all(each is ORDINARY for each in happened) else happened
+
+    @cached_property
     def loads(self) -> Callable[[Tariff, Month], Load]:
         """Each month's load, which is the same for every plan and so is made only once."""
         if getattr(self.year.usage, "__func__", None) is not YearOfLoads.usage:
@@ -106,15 +114,36 @@ class YearRange(NamedTuple):
     years: int
 
 
+class _ItemisedOnDemand:
+    """A field that is given bills or a run of them, and always reads as bills."""
+
+    def __set__(self, year: "PlanYear", given: tuple[Bill, ...] | RunOfBills) -> None:
+        if given:
+            vars(year)["_run"] = given if isinstance(given, RunOfBills) else RunOfBills.of(given)
+
+    def __get__(self, year: "PlanYear | None", owner: type) -> tuple[Bill, ...]:
+        return year._run.bills if year and year._run else ()
+
+
 @dataclass(frozen=True, eq=False)
 class PlanYear:
     """One plan's twelve bills, or none if it cannot be priced."""
 
     plan: Plan
-    bills: tuple[Bill, ...] = ()
+    bills: _ItemisedOnDemand = _ItemisedOnDemand()
     annual: int | None = None
     obstacle: Obstacle | None = None
     reason: Text | None = None
+    _run: ClassVar[RunOfBills | None] = None  # Setting `bills` gives the year its own.
+
+    @property
+    def months(self) -> Sequence[Month]:
+        """The bills' months. Like `monthly`, it is known without making their lines."""
+        return self._run.months if self._run else ()
+
+    @property
+    def monthly(self) -> list[int]:
+        return self._run.totals if self._run else []
 
     @property
     def total(self) -> int:
@@ -125,9 +154,8 @@ class PlanYear:
     @cached_property
     def versions(self) -> list[Version]:
         """The price versions behind the bills, oldest first."""
-        if not self.bills:
-            return []
-        return self.plan.versions_between(self.bills[0].month, self.bills[-1].month)
+        months = self.months
+        return self.plan.versions_between(months[0], months[-1]) if months else []
 
     @cached_property
     def grade(self) -> Grade | None:
@@ -137,12 +165,12 @@ class PlanYear:
 
     @cached_property
     def outdated_after(self) -> Month | None:
-        return last_priced_month(self.plan, [bill.month for bill in self.bills])
+        return last_priced_month(self.plan, self.months)
 
     @cached_property
     def has_cap(self) -> bool:
         """Whether a cap holds on the fuel adjustment of every bill."""
-        return _has_cap(self.plan, self.bills[0].month if self.bills else next_month())
+        return _has_cap(self.plan, self.months[0] if self.months else next_month())
 
     @cached_property
     def has_fuel_formula(self) -> bool:
@@ -184,7 +212,7 @@ class Comparison:
     def first_year(self, year: PlanYear) -> int | None:
         """Return the year's cost less the plan's offers, or None if they are worth nothing."""
         offers = year.plan.offers
-        if not (year.bills and offers.gives_anything):
+        if not (year.months and offers.gives_anything):
             return None
         worth = offers.worth(year.bills, is_new_customer=year is not self.current).total
         return year.total - worth if worth else None
@@ -233,7 +261,7 @@ class Comparison:
     @property
     def reference(self) -> PlanYear | None:
         """The plan that advice is worked on: the customer's own if it is priced, else the best."""
-        return self.current if self.current and self.current.bills else self.best
+        return self.current if self.current and self.current.months else self.best
 
     def saving(self, year: PlanYear) -> int | None:
         """Return the saving against the current plan, or None if there is no fair one to state."""
@@ -336,23 +364,26 @@ def price_year(
         reason = Text("For another area or another kind of supply.")
         return PlanYear(plan, obstacle=Obstacle.ELSEWHERE, reason=reason)
     try:
-        bills = _bills(book, plan, situation, what_if)
+        run = _bills(book, plan, situation, what_if)
     except InputError as error:
         obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
         return PlanYear(plan, obstacle=obstacle, reason=error.text)
-    annual = sum([bill.total for bill in bills])
     why_not = _obstacle_to_signing(book, plan, situation)
-    if why_not[0] is None and plan.follows_market and any(map(assumes_market_prices, bills)):
+    if why_not[0] is None and plan.follows_market and any(map(assumes_market_prices, run.bills)):
         why_not = Obstacle.MARKET, NOT_YET_TRADED
-    return PlanYear(plan, tuple(bills), annual, *why_not)
+    return PlanYear(plan, run, sum(run.totals), *why_not)
 
 
-def _bills(book: PriceBook, plan: Plan, situation: Situation, what_if: WhatIf | None) -> list[Bill]:
-    months = situation.billed_months
-    if what_if:
-        months = [(month, what_if(month), happened) for month, _as_stored, happened in months]
-    contract = plan.contract_for(situation.contract)
-    return book.bills(plan, months, contract, situation.loads, options=situation.options)
+def _bills(book: PriceBook, plan: Plan, situation: Situation, what_if: WhatIf | None) -> RunOfBills:
+    return book.run_of_bills(
+        plan,
+        situation.months,
+        plan.contract_for(situation.contract),
+        situation.loads,
+        options=situation.options,
+        given=list(map(what_if, situation.months)) if what_if else None,
+        circumstances=situation._circumstances,
+    )
 
 
 def market_of(months_earlier: int) -> WhatIf:
@@ -370,7 +401,7 @@ def _market_range(book: PriceBook, year: PlanYear, situation: Situation) -> Year
         for month in charge.market_months(bill.month, bill.period)
     }
     totals = [
-        sum([bill.total for bill in _bills(book, year.plan, situation, market_of(shift))])
+        sum(_bills(book, year.plan, situation, market_of(shift)).totals)
         for shift in market.shifts_to_stored(needed)
     ]
     return YearRange(min(totals), max(totals), len(totals)) if totals else None
@@ -404,12 +435,12 @@ def _obstacle_to_signing(
     return None, None
 
 
-@lru_cache(maxsize=1024)
+@remembered(4)
 def _has_cap(plan: Plan, first_month: Month) -> bool:
     return all(plan.has_cap_in(first_month.plus(offset)) for offset in range(12))
 
 
-def last_priced_month(plan: Plan, months: list[Month] | tuple[Month, ...]) -> Month | None:
+def last_priced_month(plan: Plan, months: Sequence[Month]) -> Month | None:
     """Return the last month of the plan's known prices, if it is outdated in any of these."""
     if any(version.last_month for version in plan.versions):
         for month in months:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from billing.engine.errors import InputError
 from billing.engine.plans import Grade
-from billing.engine.price_book import ASSUMED_ADJUSTMENT, PriceBook
+from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
+from billing.engine.terms import ASSUMED_ADJUSTMENT
 from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.comparison import key_points

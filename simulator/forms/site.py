@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
@@ -17,6 +17,7 @@ from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import SMALL_LOAD_KVA, Plan, Use
 from billing.engine.price_book import PriceBook
+from billing.engine.remembering import remembered
 from billing.engine.text import Text
 from billing.models.plans import AREA_CHOICES
 from billing.parsing import typed
@@ -58,7 +59,7 @@ class Offer(NamedTuple):
     knows_leaving_fees: bool = False  # Some plan is known to have none.
 
 
-@lru_cache(maxsize=64)
+@remembered(64)
 def offer_for(book: PriceBook, area: Area, supply: str, first_month: Month) -> Offer:
     unit = unit_of(supply, area)
     use = Use.POWER if supply == Supply.POWER else Use.LIGHTING

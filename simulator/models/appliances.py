@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from billing.models.base import NamedModel
+from billing.models.base import NamedModel, Revision
 from billing.models.fields import ExactField
 from simulator.usage.estimate.appliances import Season, TimeOfDay
 
@@ -36,3 +36,7 @@ class Appliance(NamedModel):
                 violation_error_message=_("A day has only 24 hours."),
             )
         ]
+
+    @property
+    def catalogue_part(self) -> str:
+        return Revision.NO_PRICES

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from functools import lru_cache
 from typing import Protocol
 
 from billing.engine.charges.bands import Banded
@@ -12,6 +11,7 @@ from billing.engine.charges.energy import EnergyCharge
 from billing.engine.load import Load
 from billing.engine.periods import Month, default_period
 from billing.engine.proration import ORDINARY, Circumstances
+from billing.engine.remembering import remembered
 from billing.engine.rounding import apportion
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
@@ -127,14 +127,14 @@ def as_shaped(year: YearOfUse) -> ShapedYear:
     return shaped if year.night_percent is None else shaped.with_night_percent(year.night_percent)
 
 
-@lru_cache(maxsize=1024)
+@remembered(48)
 def _band_weights(bands: Banded, month: Month, day: DayShape) -> list[int]:
     day = day if any(day) else TYPICAL_DAY
     by_band = _half_hours_by_band(bands, month).values()
     return [sum([day[hour] * count for hour, count in hours]) for hours in by_band]
 
 
-@lru_cache(maxsize=1024)
+@remembered(24)
 def _half_hours_by_band(bands: Banded, month: Month) -> dict[str, list[tuple[int, int]]]:
     """For each band and hour of the day, how many of the period's half hours fall in both."""
     counts: dict[str, Counter[int]] = {name: Counter() for name in bands.rates}

@@ -18,6 +18,7 @@ from django.utils.translation import get_language, gettext
 from billing.engine.periods import Month
 from billing.engine.plans import Grade, Plan
 from billing.engine.price_book import PriceBook
+from billing.engine.remembering import remembered
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.prices import offer_words
@@ -251,7 +252,7 @@ class Results:
             reason=say(remark, language) if (remark := self._remark(year)) else "",
             own=plan.own,
             url=_year_url(plan.slug, self._urlconf),
-            offers=self._offers(year, is_current) if year.bills else "",
+            offers=self._offers(year, is_current) if year.months else "",
             about=_description(plan, comparison.situation.first_month, language),
             bar=_bar(difference, width, scale) if span and difference is not None else "",
         )
@@ -273,7 +274,7 @@ class Results:
         comparison = self.comparison
         if year is comparison.current:
             return "accent", YOURS
-        if not year.bills:
+        if not year.months:
             return None
         if year.outdated_after:
             return "warning", OUTDATED
@@ -310,14 +311,14 @@ def _badge(label: tuple[str, Text] | None, language: str) -> str:
     return format_html('<span class="badge {}">{}</span>', label[0], say(label[1], language))
 
 
-@lru_cache(maxsize=512)
+@remembered(4)
 def _price_label(plan: Plan, first_month: Month) -> tuple[str, Text] | None:
     """A missing cap is left to the description, since most plans have none."""
     first = price_badges(plan, [first_month.plus(offset) for offset in range(12)])[0]
     return first if first[0] else None
 
 
-@lru_cache(maxsize=512)
+@remembered(4)
 def _description(plan: Plan, first_month: Month, language: str) -> str:
     phrases = filter(None, (plan.description, *describe(plan, first_month)))
     return escape(" · ".join(say(phrase, language) for phrase in phrases))
@@ -340,7 +341,7 @@ def price_badges(plan: Plan, months: Sequence[Month]) -> list[tuple[str, Text]]:
     return badges or [("", NO_ADJUSTMENT)]
 
 
-@lru_cache(maxsize=512)
+@remembered(4)
 def _offers_in_words(plan: Plan, is_current: bool, language: str) -> str:
     """What is given for signing up is nothing to someone who has the plan already."""
     offers = plan.offers.after_signing_up() if is_current else plan.offers

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,6 +16,7 @@ from billing.engine.errors import InputError
 from billing.engine.lines import Line
 from billing.engine.load import Load
 from billing.engine.periods import SLOTS_A_DAY, Holidays, Period, Ratio
+from billing.engine.rounding import ZERO
 from billing.engine.text import Text
 from billing.engine.usage import Usage
 
@@ -217,6 +219,15 @@ class Banded(EnergyCharge):
         for name, rates in self.rates.items():
             lines += rates.lines_for(by_band.get(name, 0), ratio)
         return lines
+
+    def yen_for(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> Decimal:
+        by_band, rates = usage.by_band, self.rates
+        if by_band is None or by_band.keys() != rates.keys() or ratio.days != ratio.of:
+            return super().yen_for(usage, period, ratio, block_kwh)
+        yen = ZERO
+        for name, kwh in by_band.items():
+            yen += rates[name].yen_a_month(kwh)
+        return yen
 
     def _is_enough(self, by_band: Mapping[str, int]) -> bool:
         """A band out of season may be left out; any other would silently count as no use."""

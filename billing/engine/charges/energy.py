@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from billing.engine.charges.base import BillStep, Per, PriceRow
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
-from billing.engine.lines import Line, per_kwh
+from billing.engine.lines import Line, per_kwh, sum_of
 from billing.engine.load import Load
 from billing.engine.periods import Period, Ratio, summer_days
+from billing.engine.rounding import ZERO
 from billing.engine.text import Text
 from billing.engine.usage import Usage
 
@@ -53,6 +54,10 @@ class EnergyCharge:
         """`block_kwh` is the month's use that a minimum charge already pays for."""
         raise NotImplementedError
 
+    def yen_for(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> Decimal:
+        """Return what `lines` come to. A subclass may know that sooner."""
+        return sum_of(self.lines(usage, period, ratio, block_kwh))
+
     def lines_in(self, segment: "Segment") -> list[Line]:
         return self.lines(segment.usage, segment.period, segment.ratio, segment.tariff.block_kwh)
 
@@ -76,12 +81,23 @@ class _Span(NamedTuple):
     when_full: Line | None
 
 
+class _Step(NamedTuple):
+    """Above `floor`, a month's lines come to `start` and `price` for each kWh."""
+
+    floor: int
+    start: Decimal
+    price: Decimal
+
+
 @dataclass(frozen=True, slots=True)
 class Tiered(EnergyCharge):
     tiers: tuple[Tier, ...]
     label: Text = ENERGY
     # An unprorated month's tiers never vary, so they are kept, by the kWh of the minimum block.
     _monthly_spans: dict[int, tuple[_Span, ...]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
+    _monthly_steps: dict[int, list[_Step]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
 
@@ -122,6 +138,26 @@ class Tiered(EnergyCharge):
                 lines.append(per_kwh("energy", label, rule, kwh - floor, price))
                 break  # No kWh are left for the tiers above.
         return lines
+
+    def yen_for(self, usage: Usage, period: Period, ratio: Ratio, block_kwh: int) -> Decimal:
+        if usage.by_band is None and ratio.days == ratio.of:
+            return self.yen_a_month(usage.kwh, block_kwh)
+        return sum_of(self.lines(usage, period, ratio, block_kwh))
+
+    def yen_a_month(self, kwh: int, block_kwh: int = 0) -> Decimal:
+        for floor, start, price in self._monthly_steps.get(block_kwh) or self._steps(block_kwh):
+            if kwh > floor:
+                return start + price * kwh
+        return ZERO
+
+    def _steps(self, block_kwh: int) -> list[_Step]:
+        """Read the steps, highest first, off the lines of a whole month."""
+        whole, steps = Ratio(1, 1), []
+        for span in reversed(self._spans(whole, block_kwh)):
+            below = sum_of(self.lines_for(span.floor, whole, block_kwh))
+            steps.append(_Step(span.floor, below - span.price * span.floor, span.price))
+        self._monthly_steps[block_kwh] = steps
+        return steps
 
     def _spans(self, ratio: Ratio, block_kwh: int) -> tuple[_Span, ...]:
         """Each tier's width is prorated and rounded on its own (RZ App. 5(1)ロ)."""
