@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.db.models import QuerySet
 from django.forms.models import ModelChoiceIterator, ModelChoiceIteratorValue
 from django.http import HttpRequest
@@ -13,6 +14,7 @@ from django.http import HttpRequest
 from billing.engine.text import Name
 from billing.models import Plan
 from billing.models.plans import AREA_CHOICES
+from billing.parsing.widgets import LongSelect
 from billing.wording import say
 
 
@@ -69,6 +71,10 @@ def group_plans(*fields: forms.Field | None) -> None:
             and type(field.widget.choices) is ModelChoiceIterator  # It has no list of its own.
         ):
             field.iterator = PlansByArea
+            if isinstance(field.widget, RelatedFieldWidgetWrapper):
+                field.widget.widget = LongSelect(field.widget.widget.attrs)
+            else:
+                field.widget = LongSelect(field.widget.attrs)
             field.widget.choices = field.choices
 
 

@@ -52,6 +52,11 @@ def sum_of(lines: Sequence[Line]) -> Decimal:
     return sum(map(_amount_of, lines), ZERO)
 
 
+# A bill's total, its levy, and its basic and energy charges. A named tuple is slow to make.
+Sums = tuple[int, int, Decimal]
+_BASIC_AND_ENERGY = frozenset({"basic", "power-factor", "minimum-block", "flat-block", "energy"})
+
+
 class _BillFields(NamedTuple):
     month: Month
     period: Period
@@ -85,6 +90,11 @@ class Bill(_BillFields):
     def is_metered(self) -> bool:
         """A flat-rate contract has no meter."""
         return any(line.unit == "kWh" for line in self.lines)
+
+    @property
+    def sums(self) -> Sums:
+        charged = sum_of([line for line in self.lines if line.code in _BASIC_AND_ENERGY])
+        return self.total, self.levy, charged
 
     @property
     def tax_percent(self) -> int:

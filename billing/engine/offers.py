@@ -6,11 +6,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from billing.engine.errors import InputError
-from billing.engine.lines import Bill, sum_of
+from billing.engine.lines import Bill, Sums
 from billing.engine.rounding import floor_to_yen
 from billing.engine.text import Text
-
-_BASIC_AND_ENERGY = frozenset({"basic", "power-factor", "minimum-block", "flat-block", "energy"})
 
 
 class OffersWorth(NamedTuple):
@@ -56,23 +54,21 @@ class Offers:
         )
 
     def worth(self, bills: Sequence[Bill], *, is_new_customer: bool = True) -> OffersWorth:
+        return self.worth_on([bill.sums for bill in bills], is_new_customer=is_new_customer)
+
+    def worth_on(self, bills: Sequence[Sums], *, is_new_customer: bool = True) -> OffersWorth:
         if not is_new_customer:
-            return self.after_signing_up().worth(bills)
-        points = sum(_share(bill, self.points_percent) for bill in bills)
-        discounts = (
-            (bill, self.first_months_yen or _share(bill, self.first_months_percent))
-            for bill in bills[: self.first_months or 0]
-        )
-        # A discount never reaches the levy, as on a bill.
-        off = sum(min(yen, max(bill.total - bill.levy, 0)) for bill, yen in discounts)
+            return self.after_signing_up().worth_on(bills)
+        points = sum(_share(charged, self.points_percent) for _total, _levy, charged in bills)
+        off = 0
+        for total, levy, charged in bills[: self.first_months or 0]:
+            discount = self.first_months_yen or _share(charged, self.first_months_percent)
+            off += min(discount, max(total - levy, 0))  # It never reaches the levy, as on a bill.
         return OffersWorth(points, self.cash_back or 0, off)
 
 
 NO_OFFERS = Offers()
 
 
-def _share(bill: Bill, percent: Decimal | None) -> int:
-    if not percent:
-        return 0
-    charged = sum_of([line for line in bill.lines if line.code in _BASIC_AND_ENERGY])
-    return floor_to_yen(charged * percent / 100)
+def _share(charged: Decimal, percent: Decimal | None) -> int:
+    return floor_to_yen(charged * percent / 100) if percent else 0

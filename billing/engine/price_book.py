@@ -181,21 +181,21 @@ class PriceBook:
     ) -> RunOfBills:
         """Bill as `bills` does. With no `circumstances`, the lines wait until they are needed."""
 
-        def itemise() -> list[Bill]:
+        def itemise(part: slice) -> list[Bill]:
             overrides, happened = given or repeat(NO_OVERRIDES), circumstances or repeat(ORDINARY)
-            billed = zip(months, overrides, happened, strict=False)
-            return self.bills(plan, billed, contract, usage, options=options)
+            billed = list(zip(months, overrides, happened, strict=False))
+            return self.bills(plan, billed[part], contract, usage, options=options)
 
         if circumstances is None:
             try:
                 plan.check_contract(contract)
-                totals = []
+                sums = []
                 for run in self._terms.ordinary_months(plan, months, given):
-                    totals += run.totals(contract, usage, options)
-                return RunOfBills(months, totals, itemise)
+                    sums += run.sums(contract, usage, options)
+                return RunOfBills(months, sums, itemise)
             except InputError:
                 pass  # Of several faults, the one to report is that of the first bill.
-        return RunOfBills.of(itemise())
+        return RunOfBills.of(itemise(slice(None)))
 
     def _revised(
         self,

@@ -11,10 +11,11 @@ from math import floor
 from typing import NamedTuple
 
 from billing.engine.bill import calculate_bill
-from billing.engine.charges.base import BillStep
+from billing.engine.charges.base import BillStep, Charge
 from billing.engine.contract import Contract
-from billing.engine.lines import Bill, sum_of
+from billing.engine.lines import Bill, Sums, sum_of
 from billing.engine.load import Load
+from billing.engine.market import assumes_market_prices
 from billing.engine.periods import Month, Period, Ratio
 from billing.engine.pricing import adjustment_lines
 from billing.engine.proration import ORDINARY
@@ -32,7 +33,7 @@ class _Month(NamedTuple):
     ratio: Ratio
     adjusted_at_no_kwh: Decimal
     adjusted_a_kwh: Decimal
-    levy: Decimal
+    levy_a_kwh: Decimal
 
 
 class OrdinaryMonths:
@@ -42,7 +43,6 @@ class OrdinaryMonths:
         self._tariff = tariff
         self._months = [self._month(rates) for rates in rates_by_month]
         self._discounted = {discount.option for discount in tariff.discounts}
-        self._block_kwh = tariff.block_kwh if tariff.minimum_block else 0
 
     def _month(self, rates: MonthRates) -> _Month:
         """Above a minimum block, the adjustments grow by the same amount with each kWh."""
@@ -54,50 +54,67 @@ class OrdinaryMonths:
             start = sum_of(adjustment_lines(segment, kwh, kwh)) - unit * kwh
         return _Month(rates.month, rates, period, ratio, start, unit, rates.levy)
 
-    def totals(
+    def sums(
         self, contract: Contract | None, usage: Callable[[Tariff, Month], Load], options: Set[str]
-    ) -> list[int]:
-        tariff, totals = self._tariff, []
+    ) -> list[Sums]:
+        tariff, sums = self._tariff, []
         measure, yen_for = tariff.energy.measure, tariff.energy.yen_for
         block_kwh, minimum = tariff.block_kwh, tariff.minimum_monthly
         further, is_daily = tariff.further_charges, tariff.basic and tariff.basic.daily
         is_discounted, fixed = not self._discounted.isdisjoint(options), None
-        for month, rates, period, ratio, adjusted, adjusted_a_kwh, levy in self._months:
+        for month, rates, period, ratio, adjusted, adjusted_a_kwh, levy_a_kwh in self._months:
             load = usage(tariff, month)
             used = measure(load)
             kwh = used.kwh
-            if kwh > self._block_kwh and not is_discounted:
+            if kwh > block_kwh and not is_discounted:
                 if fixed is None or is_daily or further:
                     segment = Segment(
                         tariff, rates, options, False, load, period, ratio, contract, used
                     )
-                    fixed = ZERO
-                    for charge in (*tariff.charges_at[BillStep.FIXED], *further):
-                        fixed += sum_of(charge.lines_in(segment))
-                charges = yen_for(used, period, ratio, block_kwh) + fixed
-                charges += adjusted + adjusted_a_kwh * kwh
+                    if fixed is None or is_daily:
+                        fixed = _yen_of(tariff.charges_at[BillStep.FIXED], segment)
+                    adjusted += _yen_of(further, segment)
+                basic_and_energy = fixed + yen_for(used, period, ratio, block_kwh)
+                charges = basic_and_energy + adjusted + adjusted_a_kwh * kwh
                 if minimum is None or charges >= minimum:
-                    totals.append(floor(charges) + floor(levy * kwh))  # SE §4(6)
+                    levy = floor(levy_a_kwh * kwh)  # It is rounded on its own (SE §4(6)).
+                    sums.append((floor(charges) + levy, levy, basic_and_energy))
                     continue
-            totals.append(calculate_bill(tariff, rates, contract, load, options=options).total)
-        return totals
+            sums.append(calculate_bill(tariff, rates, contract, load, options=options).sums)
+        return sums
+
+
+def _yen_of(charges: Iterable[Charge], segment: Segment) -> Decimal:
+    yen = ZERO
+    for charge in charges:
+        for line in charge.lines_in(segment):
+            yen += line.amount
+    return yen
 
 
 class RunOfBills:
-    """Bills in a row, whose totals are known, and whose lines are made when they are asked for."""
+    """Bills in a row, whose sums are known, and whose lines are made when they are asked for."""
 
     def __init__(
-        self, months: Sequence[Month], totals: list[int], itemise: Callable[[], Sequence[Bill]]
+        self, months: Sequence[Month], sums: list[Sums], itemise: Callable[[slice], Sequence[Bill]]
     ) -> None:
-        self.months, self.totals, self._itemise = months, totals, itemise
+        self.months, self.sums, self._itemise = months, sums, itemise
+        self.totals = [each[0] for each in sums]
 
     @classmethod
     def of(cls, bills: Sequence[Bill]) -> "RunOfBills":
-        return cls([bill.month for bill in bills], [bill.total for bill in bills], lambda: bills)
+        months, sums = [bill.month for bill in bills], [bill.sums for bill in bills]
+        return cls(months, sums, bills.__getitem__)
 
     @cached_property
     def bills(self) -> tuple[Bill, ...]:
-        bills = tuple(self._itemise())
+        bills = tuple(self._itemise(slice(None)))
         if (itemised := [bill.total for bill in bills]) != self.totals:
             raise ArithmeticError(f"The bills come to {itemised}, not to {self.totals}")
         return bills
+
+    @cached_property
+    def assumes_market_prices(self) -> bool:
+        """The last bill is the likeliest to, and then the others need no lines."""
+        (last,) = self._itemise(slice(-1, None))
+        return assumes_market_prices(last) or any(map(assumes_market_prices, self.bills))

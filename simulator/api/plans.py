@@ -1,7 +1,7 @@
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from django.http import HttpRequest
 from ninja import Router, Status
@@ -98,18 +98,24 @@ class PlansAnswer(BaseModel):
 
 
 @router.get("/plans", response={200: PlansAnswer, **REFUSALS})
-def plans(request: HttpRequest, area: Area | None = None) -> PlansAnswer:
-    """The published plans, of one area or of all."""
-    for name in request.GET.keys() - {"area"}:
+def plans(
+    request: HttpRequest,
+    area: Area | None = None,
+    offset: Annotated[int, Field(ge=0, le=1_000_000)] = 0,
+    limit: Annotated[int, Field(ge=1, le=1_000_000)] | None = None,
+) -> PlansAnswer:
+    """The published plans, of one area or of all. `offset` and `limit` take a part of the list."""
+    for name in request.GET.keys() - {"area", "offset", "limit"}:
         raise InputError(shortened(name), Text("There is no such field. Check its spelling."))
     book, month = price_book().public, next_month()
+    listed = book.plans_in(area) if area else book.listed
     return PlansAnswer(
         plans=[
             PlanAnswer(
                 **dict(_facts(book, each, month)),
                 versions=list(map(_version_answer, each.versions)),
             )
-            for each in (book.plans_in(area) if area else book.listed)
+            for each in listed[offset:][:limit]
         ]
     )
 

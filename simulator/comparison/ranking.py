@@ -14,7 +14,6 @@ from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.load import Load
-from billing.engine.market import assumes_market_prices
 from billing.engine.periods import Month
 from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use, Version
 from billing.engine.price_book import OVER_LOW_VOLTAGE, PriceBook
@@ -182,7 +181,7 @@ class PlanYear:
 
     @property
     def assumes_market_prices(self) -> bool:
-        return self.follows_market and any(map(assumes_market_prices, self.bills))
+        return bool(self.follows_market and self._run and self._run.assumes_market_prices)
 
 
 @dataclass(frozen=True)
@@ -198,7 +197,7 @@ class Comparison:
         """Whether only the operator's own plans were ranked, and not the market's."""
         return self.book is not None and self.book.own_only
 
-    @property
+    @cached_property
     def market_linked(self) -> list[PlanYear]:
         """The plans that only the unknown market prices keep out of the ranking."""
         return [year for year in self.unranked if year.obstacle is Obstacle.MARKET]
@@ -212,16 +211,16 @@ class Comparison:
     def first_year(self, year: PlanYear) -> int | None:
         """Return the year's cost less the plan's offers, or None if they are worth nothing."""
         offers = year.plan.offers
-        if not (year.months and offers.gives_anything):
+        if not (year._run and offers.gives_anything):
             return None
-        worth = offers.worth(year.bills, is_new_customer=year is not self.current).total
+        worth = offers.worth_on(year._run.sums, is_new_customer=year is not self.current).total
         return year.total - worth if worth else None
 
     @property
     def best(self) -> PlanYear | None:
         return self.ranked[0] if self.ranked else None
 
-    @property
+    @cached_property
     def best_with_known_formula(self) -> PlanYear | None:
         return next((year for year in self.ranked if not year.plan.adjustments_assumed), None)
 
@@ -247,7 +246,7 @@ class Comparison:
         """The last month of the current plan's known prices, if it is outdated."""
         return self.current.outdated_after if self.current else None
 
-    @property
+    @cached_property
     def has_sure_current(self) -> bool:
         """Whether the current plan's total may be set against the others' as it stands."""
         is_priced = self.current is not None and self.current.annual is not None
@@ -369,7 +368,7 @@ def price_year(
         obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
         return PlanYear(plan, obstacle=obstacle, reason=error.text)
     why_not = _obstacle_to_signing(book, plan, situation)
-    if why_not[0] is None and plan.follows_market and any(map(assumes_market_prices, run.bills)):
+    if why_not[0] is None and plan.follows_market and run.assumes_market_prices:
         why_not = Obstacle.MARKET, NOT_YET_TRADED
     return PlanYear(plan, run, sum(run.totals), *why_not)
 
@@ -442,6 +441,11 @@ def _has_cap(plan: Plan, first_month: Month) -> bool:
 
 def last_priced_month(plan: Plan, months: Sequence[Month]) -> Month | None:
     """Return the last month of the plan's known prices, if it is outdated in any of these."""
+    return _last_priced_month(plan, tuple(months))
+
+
+@remembered(4)
+def _last_priced_month(plan: Plan, months: tuple[Month, ...]) -> Month | None:
     if any(version.last_month for version in plan.versions):
         for month in months:
             version = plan.version_for(month)

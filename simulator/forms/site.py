@@ -23,6 +23,7 @@ from billing.models.plans import AREA_CHOICES
 from billing.parsing import typed
 from billing.parsing.form_fields import MonthField, NumberField
 from billing.parsing.schema import ContractSize
+from billing.parsing.widgets import LongSelect
 from billing.prices.sheets import SHEET_SLUG, PriceSheet
 from billing.wording import say
 from simulator.comparison.links import NO_PLAN, decode_bands, decode_sheet, decode_size, encode_size
@@ -110,7 +111,7 @@ class SiteForm(LiveForm):
         label=_("Contract capacity"), units=typed.KVA, low=SMALL_LOAD_KVA, high=99, places=0
     )
     kw = NumberField(label=_("Contract power"), units=typed.KW, low=HALF_KW, high=99, places=1)
-    current = forms.CharField(label=_("Current plan"), widget=forms.Select, required=False)
+    current = forms.CharField(label=_("Current plan"), widget=LongSelect, required=False)
     sheet = forms.CharField(widget=forms.HiddenInput, required=False)
     sheet_for = forms.CharField(widget=forms.HiddenInput, required=False)  # It is a size.
     unmatched = forms.CharField(widget=forms.HiddenInput, required=False, max_length=100)

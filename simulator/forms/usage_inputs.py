@@ -80,9 +80,8 @@ class UsageForm(LiveForm):
         """Let the figure be left empty, and then work with its default."""
         if self.figure:
             self.fields[self.figure].required = False
-            self.fields[self.figure].widget.attrs["placeholder"] = lazy(_such_as, str)(
-                self.defaults[self.figure]
-            )
+            such_as = _such_as_lazily(self.defaults[self.figure])
+            self.fields[self.figure].widget.attrs["placeholder"] = such_as
 
     @property
     def is_example(self) -> bool:
@@ -94,6 +93,10 @@ class UsageForm(LiveForm):
 
 def _such_as(value: str) -> str:
     return gettext("e.g. %(value)s") % {"value": value}
+
+
+# Each call of `lazy` makes a class, so it is not left to a request.
+_such_as_lazily, _month_name_lazily = lazy(_such_as, str), lazy(month_name, str)
 
 
 def _month_choices() -> list[tuple[str, str]]:
@@ -172,7 +175,7 @@ class MonthsForm(UsageForm):
     def __init__(self, data: Mapping[str, Any]) -> None:
         super().__init__(data)
         for number, name in enumerate(MONTH_FIELDS, 1):
-            self.fields[name] = _kwh_field(lazy(month_name, str)(number))
+            self.fields[name] = _kwh_field(_month_name_lazily(number))
         self.fields[RECORDED] = forms.CharField(required=False)  # Only a call's screen sends it.
 
     @classmethod
@@ -205,7 +208,7 @@ class KnownMonthsForm(LiveForm):
         super().__init__(data)
         for number, name in enumerate(KNOWN_FIELDS, 1):
             if data.get(name):  # Most requests have none, and a field takes time to make.
-                self.fields[name] = _kwh_field(lazy(month_name, str)(number), required=False)
+                self.fields[name] = _kwh_field(_month_name_lazily(number), required=False)
 
     def months(self) -> dict[int, Decimal] | None:
         given = ((number, self.cleaned_data.get(n)) for number, n in enumerate(KNOWN_FIELDS, 1))

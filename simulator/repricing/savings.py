@@ -7,7 +7,7 @@ from django.utils import timezone
 from billing.catalogue import price_book
 from billing.models import Plan
 from billing.models.base import Revision
-from simulator.comparison.ranking import compare, next_month
+from simulator.comparison.ranking import compare_choices, next_month
 from simulator.comparison.verdict import verdict_on
 from simulator.customers.scenarios import situations
 from simulator.models import Saving, SavingsCheck, SupplyPoint
@@ -43,7 +43,7 @@ def check_some(limit: int = POINTS_A_STEP) -> bool:
     for point, situation in situations(book, SupplyPoint.objects.filter(pk__in=ids)):
         if situation.current_plan is None:
             continue
-        comparison = compare(book, situation)
+        comparison = compare_choices(book, situation)
         if (best := comparison.best) and (saving := comparison.saving(best) or 0) > 0:
             found.append(
                 Saving(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Protocol
 
@@ -18,6 +18,8 @@ from billing.engine.text import Text
 from billing.engine.usage import Usage, by_half_hour
 from billing.holidays import national_holidays
 from simulator.usage.shapes import TYPICAL_DAY, DayShape, night_percent, with_night_percent
+
+_BandWeights = tuple[tuple[str, ...], tuple[int, ...]]  # These are the names and their weights.
 
 
 class YearOfUse(Protocol):
@@ -61,14 +63,21 @@ class ShapedLoad(Load):
     total: Usage
     month: Month
     day: DayShape
+    _in_bands: dict[_BandWeights, Usage] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     def in_total(self) -> Usage:
         return self.total
 
     def in_bands(self, bands: Banded) -> Usage:
         # The total is apportioned, not rounded band by band, so every plan bills the same kWh.
-        shares = apportion(self.total.kwh, _band_weights(bands, self.month, self.day))
-        return Usage(self.total.kwh, dict(zip(bands.rates, shares, strict=True)))
+        key = _band_weights(bands, self.month, self.day)
+        if (usage := self._in_bands.get(key)) is None:  # Many plans have the same hours.
+            names, weights = key
+            shares = dict(zip(names, apportion(self.total.kwh, weights), strict=True))
+            usage = self._in_bands[key] = Usage(self.total.kwh, shares)
+        return usage
 
     def in_day_shape(self) -> Sequence[int]:
         return by_half_hour(self.day)
@@ -128,10 +137,11 @@ def as_shaped(year: YearOfUse) -> ShapedYear:
 
 
 @remembered(48)
-def _band_weights(bands: Banded, month: Month, day: DayShape) -> list[int]:
+def _band_weights(bands: Banded, month: Month, day: DayShape) -> _BandWeights:
     day = day if any(day) else TYPICAL_DAY
-    by_band = _half_hours_by_band(bands, month).values()
-    return [sum([day[hour] * count for hour, count in hours]) for hours in by_band]
+    by_band = _half_hours_by_band(bands, month)
+    weights = (sum([day[hour] * count for hour, count in hours]) for hours in by_band.values())
+    return tuple(by_band), tuple(weights)
 
 
 @remembered(24)

@@ -28,7 +28,7 @@ from simulator.views.examples import HOMES
 from simulator.views.fragments import is_fragment, render_and_free, show_in_address_bar
 from simulator.views.results import Results
 
-# The page sends this while its fold of unranked plans is closed, so that they need not be priced.
+# The page sends this while its folds of unranked plans are closed, so that they need not be priced.
 FOLD_CLOSED = "X-Fold-Closed"
 
 

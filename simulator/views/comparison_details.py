@@ -18,13 +18,14 @@ from billing.wording import say, yen
 from simulator.comparison.advice import break_even, fuel_risk, market_risk, shifting
 from simulator.comparison.advice.amperage import amperage_advice
 from simulator.comparison.advice.appliance_costs import appliance_costs
-from simulator.comparison.ranking import Obstacle, Situation, compare, price_year
+from simulator.comparison.ranking import Obstacle, Situation, compare, compare_choices, price_year
 from simulator.forms.comparison import MOST_SIDE_BY_SIDE, Inputs
 from simulator.usage.meter.heat_map import heat_map
 from simulator.views import breakdowns, charts, results
 from simulator.views.desk.access import book_for, is_at_desk
 from simulator.views.fragments import is_fragment
 from simulator.views.next_step import next_step
+from simulator.views.plan_pages import first_page
 
 Context = dict[str, Any]
 
@@ -80,9 +81,22 @@ def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: 
     }
 
 
-@detail("comparison/unranked.html")
+@detail("comparison/listed.html")
+def further(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
+    found = results.Results(inputs.book, compare_choices(inputs.book, situation))
+    return {"listed": found.further(request.GET)}
+
+
+@detail("comparison/listed.html")
+def market_linked(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
+    found = results.Results(inputs.book, compare_choices(inputs.book, situation))
+    return {"listed": found.market(request.GET)}
+
+
+@detail("comparison/listed.html")
 def unranked(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
-    return {"results": results.Results(inputs.book, compare(inputs.book, situation))}
+    found = results.Results(inputs.book, compare(inputs.book, situation))
+    return {"results": found, "listed": found.unranked(request.GET)}
 
 
 @detail("comparison/advice/advice.html")
@@ -126,9 +140,13 @@ def fuel_scenarios(request: HttpRequest, inputs: Inputs, situation: Situation) -
     except InputError as error:
         return context | {"error": error.text}
     comparison = compare(book, situation)
-    rows = fuel_risk.fuel_table(book, comparison, context["rise"])
-    unforeseeable = list(filter(None, map(fuel_risk.why_unforeseeable, comparison.contenders)))
-    return context | {"rows": rows, "unforeseeable": unforeseeable}
+    years = first_page(comparison, comparison.comparable)
+    unforeseeable = map(fuel_risk.why_unforeseeable, first_page(comparison, comparison.contenders))
+    return context | {
+        "rows": fuel_risk.fuel_table(book, comparison, context["rise"], years),
+        "left_out": len(comparison.comparable) - len(years),
+        "unforeseeable": list(filter(None, unforeseeable)),
+    }
 
 
 @detail("comparison/advice/side_by_side.html")
@@ -141,7 +159,7 @@ def side_by_side(request: HttpRequest, inputs: Inputs, situation: Situation) -> 
         slugs = [plan.slug for plan in break_even.usual_pair(comparison)]
     years = [priced[slug] for slug in slugs]
     context: Context = {
-        "priced": priced.values(),
+        "priced": [(slug, say(year.plan.title)) for slug, year in priced.items()],
         "slots": [*slugs, *[""] * (MOST_SIDE_BY_SIDE - len(slugs))],
         "years": years,
         "months": situation.months,

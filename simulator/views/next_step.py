@@ -7,7 +7,8 @@ from django.urls import reverse
 
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
-from billing.engine.text import Text
+from billing.engine.remembering import remembered
+from billing.engine.text import Name, Text
 
 
 class NextStep(NamedTuple):
@@ -30,8 +31,12 @@ def next_step(book: PriceBook, plan: Plan, query: str = "") -> NextStep | None:
     if plan.official_url and not urlsplit(plan.official_url).path.lower().endswith(".pdf"):
         label = Text("See this plan at %(retailer)s", retailer=plan.retailer)
         return NextStep(label, plan.official_url, True)
-    for other in book.listed:
-        if other.retailer == plan.retailer and other.official_url:
-            label = Text("Go to the site of %(retailer)s", retailer=plan.retailer)
-            return NextStep(label, urljoin(other.official_url, "/"), True)
+    if page := _a_page_of_each_retailer(book).get(plan.retailer):
+        label = Text("Go to the site of %(retailer)s", retailer=plan.retailer)
+        return NextStep(label, urljoin(page, "/"), True)
     return NextStep(Text("See this plan's prices"), reverse("plan", args=[plan.slug]), False)
+
+
+@remembered(1)
+def _a_page_of_each_retailer(book: PriceBook) -> dict[Name, str]:
+    return {plan.retailer: plan.official_url for plan in reversed(book.listed) if plan.official_url}

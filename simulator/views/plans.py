@@ -13,22 +13,35 @@ from billing.prices import offer_words, price_list
 from billing.wording import say
 from simulator.comparison.ranking import next_month
 from simulator.views.examples import query_for_plan
+from simulator.views.plan_pages import page_of, searched_for
 from simulator.views.results import CAPPED, NO_ADJUSTMENT, NO_CAP, price_badges
+
+_LISTED_A_PAGE = 150
 
 
 @require_safe
 def plan_list(request: HttpRequest) -> HttpResponse:
     book, month = price_book().public, next_month()
-    areas = {
-        area: [
-            (plan, version, version.is_outdated_in(month), price_badges(plan, [month]))
-            for plan in filter(book.is_on_offer, book.plans_in(area))
-            for version in [plan.nearest_version(month)]
-        ]
-        for area in Area
+    by_area = {area: list(filter(book.is_on_offer, book.plans_in(area))) for area in Area}
+    by_area = {area: plans for area, plans in by_area.items() if plans}
+    chosen = next((area for area in by_area if area == request.GET.get("area")), None)
+    plans = by_area[chosen] if chosen else [plan for each in by_area.values() for plan in each]
+    page = page_of(plans, lambda plan: plan, request.GET, _LISTED_A_PAGE)
+    areas: dict[Area | None, list[object]] = {}
+    for plan in page:
+        version = plan.nearest_version(month)
+        row = (plan, version, version.is_outdated_in(month), price_badges(plan, [month]))
+        areas.setdefault(plan.area, []).append(row)
+    context = {
+        "areas": areas,
+        "all_areas": list(by_area),
+        "chosen_area": chosen,
+        "searched_for": searched_for(request.GET),
+        "page": page,
+        "is_whole": len(page) == sum(map(len, by_area.values())),
+        "own_only": book.own_only,
     }
-    areas = {area: plans for area, plans in areas.items() if plans}
-    return render(request, "plans/list.html", {"areas": areas, "own_only": book.own_only})
+    return render(request, "plans/list.html", context)
 
 
 @require_safe

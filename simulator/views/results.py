@@ -1,15 +1,17 @@
 """A comparison as the results templates show it.
 
 Rows are worded here rather than by template filters, which take several times as long.
-Figures hold no markup, so they are marked safe, which saves escaping some hundreds of them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property, lru_cache
+from operator import attrgetter
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
+from django.http import QueryDict
 from django.urls import get_urlconf, reverse
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -30,6 +32,7 @@ from simulator.comparison.ranking import Comparison, Obstacle, PlanYear
 from simulator.forms.comparison import Inputs
 from simulator.views import breakdowns, charts
 from simulator.views.next_step import NextStep, next_step
+from simulator.views.plan_pages import PLANS_A_PAGE, first_page, page_of, searched_for
 
 YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
 CAPPED, NO_CAP = Text("Capped"), Text("No cap")
@@ -37,6 +40,7 @@ ASSUMED, _CHEAPEST_KNOWN = Text("Rough figure"), Text("Cheapest with confirmed p
 MARKET, SET_MONTHLY = Text("Follows the market"), Text("Unit set monthly")
 NO_ADJUSTMENT = Text("No fuel cost adjustment")
 _FIRST_YEAR, _WITH_POINTS = Text("first year, with offers:"), Text("a year, with points:")
+_FIRST_PAGE = QueryDict()
 
 
 class Row(NamedTuple):
@@ -56,6 +60,19 @@ class Row(NamedTuple):
     spread: str = ""  # This is the range of a plan that follows the market.
     about: str = ""
     bar: str = ""  # This is SVG. It runs left from the line for less, and right for more.
+
+
+class Listed(NamedTuple):
+    """One page of a list that opens under the ranking."""
+
+    title: Text
+    url: str
+    rows: list[Row]
+    is_long: bool
+    searched_for: str
+    left: int
+    next_query: str
+    notes: Sequence[str] = ()
 
 
 class Results:
@@ -173,19 +190,68 @@ class Results:
 
     @cached_property
     def ranking(self) -> list[Row]:
-        """The ranked rows, with the customer's own plan in its place even if it has no rank."""
-        ranks = {year: str(rank) for rank, year in enumerate(self.comparison.ranked, start=1)}
+        """The first page's rows, with the customer's own plan in its place even with no rank."""
+        return self._ranked_rows(self._first_page)
+
+    @cached_property
+    def _first_page(self) -> list[PlanYear]:
+        return first_page(self.comparison, self.comparison.contenders)
+
+    @property
+    def further_count(self) -> int:
+        return len(self.comparison.contenders) - len(self._first_page)
+
+    @cached_property
+    def _ranks(self) -> dict[PlanYear, int]:
+        return {year: rank for rank, year in enumerate(self.comparison.ranked, start=1)}
+
+    def _ranked_rows(self, years: Iterable[PlanYear]) -> list[Row]:
+        """The bars of every page are on one scale."""
         differences = {year: self._difference(year) for year in self.comparison.contenders}
         known = [0, *filter(None, differences.values())]
         scale = min(known), max(known)
-        return [
-            self._row(year, ranks.get(year, "–"), difference, scale)
-            for year, difference in differences.items()
-        ]
+        return [self._row(y, str(self._ranks.get(y, "–")), differences[y], scale) for y in years]
+
+    def further(self, query: QueryDict = _FIRST_PAGE) -> Listed:
+        """The contenders beyond the first page. A search finds those on it too."""
+        shown = () if searched_for(query) else set(self._first_page)
+        years = [year for year in self.comparison.contenders if year not in shown]
+        listed = self._listed("further", Text("More plans"), years, self._ranked_rows, query)
+        return listed._replace(is_long=True)
+
+    def market(self, query: QueryDict = _FIRST_PAGE) -> Listed:
+        title = Text("Plans that follow the market")
+        return self._listed("market_linked", title, self._market_years, self._market_rows, query)
+
+    def unranked(self, query: QueryDict = _FIRST_PAGE) -> Listed:
+        title = Text("Plans that are not ranked")
+        listed = self._listed("unranked", title, self._folded, self._unranked_rows, query)
+        return listed._replace(notes=self.others_assumptions)
+
+    def _listed(
+        self,
+        route: str,
+        title: Text,
+        years: Sequence[PlanYear],
+        rows_of: Callable[[Iterable[PlanYear]], list[Row]],
+        query: QueryDict,
+    ) -> Listed:
+        page, find = page_of(years, attrgetter("plan"), query), searched_for(query)
+        left = page.paginator.count - page.end_index()
+        following = urlencode({"find": find, "page": page.number + 1}) if left else ""
+        is_long = len(years) > PLANS_A_PAGE
+        return Listed(title, self.urls[route], rows_of(page), is_long, find, left, following)
+
+    @cached_property
+    def urls(self) -> dict[str, str]:
+        return _urls(self._urlconf)
 
     @cached_property
     def others(self) -> list[Row]:
-        return [self._row(year, "–", self._difference(year)) for year in self._folded]
+        return self._unranked_rows(self._folded)
+
+    def _unranked_rows(self, years: Iterable[PlanYear]) -> list[Row]:
+        return [self._row(year, "–", self._difference(year)) for year in years]
 
     @property
     def others_count(self) -> int:
@@ -197,9 +263,19 @@ class Results:
         return [note for note in self._assumed(self.comparison) if note not in self.assumptions]
 
     @cached_property
+    def _market_years(self) -> list[PlanYear]:
+        return [y for y in self.comparison.market_linked if y is not self.comparison.current]
+
+    @property
+    def market_count(self) -> int:
+        return len(self._market_years)
+
+    @cached_property
     def market_linked(self) -> list[Row]:
+        return self._market_rows(self._market_years)
+
+    def _market_rows(self, years: Iterable[PlanYear]) -> list[Row]:
         """These state no difference from the customer's plan, because their totals are assumed."""
-        years = [y for y in self.comparison.market_linked if y is not self.comparison.current]
         return [self._row(y, "–", None)._replace(reason="", spread=self._spread(y)) for y in years]
 
     def _spread(self, year: PlanYear) -> str:
@@ -346,6 +422,14 @@ def _offers_in_words(plan: Plan, is_current: bool, language: str) -> str:
     """What is given for signing up is nothing to someone who has the plan already."""
     offers = plan.offers.after_signing_up() if is_current else plan.offers
     return " · ".join(say(words, language) for words in offer_words.all_known(offers))
+
+
+@lru_cache(maxsize=8)
+def _urls(urlconf: Any) -> dict[str, str]:
+    """The `url` tag would reverse each of these at every keystroke."""
+    names = ("advice", "call-me", "check", "readings", "side-by-side")
+    lists = ("further", "market-linked", "unranked")
+    return {name.replace("-", "_"): reverse(name, urlconf) for name in names + lists}
 
 
 @lru_cache(maxsize=512)

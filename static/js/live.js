@@ -99,7 +99,8 @@ document.addEventListener(
 
 document.addEventListener("htmx:configRequest", ({ detail }) => {
   // Plans in a closed fold are priced when it is opened, not at every keystroke.
-  if (document.querySelector("#others:not([open])")) detail.headers["X-Fold-Closed"] = "true";
+  const folds = [...document.querySelectorAll("#others, #market-linked")];
+  if (folds.length && !folds.some(({ open }) => open)) detail.headers["X-Fold-Closed"] = "true";
   if (!detail.elt.matches("form[data-live]")) return;
   // htmx also sends the button that has the focus, which would count a press twice.
   const { formData } = detail;

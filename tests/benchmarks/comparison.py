@@ -43,9 +43,9 @@ def results():
         Server(folder, workers=1, DENKIDAI_RATE_LIMIT="1000000") as server,
     ):
         name = "live comparison for Tokyo, times a bare view"
-        yield against_bare_view(server, name, changes(650), limit=15, headers=FOLD_CLOSED)
+        yield against_bare_view(server, name, changes(650), limit=8, headers=FOLD_CLOSED)
         name = "the same with the unranked plans unfolded"
-        yield against_bare_view(server, name, changes(650, 2), limit=25, headers=AS_A_BROWSER)
+        yield against_bare_view(server, name, changes(650, 2), limit=20, headers=AS_A_BROWSER)
         yield first_page(server)
 
 

@@ -106,18 +106,25 @@ def pricing(data):
     template = book.standard_plan(Area.KANSAI)
     rivals = [Rival(number, template, kwh) for number in range(10)]
 
-    def ours(rivals):
-        """From the readings each time, to twelve itemised bills a plan."""
+    def ranked(rivals):
+        """From the readings each time, to each plan's twelve totals, as a comparison does it."""
         situation = Situation(Area.KANSAI, None, MeteredYear(readings, Area.KANSAI), FIRST_BILL)
-        return [price_year(book, rival.plan, situation).bills for rival in rivals]
+        return [price_year(book, rival.plan, situation) for rival in rivals]
+
+    def itemised(rivals):
+        return [year.bills for year in ranked(rivals)]
 
     def theirs(rivals):
         for rival in rivals:
             rival.model.execute()
 
-    for rival, bills in zip(rivals, ours(rivals), strict=True):
+    for rival, bills in zip(rivals, itemised(rivals), strict=True):
         rival.check(MeteredYear(readings, Area.KANSAI), bills)
-    for name, some, limit in (("A time-of-day year", rivals[:1], 3), ("Ten plans", rivals, 10)):
+    for name, ours, some, limit in (
+        ("A time-of-day year", ranked, rivals[:1], 3),
+        ("Ten plans", ranked, rivals, 20),
+        ("Ten plans with every bill's lines", itemised, rivals, 8),
+    ):
         works = partial(ours, some), partial(theirs, some)
         own, other = medians(*works, rounds=21, in_a_row=10)
         # Call by call, each finds the processor's caches emptied, which costs a short call more.

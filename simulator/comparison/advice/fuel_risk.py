@@ -1,6 +1,7 @@
 """Each plan's year at other fuel prices, with the tariffs unchanged."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
@@ -168,14 +169,14 @@ def _risk_of_cheapest(
 
 
 def fuel_table(
-    book: PriceBook, comparison: Comparison, percent: int
+    book: PriceBook, comparison: Comparison, percent: int, years: Sequence[PlanYear] = ()
 ) -> list[tuple[PlanYear, list[tuple[int | None, bool]]]]:
-    """Price each plan with fuel moved by `percent`, as assumed, as last year, and at the peak.
+    """Price `years`, or all, with fuel moved by `percent`, as assumed, as last year, and at peak.
 
     Last year means the last twelve months. A flag marks the lowest total of each column.
     A plan that other fuel prices cannot price has only its assumed total.
     """
-    years = comparison.comparable
+    years = years or comparison.comparable
     if not years:
         return []
     what_ifs = (

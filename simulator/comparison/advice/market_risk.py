@@ -1,6 +1,7 @@
 """Replays January 2021, when market prices spiked, on the plans that follow the market."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 
 from billing.engine.charges.market_linked import BY_MEANS
@@ -14,6 +15,7 @@ from billing.wording import Yen
 from simulator.comparison.ranking import Comparison, PlanYear, price_year
 
 SPIKE = Month(2021, 1)
+_MOST_REPLAYED = 5
 
 
 class Replay(NamedTuple):
@@ -50,11 +52,8 @@ def market_risk(book: PriceBook, comparison: Comparison) -> MarketRisk | None:
         key=lambda year: (year is not comparison.current, year.total, year.plan.slug),
     )
     ordinary = next((year for year in years if _is_ordinary(comparison, year)), None)
-    replays = [
-        replay
-        for year in years
-        if year.follows_market and (replay := _replay(book, comparison, year, ordinary))
-    ]
+    found = (_replay(book, comparison, year, ordinary) for year in years if year.follows_market)
+    replays = list(islice(filter(None, found), _MOST_REPLAYED))
     if not replays:
         return None
 

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing.schema import explain
+from billing.parsing.widgets import LongSelect
 from billing.wording import say
 from simulator.forms.layout.nodes import Entry, Group, Node, Pick, Picked, Rows, Tick, Words, joined
 
@@ -117,7 +118,7 @@ class LayoutForm(forms.Form):
             self.data[key] = self.data.get(key) or node.choices[0][0]
             self.fields[key] = forms.ChoiceField(
                 choices=list(node.choices),
-                widget=forms.RadioSelect if node.pills else forms.Select,
+                widget=forms.RadioSelect if node.pills else LongSelect,
                 error_messages={"invalid_choice": gettext("Choose one of those on offer.")},
                 **words,
             )

@@ -66,9 +66,16 @@ class CallContract:
         return [year.plan for year in comparison.market_linked if year is not comparison.current]
 
     @property
-    def withdrawn(self) -> list[str]:
-        years = self.comparison.contenders if self.comparison else []
-        return [year.plan.slug for year in years if not self.inputs.book.is_on_offer(year.plan)]
+    def plan_choices(self) -> list[tuple[str, str]]:
+        """The slug and label of every plan that may be quoted, on whichever page it is ranked."""
+        if (comparison := self.comparison) is None:
+            return []
+        ranks = {year: rank for rank, year in enumerate(comparison.ranked, start=1)}
+        return [
+            (plan.slug, f"{'★ ' * plan.own}{ranks.get(year, '–')}. {say(plan.title)}")
+            for year in comparison.contenders
+            if self.inputs.book.is_on_offer(plan := year.plan)
+        ]
 
     @property
     def label(self) -> str:
