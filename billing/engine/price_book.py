@@ -186,7 +186,8 @@ class PriceBook:
             billed = list(zip(months, overrides, happened, strict=False))
             return self.bills(plan, billed[part], contract, usage, options=options)
 
-        if circumstances is None:
+        # Pricing half hours takes longer than making lines, so it is not risked twice.
+        if circumstances is None and not (plan.follows_market and plan.depends_on_time_of_day):
             try:
                 plan.check_contract(contract)
                 sums = []

@@ -11,7 +11,9 @@ from math import floor
 from typing import NamedTuple
 
 from billing.engine.bill import calculate_bill
+from billing.engine.charges.bands import Banded
 from billing.engine.charges.base import BillStep, Charge
+from billing.engine.charges.energy import Seasonal, Tiered
 from billing.engine.contract import Contract
 from billing.engine.lines import Bill, Sums, sum_of
 from billing.engine.load import Load
@@ -43,6 +45,8 @@ class OrdinaryMonths:
         self._tariff = tariff
         self._months = [self._month(rates) for rates in rates_by_month]
         self._discounted = {discount.option for discount in tariff.discounts}
+        # Another program's subclass may change the lines, and not `yen_for`.
+        self._is_known_kind = type(tariff.energy) in (Tiered, Banded, Seasonal)
 
     def _month(self, rates: MonthRates) -> _Month:
         """Above a minimum block, the adjustments grow by the same amount with each kWh."""
@@ -61,12 +65,12 @@ class OrdinaryMonths:
         measure, yen_for = tariff.energy.measure, tariff.energy.yen_for
         block_kwh, minimum = tariff.block_kwh, tariff.minimum_monthly
         further, is_daily = tariff.further_charges, tariff.basic and tariff.basic.daily
-        is_discounted, fixed = not self._discounted.isdisjoint(options), None
+        is_plain, fixed = self._is_known_kind and self._discounted.isdisjoint(options), None
         for month, rates, period, ratio, adjusted, adjusted_a_kwh, levy_a_kwh in self._months:
             load = usage(tariff, month)
             used = measure(load)
             kwh = used.kwh
-            if kwh > block_kwh and not is_discounted:
+            if kwh > block_kwh and is_plain:
                 if fixed is None or is_daily or further:
                     segment = Segment(
                         tariff, rates, options, False, load, period, ratio, contract, used

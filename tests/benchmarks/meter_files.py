@@ -112,18 +112,22 @@ def pricing(data):
         return [price_year(book, rival.plan, situation) for rival in rivals]
 
     def itemised(rivals):
-        return [year.bills for year in ranked(rivals)]
+        situation = Situation(Area.KANSAI, None, MeteredYear(readings, Area.KANSAI), FIRST_BILL)
+        return [
+            book.bills(rival.plan, situation.billed_months, None, situation.loads)
+            for rival in rivals
+        ]
 
     def theirs(rivals):
         for rival in rivals:
             rival.model.execute()
 
-    for rival, bills in zip(rivals, itemised(rivals), strict=True):
-        rival.check(MeteredYear(readings, Area.KANSAI), bills)
+    for rival, year in zip(rivals, ranked(rivals), strict=True):
+        rival.check(MeteredYear(readings, Area.KANSAI), year.bills)
     for name, ours, some, limit in (
         ("A time-of-day year", ranked, rivals[:1], 3),
         ("Ten plans", ranked, rivals, 20),
-        ("Ten plans with every bill's lines", itemised, rivals, 8),
+        ("Ten plans with every bill's lines", itemised, rivals, 10),
     ):
         works = partial(ours, some), partial(theirs, some)
         own, other = medians(*works, rounds=21, in_a_row=10)

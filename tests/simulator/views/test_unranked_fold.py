@@ -1,4 +1,4 @@
-"""The fold of unranked plans is priced only once it is open, and nothing else differs."""
+"""The folds of unranked plans are priced only once they are open, and nothing else differs."""
 
 import re
 
@@ -9,10 +9,11 @@ pytestmark = [pytest.mark.django_db, pytest.mark.whole_catalogue]
 LIVE = {"HX-Request": "true", "Accept-Language": "en"}
 CLOSED = LIVE | {"X-Fold-Closed": "true"}
 FOLD = re.compile(r'(id="others".*?</summary>)(.*)(</details>\s*<p class="hint">)', re.S)
+MARKET = re.compile(r'(id="market-linked".*?</p>)(.*?)(\n  </details>)', re.S)
 
 
-def outside_and_inside(html):
-    return FOLD.sub(r"\1\3", html), FOLD.search(html)[2].strip()
+def outside_and_inside(html, fold=FOLD):
+    return MARKET.sub(r"\1\3", FOLD.sub(r"\1\3", html)), fold.search(html)[2].strip()
 
 
 @pytest.mark.parametrize(
@@ -34,6 +35,16 @@ def test_a_closed_fold_is_fetched_later_and_the_page_comes_to_the_same(client, q
     assert 'class="plan' not in link
     assert client.get(url, headers=LIVE).text.strip() == rows
     assert "<h1>Plans that are not ranked" in client.get(url, HTTP_ACCEPT_LANGUAGE="en").text
+
+
+def test_the_market_fold_is_fetched_later_too(client):
+    query = "/?prefecture=13&start=2027-01"
+    _whole, rows = outside_and_inside(client.get(query, headers=LIVE).text, MARKET)
+    _quick, link = outside_and_inside(client.get(query, headers=CLOSED).text, MARKET)
+    url = re.search(r'hx-get="(.*?)"', link)[1].replace("&amp;", "&")
+
+    assert "at the market prices of" in rows and 'class="plan' not in link
+    assert client.get(url, headers=LIVE).text.strip() == rows
 
 
 def test_what_only_unranked_plans_assume_is_said_beside_them(client):
