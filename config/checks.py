@@ -1,13 +1,14 @@
-import os
 from typing import Any
 
 from django.core import checks
 from django.db import connection
 
+from config.environment import Environment
+
 
 @checks.register(checks.Tags.security, deploy=True)
 def check_instances_share_a_key(**kwargs: Any) -> list[checks.CheckMessage]:
-    if connection.vendor == "sqlite" or os.environ.get("DENKIDAI_SECRET_KEY"):
+    if connection.vendor == "sqlite" or Environment().secret("DENKIDAI_SECRET_KEY"):
         return []
     return [
         checks.Warning(

@@ -1,11 +1,16 @@
 """The folder that holds what an installation writes: database, key, static files and mail."""
 
+import fcntl
 import os
 import secrets
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import platformdirs
+
+from config.environment import Environment
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 IN_CHECKOUT = (PACKAGE_DIR.parent / "manage.py").exists()
@@ -15,8 +20,8 @@ ASSETS_DIR = PACKAGE_DIR.parent if IN_CHECKOUT else PACKAGE_DIR / "assets"
 
 
 def prepare_data_dir() -> Path:
-    if named := os.environ.get("DENKIDAI_DATA_DIR"):
-        folder = Path(named).expanduser().resolve()
+    if named := Environment().folder("DENKIDAI_DATA_DIR"):
+        folder = named
     elif IN_CHECKOUT:
         folder = PACKAGE_DIR.parent / "var"
     else:
@@ -31,17 +36,39 @@ def prepare_data_dir() -> Path:
     return folder
 
 
+@contextmanager
+def taking_turns(folder: Path) -> Iterator[None]:
+    """Wait for any other process that holds this folder. A killed one lets go by itself."""
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(handle)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file that appears complete or not at all, and that only its owner reads."""
+    try:
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            with tempfile.NamedTemporaryFile(dir=folder, delete=False) as draft:
+                draft.write(content)
+                draft.flush()
+                os.fsync(draft.fileno())
+            Path(draft.name).replace(path)
+    except OSError as error:
+        error.filename = str(path)  # The draft's name would mean nothing to the operator.
+        raise
+
+
 def stored_secret_key(folder: Path) -> str:
     path = folder / "secret_key"
-    if not path.exists():
-        with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
-            draft.write(secrets.token_urlsafe(64))
-            draft.flush()
-            # A link never replaces a file, so processes that start together agree on one key.
-            try:
-                os.link(draft.name, path)
-            except FileExistsError:
-                pass
-            except OSError:  # This file system has no links.
-                path.write_text(Path(draft.name).read_text())
-    return path.read_text().strip()
+
+    def stored() -> str:
+        return path.read_text().strip() if path.exists() else ""
+
+    if not stored():
+        with taking_turns(folder):  # Processes that start together must agree on one key.
+            if not stored():
+                write_whole(path, secrets.token_urlsafe(64).encode())
+    return stored()

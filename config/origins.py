@@ -20,7 +20,8 @@ def _origin(typed: str) -> str:
             return f"{parts.scheme}://{host}{port}"
     except ValueError:
         pass
+    shown = typed.rpartition("@")[2]  # What comes before an @ may be a password.
     raise SystemExit(
-        f"DENKIDAI_EMBED_ORIGINS has “{typed}”. Write each site in full and with no wildcard, "
+        f"DENKIDAI_EMBED_ORIGINS has “{shown}”. Write each site in full and with no wildcard, "
         "like https://www.example.com, with commas between."
     )

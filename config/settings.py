@@ -2,45 +2,37 @@
 
 from datetime import timedelta
 
-import environ
 from csp.constants import NONE, SELF
 from django.utils.translation import gettext_lazy as _
 
 from config.data_dir import ASSETS_DIR, prepare_data_dir, stored_secret_key
+from config.environment import Environment
 from config.origins import read_origins
 from config.translations import compiled_locale
 
-env = environ.Env()
+env = Environment()
 
 DATA_DIR = prepare_data_dir()
-DEBUG = env.bool("DENKIDAI_DEBUG", default=False)
-SECRET_KEY = env.str("DENKIDAI_SECRET_KEY", default="") or stored_secret_key(DATA_DIR)
-ALLOWED_HOSTS = env.list("DENKIDAI_ALLOWED_HOSTS", default=["localhost", "127.0.0.1", "[::1]"])
+DEBUG = env.flag("DENKIDAI_DEBUG")
+SECRET_KEY = env.secret("DENKIDAI_SECRET_KEY") or stored_secret_key(DATA_DIR)
+ALLOWED_HOSTS = env.hosts("DENKIDAI_ALLOWED_HOSTS") or ["localhost", "127.0.0.1", "[::1]"]
 
 # These settings assume a TLS proxy that sets X-Forwarded-Proto and X-Forwarded-For.
-if env.bool("DENKIDAI_HTTPS", default=False):
+if _https := env.flag("DENKIDAI_HTTPS"):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$", "^livez$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-PROXY_COUNT = env.int(
-    "DENKIDAI_PROXY_COUNT", default=int(env.bool("DENKIDAI_HTTPS", default=False))
-)
+PROXY_COUNT = env.count("DENKIDAI_PROXY_COUNT", int(_https), of="proxies")
 
 # This limits anonymous requests a minute, from one address to one worker.
-_rate_limit = env.str("DENKIDAI_RATE_LIMIT", default="1200").strip().lower()
-if not (_rate_limit == "off" or _rate_limit.isdecimal()):
-    raise SystemExit("DENKIDAI_RATE_LIMIT must be a number of requests a minute, or off.")
-RATE_LIMIT = 0 if _rate_limit == "off" else int(_rate_limit)
+RATE_LIMIT = env.count("DENKIDAI_RATE_LIMIT", 1200, of="requests a minute", off=True)
 
 # This limits requests for a call and applications an hour, from one address.
-_lead_limit = env.str("DENKIDAI_LEAD_LIMIT", default="10").strip()
-if not _lead_limit.isdecimal() or not int(_lead_limit):
-    raise SystemExit("DENKIDAI_LEAD_LIMIT must be a number of requests an hour, from 1.")
-LEAD_LIMIT = int(_lead_limit)
+LEAD_LIMIT = env.count("DENKIDAI_LEAD_LIMIT", 10, of="requests an hour", least=1)
 
-EMBED_ORIGINS = CORS_ALLOWED_ORIGINS = read_origins(env.str("DENKIDAI_EMBED_ORIGINS", default=""))
+EMBED_ORIGINS = CORS_ALLOWED_ORIGINS = read_origins(env.text("DENKIDAI_EMBED_ORIGINS"))
 CORS_URLS_REGEX = r"^/api/"
 CORS_EXPOSE_HEADERS = ["Retry-After"]
 
@@ -101,8 +93,8 @@ TEMPLATES = [
     },
 ]
 
-if env.str("DATABASE_URL", default=""):
-    DATABASES = {"default": env.db("DATABASE_URL")}
+if _database := env.database("DATABASE_URL"):
+    DATABASES = {"default": _database}
 else:
     DATABASES = {
         "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "denkidai.sqlite3"}
@@ -133,6 +125,8 @@ CSRF_FAILURE_VIEW = "config.refusals.stale_form"
 LOGIN_URL = "/desk/login/"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
+# Otherwise each try during a lockout restarts it, even one with the right password.
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_CLIENT_IP_CALLABLE = "config.limits.client_address"
 AXES_LOCKOUT_CALLABLE = "config.refusals.locked_out"
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
@@ -172,13 +166,13 @@ STORAGES = {
     "staticfiles": {"BACKEND": "whitenoise.storage.CompressedManifestStaticFilesStorage"},
 }
 
-if env.str("DENKIDAI_EMAIL_URL", default=""):
-    vars().update(env.email_url("DENKIDAI_EMAIL_URL"))
+if _mail := env.mail("DENKIDAI_EMAIL_URL"):
+    vars().update(_mail)
 else:
     EMAIL_BACKEND = "config.mail.FileBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_TIMEOUT = 15
-DEFAULT_FROM_EMAIL = env.str("DENKIDAI_FROM_EMAIL", default="denkidai@localhost")
+DEFAULT_FROM_EMAIL = env.sender("DENKIDAI_FROM_EMAIL") or "denkidai@localhost"
 
 LOGGING = {
     "version": 1,

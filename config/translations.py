@@ -1,10 +1,11 @@
 """Compiles the Japanese messages, kept in one .po file per topic, without needing gettext."""
 
 import hashlib
-import os
 from pathlib import Path
 
 import polib
+
+from config.data_dir import write_whole
 
 SOURCES = Path(__file__).resolve().parent / "locale" / "ja"
 
@@ -24,7 +25,5 @@ def compiled_locale(data_dir: Path) -> Path:
         for source in sources:
             merged.extend(polib.pofile(str(source), encoding="utf-8"))
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft = target.with_suffix(f".{os.getpid()}")
-        merged.save_as_mofile(str(draft))
-        draft.replace(target)
+        write_whole(target, merged.to_binary())
     return folder
