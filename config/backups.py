@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 from pathlib import Path
 
@@ -18,40 +18,52 @@ from django.db import connection, connections, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 
+from config.storage import cause_of
+
 SOURCE = "backup"
+
+
+@contextmanager
+def writing(place: object) -> Iterator[None]:
+    """Blame the disk at `place` where it is to blame, and not the data."""
+    try:
+        yield
+    except (OSError, sqlite3.Error) as error:
+        if cause := cause_of(error) or getattr(error, "strerror", ""):
+            raise CommandError(f"Cannot write {place}: {cause}. Nothing was changed.") from error
+        raise
 
 
 def back_up(target: Path) -> None:
     """Copy the database safely while the server writes. `target` appears only once complete."""
-    handle, name = tempfile.mkstemp(dir=target.parent, suffix=".part")  # Only its owner reads it.
-    os.close(handle)
-    try:
-        connection.ensure_connection()
-        with closing(sqlite3.connect(name)) as copy:
+    connection.ensure_connection()
+    with tempfile.TemporaryDirectory(dir=target.parent, suffix=".part") as folder:
+        draft = Path(folder) / "backup"
+        draft.touch(mode=0o600)
+        with closing(sqlite3.connect(draft)) as copy:
             connection.connection.backup(copy)
             copy.execute("PRAGMA journal_mode=DELETE")
-        Path(name).replace(target)
-    finally:
-        Path(name).unlink(missing_ok=True)
+        draft.replace(target)
 
 
 @contextmanager
 def upgraded_copy(backup: Path) -> Iterator[Path]:
     """Yield a checked copy, migrated to this release so that the live tables never lag."""
-    with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
-        path = Path(folder) / "denkidai.sqlite3"
+    with ExitStack() as cleanup:
         try:
-            with (
-                closing(
-                    sqlite3.connect(f"{backup.resolve().as_uri()}?mode=ro", uri=True)
-                ) as source,
-                closing(sqlite3.connect(path)) as copy,
-            ):
-                source.backup(copy)
-                copy.execute("SELECT token FROM billing_revision")
-                verdict = copy.execute("PRAGMA integrity_check(1)").fetchone()[0]
-                applied = set(copy.execute("SELECT app, name FROM django_migrations"))
+            address = f"{backup.resolve().as_uri()}?mode=ro"
+            source = cleanup.enter_context(closing(sqlite3.connect(address, uri=True)))
+            source.execute("SELECT token FROM billing_revision").fetchall()
+            with writing(f"a working copy in {settings.DATA_DIR}"):
+                folder = cleanup.enter_context(tempfile.TemporaryDirectory(dir=settings.DATA_DIR))
+                path = Path(folder) / "denkidai.sqlite3"
+                with closing(sqlite3.connect(path)) as copy:
+                    source.backup(copy)
+                    verdict = copy.execute("PRAGMA integrity_check(1)").fetchone()[0]
+                    applied = set(copy.execute("SELECT app, name FROM django_migrations"))
         except sqlite3.Error as error:
+            if cause_of(error):
+                raise CommandError(f"Cannot read {backup}: {error}.") from error
             raise CommandError(f"{backup} is not a Denkidai backup: {error}.") from error
         if verdict != "ok":
             raise CommandError(f"{backup} is damaged: {verdict}")
@@ -67,9 +79,11 @@ def _migrate(data_dir: Path) -> None:
     """Migrate in a separate process, because migrations' signals use the default database."""
     env = {**os.environ, "DENKIDAI_DATA_DIR": str(data_dir), "DATABASE_URL": ""}
     env["PYTHONPATH"] = os.pathsep.join(sys.path)
-    command = [sys.executable, "-m", "django", "migrate", "--no-input", "--verbosity=0"]
-    if subprocess.run(command, env=env, check=False).returncode:
-        raise CommandError("The backup could not be upgraded. Nothing was changed.")
+    command = [sys.executable, "-c", "from config.cli import main; main()", "migrate", "--no-input"]
+    done = subprocess.run(command, env=env, check=False, capture_output=True, text=True)
+    if done.returncode:
+        reason = done.stderr.strip()
+        raise CommandError(f"The backup could not be upgraded. Nothing was changed. {reason}")
 
 
 def replace_database_with(path: Path) -> None:

@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TextIO
 
 from django.contrib.auth.models import User
@@ -13,6 +13,8 @@ from django.db.migrations.executor import MigrationExecutor
 
 from billing.catalogue.shipping import load_shipped_catalogue
 from billing.models import Revision
+from config.data_dir import taking_turns
+from config.storage import sqlite_file
 from simulator.comparison.appliance_catalogue import load_shipped_appliances
 
 Output = TextIO | OutputWrapper
@@ -20,20 +22,26 @@ Output = TextIO | OutputWrapper
 
 def install(out: Output) -> None:
     with _alone():
-        if not is_installed():
-            out.write("Setting up the database and the catalogue. This is done only once.\n")
-            out.flush()
-        call_command("migrate", interactive=False, verbosity=0)
-        if loaded := load_shipped_data():
-            out.write(f"Loaded {loaded} catalogue records.\n")
-        _create_first_admin(out)
+        _install(out)
+
+
+def _install(out: Output) -> None:
+    if not is_installed():
+        out.write("Setting up the database and the catalogue. This is done only once.\n")
+        out.flush()
+    call_command("migrate", interactive=False, verbosity=0)
+    if loaded := load_shipped_data():
+        out.write(f"Loaded {loaded} catalogue records.\n")
+    _create_first_admin(out)
 
 
 @contextmanager
 def _alone() -> Iterator[None]:
-    """Instances that start together on one PostgreSQL database take turns."""
+    """Processes that start together on one database take turns."""
     if connection.vendor != "postgresql":
-        yield
+        file = sqlite_file()
+        with taking_turns(file.parent) if file else nullcontext():
+            yield
         return
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(hashtext('denkidai setup'))")
@@ -48,9 +56,11 @@ def is_installed() -> bool:
 
 
 def install_if_needed(out: Output) -> None:
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        install(out)
+    # Another process may have made the tables, and still be filling them.
+    with _alone():
+        executor = MigrationExecutor(connection)
+        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            _install(out)
 
 
 def load_shipped_data() -> int:

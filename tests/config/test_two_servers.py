@@ -19,9 +19,8 @@ BILL = {"plan": "tepco-juryo-b", "month": "2027-03", "contract": {"amperes": 30}
 def servers(new_database, tmp_path_factory):
     shared = {"DATABASE_URL": new_database(), "DENKIDAI_SECRET_KEY": "only-for-this-test"}
     pair = [Server(tmp_path_factory.mktemp("instance"), workers=1, **shared) for _ in range(2)]
-    together = 2 if shared["DATABASE_URL"].startswith("postgres") else 1
     with ExitStack() as running:
-        with ThreadPoolExecutor(together) as pool:
+        with ThreadPoolExecutor(2) as pool:
             list(pool.map(running.enter_context, pair))
         yield pair
 

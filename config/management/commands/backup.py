@@ -5,7 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import connection
 
-from config.backups import back_up
+from config.backups import back_up, writing
 from config.installation import is_installed
 
 
@@ -24,8 +24,6 @@ class Command(BaseCommand):
             raise CommandError(f"There is no installation in {name}. Check DENKIDAI_DATA_DIR.")
         if file.exists():
             raise CommandError(f"{file} already exists. Name a new file.")
-        try:
+        with writing(file):
             back_up(file)
-        except OSError as error:
-            raise CommandError(f"Cannot write {file}: {error.strerror}.") from error
         self.stdout.write(f"Backed up to {file}.")

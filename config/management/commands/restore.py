@@ -7,7 +7,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import connection
 from django.utils import timezone
 
-from config.backups import back_up, replace_database_with, upgraded_copy
+from config.backups import back_up, replace_database_with, upgraded_copy, writing
 from config.installation import is_installed, load_shipped_data
 
 
@@ -31,10 +31,12 @@ class Command(BaseCommand):
                 kept = (
                     settings.DATA_DIR / f"before-restore-{timezone.now():%Y%m%d-%H%M%S-%f}.sqlite3"
                 )
-                back_up(kept)
+                with writing(f"a copy of the present data in {settings.DATA_DIR}"):
+                    back_up(kept)
                 self.stdout.write(f"The data until now is kept in {kept}.")
             elif is_installed() and not replace:
                 raise CommandError("This database is in use. Run pg_dump, then add --replace.")
-            replace_database_with(copy)
+            with writing("the database"):
+                replace_database_with(copy)
         load_shipped_data()
         self.stdout.write(f"Restored from {file}.")

@@ -1,8 +1,9 @@
 from typing import Any
 
-from django.core.management import BaseCommand, call_command
+from django.core.management import BaseCommand
 
 from config.installation import install
+from config.static_files import collect_static_files
 
 
 class Command(BaseCommand):
@@ -11,4 +12,4 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         install(self.stdout)
-        call_command("collectstatic", interactive=False, verbosity=0)
+        collect_static_files()
