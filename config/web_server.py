@@ -6,6 +6,8 @@ from django.core.handlers.wsgi import WSGIHandler
 from django.urls import reverse
 from gunicorn.app.base import BaseApplication
 
+from config.web_worker import WebWorker
+
 # One comparison makes and frees thousands of bill lines. At the default of 700, searching
 # them for cycles takes about a seventh of its time.
 OBJECTS_BETWEEN_COLLECTIONS = 10_000
@@ -31,9 +33,10 @@ def web_server(address: str, workers: int, **hooks: object) -> Server:
     return Server(
         bind=address,
         workers=workers,
-        # With threads, a browser's idle connection cannot hold up a whole worker.
-        worker_class="gthread",
+        worker_class=WebWorker,
         threads=4,
+        worker_connections=900,  # A process may often open only 1,024 files.
+        sendfile=False,  # It would make a thread wait for the client.
         timeout=120,
         preload_app=True,
         limit_request_line=8190,  # A comparison's URL holds all its inputs.
