@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.catalogue import CatalogueAdmin
+from billing.admin.confirmations import PREVIEW
 from billing.admin.formula_forms import FormulaChangeForm, FormulaForm, figure_labels
 from billing.admin.version_steps import this_month
 from billing.catalogue import formula_changes, price_book
@@ -134,6 +135,9 @@ class FormulaAdmin(CatalogueAdmin):
                 if change.first_month == request.GET.get("month"):
                     initial = vars(change)
             form = FormulaChangeForm(formula=formula, now=now, initial=initial)
+        elif PREVIEW in request.POST:  # It saves nothing, so it keeps no writer waiting.
+            form = FormulaChangeForm(request.POST, formula=formula, now=now)
+            form.full_clean()
         else:
             with transaction.atomic():
                 # The tick confirms the figures before and after, so it lapses if a colleague saves.

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils import timezone
+from django.utils.functional import SimpleLazyObject
 from django.utils.html import format_html
 from django.utils.http import urlencode
 from django.utils.translation import gettext
@@ -126,7 +127,8 @@ def _preview_context(data: QueryDict | dict[str, Any]) -> dict[str, Any]:
     if proposal is None:
         return {"problems": [field for field in form if field.errors and field.data]}
     return {
-        "preview": preview(price_book(), *proposal),
+        # It is worked out when the page is drawn, after the admin's transaction has ended.
+        "preview": SimpleLazyObject(lambda: preview(price_book(), *proposal)),
         "confirmation": form.confirmation,
         "query": urlencode({name: form.cleaned_data[name] for name in FUEL.required}),
         "model_kwh": MODEL_KWH,

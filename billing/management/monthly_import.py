@@ -1,6 +1,8 @@
 """What the monthly import commands share."""
 
 import getpass
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,8 +31,7 @@ class ImportCommand(BaseCommand):
     def handle(self, *, file: Path, dry_run: bool, **options: Any) -> None:
         try:
             entries, notes = importing.read_file(self.series, contents_of(file))
-            with transaction.atomic():
-                wait_for_other_writers()
+            with as_only_writer(unless=dry_run):
                 batch = importing.examine(self.series, entries)
                 if not dry_run:
                     reason = f"Command line ({_account()}): {typed.shortened(file.name)}"
@@ -53,6 +54,17 @@ class ImportCommand(BaseCommand):
     def _cell(value: object) -> str:
         """Plain figures stay as a file has them, for a script that reads the output."""
         return say(value) if isinstance(value, Text | Yen) else str(value)
+
+
+@contextmanager
+def as_only_writer(*, unless: bool) -> Iterator[None]:
+    """A dry run takes no lock. On SQLite, even an empty transaction would stop all writers."""
+    if unless:
+        yield
+        return
+    with transaction.atomic():
+        wait_for_other_writers()
+        yield
 
 
 def contents_of(path: Path) -> bytes:

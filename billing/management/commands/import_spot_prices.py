@@ -2,11 +2,9 @@ from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.catalogue.series import wait_for_other_writers
-from billing.management.monthly_import import contents_of
+from billing.management.monthly_import import as_only_writer, contents_of
 from billing.monthly import spot_import
 from billing.monthly.importing import Refused
 from billing.monthly.spot_files import read_spot_files
@@ -27,8 +25,7 @@ class Command(BaseCommand):
         except Refused as refused:
             lines = [_("Nothing was saved."), *map(say, refused.problems)]
             raise CommandError("\n".join(lines)) from refused
-        with transaction.atomic():
-            wait_for_other_writers()
+        with as_only_writer(unless=dry_run):
             batch = spot_import.examine(reading.prices)
             if not dry_run:
                 spot_import.store(batch)

@@ -186,12 +186,15 @@ class TestExportAndImport:
             ("subsidy.csv", "7.00", "7.005", "subsidy.csv: 2023-02: yen_per_kwh: "),
         ],
     )
-    def test_an_error_names_its_place_and_nothing_is_saved(self, folder, name, old, new, message):
+    @pytest.mark.parametrize("options", [[], pytest.param(["--dry-run"], marks=pytest.mark.slow)])
+    def test_an_error_names_its_place_and_nothing_is_saved(
+        self, folder, name, old, new, message, options
+    ):
         append(folder / "retailers.toml", '\n[[retailer]]\nname = "架空電力"\n')
         edit(folder / name, old, new)
         before = revision()
         with pytest.raises(CommandError) as raised:
-            run("import_catalogue", folder)
+            run("import_catalogue", folder, *options)
         assert message in str(raised.value)
         assert revision() == before
 
