@@ -17,6 +17,7 @@ from simulator.desk.document import Occasion, as_plain_text
 from simulator.desk.offers import Offer, saving_of, total_of
 from simulator.desk.quote_format import freeze, in_language, wording
 from simulator.models import Call, Company, Quote
+from simulator.models.quotes import new_quote_number
 from simulator.models.uploads import new_key
 
 BETWEEN_MAILS = timedelta(seconds=30)
@@ -105,7 +106,7 @@ def _contents(offers: Sequence[Offer], occasion: Occasion, frozen: object) -> di
 
 def _register(quote: Quote, offers: Sequence[Offer]) -> None:
     """Give a new quote its number, and note the price versions that it used."""
-    quote.number = f"Q-{quote.pk:06}"
+    quote.number = new_quote_number()
     quote.save(update_fields=["number"])
     years = [year for offer in offers for year in offer.years]
     quote.versions.set({v.id for year in years for v in year.versions if v.id})

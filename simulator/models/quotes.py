@@ -1,13 +1,34 @@
 """A quote, kept exactly as it was issued."""
 
+import re
+import secrets
+
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import PriceVersion
+from billing.parsing.typed import normalise
 from simulator.models.calls import Call
 from simulator.models.customers import Customer
+
+_TYPED_NUMBER = re.compile(r"q[- ]?(?:([0-9]{5})[- ]?([0-9]{5})|([0-9]{1,12}))", re.IGNORECASE)
+
+
+def new_quote_number() -> str:
+    """Pick at random. After a restore, a counter would repeat numbers that customers hold."""
+    while True:
+        number = f"Q-{secrets.randbelow(10**5):05}-{secrets.randbelow(10**5):05}"
+        if not Quote.objects.filter(number=number).exists():
+            return number
+
+
+def read_quote_number(typed: str) -> str:
+    """Return the number as it is stored, or "". Earlier quotes were counted, like Q-000012."""
+    if not (found := _TYPED_NUMBER.fullmatch(normalise(typed))):
+        return ""
+    return f"Q-{int(found[3]):06}" if found[3] else f"Q-{found[1]}-{found[2]}"
 
 
 class Quote(models.Model):

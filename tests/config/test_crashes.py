@@ -60,7 +60,7 @@ def test_every_acknowledged_quote_survives_and_no_save_finds_the_database_locked
                 )
             except requests.RequestException:
                 return
-            saved = re.search(r"Q-\d{6}", answer.text)
+            saved = re.search(r"Q-\d{5}-\d{5}", answer.text)
             if saved:
                 acknowledged.append(saved[0])
             else:
@@ -81,8 +81,8 @@ def test_every_acknowledged_quote_survives_and_no_save_finds_the_database_locked
         stored = server.shell(whole).split()
         assert set(acknowledged) <= set(stored)
         assert int(server.shell("print(Quote.objects.count())")) == len(stored)
-        newest = int(max(acknowledged).removeprefix("Q-"))
-        assert max(acknowledged) in rep_on(server).get(f"{server.url}/desk/quotes/{newest}/").text
+        newest = server.shell(f"print(Quote.objects.get(number='{acknowledged[-1]}').pk)")
+        assert acknowledged[-1] in rep_on(server).get(f"{server.url}/desk/quotes/{newest}/").text
 
 
 def is_writing(server):

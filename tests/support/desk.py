@@ -78,7 +78,7 @@ class OnThePhone:
 
     def quote(self, **fields):
         response = self.send("quote", **fields)
-        number = re.search(r"Q-\d{6}", response.text)
+        number = re.search(r"Q-\d{5}-\d{5}", response.text)
         assert number, text_of(response)
         return Quote.objects.get(number=number[0])
 

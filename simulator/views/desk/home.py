@@ -1,6 +1,5 @@
 """The start page: finding a caller, and what is due."""
 
-import re
 from typing import Any
 
 from django.core.paginator import Paginator
@@ -9,18 +8,17 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from billing.parsing.typed import normalise
 from simulator.contacts import keys
 from simulator.customers.search import page_of_matches
 from simulator.desk import call_backs, calls
 from simulator.leads import inbox
 from simulator.models import Call, Company, DoNotCall, Quote, SupplyPoint
+from simulator.models.quotes import read_quote_number
 from simulator.repricing import savings
 from simulator.views.desk.access import GET, POST, desk_view, go_to, number_in
 from simulator.views.fragments import is_fragment
 
 ROWS_A_LIST = 10
-_QUOTE_NUMBER = re.compile(r"q-?([0-9]{1,12})", re.I)
 
 
 @desk_view(GET, "view_call", "view_quote")
@@ -65,9 +63,9 @@ def search(request: HttpRequest) -> HttpResponse:
     phone = keys.phone_digits(text)
     if len(phone) in (10, 11) and all(each.phone_key != phone for each in found):
         context["blocked"] = DoNotCall.blocks(text)
-    number = _QUOTE_NUMBER.fullmatch(normalise(text))
+    number = read_quote_number(text)
     if number and request.user.has_perm("simulator.view_quote"):
-        context["quotes"] = Quote.objects.defer("frozen").filter(number=f"Q-{int(number[1]):06}")
+        context["quotes"] = Quote.objects.defer("frozen").filter(number=number)
     if request.user.has_perm("simulator.view_lead"):
         context["leads"] = inbox.found_by(text)
     return render(request, "desk/found.html", context)

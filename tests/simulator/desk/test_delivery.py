@@ -18,7 +18,7 @@ def call(rep, taro):
 
 
 def offered(page):
-    return set(re.findall(r"Q-\d{6}", page))
+    return set(re.findall(r"Q-\d{5}-\d{5}", page))
 
 
 @pytest.mark.parametrize("is_mailed_first", [True, False])
