@@ -47,15 +47,17 @@ def taking_turns(folder: Path) -> Iterator[None]:
         os.close(handle)
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    """Write a file that appears complete or not at all, and that only its owner reads."""
+def write_whole(path: Path, content: bytes, mode: int = 0o666) -> None:
+    """Write a file that appears complete or not at all."""
     try:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            with tempfile.NamedTemporaryFile(dir=folder, delete=False) as draft:
-                draft.write(content)
-                draft.flush()
-                os.fsync(draft.fileno())
-            Path(draft.name).replace(path)
+            draft = Path(folder) / path.name
+            draft.touch(mode)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
     except OSError as error:
         error.filename = str(path)  # The draft's name would mean nothing to the operator.
         raise
@@ -70,5 +72,5 @@ def stored_secret_key(folder: Path) -> str:
     if not stored():
         with taking_turns(folder):  # Processes that start together must agree on one key.
             if not stored():
-                write_whole(path, secrets.token_urlsafe(64).encode())
+                write_whole(path, secrets.token_urlsafe(64).encode(), mode=0o600)
     return stored()

@@ -59,6 +59,10 @@ class WebWorker(ThreadWorker):
             for conn in [each for each in self._deadlines if not each.sock.held_bytes]:
                 self._drop(conn)
 
+    def handle_error(self, req: object, client: object, addr: object, exc: Exception) -> None:
+        """Gunicorn would log the request's path, which may hold a quote's key."""
+        super().handle_error(None, client, addr, exc)
+
     def _framing(self) -> Framing:
         return Framing(settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
 

@@ -1,4 +1,4 @@
-"""Settings and URLs of the real site, with two more pages that take and give many bytes."""
+"""Settings and URLs of the real site, with more pages that take and give many bytes."""
 
 import hashlib
 
@@ -19,6 +19,10 @@ def download(request, megabytes):
     return StreamingHttpResponse(bytes([each]) * 2**20 for each in range(megabytes))
 
 
+def failing_download(request):
+    return StreamingHttpResponse(1 / each for each in [0])
+
+
 def __getattr__(name):
     """The real URLs can be imported only once the settings have been read."""
     if name != "urlpatterns":
@@ -26,6 +30,7 @@ def __getattr__(name):
     globals()[name] = [
         path("digest", digest),
         path("download/<int:megabytes>", download),
+        path("download/failing", failing_download),
         path("", include("config.urls")),
     ]
     return globals()[name]

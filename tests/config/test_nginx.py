@@ -9,7 +9,7 @@ import socket
 import ssl
 import subprocess
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 from types import SimpleNamespace
 
 import pytest
@@ -124,13 +124,12 @@ def test_a_large_download_to_a_slow_reader_does_not_touch_the_disk(site, no_temp
 
 
 def test_stalled_uploads_that_nginx_passes_on_delay_nobody(site):
-    stalled = [connect(site).thing for _ in range(8)]
-    for connection in stalled:
-        connection.request("POST", "/digest", b"a" * 50_000, {"Content-Length": "100000"})
-    time.sleep(0.5)
-    assert ask(site, "/livez")[0] == 200
-    for connection in stalled:
-        connection.close()
+    with ExitStack() as stalled:
+        for _ in range(8):
+            connection = stalled.enter_context(connect(site))
+            connection.request("POST", "/digest", b"a" * 50_000, {"Content-Length": "100000"})
+        time.sleep(0.5)
+        assert ask(site, "/livez")[0] == 200
 
 
 def test_no_key_reaches_a_log_even_when_a_request_fails(site):
@@ -138,6 +137,7 @@ def test_no_key_reaches_a_log_even_when_a_request_fails(site):
     path, referrer = f"/quote/{KEY}/", f"https://{NAME}/quote/{KEY}/"
     assert ask(site, path, Referer=referrer)[0] == 404
     assert ask(site, path, b"", **{"Content-Length": "30000000"})[0] == 413
+    assert ask(site, f"/download/failing?key={KEY}")[0] == 500
     site.server.kill()
     assert ask(site, path, Referer=referrer)[0] == 502
 
