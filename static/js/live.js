@@ -12,8 +12,9 @@ async function queryOf(form) {
   const fields = new URLSearchParams(new FormData(form));
   if (fields.has("z") || `${fields}`.length <= LONGEST_PLAIN_QUERY) return fields;
   const stream = new Blob([JSON.stringify([...fields])]).stream().pipeThrough(new CompressionStream("deflate"));
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
-  const code = btoa(String.fromCharCode(...bytes));
+  const packed = await new Response(stream).arrayBuffer().catch(() => null); // Leaving the page aborts it.
+  if (!packed) return fields;
+  const code = btoa(String.fromCharCode(...new Uint8Array(packed)));
   return new URLSearchParams({ z: code.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "") });
 }
 
@@ -196,7 +197,8 @@ toast.querySelector("button").addEventListener("click", () => {
   for (const [element, { verb, path, triggeringEvent }] of failed) {
     if (!element.isConnected) location.reload();
     else if (element.matches("form[data-live]")) recalculate(element);
-    else htmx.ajax(verb, path, { source: element, event: triggeringEvent });
+    // A second failure shows itself through the events above.
+    else htmx.ajax(verb, path, { source: element, event: triggeringEvent }).catch(() => {});
   }
   failed.clear();
 });

@@ -39,7 +39,7 @@
   }
 
   function addFinders() {
-    for (const select of document.querySelectorAll("select:is([name$=plan], [name=current])")) {
+    for (const select of document.querySelectorAll("select:is([name$=plan], [name=current], [name=source])")) {
       if (select.length < FEWEST_OPTIONS || select.nextElementSibling?.matches(".plan-finder")) continue;
       const finder = element("div", { className: "plan-finder" });
       const box = element("input", { type: "search", placeholder: words.label, ariaLabel: words.label, autocomplete: "off" });
