@@ -1,13 +1,17 @@
-"""Quick refusals of requests that are too many or too large."""
+"""Quick refusals of requests that are too many or too large, and the budget for their files."""
 
 import ipaddress
+import threading
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
+from billing.parsing import budget
 from config import refusals
 from simulator.views.leads import CLIENT_NETWORK
 
@@ -44,6 +48,7 @@ class LimitsMiddleware:
         self.get_response = get_response
         self.minute = 0
         self.counts: Counter[str] = Counter()
+        self.heavy_turn = threading.Lock()
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         request.META[CLIENT_NETWORK] = _network(client_address(request))
@@ -54,7 +59,17 @@ class LimitsMiddleware:
         over = settings.RATE_LIMIT and self._count(request) > settings.RATE_LIMIT
         if over and request.path not in PROBES and not request.user.is_authenticated:
             return refusals.too_many(request, wait_seconds=60 - int(time.time()) % 60)
-        return self.get_response(request)
+        with ExitStack() as held:
+            allow_more = partial(self._full_allowance, request, held)
+            with budget.within(budget.Budget(budget.LIGHT, allow_more)):
+                return self.get_response(request)
+
+    def _full_allowance(self, request: HttpRequest, held: ExitStack) -> budget.Allowance:
+        """Visitors' heavy files take turns, or each of a worker's threads could hold one."""
+        if request.user.is_authenticated:
+            return budget.STAFF
+        held.enter_context(self.heavy_turn)
+        return budget.VISITOR
 
     def _count(self, request: HttpRequest) -> int:
         minute = int(time.time()) // 60

@@ -78,10 +78,11 @@ class Batch:
 def read_file(series: Series, data: bytes) -> Reading:
     try:
         tables, notes = series.tables_in(read_table(data))
+        found = list(map(series.records_in, tables))
     except InputError as error:
         raise Refused([error.text]) from error
     entries = []
-    for records, left_out in map(series.records_in, tables):
+    for records, left_out in found:
         notes += left_out
         entries += [
             Entry(row.number, row.sheet, {name: cell[:MAX_CELL] for name, cell in cells.items()})

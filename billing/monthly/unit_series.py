@@ -150,7 +150,7 @@ class _UnitSeries(Series):
         records = list(table.records())
         if months:
             records = [
-                (row, cells | {"bill_month": str(month), "unit": row.cell(place)})
+                (row, cells | {"bill_month": str(month), "unit": row.value(place)})
                 for row, cells in records
                 for place, month in months.items()
             ]

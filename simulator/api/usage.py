@@ -62,7 +62,7 @@ def _answer(readings: Readings) -> UsageAnswer:
             GapAnswer(
                 start=start.replace(tzinfo=JAPAN), end=end.replace(tzinfo=JAPAN), intervals=count
             )
-            for start, end, count in readings.gaps[:MAX_GAPS]
+            for start, end, count in readings.first_gaps(MAX_GAPS)
         ],
         notes=[say(note) for note in readings.notes],
     )

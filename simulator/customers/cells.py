@@ -1,4 +1,4 @@
-"""Finds where a spreadsheet has taken digits for a number, and repairs what is certain."""
+"""Finds where a spreadsheet has lost digits or characters, and repairs what is certain."""
 
 import re
 from collections.abc import Iterable
@@ -17,7 +17,12 @@ _MAY_BE_ROUNDED = Text(
     "This number ends in zeros, as one does that a spreadsheet has rounded. "
     "If it is right, write it with hyphens."
 )
+LOST_CHARACTERS = Text(
+    "A “?” stands where Shift JIS could not hold a character, such as 𠮷. "
+    "Save the original as CSV (UTF-8) or .xlsx, where a real “?” is accepted too."
+)
 
+_LOST = re.compile("[?\ufffd〓]")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?e\+[0-9]{2}", re.I)
 _WHOLE = re.compile(r"([0-9]+)(?:\.0+)?")
 
@@ -27,6 +32,24 @@ def digits_of(cell: str) -> str:
     if _SCIENTIFIC.fullmatch(cell):
         raise InputError("", DAMAGED)
     return match[1] if (match := _WHOLE.fullmatch(cell)) else ""
+
+
+def lost_mark(text: str) -> str:
+    """Return the first mark that programs write for a character that they cannot save, or ""."""
+    return found[0] if (found := _LOST.search(text)) else ""
+
+
+def is_damaged_copy(text: str, original: str) -> bool:
+    """Whether the text has marks for the original's rare characters, as in ??田 for 𠮷田."""
+    if not lost_mark(text):
+        return False
+    # Excel writes two marks for some characters, and other programs write one.
+    damaged = "".join(each if each.encode("cp932", "ignore") else "?" for each in original)
+    return text != original and _runs_marked(text) == _runs_marked(damaged)
+
+
+def _runs_marked(text: str) -> str:
+    return re.sub(r"\?+", "?", _LOST.sub("?", "".join(text.split())))
 
 
 def looks_rounded(digits: str) -> bool:

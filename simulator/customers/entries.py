@@ -15,12 +15,15 @@ from billing.engine.errors import InputError
 from billing.engine.text import Name, Text
 from billing.models import Option, Plan
 from billing.parsing import typed
+from billing.parsing.budget import budgeted
 from billing.parsing.tables import (
     TITLE_ROWS,
     Row,
     Table,
+    error_in,
     find_tables,
     heading,
+    is_unicode,
     read_table,
     refusal,
     unmarked,
@@ -41,6 +44,7 @@ _UNITS = {
 }
 _LIST_ITEM = re.compile(r"[^\s,;、，；]+")
 _FREE_TEXT = ("name", "kana", "address", "notes")
+_MAY_LOSE_CHARACTERS = (*_FREE_TEXT, "customer_number")
 _FIELDS = {"customer_number": "number", "supply_point_number": "number"}
 _CHOICES = {column: columns.Choices(each) for column, each in columns.CHOICES.items()}
 
@@ -57,12 +61,23 @@ class Entry:
     errors: list[Text] = field(default_factory=list)
     notices: list[Text] = field(default_factory=list)
 
+    def values_for(self, customer: Customer) -> dict[str, Any]:
+        """Return the customer's values, less any text that is only a damaged copy of their own."""
+        values = dict(self.customer)
+        for column in _FREE_TEXT:
+            if cells.is_damaged_copy(values.get(column, ""), getattr(customer, column)):
+                del values[column]
+                kept = Text("The file has lost characters of this text, so the stored one stays.")
+                self.notices.append(in_column(_TITLES[column], kept))
+        return values
+
 
 def in_column(column: object, problem: object) -> Text:
     return Text("%(column)s: %(problem)s", column=column, problem=problem)
 
 
 class EntryReader:
+    @budgeted()
     def __init__(self, data: bytes, max_rows: int) -> None:
         """Raises `InputError` if the file is not a table of customers."""
         rows = [_with_kana_apart(row) for row in read_table(data)]
@@ -71,6 +86,7 @@ class EntryReader:
             raise refusal(Text("Import at most %(limit)s rows at a time.", limit=max_rows))
         self.notes = unread_sheets(data) + notes
         self.unused: list[str] = []
+        self._is_unicode = is_unicode(data)
         self.plans = Plan.objects.select_related("retailer").in_bulk()
         self._plans_by_name: dict[str, set[Plan]] = defaultdict(set)
         for plan in self.plans.values():
@@ -86,7 +102,7 @@ class EntryReader:
         self.entries: list[Entry] = []
         for table in tables:
             self._turn_to(table)
-            self.entries += [self._entry(row, record) for row, record in table.records()]
+            self.entries += map(self._entry, table.rows)
 
     def _turn_to(self, table: Table) -> None:
         """Read a worksheet's header, which holds for the rows that are read next."""
@@ -106,7 +122,7 @@ class EntryReader:
             if column in _FIELDS and cells.was_kept_as_text(row.cell(place) for row in table.rows)
         }
 
-    def _entry(self, row: Row, record: dict[str, str]) -> Entry:
+    def _entry(self, row: Row) -> Entry:
         entry = Entry(row)
 
         def read(column: object, reader: Callable[..., Any], *args: object) -> Any:
@@ -117,8 +133,8 @@ class EntryReader:
             except ValidationError as error:
                 entry.errors.append(in_column(column, " ".join(error.messages)))
 
-        for column in sorted(record, key=_READING_ORDER.index):
-            cell = record[column]
+        for column in sorted(self.table.columns, key=_READING_ORDER.index):
+            cell = row.cell(self.table.columns[column])
             if unmarked(cell) and (column in _FREE_TEXT or not _is_dash(cell)):
                 value = read(_TITLES[column], self._value, column, cell, entry)
                 values = entry.point if column in columns.POINT_COLUMNS else entry.customer
@@ -126,12 +142,14 @@ class EntryReader:
                     values[_FIELDS.get(column, column)] = value
         for month, place in self.months.items():
             if (cell := row.cell(place)) and not _is_dash(cell):
-                entry.usage[month] = read(month, details.read_kwh, cell)
+                entry.usage[month] = read(month, _kwh, cell)
         _infer_point(entry)
         return entry
 
     def _value(self, column: str, cell: str, entry: Entry) -> object:
-        text = unmarked(cell)
+        text = unmarked(_checked(cell))
+        if column in _MAY_LOSE_CHARACTERS:
+            self._check_characters(column, text, entry)
         match column:
             case _ if column in _CHOICES:
                 return _CHOICES[column].read(text)
@@ -151,6 +169,19 @@ class EntryReader:
                 text = self._undamaged(column, cell, entry) if text == cell else text
         model: type[Model] = SupplyPoint if column in columns.POINT_COLUMNS else Customer
         return cast(Field, model._meta.get_field(_FIELDS.get(column, column))).clean(text, None)
+
+    def _check_characters(self, column: str, text: str, entry: Entry) -> None:
+        """Shift JIS turns 𠮷田 into ??田. Only in notes is a question mark at home."""
+        mark = cells.lost_mark(text)
+        if not mark or (mark == "?" and column == "notes" and self._is_unicode):
+            return
+        if mark == "?" and column != "notes" and not self._is_unicode:
+            raise InputError("", cells.LOST_CHARACTERS)
+        doubt = Text(
+            "Check the “%(mark)s”. It may stand for a character that was lost in saving a file.",
+            mark=mark,
+        )
+        entry.notices.append(in_column(_TITLES[column], doubt))
 
     def _undamaged(self, column: str, cell: str, entry: Entry) -> str:
         digits = cells.digits_of(typed.normalise(cell))
@@ -218,6 +249,16 @@ def _with_kana_apart(row: Row) -> Row:
 
 
 _HEADINGS_OF_NAME = {heading(alias) for alias in _ALIASES["name"]}
+
+
+def _checked(cell: str) -> str:
+    if problem := error_in(cell):
+        raise InputError("", problem)
+    return cell
+
+
+def _kwh(cell: str) -> int:
+    return details.read_kwh(_checked(cell))
 
 
 def _is_dash(cell: str) -> bool:

@@ -133,8 +133,8 @@ class _Import:
         )
 
     def _take(self, entry: Entry, *, is_repeat: bool) -> None:
-        values = dict(entry.customer)
         customer = self.register.customer_for(entry)
+        values = entry.values_for(customer) if customer else dict(entry.customer)
         if customer is None:
             if "name" not in values:
                 raise InputError("", Text("No customer matches, and a new one needs a name."))

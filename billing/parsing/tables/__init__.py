@@ -1,12 +1,15 @@
 """The one reader of tables, as people really save them: CSV, TSV, xlsx or pasted cells."""
 
+from billing.parsing.tables.error_cells import ERRORS, error_in
 from billing.parsing.tables.files import (
     MAX_BYTES,
     check_size,
     decode,
     is_picture,
+    is_unicode,
     is_workbook,
     read_table,
+    read_text,
     read_worksheets,
     unread_sheets,
 )

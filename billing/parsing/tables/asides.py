@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 
+from billing.parsing.tables.error_cells import ERRORS
 from billing.parsing.tables.rows import Row
 from billing.parsing.typed import normalise
 
@@ -21,12 +22,14 @@ _AROUND_A_UNIT = re.compile(r"[\s()\[\]【】,、・]")
 
 
 def _filled(row: Row) -> list[str]:
-    return [normalise(cell[:200]).lower() for cell in row.cells if cell]
+    return [normalise(cell[:200]).lower() for cell in row.cells if cell and cell not in ERRORS]
 
 
 def is_note(row: Row, *, has_figures: bool) -> bool:
     """Where every row of data has a figure, more can be told from data than in a list of names."""
     cells = list(filter(None, row.cells))
+    if cells and cells[0] in ERRORS:  # Its # is not the mark of a note.
+        return False
     first = normalise(cells[0][:200]).lower() if cells else ""
     if len(cells) == 1:
         data_has = "[0-9]" if has_figures else r"\w"  # A line of dashes is nobody's name.

@@ -4,54 +4,79 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, islice
 
 from billing.engine.text import Text
-from billing.parsing.tables.rows import Row, Rows, check_extent
+from billing.parsing.budget import spend
+from billing.parsing.tables.rows import Row, Rows, RowStore, check_extent
 
 # On a tie the comma loses, because it also turns up inside numbers.
 _SEPARATORS = "\t;|,，、"
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?[,;\t]*(?=[\r\n])', re.I)
 _END = "\0"  # This is added as a last row. If it goes missing, a quotation mark was left open.
 _SAMPLE_ROWS, _SAMPLE_CHARACTERS = 60, 200_000
+_FIRST_LINES = re.compile(r"[\r\n]*+(?:[^\r\n]++[\r\n]*+){0,300}")
+_LINE_END = re.compile(r"\r\n?|\n")
+_PIECE, _LONGEST_ROW = 1 << 16, 1 << 19  # These are in characters.
 
 
 def read_delimited(text: str) -> Rows:
+    start = 0
     if declared := _DECLARED.match(text):
-        separator, text = declared[1], text[declared.end() :]
+        separator, start = declared[1], declared.end()
     else:
-        separator = max(_SEPARATORS, key=lambda each: _regular_rows(text, each))
+        first = _FIRST_LINES.match(text, 0, _SAMPLE_CHARACTERS)
+        separator = max(_SEPARATORS, key=partial(_regular_rows, first[0] if first else ""))
     lines = max(text.count("\n"), text.count("\r"))
-    check_extent(rows=lines // 3, cells=lines + text.count(separator))  # Some lines are empty.
+    cells = lines + text.count(separator)
+    check_extent(rows=lines // 3, cells=cells)  # Some lines are empty.
+    spend(lines * 1.0 + cells * 0.15 + len(text) * 0.015)
 
-    records: list[tuple[str, ...]] = []
+    store, number = RowStore(), 0
+
+    def pieces() -> Iterator[Iterable[str]]:
+        """A row is built whole before it can be paid for, so an endless one is stopped here."""
+        at = row_from = start
+        while at < len(text):
+            found = _LINE_END.search(text, at + _PIECE)
+            end, rows_before = found.end() if found else len(text), number
+            if end - row_from > _LONGEST_ROW:
+                raise csv.Error
+            yield io.StringIO(text[at:end], newline="")
+            store.pay()
+            at, row_from = end, at if number > rows_before else row_from
+        yield [_END]
+
+    record: list[str] = []
     try:
-        for record in _records(f"{text}\n{_END}", separator):
-            records.append(tuple(map(str.strip, record)))
+        for following in _records(chain.from_iterable(pieces()), separator):
+            store.add(number, list(map(str.strip, record)))
+            number, record = number + 1, following
     except csv.Error:
-        records.append(())
-    if records.pop() != (_END,):
+        number, record = number + 1, []
+    if record != [_END]:
         problem = Text("A quotation mark is not closed, or a cell is far too long.")
-        raise Row(len(records) + 1, ()).error(problem)
-    rows = Rows.numbered(records)
+        raise Row(number, ()).error(problem)
+    rows = store.take()
     check_extent(rows=len(rows))
     return rows
 
 
-def _records(text: str, separator: str) -> Iterator[list[str]]:
-    lines = io.StringIO(text, newline="")
+def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _regular_rows(text: str, separator: str) -> int:
+def _regular_rows(sample: str, separator: str) -> int:
     """How many of the first rows this separator cuts into the same number of cells."""
-    sample = text[:_SAMPLE_CHARACTERS]
     if separator not in sample:
         return 0
+    spend(100 + len(sample) * 0.06)
     widths: Counter[int] = Counter()
+    lines = io.StringIO(sample, newline="")
     try:
-        for record in islice(filter(None, _records(sample, separator)), _SAMPLE_ROWS):
+        for record in islice(filter(None, _records(lines, separator)), _SAMPLE_ROWS):
             widths[len(record)] += len(record) > 1
     except csv.Error:
         pass  # The error is reported, with its row, when the whole file is read.

@@ -7,7 +7,9 @@ from itertools import groupby
 from typing import NamedTuple
 
 from billing.engine.text import Text
+from billing.parsing.budget import spend
 from billing.parsing.tables.asides import has_only_sums, is_note, is_units
+from billing.parsing.tables.error_cells import ERRORS
 from billing.parsing.tables.rows import Row, refusal
 from billing.parsing.typed import normalise, shortened
 
@@ -26,7 +28,9 @@ _TOTAL = re.compile(
 
 def heading(cell: str) -> str:
     """Prepare a header for comparing: ignore case, width, spaces, underscores and brackets."""
-    return _FILLER.sub("", _REMARK.sub("", normalise(cell[:200]).lower()))
+    text = normalise(cell[:200])
+    spend(2 + max(len(text), len(cell[:200])) * 0.2)
+    return _FILLER.sub("", _REMARK.sub("", text.lower()))
 
 
 def is_total(row: Row) -> bool:
@@ -47,8 +51,9 @@ class Table:
     units: Row | None = None
 
     def records(self) -> Iterator[tuple[Row, dict[str, str]]]:
+        """Raises `InputError` where one of the columns shows an error in place of a value."""
         for row in self.rows:
-            yield row, {name: row.cell(column) for name, column in self.columns.items()}
+            yield row, {name: row.value(column) for name, column in self.columns.items()}
 
 
 class Tables(NamedTuple):
@@ -75,13 +80,14 @@ def find_tables(
     A list of names gives `any_of` instead: its rows may have one of these and no figure at all.
     """
     names = {heading(alias): name for name in aliases for alias in (name, *aliases[name])}
-    tables, notes, nearest = [], [], []
+    tables, notes, nearest, unread = [], [], [], []
     for number, group in groupby(rows, lambda row: row.sheet):
         sheet = list(group)
         tops = [[names.get(heading(cell)) for cell in r.cells[:1000]] for r in sheet[:TITLE_ROWS]]
         absent = [_absent(found, required, any_of) for found in tops]
         if missing := min(absent, key=len):
             nearest.append(missing)
+            unread.append(sheet[absent.index(missing)])
             notes.append(
                 Text("Sheet %(sheet)s was not read. %(why)s", sheet=number, why=_no_header(missing))
             )
@@ -93,6 +99,8 @@ def find_tables(
         )
         tables.append(_table(sheet[index], tops[index], sheet[index + 1 :], any_of))
     if not tables:
+        for row in unread:  # The missing header may be a formula.
+            row.check_values()
         raise refusal(_no_header(min(nearest, key=len, default=list(required))))
     if len(tables) > 1:
         read = ", ".join(str(table.header.sheet) for table in tables)
@@ -127,20 +135,33 @@ def _left_out(rows: list[Row]) -> list[Text]:
 
 
 def _table(header: Row, found: list[str | None], below: list[Row], names: Collection[str]) -> Table:
+    header.check_values()  # A column without its name would be passed over.
     columns: dict[str, int] = {}
     for column, name in enumerate(found):
         if name is not None and columns.setdefault(name, column) != column:
             raise header.error(Text("Two columns both mean “%(name)s”. Remove one.", name=name))
     name_columns = [columns[name] for name in names if name in columns]
-    units = below[0] if below and is_units(below[0], name_columns) else None
+    has_units = below and is_units(below[0], name_columns) and not _has_error(below[0], columns)
+    units = below[0] if has_units and not _has_only_errors(below[0]) else None
     rows, asides = [], []
     for row in (row for row in below if row.cells != header.cells):
         is_sum = is_total(row) and (not names or has_only_sums(row))
-        if is_sum or (units and row.cells == units.cells) or is_note(row, has_figures=not names):
+        # A formula is often filled down beyond the data, in a column of its own.
+        is_spare = _has_only_errors(row) and not _has_error(row, columns)
+        is_unit = units and row.cells == units.cells
+        if is_sum or is_spare or is_unit or is_note(row, has_figures=not names):
             asides.append(row)
         # An unquoted comma inside a number shifts every later cell by one column.
-        elif any(row.cells[len(header.cells) :]):
+        elif any(cell and cell not in ERRORS for cell in row.cells[len(header.cells) :]):
             raise row.error(COMMA_IN_A_NUMBER)
         else:
             rows.append(row)
     return Table(header, columns, rows, asides, units)
+
+
+def _has_error(row: Row, columns: Mapping[str, int]) -> bool:
+    return any(row.cell(column) in ERRORS for column in columns.values())
+
+
+def _has_only_errors(row: Row) -> bool:
+    return ERRORS.issuperset(filter(None, row.cells))

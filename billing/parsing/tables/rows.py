@@ -1,16 +1,21 @@
 """A row of any table, and the limits on a table's size."""
 
+import sys
+from array import array
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
-from itertools import compress, repeat
+from itertools import compress, islice, repeat
 from typing import NamedTuple, Self
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
+from billing.parsing.budget import spend
+from billing.parsing.tables.error_cells import ERRORS, error_in
 
 FIELD = "file"
 MAX_ROWS = 400_000  # That is over twenty years of half hours.
 MAX_CELLS = 4_000_000
+_MOST_SHARED = 50_000  # Beyond this many different texts, few of them come again.
 
 
 class Row(NamedTuple):
@@ -21,6 +26,29 @@ class Row(NamedTuple):
     def cell(self, column: int | None) -> str:
         """Return the cell, or "" if the row is short or there is no such column."""
         return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    def value(self, column: int) -> str:
+        """Return a cell that is to be used. Raise `InputError` if it shows an error instead."""
+        if (cell := self.cell(column)) in ERRORS:
+            problem = Text(
+                "%(where)s: %(problem)s", where=self.address(column), problem=error_in(cell)
+            )
+            raise self.error(problem)
+        return cell
+
+    def check_values(self) -> None:
+        """Raise like `value` for the first cell that shows an error."""
+        if not ERRORS.isdisjoint(self.cells):
+            for column in range(len(self.cells)):
+                self.value(column)
+
+    def address(self, column: int) -> str:
+        """The cell's name in a spreadsheet, such as AB12."""
+        letters = ""
+        while column >= 0:
+            column, letter = divmod(column, 26)
+            column, letters = column - 1, chr(ord("A") + letter) + letters
+        return f"{letters}{self.number}"
 
     @property
     def place(self) -> Text | str:
@@ -73,18 +101,56 @@ class Rows:
         return Row(self.numbers[index], self.cells[index], self.sheet)
 
     def part(self, start: int, stop: int | None = None) -> Self:
+        spend(2 + len(range(len(self))[start:stop]) * 0.02)
         return type(self)(self.numbers[start:stop], self.cells[start:stop], self.sheet)
 
     def without(self, indexes: Set[int]) -> Self:
+        spend(len(self) * 0.2)
         kept = [index not in indexes for index in range(len(self))]
         numbers, cells = compress(self.numbers, kept), compress(self.cells, kept)
         return type(self)(list(numbers), list(cells), self.sheet)
 
     def column(self, column: int) -> list[str]:
+        spend(1 + len(self) * 0.1)
         try:
             return [cells[column] for cells in self.cells]
         except IndexError:
             return [cells[column] if column < len(cells) else "" for cells in self.cells]
+
+
+class RowStore:
+    """Gathers a file's rows. Equal cells share one string, since most columns repeat themselves."""
+
+    def __init__(self) -> None:
+        self.row_count = self.cell_count = 0
+        self._numbers = array("q")
+        self._rows: list[tuple[str, ...]] = []
+        self._shared: dict[str, str] = {}
+        self._rows_paid = self._texts_paid = 0
+
+    def add(self, number: int, cells: Sequence[str]) -> None:
+        self.cell_count += len(cells)
+        if any(cells):
+            self._numbers.append(number)
+            self._rows.append(tuple(map(self._shared.setdefault, cells, cells)))
+
+    def pay(self) -> None:
+        """Pay for the memory of the latest rows. Call it after every small piece of the file."""
+        rows = self._rows[self._rows_paid :]
+        count = len(self._shared) - self._texts_paid
+        texts = sum(map(sys.getsizeof, islice(reversed(self._shared), count))) + 8 * count
+        spend(count * 0.15, memory=texts + 64 * len(rows) + 8 * sum(map(len, rows)))
+        if len(self._shared) > _MOST_SHARED:
+            self._shared.clear()
+        self.row_count += len(rows)
+        self._rows_paid, self._texts_paid = len(self._rows), len(self._shared)
+
+    def take(self, sheet: int = 0) -> Rows:
+        """Return the rows so far as one worksheet."""
+        self.pay()
+        rows = Rows(self._numbers, self._rows, sheet)
+        self._numbers, self._rows, self._rows_paid = array("q"), [], 0
+        return rows
 
 
 def refusal(problem: Text) -> InputError:

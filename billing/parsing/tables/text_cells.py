@@ -2,6 +2,7 @@
 
 import re
 
+from billing.parsing.tables.error_cells import ERRORS
 from billing.parsing.typed import normalise
 
 _FORMULA = re.compile(r"[=+\-@]")
@@ -16,7 +17,7 @@ _TEXT_FORMULA = re.compile(r'="([0-9A-Za-z -]*)"')
 
 def _needs_mark(text: str) -> bool:
     plain = normalise(text).lstrip("'")
-    if _FORMULA.match(plain):
+    if _FORMULA.match(plain) or plain in ERRORS:
         return True
     return bool(_VALUE.fullmatch(plain)) and not _STAYS_TEXT.fullmatch(plain)
 

@@ -1,115 +1,112 @@
-"""Excel workbooks (.xlsx)."""
+"""Excel workbooks (.xlsx).
 
-import io
-import re
-import warnings
-import zipfile
-from contextlib import closing
-from datetime import datetime, time, timedelta
-from decimal import Decimal
-from typing import Any
+They are streamed through expat. openpyxl, which writes ours, builds every style before the first
+cell, takes five times as long, and cannot tell a formula with no result from an empty cell.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.parsing.tables.rows import Rows, check_extent, refusal
+from billing.parsing.budget import budgeted
+from billing.parsing.tables.package import TOO_MANY_CELLS, Attributes, Package
+from billing.parsing.tables.rows import Rows, RowStore, refusal
+from billing.parsing.tables.sheets import Book, SheetReader, StringsReader
+from billing.parsing.tables.stored_values import DAY_ZERO, DAY_ZERO_OF_1904, Format
 
-MAX_UNPACKED_BYTES = 200 * 1024 * 1024
-MAX_TAGS = 4_000_000  # Tags take the time. At four a cell, ten years of half hours fit.
 MAX_SHEETS = 400
-_EXCEL_EPOCH = datetime(1899, 12, 31)  # noqa: DTZ001 (Excel has no time zones)
-_HIDDEN_SHEET = re.compile(rb"""\sstate=["'](?:hidden|veryHidden)["']""")
 
-# openpyxl warns of every style and extension that it skips.
-warnings.filterwarnings("ignore", module="openpyxl")
+_WORKBOOK = "xl/workbook.xml"
+_YES = ("1", "true")
+_SHEET_TAG, _STRING_TAG = 0.75, 0.7  # Each tag takes this many microseconds.
 
 
+@budgeted()
 def read_workbook(data: bytes) -> list[Rows]:
-    try:
-        _check_package(data)
-        return _worksheets(data)
-    except InputError:
-        raise
-    except Exception:  # On a damaged file, openpyxl raises errors of any type.
-        problem = Text("The workbook is damaged. Open it in a spreadsheet and save it again.")
-        raise refusal(problem) from None
+    with _opened(data) as package:
+        elements = package.elements(_WORKBOOK, "sheet", "workbookPr", "calcPr")
+        related = package.related(_WORKBOOK)
+        listed = [related.get(_id_of(each), ("", "")) for each in _visible(elements)]
+        sheets = [name for kind, name in listed if kind == "worksheet"]
+        if len(sheets) > MAX_SHEETS:
+            raise refusal(TOO_MANY_CELLS)
+        for name in sheets:
+            package.pay_for(name, _SHEET_TAG)
+        parts = {kind: name for kind, name in related.values() if name in package.parts}
+        book = Book(
+            strings=_strings(package, parts.get("sharedStrings")),
+            formats=_formats(package, parts.get("styles")),
+            day_zero=DAY_ZERO_OF_1904 if _is_set(elements, "date1904") else DAY_ZERO,
+            awaits_calculation=_is_set(elements, "fullCalcOnLoad"),
+        )
+        store, found = RowStore(), []
+        for place, name in enumerate(sheets, 1 if len(sheets) > 1 else 0):
+            package.read(name, SheetReader(book, store))
+            found.append(store.take(place))
+        return found
 
 
 def has_hidden_sheets(data: bytes) -> bool:
-    """Look in a workbook that `read_workbook` has accepted."""
-    with zipfile.ZipFile(io.BytesIO(data)) as package:
-        return _HIDDEN_SHEET.search(package.read("xl/workbook.xml")) is not None
+    with _opened(data) as package:
+        sheets = package.elements(_WORKBOOK, "sheet")
+        return len(_visible(sheets)) < len(sheets)
 
 
-def _check_package(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as package:
-        parts = package.infolist()
-        names = {part.filename for part in parts}
-        if "xl/workbook.xml" not in names:
-            if names & {"[Content_Types].xml", "mimetype", "Index/Document.iwa"}:
+@contextmanager
+def _opened(data: bytes) -> Iterator[Package]:
+    try:
+        package = Package(data)
+        if _WORKBOOK not in package.parts:
+            if package.parts.keys() & {"[content_types].xml", "mimetype", "index/document.iwa"}:
                 raise refusal(
                     Text("This kind of document cannot be read. Save it as .xlsx or CSV.")
                 )
             raise refusal(
                 Text("This is a compressed folder. Unpack it and choose the files inside.")
             )
-        # zipfile never unpacks more than the size that a part declares.
-        if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-            problem = Text(
-                "The workbook unpacks to more than %(size)s MB. Save the sheet as CSV.",
-                size=MAX_UNPACKED_BYTES >> 20,
-            )
-            raise refusal(problem)
-        tags = 0
-        for part in parts:
-            with package.open(part) as stream:
-                while tags <= MAX_TAGS and (chunk := stream.read(1 << 20)):
-                    tags += chunk.count(b"<")
-        if tags > MAX_TAGS or sum("worksheets/sheet" in name for name in names) > MAX_SHEETS:
-            raise refusal(Text("The workbook has too many cells or sheets. Save the sheet as CSV."))
+        yield package
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # On a damaged file, zipfile, zlib and expat raise errors of many types.
+        problem = Text("The workbook is damaged. Open it in a spreadsheet and save it again.")
+        raise refusal(problem) from None
 
 
-def _worksheets(data: bytes) -> list[Rows]:
-    from openpyxl import load_workbook  # It is slow to import, and seldom needed.
-
-    found = []
-    rows_seen = cells_seen = 0
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    with closing(book):
-        sheets: list[Any] = [each for each in book.worksheets if each.sheet_state == "visible"]
-        for place, sheet in enumerate(sheets, 1 if len(sheets) > 1 else 0):
-            sheet.reset_dimensions()  # The declared size is often too large or too small.
-            records = []
-            for values in sheet.iter_rows(values_only=True):
-                records.append(tuple(map(_text, values)))
-                rows_seen += any(records[-1])
-                cells_seen += len(values) or 1
-                check_extent(rows=rows_seen, cells=cells_seen)
-            found.append(Rows.numbered(records, place))
-    return found
+def _visible(elements: list[tuple[str, Attributes]]) -> list[Attributes]:
+    sheets = (attributes for name, attributes in elements if name == "sheet")
+    return [sheet for sheet in sheets if sheet.get("state", "visible") == "visible"]
 
 
-def _text(value: object) -> str:
-    match value:
-        case None:
-            return ""
-        case float():
-            # Excel keeps 15 digits. What lies beyond is binary noise: 0.1 + 0.2 is 0.3 there.
-            return f"{Decimal(f'{value:.15g}'):f}"
-        case datetime() if value - _EXCEL_EPOCH < timedelta(2):  # This is the time 24:00.
-            return _clock(value - _EXCEL_EPOCH)
-        case datetime():
-            moment = (value + timedelta(milliseconds=500)).replace(microsecond=0)
-            if moment.time() == time.min:
-                return moment.date().isoformat()
-            return moment.isoformat(" ", "seconds" if moment.second else "minutes")
-        case time():
-            return _clock(datetime.combine(_EXCEL_EPOCH, value) - _EXCEL_EPOCH)
-        case timedelta():
-            return _clock(value)
-        case _:
-            return str(value).strip()
+def _id_of(sheet: Attributes) -> str:
+    return next((value for name, value in sheet.items() if name.endswith(":id")), "")
 
 
-def _clock(since_midnight: timedelta) -> str:
-    minutes, seconds = divmod(round(since_midnight.total_seconds()), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+def _is_set(elements: list[tuple[str, Attributes]], setting: str) -> bool:
+    return any(attributes.get(setting) in _YES for _name, attributes in elements)
+
+
+def _strings(package: Package, part: str | None) -> list[str]:
+    reader = StringsReader()
+    if part:
+        package.pay_for(part, _STRING_TAG)
+        package.read(part, reader)
+    return reader.strings
+
+
+def _formats(package: Package, part: str | None) -> dict[str, Format]:
+    """Return the format of each cell style that shows a date or a time."""
+    codes: dict[str, str] = {}
+    numbers: list[str] = []
+    section = ""
+    wanted = ("numFmts", "numFmt", "cellStyleXfs", "cellXfs", "xf", "dxfs")
+    for name, attributes in package.elements(part, *wanted) if part else ():
+        if name not in ("numFmt", "xf"):
+            section = name
+        elif section == "numFmts":
+            codes[attributes["numFmtId"]] = attributes.get("formatCode", "")
+        elif section == "cellXfs":
+            numbers.append(attributes.get("numFmtId", "0"))
+    formats = {number: Format.of(number, codes.get(number)) for number in set(numbers)}
+    styles = enumerate(map(formats.__getitem__, numbers))
+    return {str(style): each for style, each in styles if each is not Format.NUMBER}

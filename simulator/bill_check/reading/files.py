@@ -7,6 +7,7 @@ from pathlib import Path
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
+from billing.parsing.budget import spend_seconds
 from billing.parsing.tables import decode, is_picture
 from simulator.bill_check.reading.spelling import folded
 
@@ -68,7 +69,8 @@ def texts_in(data: bytes) -> list[str]:
 
 
 def _texts_in_pdf(data: bytes) -> list[str]:
-    limits = (_MAX_PAGES, _MAX_CHARACTERS, _MAX_STREAM_BYTES, _MAX_MEMORY_BYTES, _MAX_SECONDS)
+    seconds = spend_seconds(at_most=_MAX_SECONDS)
+    limits = (_MAX_PAGES, _MAX_CHARACTERS, _MAX_STREAM_BYTES, _MAX_MEMORY_BYTES, seconds)
     program = Path(__file__).with_name("pdf_process.py")
     try:
         done = subprocess.run(

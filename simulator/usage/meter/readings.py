@@ -4,13 +4,13 @@ import struct
 import sys
 import zlib
 from array import array
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Flag, StrEnum
 from functools import cached_property
-from itertools import groupby, repeat
+from itertools import groupby, islice, repeat
 from typing import NamedTuple, Self, TypeAlias
 
 from billing.engine.load import UNITS_A_KWH
@@ -200,13 +200,19 @@ class Readings:
 
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
-        gaps, interval = [], self.first
+        return tuple(self._gaps())
+
+    def first_gaps(self, count: int = 6) -> tuple[Gap, ...]:
+        """A file that lacks every other reading has too many gaps to list on each request."""
+        return tuple(islice(self._gaps(), count))
+
+    def _gaps(self) -> Iterator[Gap]:
+        interval = self.first
         for missing, run in groupby(memoryview(self.packed).cast("q"), GAP.__eq__):
             count = len(list(run))
             if missing:
-                gaps.append(Gap(self.start_of(interval), self.start_of(interval + count), count))
+                yield Gap(self.start_of(interval), self.start_of(interval + count), count)
             interval += count
-        return tuple(gaps)
 
     @property
     def has_times(self) -> bool:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from billing.engine.errors import InputError
 from billing.engine.load import PLACES, UNITS_A_KWH
 from billing.engine.text import Text
-from billing.parsing.tables import heading, is_total_label
+from billing.parsing.budget import spend
+from billing.parsing.tables import ERRORS, heading, is_total_label
 from billing.parsing.typed import KWH, read_number
 from simulator.usage.meter.readings import GAP, Remark, Resolution
 from simulator.usage.meter_files.dates import first_of
@@ -41,6 +42,11 @@ def is_number(cell: str) -> bool:
     return plain or _number(tidy(cell).replace(",", ""), _KWH) is not None
 
 
+def is_reading(cell: str) -> bool:
+    """Whether the cell is a number, or a formula that should have given one."""
+    return not _NO_READING.fullmatch(cell.lower()) if cell in ERRORS else is_number(cell)
+
+
 def is_sum(total: str, cells: Iterable[str]) -> bool:
     counts = Counter(cell for cell in cells if cell)
     numbers = ((_number(tidy(cell), _KWH) or 0) * count for cell, count in counts.items())
@@ -58,6 +64,7 @@ def stated_unit(sheet: Worksheet, columns: Sequence[int]) -> int | None:
         if heading(sheet.head(column)) in ("単位", "unit", "units", "unitofmeasure")
         for cell in set(sheet.column(column))
     ]
+    spend(len(beside), memory=len(beside) * 100)
     own = [sheet.head(columns[0]), *below[columns[0] : columns[0] + 1], *beside]
     if len(columns) > 1 and sheet.header:  # A grid may state its unit in its corner.
         own += sheet.header.cells[: min(columns)]
@@ -85,9 +92,10 @@ def rows_without_readings(
     """Return the undated rows that are totals, notes or repeated headers. Raise for any other."""
     skipped = set()
     for index in suspects:
+        spend(3 + len(columns) * 0.2)
         row = sheet.rows[index]
         if (
-            any(is_number(cell) for cell in map(row.cell, columns) if cell)
+            any(is_reading(cell) for cell in map(row.cell, columns) if cell)
             and not any(map(is_total_label, filter(None, row.cells[:60])))
             and not (sheet.header and row.cells == sheet.header.cells)
             and not (index == len(sheet.rows) - 1 and _sums_up(sheet, columns[0]))
@@ -100,6 +108,8 @@ def rows_without_readings(
 def _sums_up(sheet: Worksheet, column: int) -> bool:
     """Whether the last row is a total, though nothing says so."""
     *cells, last = sheet.column(column)
+    if last in ERRORS:  # It cannot be checked, but a row of data would have a date.
+        return not any(sheet.rows.cells[-1][:column])
     return is_sum(last, cells)
 
 
@@ -117,6 +127,7 @@ def read_amounts(
     power = _KWH if unit is None else unit
     remarks = Remark.WATT_HOURS if unit == _WH else Remark.NONE
     distinct = set(cells)
+    spend(len(distinct) * 1.2 + sum(map(len, distinct)) * 0.01, memory=len(distinct) * 120)
     decimal_comma = _has_decimal_commas(distinct)
     read: dict[str, int] = {}
     for cell in distinct:
@@ -154,6 +165,7 @@ def read_amounts(
 
 def _number(text: str, power: int) -> Decimal | None:
     """Read a cell as a number of units. A unit in the cell overrides the table's."""
+    spend(8)
     if (own := _ENERGY.search(text)) and own.end() == len(text):
         text, power = text[: own.start()], _unit(own)
     try:
@@ -165,7 +177,7 @@ def _number(text: str, power: int) -> Decimal | None:
 
 def _has_decimal_commas(cells: Collection[str]) -> bool:
     """Detect decimal commas, as in 0,2 or 12,5. One typo among plain numbers does not count."""
-    commas = [cell for cell in cells if "," in cell]
+    commas = [cell[:80] for cell in cells if "," in cell]
     return (
         len(commas) * 2 >= len(cells)
         and not any("." in cell for cell in cells)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.text import Text
+from billing.parsing.budget import spend
 from billing.parsing.tables import heading, refusal
 from billing.parsing.typed import read_date
 from simulator.usage.meter_files.spellings import (
@@ -65,6 +66,7 @@ class DateColumns(NamedTuple):
         """Return each row's date as text. A blank year or month is taken from the row above."""
         if len(self.columns) == 1:
             return sheet.column(self.last)
+        spend(len(sheet.rows) * 4, memory=len(sheet.rows) * 70)
         cells, above = [], [""] * len(self.columns)
         for row in sheet.rows:
             parts = [tidy(row.cell(column)).removesuffix(".0") for column in self.columns]
@@ -80,6 +82,7 @@ class DateColumns(NamedTuple):
         """Refuse a year or month taken from the row above, if the dates turn back there."""
         if len(self.columns) == 1:
             return
+        spend(len(labels) * 1.5)
         days = [first_day(label) for label in labels]
         steps = [(later - earlier).days for earlier, later in pairwise(days)]
         direction = -1 if sum(step < 0 for step in steps) > max(len(steps) / 2, 1) else 1
@@ -214,6 +217,7 @@ def _titled_period(sheet: Worksheet) -> tuple[date, date] | None:
 
 def _with_years(sheet: Worksheet, column: int, read: Sequence[Label | None]) -> list[date | Month]:
     """Add the years from the period above the table, which may span a new year."""
+    spend(len(read) * 3)
     stated = stated_period(sheet)
     period = stated or _titled_period(sheet)
     if period is None:
@@ -269,6 +273,7 @@ def _choices(label: Label | None, period: tuple[date, date]) -> list[date | Mont
         return [label]
     if not isinstance(label, Yearless):
         return []
+    spend(8)
     first, last = period
     tail = label.month if label.day is None else f"{label.month}-{label.day}"
     found = (read_label(f"{year}-{tail}") for year in range(first.year, last.year + 1))
@@ -283,6 +288,7 @@ def _choices(label: Label | None, period: tuple[date, date]) -> list[date | Mont
 def _in_order(rows: Sequence[list[date | Month]], direction: int) -> list[date | Month]:
     """Pick each row's nearest date, going forward or back in time. Return [] if one has none."""
     found: list[date | Month] = []
+    spend(sum(map(len, rows)))
     for choices in rows:
         for choice in choices[::direction]:
             if not found or (first_day(choice) - first_day(found[-1])).days * direction >= 0:

@@ -1,15 +1,18 @@
 """From the bytes of one or more files to one set of readings."""
 
 import re
+import sys
 from collections.abc import Sequence
 from dataclasses import replace
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
+from billing.parsing.budget import budgeted, spend
 from billing.parsing.tables import (
     check_size,
     decode,
     is_workbook,
+    read_text,
     read_worksheets,
     refusal,
     unread_sheets,
@@ -33,8 +36,9 @@ def read_meter_file(data: bytes) -> Readings:
     return read_meter_files([data])
 
 
+@budgeted()
 def read_meter_files(files: Sequence[bytes]) -> Readings:
-    """Read the files as one, under one size limit. A repeated interval takes the later value."""
+    """Read the files as one, under one budget. A repeated interval takes the later value."""
     if not 1 <= len(files) <= MAX_FILES:
         raise refusal(Text("Choose from 1 to %(count)s files.", count=MAX_FILES))
     check_size(sum(map(len, files)))
@@ -76,6 +80,8 @@ def _read_file(data: bytes) -> Series:
     sheets = _worksheets(data)
     found = [series for sheet in sheets if (series := _read_worksheet(sheet))]
     if not found:
+        for sheet in sheets:
+            sheet.check_top()
         raise refusal(
             Text(
                 "No readings were found. The file needs a column of dates or months and a column "
@@ -90,13 +96,22 @@ def _read_file(data: bytes) -> Series:
 
 
 def _worksheets(data: bytes) -> list[Worksheet]:
-    if not is_workbook(data) and looks_like_json(text := decode(data)):
+    if is_workbook(data):
+        sheets = read_worksheets(data)
+    elif looks_like_json(text := decode(data)):
         return json_worksheets(text)
-    sheets = read_worksheets(data)
-    if all(len(cells) == 1 for cells in sheets[0].cells):  # Spaces separate the typed cells.
-        cut = [tuple(_SPACES.split(line, 60)) for (line,) in sheets[0].cells]
-        sheets[0] = replace(sheets[0], cells=cut)
+    else:
+        sheets = [read_text(text)]
+    if all(len(cells) == 1 for cells in sheets[0].cells):
+        sheets[0] = replace(sheets[0], cells=[_cut(line) for (line,) in sheets[0].cells])
     return list(map(Worksheet, sheets))
+
+
+def _cut(line: str) -> tuple[str, ...]:
+    """Spaces separate typed cells."""
+    cells = tuple(_SPACES.split(line, 60))
+    spend(1.5 + len(cells) * 0.2 + len(line) * 0.03, memory=64 * len(cells) + sys.getsizeof(line))
+    return cells
 
 
 def _read_worksheet(sheet: Worksheet) -> Series | None:

@@ -6,6 +6,7 @@ from datetime import date
 
 from billing.engine.periods import Month
 from billing.engine.text import Text
+from billing.parsing.budget import spend
 from simulator.usage.meter.readings import Resolution, month_interval
 from simulator.usage.meter_files.amounts import (
     is_number,
@@ -22,7 +23,7 @@ from simulator.usage.meter_files.dates import (
     settle,
     stated_period,
 )
-from simulator.usage.meter_files.series import Series
+from simulator.usage.meter_files.series import Series, pay_for_readings
 from simulator.usage.meter_files.spellings import (
     DAY,
     Yearless,
@@ -114,6 +115,7 @@ def _read_without_header(table: Worksheet, dates: int) -> Series:
     count = 48 if table.width > dates + 48 else 24
     columns = range(dates + 1, dates + 1 + count)
     for index, row in enumerate(table.rows):
+        spend(2 + len(row.cells) * 0.4)
         extra = [cell for cell in row.cells[columns.stop :] if cell and is_number(cell)]
         totalled = len(extra) == 1 and is_sum(extra[0], map(row.cell, columns))
         if extra and is_stamp(row.cell(dates)) and not totalled:
@@ -127,6 +129,7 @@ def _read_days(
     table: Worksheet, dates: DateColumns, resolution: Resolution, places: dict[int, int]
 ) -> Series:
     columns = list(places)
+    pay_for_readings(len(table.rows) * len(columns))
     unit = stated_unit(table, columns)
     cells = dates.cells(table)
     odd = {cell for cell in different_dates(cells) if not is_stamp(cell)}
@@ -170,6 +173,7 @@ def read_month_columns(sheet: Worksheet) -> Series | None:
 
 def _read_years(table: Worksheet, months: dict[int, int]) -> Series | None:
     columns = list(months)
+    spend(len(table.rows) * 3)
     years = [
         next(filter(None, (_YEAR.fullmatch(tidy(cell)) for cell in row.cells[: columns[0]])), None)
         for row in table.rows

@@ -2,10 +2,12 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterator
 from itertools import chain, islice
 
 from billing.engine.text import Text
+from billing.parsing.budget import spend
 from billing.parsing.tables import Row, Rows, check_extent, refusal
 from simulator.usage.meter_files.spellings import is_stamp
 from simulator.usage.meter_files.worksheet import Worksheet
@@ -13,8 +15,10 @@ from simulator.usage.meter_files.worksheet import Worksheet
 MAX_TABLES = 400
 MAX_KEYS = 50
 
-_START = re.compile(r'\s*(?:```\w*\s*|//.*\s*)?(?=\{\s*["}]|\[\s*[\[\]{])')
+_START = re.compile(r'\s*+(?:```\w*+\s*+|//.*+\s*+)?(?=\{\s*+["}]|\[\s*+[\[\]{])')
 _BETWEEN = re.compile(r"[\s`]*")
+_KEY = re.compile(r'"[^"]*+"\s*+:')
+_PIECE = 1 << 18
 # Numbers are kept as text, so that they stay exact.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 
@@ -24,7 +28,7 @@ def looks_like_json(text: str) -> bool:
 
 
 def json_worksheets(text: str) -> list[Worksheet]:
-    check_extent(rows=text.count("{") + text.count("["), cells=text.count(","))
+    _pay_for_decoding(text)
     try:
         documents = list(_documents(text))
         sheets = list(islice(_tables(documents if documents[1:] else documents[0]), MAX_TABLES + 1))
@@ -42,6 +46,25 @@ def json_worksheets(text: str) -> list[Worksheet]:
     return sheets
 
 
+def _pay_for_decoding(text: str) -> None:
+    containers, commas = text.count("{") + text.count("["), text.count(",")
+    check_extent(rows=containers, cells=commas)
+    spend(
+        containers * 1.5 + commas * 0.3 + text.count('"') * 0.1 + len(text) * 0.02,
+        memory=containers * 200 + commas * 70 + len(text) * (4 if _is_wide(text) else 0.5),
+    )
+    # Records share their keys. Each different key is one more string, in two more tables.
+    for start in range(0, len(text), _PIECE):
+        piece = text[start : start + _PIECE]
+        keys = len(set(_KEY.findall(piece))) + piece.count('\\"')
+        spend(keys * 0.5, memory=keys * 150)
+
+
+def _is_wide(text: str) -> bool:
+    """Whether a string in it may take four bytes for each character."""
+    return sys.getsizeof(text) > 3 * len(text) or "\\ud" in text or "\\uD" in text
+
+
 def _documents(text: str) -> Iterator[object]:
     """Yield the one JSON document, or each of several that are written one to a line."""
     gap = _START.match(text)
@@ -52,8 +75,10 @@ def _documents(text: str) -> Iterator[object]:
 
 
 def _tables(node: object) -> Iterator[Worksheet]:
+    spend(1.5)
     if isinstance(node, dict):
         if node and is_stamp(next(iter(node))) and not _has_lists(node):  # {"2026-08": 300}
+            spend(len(node) * 0.5, memory=len(node) * 120)
             yield Worksheet(Rows.numbered((key, _text(node[key])) for key in node), _locate)
         else:
             yield from chain.from_iterable(map(_tables, node.values()))
@@ -61,6 +86,7 @@ def _tables(node: object) -> Iterator[Worksheet]:
         if isinstance(node[0], dict) and not _has_lists(node[0]):
             yield _records(node)
         elif all(isinstance(item, list) and not _has_lists(item) for item in node):
+            spend(sum(map(len, node)) * 0.1, memory=sum(map(len, node)) * 8 + len(node) * 100)
             yield Worksheet(Rows.numbered(tuple(map(_text, item)) for item in node), _locate)
         else:
             yield from chain.from_iterable(map(_tables, node))
@@ -69,6 +95,7 @@ def _tables(node: object) -> Iterator[Worksheet]:
 def _has_lists(node: object) -> bool:
     """Return whether any tables are nested inside the node."""
     children = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+    spend(1.5 + len(children) * 0.6)
     return any(
         (isinstance(child, list) and any(isinstance(each, dict | list) for each in child[:1]))
         or (isinstance(child, dict) and _has_lists(child))
@@ -84,6 +111,7 @@ def _records(items: list[object]) -> Worksheet:
     records = [record if isinstance(record, dict) else {} for record in found]
     keys = tuple(dict.fromkeys(chain.from_iterable(records)))[:MAX_KEYS]
     check_extent(cells=len(keys) * len(records))
+    spend(len(records) * (0.7 + len(keys) * 0.2), memory=len(records) * (90 + len(keys) * 16))
     columns = [[record.get(key, "") for record in records] for key in keys]
     columns = [
         each if set(map(type, each)) == {str} else list(map(_text, each)) for each in columns

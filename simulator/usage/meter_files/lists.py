@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 
 from billing.engine.text import Text
+from billing.parsing.budget import spend
 from billing.parsing.tables import heading
 from simulator.usage.meter.readings import Remark
-from simulator.usage.meter_files.amounts import is_number, read_amounts, stated_unit
+from simulator.usage.meter_files.amounts import is_number, is_reading, read_amounts, stated_unit
 from simulator.usage.meter_files.dates import DateColumns, find_dates
 from simulator.usage.meter_files.intervals import to_intervals
-from simulator.usage.meter_files.series import Series
+from simulator.usage.meter_files.series import Series, pay_for_readings
 from simulator.usage.meter_files.spellings import is_stamp, tidy
 from simulator.usage.meter_files.stamps import read_stamps, time_columns
 from simulator.usage.meter_files.worksheet import Worksheet
@@ -86,7 +87,7 @@ def _use_columns(cells: Sequence[str]) -> list[int]:
 
 def _one_of(table: Worksheet, candidates: list[int]) -> int:
     if len(candidates) > 1:
-        filled = [column for column in candidates if any(map(is_number, table.sample(column)))]
+        filled = [column for column in candidates if any(map(is_reading, table.sample(column)))]
         totals = [column for column in filled if _ALL_BANDS.search(tidy(table.head(column)))]
         totals = totals or [
             column for column in table.sampled_columns if _SUM.fullmatch(tidy(table.head(column)))
@@ -125,6 +126,7 @@ def read_bare_list(sheet: Worksheet) -> Series | None:
 
 
 def _read(table: Worksheet, column: int, dates: DateColumns) -> Series:
+    pay_for_readings(len(table.rows))
     unit = stated_unit(table, [column])
     stamps = read_stamps(table, dates, column)
     table = stamps.table
@@ -141,6 +143,7 @@ def _check_one_meter(table: Worksheet, intervals: Sequence[int]) -> None:
     """Refuse an interval that is repeated by a second meter, since that is no correction."""
     for column in table.sampled_columns:
         if _METER.search(heading(table.head(column))):
+            spend(len(intervals) * 0.3)
             meters: dict[int, str] = {}
             for index, meter in enumerate(table.column(column)):
                 if meter and meters.setdefault(intervals[index], meter) != meter:

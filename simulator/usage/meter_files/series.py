@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Self
 
+from billing.parsing.budget import spend
 from simulator.usage.meter.readings import GAP, Remark, Resolution
+
+
+def pay_for_readings(count: int) -> None:
+    """Pay for turning this many cells into readings, which short rows do not make cheaper."""
+    spend(300 + count * 0.9, memory=count * 170)
 
 
 class Series(NamedTuple):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
+from billing.parsing.budget import spend
 from billing.parsing.typed import MONTH_NAMES, normalise, read_date, read_month
 
 DAY = 24 * 60  # A moment is in minutes: day.toordinal() * DAY + the time of day.
@@ -63,7 +64,9 @@ Label = date | Month | Yearless | YearLast
 
 
 def tidy(cell: str) -> str:
-    return normalise(cell[:80]).lower().lstrip("'")
+    text = normalise(cell[:80])
+    spend(2 + max(len(text), len(cell[:80])) * 0.15)  # This covers the caller's patterns too.
+    return text.lower().lstrip("'")
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
@@ -85,6 +88,7 @@ def split_stamp(cell: str) -> tuple[str, str]:
 
 def read_label(cell: str) -> Label | None:
     """A day or a month, as far as this cell alone tells."""
+    spend(1.5)
     if usual := _USUAL_DATE.fullmatch(cell):
         return date(int(usual[1]), int(usual[2]), int(usual[3]))
     text = tidy(cell)
@@ -94,6 +98,7 @@ def read_label(cell: str) -> Label | None:
         return Yearless(int(found[1]), int(found[2]) if found[2] else None)
     if found := _YEAR_LAST.fullmatch(text):
         return YearLast(*map(int, found.groups()))
+    spend(12 + len(text) * 0.2)
     for pattern in _NAMED_DAYS:
         if found := pattern.fullmatch(text):
             text = f"{found['year']}-{MONTH_NAMES.index(found['name']) + 1}-{found['day']}"
@@ -113,6 +118,7 @@ def is_stamp(cell: str) -> bool:
 
 def read_clock(cell: str) -> Clock | None:
     """Read 13:30, 13時30分, 1:30 PM, 04:30:00Z, 13:30-14:00, 13-14時, 1330 or a bare hour."""
+    spend(4)
     text = tidy(cell).replace(" ", "")
     if compact := _COMPACT_CLOCK.fullmatch(text):
         text = f"{compact[1]}:{compact[2]}"

@@ -9,10 +9,12 @@ from typing import NamedTuple
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.text import Text
-from billing.parsing.tables import heading
+from billing.parsing.budget import spend
+from billing.parsing.tables import ERRORS, heading
 from simulator.usage.meter_files.amounts import rows_without_readings
 from simulator.usage.meter_files.dates import (
     END,
+    MAX_DATES,
     NOT_A_DATE,
     START,
     DateColumns,
@@ -62,13 +64,19 @@ def time_columns(table: Worksheet, taken: Collection[int]) -> list[int]:
             continue
         named = _TIME.search(name) or _NUMBERED.search(name)
         sample = [tidy(cell) for cell in table.sample(column)]
-        if any(read_clock(cell) and (named or ":" in cell or "時" in cell) for cell in sample):
+        timed = any(read_clock(cell) and (named or ":" in cell or "時" in cell) for cell in sample)
+        if timed or (named and not ERRORS.isdisjoint(table.sample(column))):
             found.append(column)
     return sorted(found, key=lambda column: bool(END.search(heading(table.head(column)))))
 
 
 def read_stamps(table: Worksheet, dates: DateColumns, use: int) -> Stamps:
-    dates = _with_times_if_any(table, dates, use)
+    starts = _stamps(table, _with_times_if_any(table, dates, use), use)
+    return starts._replace(ends=_ends(starts, use))
+
+
+def _stamps(table: Worksheet, dates: DateColumns, use: int) -> Stamps:
+    spend(len(table.rows) * 1.5, memory=len(table.rows) * 80)
     column = dates.last
     days, times = _split(dates.cells(table))
     if not any(times) and (timed := time_columns(table, {*dates.columns, use})):
@@ -102,8 +110,7 @@ def read_stamps(table: Worksheet, dates: DateColumns, use: int) -> Stamps:
     written = {cell: clock or Clock(0) for cell, clock in clocks.items()} if any(clocks) else {}
     moments = _moments(table, column, labels, times, written)
     are_months = bool(labels) and isinstance(labels[0], Month)
-    stamps = Stamps(table, column, moments, written.values(), are_months)
-    return stamps._replace(ends=_ends(stamps, use))
+    return Stamps(table, column, moments, written.values(), are_months)
 
 
 def _with_times_if_any(table: Worksheet, dates: DateColumns, use: int) -> DateColumns:
@@ -125,18 +132,23 @@ def _split(cells: list[str]) -> tuple[list[str], list[str]]:
     """Each cell's date and time. The usual spelling is simply cut at its separator, for speed."""
     plain = next(filter(None, map(_PLAIN_DATE.match, cells[:50])), None)
     if plain is None:
-        split = {cell: split_stamp(cell) for cell in set(cells)}
+        different = set(cells)
+        spend(len(different) * 2, memory=len(different) * 250)
+        split = {cell: split_stamp(cell) for cell in different}
         return [split[cell][0] for cell in cells], [split[cell][1] for cell in cells]
     separator = plain[1]
     days, times = [], []
+    shared: dict[str, str] = {}
     for cell in cells:
-        day, _separator, time = cell.partition(separator)
+        day, _separator, time = cell[:160].partition(separator)
         if not time or len(day) < 8:  # This is a total, a note or a bare date.
             day, time = split_stamp(cell)
         elif separator == "T":
             time = separator + time
-        days.append(day)
-        times.append(time)
+        days.append(shared.setdefault(day, day))
+        times.append(shared.setdefault(time, time))
+        if len(shared) > MAX_DATES:  # Real files have few, so each further one is paid for.
+            spend(1, memory=200 + 4 * len(cell[:160]))
     return days, times
 
 
@@ -151,7 +163,10 @@ def _clock_cells(table: Worksheet, column: int) -> list[str]:
         return [starts.get(cell, "" if cell.isdecimal() else cell) for cell in cells]
     if _MINUTES.fullmatch(heading(table.head(column + 1))):
         minutes = table.column(column + 1)
-        return [f"{hour}:{minute:0>2}" for hour, minute in zip(cells, minutes, strict=True)]
+        spend(len(cells) * 0.5, memory=len(cells) * 100)
+        return [
+            f"{hour[:20]}:{minute[:20]:0>2}" for hour, minute in zip(cells, minutes, strict=True)
+        ]
     return cells
 
 
@@ -197,6 +212,8 @@ def _ends(starts: Stamps, use: int) -> list[int] | None:
     for column in stamp_columns(table, {starts.column, use}):
         name = heading(table.head(column))
         if END.search(name) and not START.search(name) and all(map(is_stamp, table.sample(column))):
-            ends = read_stamps(table, DateColumns((column,)), use).moments
-            return ends if len(ends) == len(starts.moments) else None
+            ends = _stamps(table, DateColumns((column,)), use)
+            lacks_times = len(starts.clocks) > 1 and not ends.clocks
+            fits = len(ends.moments) == len(starts.moments) and not lacks_times
+            return ends.moments if fits else None
     return None

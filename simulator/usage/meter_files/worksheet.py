@@ -8,7 +8,8 @@ from typing import Self
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.parsing.tables import COMMA_IN_A_NUMBER, TITLE_ROWS, Row, Rows, refusal
+from billing.parsing.budget import spend
+from billing.parsing.tables import COMMA_IN_A_NUMBER, TITLE_ROWS, Row, Rows, error_in, refusal
 from billing.parsing.typed import normalise
 
 _TURNABLE_ROWS = 150  # That fits a day's half hours, with titles and totals.
@@ -27,7 +28,16 @@ class Worksheet:
 
     def top(self) -> Iterable[tuple[int, Sequence[str]]]:
         """The rows that could be a header, each with its index."""
-        return enumerate(cells[:_WIDEST_HEADER] for cells in self.rows.cells[:TITLE_ROWS])
+        for index, cells in enumerate(self.rows.cells[:TITLE_ROWS]):
+            spend(10 + min(len(cells), _WIDEST_HEADER) * 0.3)
+            yield index, cells[:_WIDEST_HEADER]
+
+    def check_top(self) -> None:
+        """Name an error among the first rows, which may be why no layout fits."""
+        for index, cells in self.top():
+            for column, cell in enumerate(cells):
+                if problem := error_in(cell):
+                    raise self.error(index, column, problem)
 
     def under(self, index: int) -> Self:
         """The table whose header is this row."""
@@ -49,6 +59,7 @@ class Worksheet:
         rows = self.rows
         if len(rows) > _TURNABLE_ROWS or len(rows) * self.width > _TURNABLE_CELLS:
             return None
+        spend(self.width * (0.5 + len(rows) * 0.03), memory=self.width * (100 + len(rows) * 8))
 
         def locate(row: Row, column: int, problem: Text) -> Text:
             problem = Text("%(problem)s (column %(column)s)", problem=problem, column=row.number)
@@ -58,10 +69,12 @@ class Worksheet:
 
     @cached_property
     def width(self) -> int:
+        spend(len(self.rows) * 0.05)
         return max(map(len, self.rows.cells), default=0)
 
     @property
     def sampled_columns(self) -> range:
+        spend(15)
         rows = [*self.rows.part(0, _SAMPLE_ROWS), *filter(None, [self.header])]
         return range(min(max((len(row.cells) for row in rows), default=0), _WIDEST_HEADER))
 
@@ -78,8 +91,11 @@ class Worksheet:
     @cached_property
     def title(self) -> str:
         """All that is written above the header."""
+        spend(sum(min(len(row.cells), _WIDEST_HEADER) for row in self.titles) * 0.5)
         cells = (cell[:200] for row in self.titles for cell in row.cells[:_WIDEST_HEADER] if cell)
-        return normalise(" ".join(cells)[:4000]).lower()
+        title = normalise(" ".join(cells)[:4000]).lower()
+        spend(len(title) * 0.5)  # It is searched several times.
+        return title
 
     def check_width(self, last_reading: int) -> None:
         """Refuse digits under no header, which come from an unquoted comma in a number."""
@@ -87,12 +103,17 @@ class Worksheet:
             return
         for column in {last_reading + 1, max(len(self.header.cells), last_reading + 1)}:
             if column < self.width and not self.head(column):
+                spend(len(self.rows) * 0.8)
                 for index, cell in enumerate(self.column(column)):
                     if cell[:1].isdecimal() and "." not in self.rows[index].cell(column - 1):
                         raise self.error(index, column - 1, COMMA_IN_A_NUMBER)
 
     def error(self, index: int, column: int, problem: Text) -> InputError:
-        return refusal(self.locate(self.rows[index], column, problem))
+        """If the cell shows an error or has no result, that is the cause to give."""
+        row = self.rows[index]
+        if cause := error_in(row.cell(column)):
+            problem = cause
+        return refusal(self.locate(row, column, problem))
 
     def header_error(self, column: int, problem: Text) -> InputError:
         return refusal(self.locate(self.header or self.rows[0], column, problem))
