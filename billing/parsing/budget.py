@@ -7,13 +7,16 @@ and no clock is read, so a file is accepted or refused alike on any machine and 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from functools import wraps
+from typing import Any, NamedTuple, TypeVar
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 
+_Result = TypeVar("_Result")
 _SECOND = 1_000_000
+_MOST_REMEMBERED, _LONGEST_REMEMBERED = 20_000, 40
 _TOO_MUCH = Text(
     "This is too much to read at once. Choose fewer files or a shorter period, "
     "or save just the columns that are needed as CSV."
@@ -38,6 +41,7 @@ class Budget:
     when_spent: Callable[[], Allowance] | None = None
     microseconds: float = 0
     memory: float = 0
+    _results: dict[tuple[object, str], Any] = field(default_factory=dict, repr=False)
 
     def _widen(self) -> None:
         if self.when_spent:
@@ -73,10 +77,37 @@ def spend(microseconds: float = 0, *, memory: float = 0) -> None:
     if budget := _current.get():
         budget.microseconds += microseconds
         budget.memory += memory
-        if budget._is_overdrawn():
+        time_allowed, memory_allowed = budget.allowance
+        if budget.microseconds > time_allowed or budget.memory > memory_allowed:
             budget._widen()
             if budget._is_overdrawn():
                 raise InputError("file", _TOO_MUCH)
+
+
+def give_back(*, memory: float) -> None:
+    """Say that memory which was paid for is free again."""
+    if budget := _current.get():
+        budget.memory -= memory
+
+
+def paid_once(read: Callable[[str], _Result]) -> Callable[[str], _Result]:
+    """Remember what a cell reads as. Unlike `cache`, this keeps no customer's data afterwards."""
+
+    @wraps(read)
+    def remembering(cell: str) -> _Result:
+        budget = _current.get()
+        if budget is None or len(cell) > _LONGEST_REMEMBERED:
+            return read(cell)
+        spend(0.8)
+        results, key = budget._results, (read, cell)
+        if key not in results:
+            if len(results) > _MOST_REMEMBERED:
+                results.clear()
+            results[key] = read(cell)
+        result: _Result = results[key]
+        return result
+
+    return remembering
 
 
 def spend_seconds(*, at_most: int) -> int:

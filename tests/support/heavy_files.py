@@ -4,7 +4,7 @@ import json
 from datetime import date, timedelta
 from itertools import groupby
 
-from tests.support.meter_samples import clock
+from tests.support.meter_samples import clock, tepco_rows
 from tests.support.workbooks import written, zipped
 
 DAYS = [date(2016, 1, 1) + timedelta(each) for each in range(3653)]
@@ -21,7 +21,7 @@ def plain(days=DAYS):
 
 
 def tepco(days=DAYS):
-    header = "お客さま番号,事業所コード,ご請求番号,供給地点特定番号,年月日,曜日,休祝日,契約メニュー,ご使用量,売電量"
+    header = ",".join(tepco_rows([])[0])
     lines = (
         f"00000-00000-0-00,101,0000000000,03{0:020},{day} {at},火,,従量電灯B,{kwh},0\r\n"
         for day in (f"{day:%Y/%m/%d}" for day in days)
@@ -36,11 +36,16 @@ def by_month(make):
 
 def octopus():
     records = [
-        {"startAt": f"{day}T{start}:00+09:00", "endAt": f"{day}T{end}:00+09:00", "value": kwh}
+        {
+            "startAt": f"{day}T{start}:00+09:00",
+            "endAt": f"{day}T{end}:00+09:00",
+            "version": "DAILY",
+            "value": kwh,
+        }
         for day in DAYS
         for start, end, kwh in zip(_CLOCKS, _CLOCKS[1:], _USE, strict=False)
     ]
-    return json.dumps({"data": {"halfHourlyReadings": records}}).encode()
+    return json.dumps({"data": {"halfHourlyReadings": records}}, separators=",:").encode()
 
 
 def _serial(day):

@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from billing.engine.text import Text
-from billing.parsing.budget import spend
+from billing.parsing.budget import paid_once, spend
 from billing.parsing.tables.asides import has_only_sums, is_note, is_units
 from billing.parsing.tables.error_cells import ERRORS
 from billing.parsing.tables.rows import Row, refusal
@@ -26,11 +26,12 @@ _TOTAL = re.compile(
 )
 
 
+@paid_once
 def heading(cell: str) -> str:
     """Prepare a header for comparing: ignore case, width, spaces, underscores and brackets."""
-    text = normalise(cell[:200])
+    text = normalise(cell[:200])  # This can turn one character into many.
     spend(2 + max(len(text), len(cell[:200])) * 0.2)
-    return _FILLER.sub("", _REMARK.sub("", text.lower()))
+    return _FILLER.sub("", _REMARK.sub("", text[:200].lower()))
 
 
 def is_total(row: Row) -> bool:

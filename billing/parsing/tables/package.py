@@ -40,16 +40,28 @@ class _Archive(io.BytesIO):
 
 
 class PartReader:
-    """Is told of each element by its name alone, so Strict Open XML reads like the usual kind."""
+    """Knows an element by its name alone, so Strict Open XML reads like the usual kind.
+
+    Expat calls `start` and `end` millions of times, so each does its own bookkeeping.
+    """
+
+    def __init__(self) -> None:
+        self.depth = 0
+        self.texts: list[str] = []  # This is the text since the latest element began.
 
     def start(self, name: str, attributes: Attributes) -> None:
-        """An element begins."""
+        self.depth += 1
+        self.texts.clear()
 
-    def end(self, name: str, text: str) -> None:
-        """An element ends. `text` is all that follows its last tag."""
+    def end(self, name: str) -> None:
+        self.depth -= 1
 
     def pause(self) -> None:
         """A chunk of the part has been read."""
+
+
+def unprefixed(name: str) -> str:
+    return name.rpartition(":")[2]
 
 
 class Package:
@@ -72,7 +84,7 @@ class Package:
     def pay_for(self, name: str, microseconds_a_tag: float) -> None:
         """Count a part's tags, which takes a small share of the time that parsing them does."""
         part = self.parts[name]
-        spend(200 + part.compress_size * 0.05 + part.file_size * 0.015)
+        spend(200 + part.compress_size * 0.05 + part.file_size * 0.01)
         tags = 0
         for chunk in self._chunks(name):
             tags += (count := chunk.count(b"<"))
@@ -80,38 +92,23 @@ class Package:
                 raise refusal(TOO_MANY_CELLS)
             # An empty element is its own end tag.
             handled = count + chunk.count(b"/>")
-            spend(handled * microseconds_a_tag + (chunk.count(b"=") + chunk.count(b"&")) * 0.1)
+            marks = chunk.count(b"=") * 0.15 + sum(map(chunk.count, b"&\n\r")) * 0.03
+            spend(handled * microseconds_a_tag + marks)
 
     def read(self, name: str, reader: PartReader) -> None:
         """Stream a part that has been paid for."""
         names: dict[str, str] = {}
-        texts: list[str] = []
-        depth = 0
-        on_start, on_end = reader.start, reader.end
-
-        def start(name: str, attributes: Attributes) -> None:
-            nonlocal depth
-            depth += 1
-            texts.clear()
-            on_start(name.rpartition(":")[2] if ":" in name else name, attributes)
-
-        def end(name: str) -> None:
-            nonlocal depth
-            depth -= 1
-            on_end(name.rpartition(":")[2] if ":" in name else name, "".join(texts))
-            texts.clear()
-
         parser = expat.ParserCreate(intern=names)
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.CharacterDataHandler = texts.append
+        parser.StartElementHandler, parser.EndElementHandler = reader.start, reader.end
+        parser.CharacterDataHandler = reader.texts.append
         parser.StartDoctypeDeclHandler = _refuse_entities
         given = 0
         for chunk in self._chunks(name):
             parser.Parse(chunk)
             given += len(chunk)
-            unfinished = given - parser.CurrentByteIndex + sum(map(len, texts))
-            if unfinished > _LONGEST_TAG or len(names) > _MOST_NAMES or depth > _DEEPEST:
+            unfinished = given - parser.CurrentByteIndex + sum(map(len, reader.texts))
+            if unfinished > _LONGEST_TAG or len(names) > _MOST_NAMES or reader.depth > _DEEPEST:
                 raise Damaged
             reader.pause()
         parser.Parse(b"", True)
@@ -120,7 +117,7 @@ class Package:
     def elements(self, name: str, *wanted: str) -> list[tuple[str, Attributes]]:
         """Return the wanted elements of a small part, in order."""
         reader = _Elements(wanted)
-        self.pay_for(name, 0.8)
+        self.pay_for(name, 0.7)
         self.read(name, reader)
         return reader.found
 
@@ -146,11 +143,13 @@ class Package:
 
 class _Elements(PartReader):
     def __init__(self, wanted: tuple[str, ...]) -> None:
+        super().__init__()
         self.wanted = wanted
         self.found: list[tuple[str, Attributes]] = []
 
     def start(self, name: str, attributes: Attributes) -> None:
-        if name in self.wanted:
+        super().start(name, attributes)
+        if (name := unprefixed(name)) in self.wanted:
             length = sum(map(len, attributes.values()))
             spend(5, memory=300 + 100 * len(attributes) + 4 * length)
             self.found.append((name, attributes))

@@ -4,6 +4,7 @@ import re
 from datetime import date
 from decimal import Decimal
 from enum import Enum, auto
+from functools import lru_cache
 
 from billing.parsing.budget import spend
 
@@ -95,10 +96,15 @@ def _seconds(hours: str | None, minutes: str | None, seconds: str | None) -> int
 
 def _moment(day: int, seconds: int) -> str:
     days, seconds = divmod(seconds, _DAY)
-    text = date.fromordinal(day + days).isoformat()
-    return f"{text} {_clock(seconds)}" if seconds else text
+    return f"{_date(day + days)} {_clock(seconds)}" if seconds else _date(day + days)
 
 
+@lru_cache(maxsize=16)
+def _date(ordinal: int) -> str:
+    return date.fromordinal(ordinal).isoformat()
+
+
+@lru_cache(maxsize=256)
 def _clock(since_midnight: int) -> str:
     minutes, seconds = divmod(since_midnight, 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")

@@ -19,7 +19,7 @@ MAX_SHEETS = 400
 
 _WORKBOOK = "xl/workbook.xml"
 _YES = ("1", "true")
-_SHEET_TAG, _STRING_TAG = 0.75, 0.7  # Each tag takes this many microseconds.
+_SHEET_TAG, _STRING_TAG = 0.45, 0.6  # Each tag takes this many microseconds.
 
 
 @budgeted()

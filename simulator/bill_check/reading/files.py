@@ -7,7 +7,7 @@ from pathlib import Path
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.parsing.budget import spend_seconds
+from billing.parsing.budget import spend, spend_seconds
 from billing.parsing.tables import decode, is_picture
 from simulator.bill_check.reading.spelling import folded
 
@@ -17,6 +17,7 @@ _MAX_PAGES = 10
 _MAX_STREAM_BYTES = 4 * 2**20
 _MAX_MEMORY_BYTES = 256 * 2**20
 _MAX_SECONDS = 5
+_MICROSECONDS_A_CHARACTER = 15  # The densest text takes this long to read as a bill.
 _FEWEST_LETTERS = 10  # A scanner may add a page number or a date as text.
 
 _PROBLEMS = {
@@ -65,10 +66,12 @@ def texts_in(data: bytes) -> list[str]:
     # Folding can turn one character into many.
     if len(text) > _MAX_CHARACTERS or len(folded(text)) > _MAX_CHARACTERS:
         raise _refusal("characters")
+    spend(len(text) * _MICROSECONDS_A_CHARACTER)
     return [text]
 
 
 def _texts_in_pdf(data: bytes) -> list[str]:
+    spend(2 * _MAX_CHARACTERS * _MICROSECONDS_A_CHARACTER)
     seconds = spend_seconds(at_most=_MAX_SECONDS)
     limits = (_MAX_PAGES, _MAX_CHARACTERS, _MAX_STREAM_BYTES, _MAX_MEMORY_BYTES, seconds)
     program = Path(__file__).with_name("pdf_process.py")

@@ -8,13 +8,14 @@ import io
 import json
 import resource
 import sys
+import time
 from contextlib import suppress
 
 from pypdf import PdfReader, apply_configuration
 from pypdf.errors import FileNotDecryptedError, LimitReachedError
 
 
-def _texts(data: bytes, *, pages: int, characters: int) -> list[str] | str:
+def _texts(data: bytes, *, pages: int, characters: int, seconds: int) -> list[str] | str:
     """Return the text as it lies on the page and as it was written, or the name of a problem."""
     reader = PdfReader(io.BytesIO(data))  # It tries the empty password by itself.
     if len(reader.pages) > pages:
@@ -25,6 +26,8 @@ def _texts(data: bytes, *, pages: int, characters: int) -> list[str] | str:
         if len(written) > characters:
             return "characters"
     laid_out = ""
+    if time.process_time() > seconds / 2:  # One order is better than none.
+        return [laid_out, written]
     with suppress(Exception):  # This mode fails on some pages that the plain one reads.
         texts = [page.extract_text(extraction_mode="layout") for page in reader.pages]
         laid_out = "\n".join(" ".join(line.split()) for line in "\n".join(texts).splitlines())
@@ -48,7 +51,9 @@ def _main(pages: int, characters: int, stream_bytes: int, memory_bytes: int, sec
             array_based_stream_maximum_output_length=stream_bytes,
             jbig2dec_binary=None,
         ):
-            answer = _texts(sys.stdin.buffer.read(), pages=pages, characters=characters)
+            answer = _texts(
+                sys.stdin.buffer.read(), pages=pages, characters=characters, seconds=seconds
+            )
     except FileNotDecryptedError:
         answer = "password"
     except (LimitReachedError, MemoryError):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from billing.engine.errors import InputError
 from billing.engine.load import PLACES, UNITS_A_KWH
 from billing.engine.text import Text
-from billing.parsing.budget import spend
+from billing.parsing.budget import paid_once, spend
 from billing.parsing.tables import ERRORS, heading, is_total_label
 from billing.parsing.typed import KWH, read_number
 from simulator.usage.meter.readings import GAP, Remark, Resolution
@@ -39,7 +39,12 @@ class Amounts(NamedTuple):
 
 def is_number(cell: str) -> bool:
     plain = len(cell) < 12 and cell.replace(".", "", 1).isdecimal()
-    return plain or _number(tidy(cell).replace(",", ""), _KWH) is not None
+    return plain or _is_written_number(cell)
+
+
+@paid_once
+def _is_written_number(cell: str) -> bool:
+    return _number(tidy(cell).replace(",", ""), _KWH) is not None
 
 
 def is_reading(cell: str) -> bool:

@@ -66,16 +66,18 @@ class DateColumns(NamedTuple):
         """Return each row's date as text. A blank year or month is taken from the row above."""
         if len(self.columns) == 1:
             return sheet.column(self.last)
-        spend(len(sheet.rows) * 4, memory=len(sheet.rows) * 70)
+        spend(len(sheet.rows) * 0.5)
         cells, above = [], [""] * len(self.columns)
-        for row in sheet.rows:
-            parts = [tidy(row.cell(column)).removesuffix(".0") for column in self.columns]
+        for written, repeats in groupby(zip(*map(sheet.column, self.columns), strict=True)):
+            parts = [tidy(part).removesuffix(".0") for part in written]
+            spend(5, memory=70 + 4 * sum(map(len, parts)))
             found = [each.fullmatch(part) for each, part in zip(_PART_CELLS, parts, strict=False)]
             if found[-1] and all(each or not part for each, part in zip(found, parts, strict=True)):
                 above = [each[1] if each else old for each, old in zip(found, above, strict=True)]
-                cells.append("/".join(above))
+                cell = "/".join(above)
             else:
-                cells.append(" ".join(parts).strip())
+                cell = " ".join(parts).strip()
+            cells += [cell] * len(list(repeats))
         return cells
 
     def check_carried(self, sheet: Worksheet, labels: Sequence[date | Month]) -> None:

@@ -6,7 +6,7 @@ from datetime import date
 
 from billing.engine.periods import Month
 from billing.engine.text import Text
-from billing.parsing.budget import spend
+from billing.parsing.budget import paid_once, spend
 from simulator.usage.meter.readings import Resolution, month_interval
 from simulator.usage.meter_files.amounts import (
     is_number,
@@ -65,12 +65,16 @@ def read_bare_day_rows(sheet: Worksheet) -> Series | None:
     return None
 
 
+@paid_once
+def _without_unit(cell: str) -> str:
+    spend(2 + len(text := tidy(cell)) * 0.2)
+    return _UNIT.sub("", text, 1)
+
+
 def _times_across(cells: Sequence[str]) -> tuple[Resolution, dict[int, int]] | None:
     """Return the resolution and each column's place in the day, if the cells are times."""
     texts = {
-        column: _UNIT.sub("", tidy(cell), 1)
-        for column, cell in enumerate(cells)
-        if cell and "." not in cell
+        column: _without_unit(cell) for column, cell in enumerate(cells) if cell and "." not in cell
     }
     counted = {column: int(text) for column, text in texts.items() if text.isdecimal()}
     for count in (48, 24):
@@ -173,7 +177,7 @@ def read_month_columns(sheet: Worksheet) -> Series | None:
 
 def _read_years(table: Worksheet, months: dict[int, int]) -> Series | None:
     columns = list(months)
-    spend(len(table.rows) * 3)
+    spend(len(table.rows) * 3, memory=len(table.rows) * 120)
     years = [
         next(filter(None, (_YEAR.fullmatch(tidy(cell)) for cell in row.cells[: columns[0]])), None)
         for row in table.rows

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from billing.engine.text import Text
-from billing.parsing.budget import spend
+from billing.parsing.budget import give_back, spend
 from billing.parsing.tables import Row, Rows, check_extent, refusal
 from simulator.usage.meter_files.spellings import is_stamp
 from simulator.usage.meter_files.worksheet import Worksheet
@@ -19,6 +19,7 @@ _START = re.compile(r'\s*+(?:```\w*+\s*+|//.*+\s*+)?(?=\{\s*+["}]|\[\s*+[\[\]{])
 _BETWEEN = re.compile(r"[\s`]*")
 _KEY = re.compile(r'"[^"]*+"\s*+:')
 _PIECE = 1 << 18
+_CONTAINER_BYTES = 200
 # Numbers are kept as text, so that they stay exact.
 _DECODER = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
 
@@ -28,7 +29,8 @@ def looks_like_json(text: str) -> bool:
 
 
 def json_worksheets(text: str) -> list[Worksheet]:
-    _pay_for_decoding(text)
+    containers = text.count("{") + text.count("[")
+    _pay_for_decoding(text, containers)
     try:
         documents = list(_documents(text))
         sheets = list(islice(_tables(documents if documents[1:] else documents[0]), MAX_TABLES + 1))
@@ -43,15 +45,18 @@ def json_worksheets(text: str) -> list[Worksheet]:
         raise refusal(Text("The JSON is nested too deeply.")) from None
     if len(sheets) > MAX_TABLES:
         raise refusal(Text("The JSON has more than %(count)s lists.", count=MAX_TABLES))
+    give_back(memory=containers * _CONTAINER_BYTES)  # Only the strings are kept.
     return sheets
 
 
-def _pay_for_decoding(text: str) -> None:
-    containers, commas = text.count("{") + text.count("["), text.count(",")
+def _pay_for_decoding(text: str, containers: int) -> None:
+    commas = text.count(",")
     check_extent(rows=containers, cells=commas)
     spend(
         containers * 1.5 + commas * 0.3 + text.count('"') * 0.1 + len(text) * 0.02,
-        memory=containers * 200 + commas * 70 + len(text) * (4 if _is_wide(text) else 0.5),
+        memory=containers * _CONTAINER_BYTES
+        + commas * 60
+        + len(text) * (4 if _is_wide(text) else 0.5),
     )
     # Records share their keys. Each different key is one more string, in two more tables.
     for start in range(0, len(text), _PIECE):

@@ -78,6 +78,7 @@ def _nearest_header(sheet: Worksheet, index: int) -> Worksheet:
 def _use_columns(cells: Sequence[str]) -> list[int]:
     """Return the columns whose headers most surely name the electricity that was bought."""
     texts = {column: tidy(cell) for column, cell in enumerate(cells) if not is_number(cell)}
+    spend(len(cells) * 0.5 + sum(map(len, texts.values())) * 0.2)
     texts = {column: text for column, text in texts.items() if not _NOT_USE.search(text)}
     for test in (_BOUGHT.fullmatch, _USE.fullmatch):
         if found := [column for column, text in texts.items() if test(heading(text))]:

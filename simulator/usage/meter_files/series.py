@@ -9,7 +9,7 @@ from simulator.usage.meter.readings import GAP, Remark, Resolution
 
 def pay_for_readings(count: int) -> None:
     """Pay for turning this many cells into readings, which short rows do not make cheaper."""
-    spend(300 + count * 0.9, memory=count * 170)
+    spend(300 + count * 0.9, memory=count * 150)
 
 
 class Series(NamedTuple):

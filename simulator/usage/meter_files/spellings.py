@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
-from billing.parsing.budget import spend
+from billing.parsing.budget import paid_once, spend
 from billing.parsing.typed import MONTH_NAMES, normalise, read_date, read_month
 
 DAY = 24 * 60  # A moment is in minutes: day.toordinal() * DAY + the time of day.
@@ -63,10 +63,11 @@ class YearLast(NamedTuple):
 Label = date | Month | Yearless | YearLast
 
 
+@paid_once
 def tidy(cell: str) -> str:
     text = normalise(cell[:80])
-    spend(2 + max(len(text), len(cell[:80])) * 0.15)  # This covers the caller's patterns too.
-    return text.lower().lstrip("'")
+    spend(2 + max(len(text), len(cell[:80])) * 0.2)  # This covers the caller's patterns too.
+    return text[:80].lower().lstrip("'")
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
@@ -86,6 +87,7 @@ def split_stamp(cell: str) -> tuple[str, str]:
     return text, ""
 
 
+@paid_once
 def read_label(cell: str) -> Label | None:
     """A day or a month, as far as this cell alone tells."""
     spend(1.5)
@@ -112,10 +114,12 @@ def read_label(cell: str) -> Label | None:
     return None
 
 
+@paid_once
 def is_stamp(cell: str) -> bool:
     return read_label(split_stamp(cell)[0]) is not None
 
 
+@paid_once
 def read_clock(cell: str) -> Clock | None:
     """Read 13:30, 13時30分, 1:30 PM, 04:30:00Z, 13:30-14:00, 13-14時, 1330 or a bare hour."""
     spend(4)

@@ -1,5 +1,3 @@
-import io
-import zipfile
 from datetime import date, datetime, time, timedelta
 
 import pytest
@@ -7,7 +5,7 @@ from openpyxl import Workbook
 
 from billing.engine.errors import InputError
 from billing.parsing.tables import MAX_BYTES, find_table, read_table
-from tests.support.workbooks import saved, workbook
+from tests.support.workbooks import saved, workbook, zipped
 
 CELLS = [("年月", "使用量"), ("2026年1月", "1,200")]
 
@@ -20,15 +18,6 @@ def refusal(data):
     with pytest.raises(InputError) as caught:
         read_table(data)
     return str(caught.value.text)
-
-
-def zipped(parts):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
-        for name, chunks in parts.items():
-            with package.open(name, "w") as part:
-                part.writelines(chunks)
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -56,6 +45,13 @@ def test_separators_spaces_and_empty_rows_make_no_difference(text):
 def test_rows_keep_the_numbers_that_a_spreadsheet_shows():
     rows = read_table(b'title\n\na,"two\nlines"\n,\nb,c\n')
     assert [row.number for row in rows] == [1, 3, 5]
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_long_file_is_not_cut_inside_a_cell_or_a_line_end(end):
+    rows = read_table(f'1,"two{end}lines"{end}'.encode() * 20_000)
+    assert {row.cells for row in rows} == {("1", f"two{end}lines")}
+    assert [row.number for row in rows] == list(range(1, 20_001))
 
 
 def test_an_open_quotation_mark_does_not_swallow_the_rest():
@@ -128,7 +124,8 @@ def test_every_size_has_a_limit():
     assert "400000 rows" in refusal(b"1\n" * 400_001)
     assert "4000000 cells" in refusal(b"," * 4_000_001)
     assert "200 MB" in refusal(zipped({"xl/workbook.xml": [bytes(1 << 20)] * 201}))
-    assert "too many cells" in refusal(zipped({"xl/workbook.xml": [b"<c/>" * 4_000_001]}))
+    assert "too many cells" in refusal(zipped({"xl/workbook.xml": [b"<" * 20_000_001]}))
+    assert "far too long" in refusal(b"a,b\n" + b"1," * 300_000)
 
 
 ALIASES = {"bill_month": ["年月"], "crude": ["原油"], "note": []}
