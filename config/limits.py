@@ -12,7 +12,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from billing.parsing import budget
-from config import refusals
+from config import allocator, refusals
 from simulator.views.leads import CLIENT_NETWORK
 
 # A request that stores or parses a file counts as this many requests.
@@ -66,10 +66,11 @@ class LimitsMiddleware:
 
     def _full_allowance(self, request: HttpRequest, held: ExitStack) -> budget.Allowance:
         """Visitors' heavy files take turns, or each of a worker's threads could hold one."""
-        if request.user.is_authenticated:
-            return budget.STAFF
-        held.enter_context(self.heavy_turn)
-        return budget.VISITOR
+        is_staff = request.user.is_authenticated
+        if not is_staff:
+            held.enter_context(self.heavy_turn)
+        held.callback(allocator.release_unused)
+        return budget.STAFF if is_staff else budget.VISITOR
 
     def _count(self, request: HttpRequest) -> int:
         minute = int(time.time()) // 60

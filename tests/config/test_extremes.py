@@ -87,7 +87,7 @@ def capped_time(server):
             "too much",
         ),
         ("read-bill", lambda: pdf(b"q Q " * 900_000, pages=10), 422, "too complex"),
-        ("read-bill", lambda: "1\n" * (5 * 2**20), 422, "30000 characters"),
+        ("read-bill", lambda: "1\n" * (5 * 2**20), 422, "30,000 characters"),
         ("usage", workbook_bomb, 422, "200 MB"),
         ("usage", lambda: "\n" * (20 * 2**20), 422, ""),
         ("usage", lambda: "," * (20 * 2**20), 422, ""),
@@ -135,7 +135,8 @@ def test_ten_years_of_half_hours_load(server, name):
         assert (answer.get("total_kwh"), answer.get("missing_intervals")) == (TEN_YEARS_KWH, 0)
     else:
         page = upload(server, files)
-        assert ("upload=" in page.url, "2016-01-01" in page.text) == (True, True)
+        summary = Visitor().get(f"{server.url}/compare/readings/?{page.url.partition('?')[2]}")
+        assert TEN_YEARS_KWH in summary.text.replace(",", "")
 
 
 def test_a_workers_threads_do_not_each_hold_a_heavy_file(server):

@@ -123,9 +123,7 @@ TOO_MUCH = {
         ("日時,kWh\n" + "".join(f"2026/1/1 0:00:00.{n},1\n" for n in range(390_000))).encode()
     ],
     "typed words": lambda: [(" ".join(["ab"] * 16) + "\n").encode() * 390_000],
-    "400 of wide titles": lambda: (
-        [(",".join(["使用量1"] * 100) + "\n").encode() * 45 + b"\n2026-01,1"] * 400
-    ),
+    "slow rows": lambda: [("日付,kWh\n2026-01-01,1\n" + "合計,1\n" * 390_000).encode()],
     "json keys": lambda: [("{" + ",".join(f'"{n:x}":10' for n in range(1_700_000)) + "}").encode()],
     "json numbers": lambda: [b"[[" + b"10," * 3_900_000 + b"10]]"],
     "padding": lambda: [b"ab,cd\n" * 1000 + b"ab\0," * (4 * _MB)],

@@ -138,7 +138,7 @@ class RowStore:
         """Pay for the memory of the latest rows. Call it after every small piece of the file."""
         rows = self._rows[self._rows_paid :]
         count = len(self._shared) - self._texts_paid
-        texts = sum(map(sys.getsizeof, islice(reversed(self._shared), count))) + 8 * count
+        texts = sum(map(sys.getsizeof, islice(reversed(self._shared), count))) + 24 * count
         spend(count * 0.15, memory=texts + 64 * len(rows) + 8 * sum(map(len, rows)))
         if len(self._shared) > _MOST_SHARED:
             self._shared.clear()

@@ -110,7 +110,7 @@ def _worksheets(data: bytes) -> list[Worksheet]:
 def _cut(line: str) -> tuple[str, ...]:
     """Spaces separate typed cells."""
     cells = tuple(_SPACES.split(line, 60))
-    spend(1.5 + len(cells) * 0.2 + len(line) * 0.03, memory=64 * len(cells) + sys.getsizeof(line))
+    spend(1.5 + len(cells) * 0.2 + len(line) * 0.03, memory=80 * len(cells) + sys.getsizeof(line))
     return cells
 
 

@@ -13,7 +13,7 @@ from tests.support.workbooks import workbook
 @pytest.mark.parametrize(
     ("read", "rows", "place"),
     [
-        (lambda data: read_file(UNITS, data), [["plan", "2026-08"], ["a"]], "B2"),
+        (lambda data: read_file(UNITS, data), [["plan", "2026-08"], ["some-plan"]], "B2"),
         (
             lambda data: read_file(UNITS, data),
             [["plan", "bill_month", "unit", "source"], ["a", "2026-08", 1]],
