@@ -15,7 +15,6 @@ from billing.engine.errors import InputError
 from billing.engine.text import Name, Text
 from billing.models import Option, Plan
 from billing.parsing import typed
-from billing.parsing.budget import budgeted
 from billing.parsing.tables import (
     TITLE_ROWS,
     Row,
@@ -77,7 +76,6 @@ def in_column(column: object, problem: object) -> Text:
 
 
 class EntryReader:
-    @budgeted()
     def __init__(self, data: bytes, max_rows: int) -> None:
         """Raises `InputError` if the file is not a table of customers."""
         rows = [_with_kana_apart(row) for row in read_table(data)]

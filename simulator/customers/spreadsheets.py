@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import IO, Any
 
-from billing.parsing.tables import marked
+from billing.parsing.tables import escaped, marked
 
 Cell = str | int | Decimal | None
 _SUPPLY_POINT_GROUPS = ((0, 2), (2, 6), (6, 10), (10, 14), (14, 18), (18, 22))
@@ -41,6 +41,7 @@ def write_workbook(rows: Iterable[list[Cell]], file: IO[bytes]) -> None:
     sheet.sheet_format.defaultColWidth = 18
 
     def text_cell(text: str) -> Any:
+        text = escaped(text)
         cell = WriteOnlyCell(sheet, marked(text) if text.startswith(("'", '="')) else text)
         cell.data_type, cell.number_format = "s", "@"  # It stays text, even when edited.
         return cell

@@ -24,4 +24,5 @@ from billing.parsing.tables.headers import (
     is_total_label,
 )
 from billing.parsing.tables.rows import Row, Rows, check_extent, refusal
+from billing.parsing.tables.stored_values import escaped
 from billing.parsing.tables.text_cells import marked, unmarked

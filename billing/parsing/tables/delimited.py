@@ -5,8 +5,9 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, count, islice
 
 from billing.engine.text import Text
 from billing.parsing.budget import spend
@@ -34,34 +35,32 @@ def read_delimited(text: str) -> Rows:
     check_extent(rows=lines // 3, cells=cells)  # Some lines are empty.
     spend(lines * 1.0 + cells * 0.15 + len(text) * 0.015)
 
-    store, number = RowStore(), 0
+    store, number = RowStore(), 1
+    records: list[tuple[str, ...]] = []  # These are not stored yet. The first is row `number`.
 
     def pieces() -> Iterator[Iterable[str]]:
         """A row is built whole before it can be paid for, so an endless one is stopped here."""
+        nonlocal number
         at = row_from = start
         while at < len(text):
             found = _LINE_END.search(text, at + _PIECE)
-            end, rows_before = found.end() if found else len(text), number
+            end = found.end() if found else len(text)
             if end - row_from > _LONGEST_ROW:
                 raise csv.Error
             yield io.StringIO(text[at:end], newline="")
-            store.pay()
-            at, row_from = end, at if number > rows_before else row_from
+            store.add(count(number), records)
+            at, row_from, number = end, at if records else row_from, number + len(records)
+            records.clear()
         yield [_END]
 
-    record: list[str] = []
-    try:
-        for following in _records(chain.from_iterable(pieces()), separator):
-            store.add(number, list(map(str.strip, record)))
-            number, record = number + 1, following
-    except csv.Error:
-        number, record = number + 1, []
-    if record != [_END]:
-        problem = Text("A quotation mark is not closed, or a cell is far too long.")
-        raise Row(number, ()).error(problem)
-    rows = store.take()
-    check_extent(rows=len(rows))
-    return rows
+    with suppress(csv.Error):
+        for record in _records(chain.from_iterable(pieces()), separator):
+            records.append(tuple(map(str.strip, record)))
+        if records.pop() == (_END,):
+            check_extent(rows=store.row_count)
+            return store.take()
+    problem = Text("A quotation mark is not closed, or a cell is far too long.")
+    raise Row(number + len(records), ()).error(problem)
 
 
 def _records(lines: Iterable[str], separator: str) -> Iterator[list[str]]:

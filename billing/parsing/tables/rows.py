@@ -1,10 +1,9 @@
 """A row of any table, and the limits on a table's size."""
 
-import sys
 from array import array
 from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
-from itertools import compress, islice, repeat
+from itertools import chain, compress, islice, repeat
 from typing import NamedTuple, Self
 
 from billing.engine.errors import InputError
@@ -119,37 +118,38 @@ class Rows:
 
 
 class RowStore:
-    """Gathers a file's rows. Equal cells share one string, since most columns repeat themselves."""
+    """Gathers a file's rows a few at a time, and pays for the memory that they take."""
 
     def __init__(self) -> None:
         self.row_count = self.cell_count = 0
         self._numbers = array("q")
         self._rows: list[tuple[str, ...]] = []
         self._shared: dict[str, str] = {}
-        self._rows_paid = self._texts_paid = 0
 
-    def add(self, number: int, cells: Sequence[str]) -> None:
-        self.cell_count += len(cells)
-        if any(cells):
-            self._numbers.append(number)
-            self._rows.append(tuple(map(self._shared.setdefault, cells, cells)))
-
-    def pay(self) -> None:
-        """Pay for the memory of the latest rows. Call it after every small piece of the file."""
-        rows = self._rows[self._rows_paid :]
-        count = len(self._shared) - self._texts_paid
-        texts = sum(map(sys.getsizeof, islice(reversed(self._shared), count))) + 24 * count
-        spend(count * 0.15, memory=texts + 64 * len(rows) + 8 * sum(map(len, rows)))
+    def add(self, numbers: Iterable[int], rows: Sequence[tuple[str, ...]]) -> None:
+        """Empty rows are counted, but not kept."""
+        cells, filled = sum(map(len, rows)), list(map(any, rows))
+        kept = list(compress(rows, filled))
+        texts: Iterable[str] = chain.from_iterable(kept)
+        count = sum(map(len, kept))
+        memory = 64 * len(kept) + 8 * count
+        if count > 2 * len(kept):  # Most columns of a wider table repeat themselves.
+            known, share = len(self._shared), self._shared.setdefault
+            kept = [tuple(map(share, row, row)) for row in kept]
+            count = len(self._shared) - known
+            texts = islice(reversed(self._shared), count)
+        spend(count * 0.1, memory=memory + 20 * count + sum(map(str.__sizeof__, texts)))
         if len(self._shared) > _MOST_SHARED:
             self._shared.clear()
-        self.row_count += len(rows)
-        self._rows_paid, self._texts_paid = len(self._rows), len(self._shared)
+        self._numbers.extend(compress(numbers, filled))
+        self._rows += kept
+        self.row_count += len(kept)
+        self.cell_count += cells
 
     def take(self, sheet: int = 0) -> Rows:
         """Return the rows so far as one worksheet."""
-        self.pay()
         rows = Rows(self._numbers, self._rows, sheet)
-        self._numbers, self._rows, self._rows_paid = array("q"), [], 0
+        self._numbers, self._rows = array("q"), []
         return rows
 
 

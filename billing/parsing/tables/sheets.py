@@ -77,6 +77,8 @@ class SheetReader(_TextReader):
     def __init__(self, book: Book, store: RowStore) -> None:
         super().__init__()
         self.book, self.store = book, store
+        self.numbers: list[int] = []
+        self.rows: list[tuple[str, ...]] = []  # These are not stored yet.
         self.number = 0
         self.cells: list[str] = []
         self.cell: Attributes = {}
@@ -112,7 +114,8 @@ class SheetReader(_TextReader):
             else:
                 self._put(column, text)
         elif name == "row":
-            self.store.add(self.number, self.cells)
+            self.numbers.append(self.number)
+            self.rows.append(tuple(self.cells))
             self.cells = []
         elif name == "f":
             self.has_formula = True
@@ -120,7 +123,8 @@ class SheetReader(_TextReader):
             self.end_within_text(name)
 
     def pause(self) -> None:
-        self.store.pay()
+        self.store.add(self.numbers, self.rows)
+        self.numbers, self.rows = [], []
         if len(self.known) > _MOST_KNOWN:
             self.known.clear()
         check_extent(rows=self.store.row_count, cells=self.store.cell_count)

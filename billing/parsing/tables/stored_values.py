@@ -90,6 +90,11 @@ def unescaped(stored: str) -> str:
     return _CONTROL.sub(" ", text)
 
 
+def escaped(text: str) -> str:
+    """openpyxl writes text as it is, so a real _x000D_ would be read back as a return."""
+    return re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text) if "_x" in text else text
+
+
 def _seconds(hours: str | None, minutes: str | None, seconds: str | None) -> int:
     return int(hours or 0) * 3600 + int(minutes or 0) * 60 + round(float(seconds or 0))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from datetime import date
+from itertools import islice
 from operator import add
 from typing import NamedTuple
 
@@ -14,7 +15,6 @@ from billing.parsing.tables import ERRORS, heading
 from simulator.usage.meter_files.amounts import rows_without_readings
 from simulator.usage.meter_files.dates import (
     END,
-    MAX_DATES,
     NOT_A_DATE,
     START,
     DateColumns,
@@ -37,6 +37,7 @@ from simulator.usage.meter_files.worksheet import Worksheet
 
 NOT_A_TIME = Text("The time is missing or cannot be read. Write it like 13:30.")
 
+_BATCH = 2000
 _TIME = re.compile(r"時刻|時間|^時$|time|hour|開始|終了|^(?:start|end|from|to)$")
 _NOT_TIME_OF_USE = re.compile(r"取得|出力|更新|最大|ピーク|download|updat|peak|zone")
 _NUMBERED = re.compile(r"コマ|時刻コード|時限|^slot")  # These number the half hours from 1.
@@ -136,19 +137,30 @@ def _split(cells: list[str]) -> tuple[list[str], list[str]]:
         spend(len(different) * 2, memory=len(different) * 250)
         split = {cell: split_stamp(cell) for cell in different}
         return [split[cell][0] for cell in cells], [split[cell][1] for cell in cells]
-    separator = plain[1]
+    days: list[str] = []
+    times: list[str] = []
+    shared: dict[str, str] = {}  # Dates and times repeat, so only the new ones take memory.
+    for start in range(0, len(cells), _BATCH):
+        known = len(shared)
+        for parts, new in zip(
+            (days, times), _cut(cells[start : start + _BATCH], plain[1]), strict=True
+        ):
+            parts += map(shared.setdefault, new, new)
+        added = list(islice(reversed(shared), len(shared) - known))
+        spend(len(added), memory=200 * len(added) + 4 * sum(map(len, added)))
+    return days, times
+
+
+def _cut(cells: list[str], separator: str) -> tuple[list[str], list[str]]:
     days, times = [], []
-    shared: dict[str, str] = {}
     for cell in cells:
-        day, _separator, time = cell[:160].partition(separator)
+        day, _separator, time = cell.partition(separator) if len(cell) < 80 else ("", "", "")
         if not time or len(day) < 8:  # This is a total, a note or a bare date.
             day, time = split_stamp(cell)
         elif separator == "T":
             time = separator + time
-        days.append(shared.setdefault(day, day))
-        times.append(shared.setdefault(time, time))
-        if len(shared) > MAX_DATES:  # Real files have few, so each further one is paid for.
-            spend(1, memory=200 + 4 * len(cell[:160]))
+        days.append(day)
+        times.append(time)
     return days, times
 
 

@@ -84,7 +84,7 @@ def test_a_file_reads_the_same_however_it_was_saved(form):
         (with_cell(3, 0, "2025/06/31"), "1.csv: Row 5: 受渡日: “2025/06/31” is not a date"),
         (with_cell(3, 1, 49), "Row 5: 時刻コード: Enter a number from 1 to 48"),
         (with_cell(3, 1, ""), "Row 5: 時刻コード: “” is not a number"),
-        (with_cell(0, TOKYO, "#N/A"), "Row 2: エリアプライス東京: “#N/A” is not a number"),
+        (with_cell(0, TOKYO, "#N/A"), "Row 2: G2: The cell shows the error #N/A"),
         (with_cell(0, TOKYO, "-1"), "Enter a number from 0 to 1,000"),
         (with_cell(0, TOKYO, "1.2345"), "more than 3 decimal places"),
         (spot_file(with_days(lambda day: "6/1/2025")), "cannot be told from the month"),

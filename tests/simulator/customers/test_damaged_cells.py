@@ -1,9 +1,12 @@
 """What a spreadsheet or an encoding has damaged is never imported as if it were meant."""
 
+import io
+
 import pytest
 
 from billing.wording import say
 from simulator.customers.importing import apply_import, preview_import
+from simulator.customers.spreadsheets import csv_chunks, write_workbook
 from simulator.models import Customer
 from tests.support.workbooks import workbook
 
@@ -68,3 +71,12 @@ def test_a_real_question_mark_is_kept_and_pointed_out_in_a_name():
     (notice,) = map(say, report.notices)
     assert "Check the “?”" in notice
     assert Customer.objects.values_list("name", "notes").get() == ("喫茶 Why?", "Call?")
+
+
+@pytest.mark.parametrize("note", ["#N/A", "#GETTING_DATA", "a_x000D_x000A_b"])
+def test_text_that_looks_like_damage_comes_back_from_an_export(note):
+    rows, file = [["Name", "Notes"], ["見本", note]], io.BytesIO()
+    write_workbook(rows, file)
+    for data in (file.getvalue(), b"".join(csv_chunks(rows))):
+        (outcome,) = preview_import(data).outcomes
+        assert outcome.customer.notes == note
