@@ -1,7 +1,7 @@
 """Excel workbooks (.xlsx).
 
 They are streamed through expat. openpyxl, which writes ours, builds every style before the first
-cell, takes five times as long, and cannot tell a formula with no result from an empty cell.
+cell, and cannot tell a formula with no result from an empty cell.
 """
 
 from collections.abc import Iterator
