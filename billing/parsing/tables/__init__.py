@@ -1,12 +1,15 @@
 """The one reader of tables, as people really save them: CSV, TSV, xlsx or pasted cells."""
 
+from billing.parsing.tables.error_cells import ERRORS, error_in
 from billing.parsing.tables.files import (
     MAX_BYTES,
     check_size,
     decode,
     is_picture,
+    is_unicode,
     is_workbook,
     read_table,
+    read_text,
     read_worksheets,
     unread_sheets,
 )
@@ -21,4 +24,5 @@ from billing.parsing.tables.headers import (
     is_total_label,
 )
 from billing.parsing.tables.rows import Row, Rows, check_extent, refusal
+from billing.parsing.tables.stored_values import escaped
 from billing.parsing.tables.text_cells import marked, unmarked

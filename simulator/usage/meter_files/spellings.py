@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
+from billing.parsing.budget import paid_once, spend
 from billing.parsing.typed import MONTH_NAMES, normalise, read_date, read_month
 
 DAY = 24 * 60  # A moment is in minutes: day.toordinal() * DAY + the time of day.
@@ -62,8 +63,11 @@ class YearLast(NamedTuple):
 Label = date | Month | Yearless | YearLast
 
 
+@paid_once
 def tidy(cell: str) -> str:
-    return normalise(cell[:80]).lower().lstrip("'")
+    text = normalise(cell[:80])
+    spend(2 + max(len(text), len(cell[:80])) * 0.2)  # This covers the caller's patterns too.
+    return text[:80].lower().lstrip("'")
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
@@ -83,8 +87,10 @@ def split_stamp(cell: str) -> tuple[str, str]:
     return text, ""
 
 
+@paid_once
 def read_label(cell: str) -> Label | None:
     """A day or a month, as far as this cell alone tells."""
+    spend(1.5)
     if usual := _USUAL_DATE.fullmatch(cell):
         return date(int(usual[1]), int(usual[2]), int(usual[3]))
     text = tidy(cell)
@@ -94,6 +100,7 @@ def read_label(cell: str) -> Label | None:
         return Yearless(int(found[1]), int(found[2]) if found[2] else None)
     if found := _YEAR_LAST.fullmatch(text):
         return YearLast(*map(int, found.groups()))
+    spend(12 + len(text) * 0.2)
     for pattern in _NAMED_DAYS:
         if found := pattern.fullmatch(text):
             text = f"{found['year']}-{MONTH_NAMES.index(found['name']) + 1}-{found['day']}"
@@ -107,12 +114,15 @@ def read_label(cell: str) -> Label | None:
     return None
 
 
+@paid_once
 def is_stamp(cell: str) -> bool:
     return read_label(split_stamp(cell)[0]) is not None
 
 
+@paid_once
 def read_clock(cell: str) -> Clock | None:
     """Read 13:30, 13時30分, 1:30 PM, 04:30:00Z, 13:30-14:00, 13-14時, 1330 or a bare hour."""
+    spend(4)
     text = tidy(cell).replace(" ", "")
     if compact := _COMPACT_CLOCK.fullmatch(text):
         text = f"{compact[1]}:{compact[2]}"
