@@ -28,7 +28,7 @@ from billing.engine.remembering import remembered
 from billing.engine.tariff import Tariff
 from billing.engine.terms import Terms, TermsFinder
 from billing.engine.text import Name, Text
-from billing.engine.totals import RunOfBills
+from billing.engine.totals import BillMonths, RunOfBills
 
 OVER_LOW_VOLTAGE = Text("Low-voltage supply is for under 50 kW, unless the grid company agrees.")
 
@@ -171,29 +171,30 @@ class PriceBook:
     def run_of_bills(
         self,
         plan: Plan,
-        months: tuple[Month, ...],
+        billed: BillMonths,
         contract: Contract | None,
         usage: Callable[[Tariff, Month], Load],
         *,
         options: Set[str] = frozenset(),
         given: Sequence[Overrides] | None = None,
-        circumstances: Sequence[Circumstances] | None = None,
     ) -> RunOfBills:
-        """Bill as `bills` does. With no `circumstances`, the lines wait until they are needed."""
+        """Bill as `bills` does. The lines of whole months wait until they are needed."""
 
         def itemise(part: slice) -> list[Bill]:
-            overrides, happened = given or repeat(NO_OVERRIDES), circumstances or repeat(ORDINARY)
-            billed = list(zip(months, overrides, happened, strict=False))
-            return self.bills(plan, billed[part], contract, usage, options=options)
+            overrides = given or repeat(NO_OVERRIDES)
+            months = list(zip(billed.months, overrides, billed.circumstances, strict=False))
+            return self.bills(plan, months[part], contract, usage, options=options)
 
+        may_be_split = billed.has_reading_days and plan.revision_days
         # Pricing half hours takes longer than making lines, so it is not risked twice.
-        if circumstances is None and not (plan.follows_market and plan.depends_on_time_of_day):
+        by_half_hour = plan.follows_market and plan.depends_on_time_of_day
+        if billed.are_whole and not (may_be_split or by_half_hour):
             try:
                 plan.check_contract(contract)
                 sums = []
-                for run in self._terms.ordinary_months(plan, months, given):
+                for run in self._terms.ordinary_months(plan, billed, given):
                     sums += run.sums(contract, usage, options)
-                return RunOfBills(months, sums, itemise)
+                return RunOfBills(billed.months, sums, itemise)
             except InputError:
                 pass  # Of several faults, the one to report is that of the first bill.
         return RunOfBills.of(itemise(slice(None)))

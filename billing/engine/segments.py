@@ -52,7 +52,7 @@ def segments_of(
 ) -> list[Segment]:
     """Cut the period at each change. `tariff`, `rates` and `contract` hold at its start."""
     if circumstances is ORDINARY:
-        period, ratio = ordinary_period(rates.month)
+        period, ratio = _ordinary_period(rates.month)
         usage = tariff.energy.measure(load)
         return [
             Segment(tariff, rates, options, not usage.kwh, load, period, ratio, contract, usage)
@@ -86,7 +86,7 @@ def segments_of(
 
 
 @lru_cache(maxsize=1024)
-def ordinary_period(month: Month) -> tuple[Period, Ratio]:
+def _ordinary_period(month: Month) -> tuple[Period, Ratio]:
     period = default_period(month)
     return period, Ratio(period.days, period.days)
 

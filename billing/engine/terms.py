@@ -24,13 +24,13 @@ from billing.engine.rates import (
 from billing.engine.remembering import remembered
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
-from billing.engine.totals import OrdinaryMonths
+from billing.engine.totals import BillMonths, OrdinaryMonths
 
 ASSUMED_FORMULA = Text(
     "The retailer's own fuel formula was not seen. The area's, without a cap, is assumed."
 )
 ASSUMED_ADJUSTMENT = Text("How the retailer adjusts this plan's price today was not confirmed.")
-_MOST_KEPT_A_PLAN = 64
+_NOTHING: dict[object, Any] = {}
 
 
 class Terms(NamedTuple):
@@ -47,39 +47,37 @@ class TermsFinder:
     published_units: Mapping[tuple[str, Month], PublishedUnit]
     separate_units: Mapping[str, SeparateUnits]
     markets: Mapping[Area, Market]
-    _kept: WeakKeyDictionary[Plan, dict[object, Any]] = field(
+    _terms: WeakKeyDictionary[Plan, dict[object, Terms]] = field(
+        default_factory=WeakKeyDictionary, init=False, repr=False
+    )
+    _runs: WeakKeyDictionary[Plan, dict[object, list[OrdinaryMonths]]] = field(
         default_factory=WeakKeyDictionary, init=False, repr=False
     )
 
     def find(self, plan: Plan, month: Month, given: Overrides, day: date | None) -> Terms:
         if given is not NO_OVERRIDES:
             return self._look_up(plan, month, given, day)
-        kept = self._kept_for(plan)
-        terms: Terms | None = kept.get((month, day))
-        if terms is None:
-            terms = kept[month, day] = self._look_up(plan, month, given, day)
+        if (terms := self._terms.get(plan, _NOTHING).get((month, day))) is None:
+            terms = self._look_up(plan, month, given, day)
+            _keep(self._terms.setdefault(plan, {}), (month, day), terms, most=64)
         return terms
 
     def ordinary_months(
-        self, plan: Plan, months: tuple[Month, ...], given: Sequence[Overrides] | None
+        self, plan: Plan, billed: BillMonths, given: Sequence[Overrides] | None
     ) -> list[OrdinaryMonths]:
         """Return the months in order, with one entry for each of the plan's tariffs."""
-        kept = {} if given else self._kept_for(plan)
-        found: list[OrdinaryMonths] | None = kept.get(months)
+        found = None if given else self._runs.get(plan, _NOTHING).get(billed.key)
         if found is None:
-            asked = zip(months, given or repeat(NO_OVERRIDES), strict=False)
+            asked = zip(billed.months, given or repeat(NO_OVERRIDES), strict=False)
             terms = [self._look_up(plan, month, each, None) for month, each in asked]
-            found = kept[months] = [
-                OrdinaryMonths(tariff, [each.rates for each in run])
-                for tariff, run in groupby(terms, key=lambda each: each.tariff)
+            months = zip(terms, billed.circumstances, strict=True)
+            found = [
+                OrdinaryMonths(tariff, [(each.rates, happened) for each, happened in run])
+                for tariff, run in groupby(months, key=lambda month: month[0].tariff)
             ]
+            if not given:
+                _keep(self._runs.setdefault(plan, {}), billed.key, found, most=3)
         return found
-
-    def _kept_for(self, plan: Plan) -> dict[object, Any]:
-        kept = self._kept.get(plan)
-        if kept is None or len(kept) >= _MOST_KEPT_A_PLAN:
-            kept = self._kept[plan] = {}
-        return kept
 
     @remembered(4096)
     def _rates(
@@ -135,3 +133,10 @@ class TermsFinder:
         elif plan.adjustments_assumed and not plan.formulas_of(version):
             notes.append(ASSUMED_ADJUSTMENT)
         return Terms(version.tariff, rates, tuple(notes))
+
+
+def _keep(kept: dict[object, Any], key: object, value: object, *, most: int) -> None:
+    """A visitor may choose any month and reading day, so each plan keeps only a few."""
+    if len(kept) >= most:
+        kept.clear()
+    kept[key] = value

@@ -18,19 +18,40 @@ from billing.engine.contract import Contract
 from billing.engine.lines import Bill, Sums, sum_of
 from billing.engine.load import Load
 from billing.engine.market import assumes_market_prices
-from billing.engine.periods import Month, Period, Ratio
+from billing.engine.periods import Month, Period, Ratio, default_period
 from billing.engine.pricing import adjustment_lines
-from billing.engine.proration import ORDINARY
+from billing.engine.proration import ORDINARY, Circumstances, days_of_a_month
 from billing.engine.rates import MonthRates
 from billing.engine.rounding import ZERO
-from billing.engine.segments import Segment, ordinary_period, segments_of
+from billing.engine.segments import Segment, segments_of
 from billing.engine.tariff import Tariff
 from billing.engine.usage import Usage
+
+
+class BillMonths:
+    """Months in a row, each with what happened in it. All of a comparison's plans share one."""
+
+    def __init__(
+        self, months: Sequence[Month], circumstances: Sequence[Circumstances] = ()
+    ) -> None:
+        self.months = tuple(months)
+        self.circumstances = list(circumstances) or [ORDINARY] * len(months)
+        periods = [each.period for each in self.circumstances]
+        self.has_reading_days = any(periods)
+        self.are_whole = all(map(_is_a_whole_month, self.circumstances))
+        self.key = self.months, str(periods) if self.has_reading_days else ""
+
+
+def _is_a_whole_month(happened: Circumstances) -> bool:
+    if (period := happened.period) is None:
+        return happened is ORDINARY
+    return happened == Circumstances(period) and days_of_a_month(period) == period.days
 
 
 class _Month(NamedTuple):
     month: Month
     rates: MonthRates
+    happened: Circumstances
     period: Period
     ratio: Ratio
     adjusted_at_no_kwh: Decimal
@@ -41,22 +62,23 @@ class _Month(NamedTuple):
 class OrdinaryMonths:
     """Whole months under one tariff, with all worked out that is the same for every customer."""
 
-    def __init__(self, tariff: Tariff, rates_by_month: Iterable[MonthRates]) -> None:
+    def __init__(self, tariff: Tariff, months: Iterable[tuple[MonthRates, Circumstances]]) -> None:
         self._tariff = tariff
-        self._months = [self._month(rates) for rates in rates_by_month]
+        self._months = [self._month(*each) for each in months]
         self._discounted = {discount.option for discount in tariff.discounts}
         # Another program's subclass may change the lines, and not `yen_for`.
         self._is_known_kind = type(tariff.energy) in (Tiered, Banded, Seasonal)
 
-    def _month(self, rates: MonthRates) -> _Month:
+    def _month(self, rates: MonthRates, happened: Circumstances) -> _Month:
         """Above a minimum block, the adjustments grow by the same amount with each kWh."""
-        tariff, (period, ratio) = self._tariff, ordinary_period(rates.month)
+        tariff, period = self._tariff, happened.period or default_period(rates.month)
+        ratio = Ratio(period.days, period.days)
         start, unit = ZERO, rates.net_unit
         if tariff.minimum_block:
             kwh = tariff.block_kwh
-            (segment,) = segments_of(tariff, rates, None, Usage(kwh), frozenset(), ORDINARY)
+            (segment,) = segments_of(tariff, rates, None, Usage(kwh), frozenset(), happened)
             start = sum_of(adjustment_lines(segment, kwh, kwh)) - unit * kwh
-        return _Month(rates.month, rates, period, ratio, start, unit, rates.levy)
+        return _Month(rates.month, rates, happened, period, ratio, start, unit, rates.levy)
 
     def sums(
         self, contract: Contract | None, usage: Callable[[Tariff, Month], Load], options: Set[str]
@@ -66,7 +88,8 @@ class OrdinaryMonths:
         block_kwh, minimum = tariff.block_kwh, tariff.minimum_monthly
         further, is_daily = tariff.further_charges, tariff.basic and tariff.basic.daily
         is_plain, fixed = self._is_known_kind and self._discounted.isdisjoint(options), None
-        for month, rates, period, ratio, adjusted, adjusted_a_kwh, levy_a_kwh in self._months:
+        for each in self._months:
+            month, rates, happened, period, ratio, adjusted, adjusted_a_kwh, levy_a_kwh = each
             load = usage(tariff, month)
             used = measure(load)
             kwh = used.kwh
@@ -84,7 +107,10 @@ class OrdinaryMonths:
                     levy = floor(levy_a_kwh * kwh)  # It is rounded on its own (SE §4(6)).
                     sums.append((floor(charges) + levy, levy, basic_and_energy))
                     continue
-            sums.append(calculate_bill(tariff, rates, contract, load, options=options).sums)
+            bill = calculate_bill(
+                tariff, rates, contract, load, options=options, circumstances=happened
+            )
+            sums.append(bill.sums)
         return sums
 
 

@@ -17,12 +17,12 @@ from billing.engine.load import Load
 from billing.engine.periods import Month
 from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW, Grade, Plan, Use, Version
 from billing.engine.price_book import OVER_LOW_VOLTAGE, PriceBook
-from billing.engine.proration import ORDINARY, Circumstances
+from billing.engine.proration import Circumstances
 from billing.engine.rates import NO_OVERRIDES, Overrides
 from billing.engine.remembering import remembered
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
-from billing.engine.totals import RunOfBills
+from billing.engine.totals import BillMonths, RunOfBills
 from simulator.usage.year import YearOfLoads, YearOfUse
 
 _GRADES_BEST_FIRST = list(Grade)
@@ -77,10 +77,8 @@ class Situation:
         return [(month, NO_OVERRIDES, self.year.circumstances(month)) for month in self.months]
 
     @cached_property
-    def _circumstances(self) -> list[Circumstances] | None:
-        """What happened in each month, or None if all are ordinary."""
-        happened = [each for _month, _given, each in self.billed_months]
-        return None if all(each is ORDINARY for each in happened) else happened
+    def _bill_months(self) -> BillMonths:
+        return BillMonths(self.months, list(map(self.year.circumstances, self.months)))
 
     @cached_property
     def loads(self) -> Callable[[Tariff, Month], Load]:
@@ -376,12 +374,11 @@ def price_year(
 def _bills(book: PriceBook, plan: Plan, situation: Situation, what_if: WhatIf | None) -> RunOfBills:
     return book.run_of_bills(
         plan,
-        situation.months,
+        situation._bill_months,
         plan.contract_for(situation.contract),
         situation.loads,
         options=situation.options,
         given=list(map(what_if, situation.months)) if what_if else None,
-        circumstances=situation._circumstances,
     )
 
 

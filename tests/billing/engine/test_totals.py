@@ -1,8 +1,9 @@
 """The totals that a ranking takes are those of the itemised bills, whatever the prices."""
 
 from dataclasses import replace
+from datetime import date, timedelta
 from decimal import Decimal
-from itertools import repeat
+from itertools import pairwise, repeat
 
 import pytest
 from hypothesis import given, settings
@@ -16,11 +17,11 @@ from billing.engine.charges.per_kwh import PerKwh
 from billing.engine.charges.per_month import PerMonth
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
-from billing.engine.periods import Month
-from billing.engine.proration import ORDINARY
+from billing.engine.periods import Month, Period
+from billing.engine.proration import Circumstances
 from billing.engine.rates import NO_OVERRIDES, Overrides
 from billing.engine.tariff import Tariff
-from billing.engine.totals import RunOfBills
+from billing.engine.totals import BillMonths, RunOfBills
 from billing.engine.usage import Usage
 from simulator.usage.year import ShapedYear
 
@@ -29,8 +30,13 @@ SIZES = {Unit.AMPERES: (10, 30, 60), Unit.KVA: (6, 12), Unit.KW: (1, 8)}
 EDGES = (0, 1, 2, 11, 15, 16, 119, 120, 121, 300, 301, 2345)
 
 
-def twelve_from(month):
-    return tuple(map(month.plus, range(12)))
+def twelve_from(month, reading_day=None, late_by=0):
+    months = list(map(month.plus, range(12)))
+    if reading_day is None:
+        return BillMonths(months)
+    days = [date(*each, reading_day) for each in (month.plus(-1), *months)]
+    days[6] += timedelta(late_by)
+    return BillMonths(months, [Circumstances(Period(*pair)) for pair in pairwise(days)])
 
 
 def assert_same(book, plan, months, contract, kwh, options=frozenset(), given=None):
@@ -45,7 +51,7 @@ def assert_same(book, plan, months, contract, kwh, options=frozenset(), given=No
     def usage(tariff, month):
         return year.load(month)
 
-    billed = zip(months, given or repeat(NO_OVERRIDES), repeat(ORDINARY), strict=False)
+    billed = zip(months.months, given or repeat(NO_OVERRIDES), months.circumstances, strict=False)
     itemised = outcome(
         lambda: [b.sums for b in book.bills(plan, billed, contract, usage, options=options)]
     )
@@ -57,13 +63,13 @@ def assert_same(book, plan, months, contract, kwh, options=frozenset(), given=No
 
 
 @pytest.mark.parametrize("first", [Month(2025, 8), Month(2026, 6), Month(2027, 1)])
-@pytest.mark.parametrize("has_options", [False, True])
-def test_every_shipped_plan(shipped_book, first, has_options):
+@pytest.mark.parametrize(("has_options", "day"), [(False, None), (True, None), (False, 18)])
+def test_every_shipped_plan(shipped_book, first, has_options, day):
     options, priced = set(shipped_book.options) if has_options else set(), set()
     for plan in shipped_book.plans.values():
         for size in SIZES.get(plan.unit, [None]):
             contract = plan.contract_for(Contract.of(plan.unit, size) if size else None)
-            if assert_same(shipped_book, plan, twelve_from(first), contract, EDGES, options):
+            if assert_same(shipped_book, plan, twelve_from(first, day), contract, EDGES, options):
                 priced.add(plan)
     assert len(priced) > 20
 
@@ -103,11 +109,13 @@ def with_tariff(plan, tariff):
     slug=st.sampled_from(["tepco-juryo-b", "kepco-juryo-a"]),
     kwh=st.lists(st.integers(0, 25) | st.integers(0, 700), min_size=12, max_size=12),
     crude=st.none() | st.integers(10_000, 200_000),
+    day=st.none() | st.integers(1, 28),
+    late_by=st.sampled_from([0, 0, 2, 9]),  # Nine days make two bills that are prorated.
 )
-def test_any_tariff(shipped_book, tariff, slug, kwh, crude):
+def test_any_tariff(shipped_book, tariff, slug, kwh, crude, day, late_by):
     plan = with_tariff(shipped_book.plans[slug], tariff)
     what_if = crude and [Overrides(crude=crude)] * 12
-    months, contract = twelve_from(Month(2026, 6)), Contract.of(Unit.AMPERES, 30)
+    months, contract = twelve_from(Month(2026, 6), day, late_by), Contract.of(Unit.AMPERES, 30)
     assert assert_same(shipped_book, plan, months, contract, kwh, given=what_if)
 
 
