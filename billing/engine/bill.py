@@ -8,7 +8,7 @@ from itertools import pairwise
 from billing.engine.charges.discounts import percent_off
 from billing.engine.contract import Contract, Unit
 from billing.engine.errors import InputError
-from billing.engine.lines import Bill, Line
+from billing.engine.lines import Bill, Line, sum_of
 from billing.engine.load import Load
 from billing.engine.periods import Month, Period
 from billing.engine.pricing import Subtotal, fixed_for_a_month, subtotal_of
@@ -66,8 +66,10 @@ def calculate_bill(
             if circumstances.outage_days:
                 outage_bases.append(_outage_base(subtotal, segment, rates.levy))
 
+    levy_covered = ZERO
     if circumstances.outage_days:
-        discounts += outage_discounts(segments, outage_bases, circumstances)
+        outages, levy_covered = outages_with_levy(segments, outage_bases, circumstances)
+        discounts += outages
         if None in outage_bases:
             notes += (Text("This plan gives no discount for outages."),)
 
@@ -75,7 +77,16 @@ def calculate_bill(
     period = billed_period(segments)
     notes += rates.notes
     return close_bill(
-        rates.month, period, kwh, lines, charges, discounts, levy, circumstances, notes
+        rates.month,
+        period,
+        kwh,
+        lines,
+        charges,
+        discounts,
+        levy,
+        circumstances,
+        notes,
+        levy_covered,
     )
 
 
@@ -97,11 +108,19 @@ def close_bill(
     full_levy: Line,
     circumstances: Circumstances,
     notes: tuple[Text, ...],
+    levy_covered: Decimal = ZERO,
 ) -> Bill:
-    """Finish any kind of bill with its discounts, rounding, levy and relief (SE §4(6))."""
+    """Finish any kind of bill with its discounts, rounding, levy and relief (SE §4(6)).
+
+    No discount takes the charges below zero, but an outage's takes off `levy_covered` too.
+    """
     lines = list(charge_lines)
+    levy = int(full_levy.amount)
+    relief_percent = circumstances.levy_relief_percent
+    relief = floor_to_yen(Decimal(levy) * relief_percent / 100) if relief_percent else 0
     for line in discounts:
-        amount = max(line.amount, min(-charges, ZERO))  # No discount takes a bill below zero.
+        room = charges + min(levy_covered, levy - relief) if line.code == "outage" else charges
+        amount = max(line.amount, min(-room, ZERO))
         lines.append(line._replace(amount=amount))
         charges += amount
 
@@ -109,16 +128,33 @@ def close_bill(
     if dropped := whole_yen - charges:
         lines.append(Line("rounding", ROUNDING, ROUNDING_RULE, dropped))
 
-    levy = int(full_levy.amount)
     lines.append(full_levy)
-    if relief_percent := circumstances.levy_relief_percent:  # RZ App. 1(3)ロ
-        relief = floor_to_yen(Decimal(levy) * relief_percent / 100)
+    if relief_percent:  # RZ App. 1(3)ロ
         line = percent_off("levy-relief", RELIEF, RELIEF_RULE, relief_percent, Decimal(levy))
         lines.append(line._replace(amount=Decimal(-relief)))
         levy -= relief
     if circumstances is not ORDINARY:
         notes += circumstances.notes(month)
-    return Bill(month, period, kwh, tuple(lines), whole_yen + levy, levy, notes)
+    total = whole_yen + levy
+    if levy_covered:
+        levy = max(min(levy, total), 0)
+    return Bill(month, period, kwh, tuple(lines), total, levy, notes)
+
+
+def outages_with_levy(
+    parts: Sequence[Part | Segment],
+    bases: Sequence[tuple[Decimal, Decimal] | None],
+    circumstances: Circumstances,
+) -> tuple[list[Line], Decimal]:
+    """Return the discounts on each part's charge and levy, and how much of them is for the levy.
+
+    A certified business's levy is what remains after its relief (SE App. 1(3)ロ).
+    """
+    share = 1 - Decimal(circumstances.levy_relief_percent) / 100
+    levies = [base[1] * share if base else None for base in bases]
+    wholes = [base[0] + base[1] * share if base else None for base in bases]
+    on_levies = outage_discounts(parts, levies, circumstances)
+    return outage_discounts(parts, wholes, circumstances), -sum_of(on_levies)
 
 
 def outage_discounts(
@@ -156,15 +192,16 @@ def outage_discounts(
     return lines
 
 
-def _outage_base(subtotal: Subtotal, segment: Segment, levy: Decimal) -> Decimal | None:
-    """Return the whole month's amount, even in a prorated bill (SE §42(1)イ)."""
+def _outage_base(
+    subtotal: Subtotal, segment: Segment, levy: Decimal
+) -> tuple[Decimal, Decimal] | None:
+    """Return the whole month's charge and levy, even in a prorated bill (SE §42(1)イ)."""
     tariff = segment.tariff
     if not tariff.outage_discount:
         return None
-    if subtotal.topped_up:
-        return tariff.minimum_monthly
-    block_levy = tariff.block_kwh * levy if tariff.minimum_block else 0
-    return fixed_for_a_month(segment) + block_levy
+    if subtotal.topped_up and tariff.minimum_monthly is not None:
+        return tariff.minimum_monthly, ZERO
+    return fixed_for_a_month(segment), tariff.block_kwh * levy if tariff.minimum_block else ZERO
 
 
 def _as_the_tariff_allows(

@@ -46,6 +46,7 @@ from simulator.forms.layout.form import LayoutForm
 from simulator.forms.layout.nodes import Entry, Group, Pick, Rows, Tick, among, flattened
 
 SizeOrNone = Annotated[Decimal, number((*typed.KVA, *typed.KW), high=100_000), AS_TEXT]
+NOTICE_GIVEN = _("Day the retailer gave notice to cancel")
 
 
 class EligibilityRequest(Strict):
@@ -184,22 +185,71 @@ CONTRACT_END = page(
 )
 
 
+class CancellationRequest(Strict):
+    named: Day = Field(description="The day on which the retailer wants to end the contract")
+    notice_given_on: Day = Field(description="The day it told the customer so")
+
+
+@calculator("cancellation", Text("Cancellation by the retailer"), ends_on=str)
+def cancellation(request: CancellationRequest) -> Working:
+    return contract_dates.cancellation(**dict(request))
+
+
+CANCELLATION = page(
+    "cancellation",
+    _("The first day on which a retailer can end a contract, after 15 days' notice."),
+    day("named", _("Day the retailer named")),
+    day("notice_given_on", NOTICE_GIVEN),
+    example={"named": "2026-11-10", "notice_given_on": "2026-11-02"},
+)
+
+
 class LevyReliefRequest(Strict):
-    applied_in: BillMonth = Field(description="The bill whose period holds the day of applying")
-    revoked_in: BillMonth | None = Field(None, description="Likewise, if certification was lost")
+    applied_on: Day | None = Field(None, description="The day of applying")
+    april_reading_day: Day | None = Field(None, description="Needed if that day is in April")
+    revoked_on: Day | None = Field(None, description="The day certification was lost, if it was")
+    reading_day: Day | None = Field(None, description="The one in the month of `revoked_on`")
+    applied_in: BillMonth | None = Field(
+        None, description="In place of `applied_on`: the bill whose period holds that day"
+    )
+    revoked_in: BillMonth | None = Field(None, description="Likewise, in place of `revoked_on`")
 
 
 @calculator("levy-relief-period", Text("Bills with levy relief"), first_month=str, last_month=str)
 def levy_relief_period(request: LevyReliefRequest) -> Working:
-    return contract_dates.levy_relief_months(**dict(request))
+    for done in ("applied", "revoked"):
+        if getattr(request, f"{done}_on") and getattr(request, f"{done}_in"):
+            raise InputError(f"{done}_in", Text("Give the day or the bill month, not both."))
+    revoked_in = request.revoked_in
+    if request.revoked_on:
+        revoked_in = contract_dates.bill_holding(
+            request.revoked_on, request.reading_day, "reading_day"
+        )
+    if request.applied_in:
+        return contract_dates.levy_relief_months(request.applied_in, revoked_in)
+    if request.applied_on is None:
+        raise InputError("applied_on", Text("This field is needed."))
+    return contract_dates.levy_relief_from_day(
+        request.applied_on, request.april_reading_day, revoked_in
+    )
 
 
 LEVY_RELIEF = page(
     "levy-relief-period",
     _("The bills in which a certified business pays less levy."),
-    month("applied_in", _("Bill month of applying")),
-    month("revoked_in", _("Bill month of revocation"), hint=_("If certification was lost.")),
-    example={"applied_in": "2026-02"},
+    day("applied_on", _("Day of applying")),
+    day("april_reading_day", _("April's reading day"), hint=_("Only if you applied in April.")),
+    folded(
+        _("If certification was lost"),
+        day("revoked_on", _("Day it was revoked")),
+        day("reading_day", _("That month's reading day")),
+    ),
+    folded(
+        _("By bill month instead of by day"),
+        month("applied_in", _("Bill month of applying")),
+        month("revoked_in", _("Bill month of revocation"), hint=_("If certification was lost.")),
+    ),
+    example={"applied_on": "2026-04-06", "april_reading_day": "2026-04-10"},
 )
 
 

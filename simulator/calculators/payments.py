@@ -100,6 +100,7 @@ class DueDateRequest(Strict):
         list[Day],
         Field(max_length=100, description="Obligation dates of other sites, or of the next bill"),
     ] = []
+    notice_given_on: Day | None = Field(None, description="If the retailer gave notice to cancel")
 
 
 @calculator("due-date", Text("Due date"), due_date=str)
@@ -109,6 +110,7 @@ def due_date(request: DueDateRequest) -> Working:
         national_holidays,
         scheduled_reading_day=request.scheduled_reading_day,
         billed_with=request.billed_with,
+        notice_given_on=request.notice_given_on,
     )
 
 
@@ -126,6 +128,7 @@ DUE_DATE = page(
             of=(day("", _("Payment is owed from")),),
             add=_A_BILL,
         ),
+        day("notice_given_on", contracts.NOTICE_GIVEN, hint=_("If it was left unpaid.")),
     ),
     example={"obligation_date": "2026-12-01"},
 )
@@ -136,7 +139,7 @@ class LateInterestRequest(Strict):
     total: WholeYen = Field(description="The bill, with tax and levy")
     levy: WholeYen
     due_date: Day
-    paid_on: Day | None = Field(None, description="May be left out where the contract ended")
+    paid_on: Day | None = Field(None, description="Left out if unpaid since the contract ended")
     contract_end: Day | None = Field(None, description="If it ended with this bill unpaid")
     debit_delayed_by_retailer: StrictBool = False
 
@@ -351,6 +354,7 @@ SECTION = Section(
         contracts.LEVY_RELIEF,
         contracts.CONTRACT_TERM,
         contracts.CONTRACT_END,
+        contracts.CANCELLATION,
         contracts.EARLY_TERMINATION,
     ),
 )

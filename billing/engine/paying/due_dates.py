@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from billing.engine.anniversaries import same_day_in
 from billing.engine.errors import InputError
+from billing.engine.paying.contract_dates import first_day_to_cancel
 from billing.engine.periods import Holidays, Month
 from billing.engine.text import Text
 from billing.engine.working import Step, Working
@@ -89,6 +90,7 @@ def due_date(
     *,
     scheduled_reading_day: date | None = None,
     billed_with: Sequence[date] = (),
+    notice_given_on: date | None = None,
 ) -> Working:
     """Count the days to pay. An early reading or joint billing delays the start (SE §28(3))."""
     start = max([owed_from, scheduled_reading_day or owed_from, *billed_with])
@@ -96,6 +98,10 @@ def due_date(
     while banks_are_closed(due, holidays):
         due += timedelta(1)
     cancellable = due + timedelta(DAYS_BEFORE_CANCELLING + 1)
+    if notice_given_on and notice_given_on <= due:
+        raise InputError("notice_given_on", Text("This day must come after %(day)s.", day=due))
+    notice = notice_given_on or cancellable
+    after_notice = first_day_to_cancel(cancellable, notice)
     return Working(
         (
             Step(Text("Counted from the day after"), start, "", "SE §28(3)"),
@@ -105,5 +111,11 @@ def due_date(
             ),
             Step(Text("Due date"), due, name="due_date"),
             Step(Text("If unpaid, the contract may be ended from"), cancellable, "", "CH §15(1)"),
+            Step(
+                Text("Where 15 days' notice is needed and is given on %(day)s, from", day=notice),
+                after_notice,
+                "",
+                "SE §49(1)",
+            ),
         )
     )

@@ -47,11 +47,17 @@ def late_interest(
     if levy > total:
         raise InputError("levy", Text("The levy is part of the total, so it cannot be more."))
     notes = []
-    until = paid_on
-    if terms is Terms.SMART_ECO and contract_end and contract_end > due:  # SE §30(2)
-        until = min(paid_on or contract_end, contract_end)
-        if until != paid_on:
-            notes.append(Text("The days are counted only up to the contract's end."))
+    # SE §30(2) claims the interest so far when a contract ends. §30(1) still runs until payment.
+    ended_on = contract_end if terms is Terms.SMART_ECO else None
+    if ended_on and (ended_on <= due or (paid_on and paid_on <= ended_on)):
+        ended_on = None  # Nothing was overdue on that day.
+    until = paid_on or ended_on
+    if ended_on and not paid_on:
+        notes.append(
+            Text(
+                "The days are counted only up to the contract's end. More is due until it is paid."
+            )
+        )
     if until is None:
         raise InputError("paid_on", Text("This field is needed."))
     days = charged_days = max((until - due).days, 0)
@@ -66,16 +72,26 @@ def late_interest(
 
     tax, levy_tax = (yen * rules.tax_percent // (100 + rules.tax_percent) for yen in (total, levy))
     base = total - (tax - levy_tax) - levy
-    interest = base * LATE_PERCENT_A_YEAR * charged_days // (100 * DAYS_A_YEAR)
-    steps = (
+    interest = _late_interest_on(base, charged_days)
+    steps = [
         Step(Text("Tax within the bill"), tax, "yen"),
         Step(Text("Tax within the levy"), levy_tax, "yen"),
         Step(Text("The bill without tax and levy"), base, "yen", rules.late_clause),
         Step(Text("Days late"), days, "day"),
         Step(Text("Yearly rate"), LATE_PERCENT_A_YEAR, "%"),
         Step(Text("Late interest"), interest, "yen", rules.late_clause, "interest"),
-    )
-    return Working(steps, tuple(notes))
+    ]
+    if ended_on and paid_on and charged_days:
+        days_then = (ended_on - due).days
+        claimed = _late_interest_on(base, days_then) if days_then > rules.grace_days else 0
+        steps.append(
+            Step(Text("Of which claimed at the contract's end"), claimed, "yen", "SE §30(2)")
+        )
+    return Working(tuple(steps), tuple(notes))
+
+
+def _late_interest_on(base: int, days: int) -> int:
+    return base * LATE_PERCENT_A_YEAR * days // (100 * DAYS_A_YEAR)
 
 
 def deposit_interest(

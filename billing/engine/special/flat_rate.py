@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 from billing.engine.adjustments import Derivation, FormulaKind
-from billing.engine.bill import LEVY, close_bill, levy_line, outage_discounts
+from billing.engine.bill import LEVY, close_bill, levy_line, outages_with_levy
 from billing.engine.contract import HALF_KW, Contract
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill, Line, shown_ratio, sum_of
@@ -140,12 +140,21 @@ def flat_rate_bill(
         levy += part_levy
         whole_month = Ratio(part.ratio.of, part.ratio.of)
         charges, part_levy = _priced(items, fuel, whole_month, tariff.daily)
-        outage_bases.append(sum_of(charges) + part_levy)  # SE §42(1)イ
-    discounts = outage_discounts(parts, outage_bases, circumstances)
+        outage_bases.append((sum_of(charges), part_levy))  # SE §42(1)イ
+    discounts, levy_covered = outages_with_levy(parts, outage_bases, circumstances)
     full_levy = levy_line(levy, FLAT_LEVY_RULE)
     period = billed_period(parts)
     return close_bill(
-        month, period, 0, lines, sum_of(lines), discounts, full_levy, circumstances, notes
+        month,
+        period,
+        0,
+        lines,
+        sum_of(lines),
+        discounts,
+        full_levy,
+        circumstances,
+        notes,
+        levy_covered,
     )
 
 

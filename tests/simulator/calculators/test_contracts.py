@@ -105,17 +105,55 @@ def test_a_contract_renews_every_year(ask, body, last_day):
 
 
 @pytest.mark.parametrize(
+    ("notice", "ends_on"), [("2026-10-26", "2026-11-10"), ("2026-10-27", "2026-11-11")]
+)
+def test_a_retailer_cancels_only_after_15_days_notice(ask, notice, ends_on):
+    answer = ask("cancellation", {"named": "2026-11-10", "notice_given_on": notice})
+
+    assert (answer["ends_on"], bool(answer["notes"])) == (ends_on, ends_on != "2026-11-10")
+
+
+APRIL = {"april_reading_day": "2026-04-10"}
+REVOKED = {"applied_on": "2026-02-01", "reading_day": "2026-09-09"}
+
+
+@pytest.mark.parametrize(
     ("body", "months"),
     [
         ({"applied_in": "2026-04"}, ("2026-05", "2027-04")),
         ({"applied_in": "2026-05"}, ("2027-05", "2028-04")),
         ({"applied_in": "2026-02", "revoked_in": "2026-09"}, ("2026-05", "2026-09")),
+        ({"applied_on": "2026-03-31"}, ("2026-05", "2027-04")),
+        (APRIL | {"applied_on": "2026-04-09"}, ("2026-05", "2027-04")),
+        (APRIL | {"applied_on": "2026-04-10"}, ("2027-05", "2028-04")),
+        (APRIL | {"applied_on": "2026-04-20"}, ("2027-05", "2028-04")),
+        ({"applied_on": "2026-05-01"}, ("2027-05", "2028-04")),
+        (REVOKED | {"revoked_on": "2026-09-08"}, ("2026-05", "2026-09")),
+        (REVOKED | {"revoked_on": "2026-09-09"}, ("2026-05", "2026-10")),
     ],
 )
 def test_levy_relief_runs_from_the_next_may_bill(ask, body, months):
     answer = ask("levy-relief-period", body)
 
     assert (answer["first_month"], answer["last_month"]) == months
+
+
+@pytest.mark.parametrize(
+    ("body", "field"),
+    [
+        ({}, "applied_on"),
+        ({"applied_on": "2026-04-20"}, "april_reading_day"),
+        (APRIL | {"applied_on": "2027-04-20"}, "april_reading_day"),
+        ({"applied_on": "2026-02-01", "applied_in": "2026-02"}, "applied_in"),
+        (REVOKED | {"revoked_on": "2026-10-01"}, "reading_day"),
+    ],
+)
+def test_levy_relief_is_not_guessed(refusal, body, field):
+    assert refusal("levy-relief-period", body).startswith(f"{field}: ")
+
+
+def test_levy_relief_by_the_april_bill_warns_of_the_reading_day(ask):
+    assert "a year later" in ask("levy-relief-period", {"applied_in": "2026-04"})["notes"][0]
 
 
 def power(kind, per_kw, per_kwh):

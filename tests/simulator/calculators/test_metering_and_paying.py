@@ -1,6 +1,10 @@
 """More cases than the one for each calculator in docs/api-calculators.md."""
 
+from datetime import date
+
 import pytest
+
+from billing.wording import say
 
 
 def meter(previous, current, **more):
@@ -119,11 +123,7 @@ ANSWERS = [
     ("late-interest", LATE | {"paid_on": "2028-03-01"}, {"interest": 0}),
     ("late-interest", LATE | {"paid_on": "2028-03-02"}, {"interest": 1100}),  # a leap year
     ("late-interest", LATE | {"contract_end": "2028-03-11"}, {"interest": 2000}),
-    (
-        "late-interest",
-        LATE | {"contract_end": "2028-03-01", "paid_on": "2028-06-01"},
-        {"interest": 0},
-    ),
+    ("late-interest", LATE | {"contract_end": "2028-03-01"}, {"interest": 0}),  # the tenth day
     (
         "late-interest",
         LATE | {"paid_on": "2028-04-01", "debit_delayed_by_retailer": True},
@@ -186,8 +186,47 @@ def test_impossible_input_is_refused_with_its_cause(refusal, path, body, message
     assert message in refusal(path, body)
 
 
-@pytest.mark.parametrize(("paid_on", "said"), [("2028-06-01", True), ("2028-03-05", False)])
-def test_interest_that_stops_at_the_contracts_end_says_so(ask, paid_on, said):
+def steps_under(clause, answer):
+    return [step["value"] for step in answer["working"] if step["clause"] == clause]
+
+
+@pytest.mark.parametrize(
+    ("contract_end", "claimed_then"),
+    [
+        ("2028-02-20", []),
+        ("2028-02-28", ["¥0"]),
+        ("2028-03-01", ["¥0"]),
+        ("2028-03-02", ["¥1,100"]),
+        ("2028-06-01", []),
+        ("2028-07-01", []),
+    ],
+)
+def test_interest_runs_until_payment_whenever_the_contract_ended(ask, contract_end, claimed_then):
+    answer = ask("late-interest", LATE | {"contract_end": contract_end, "paid_on": "2028-06-01"})
+
+    assert answer["interest"] == 10_200  # 9 + 31 + 30 + 31 + 1 days
+    assert steps_under("SE §30(2)", answer) == claimed_then
+
+
+@pytest.mark.parametrize(("paid_on", "said"), [(None, True), ("2028-06-01", False)])
+def test_interest_on_a_bill_still_unpaid_says_that_more_is_due(ask, paid_on, said):
     answer = ask("late-interest", LATE | {"contract_end": "2028-03-11", "paid_on": paid_on})
 
-    assert any("up to the contract's end" in note for note in answer["notes"]) is said
+    assert any("More is due until it is paid" in note for note in answer["notes"]) is said
+
+
+@pytest.mark.parametrize(
+    ("notice", "day"),
+    [(None, "2026-11-06"), ("2026-10-02", "2026-10-22"), ("2026-10-08", "2026-10-23")],
+)
+def test_cancelling_for_an_unpaid_bill_waits_for_20_days_and_for_the_notice(ask, notice, day):
+    answer = ask("due-date", due("2026-09-01", notice_given_on=notice))
+
+    assert answer["due_date"] == "2026-10-01"
+    assert steps_under("CH §15(1)", answer) == [say(date(2026, 10, 22))]
+    assert steps_under("SE §49(1)", answer) == [say(date.fromisoformat(day))]
+
+
+def test_no_notice_is_given_before_a_bill_is_overdue(refusal):
+    body = due("2026-09-01", notice_given_on="2026-10-01")
+    assert refusal("due-date", body).startswith("notice_given_on: ")

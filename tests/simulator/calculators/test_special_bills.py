@@ -43,6 +43,17 @@ TOTALS = {
     "flat lighting": (SIGN, 4689),
     # less 8% of (4,179.05 + 510) = 3,803.93; levy 510
     "flat lighting, two days out": (SIGN | {"outage_days": 2}, 4313),
+    # 4% of (4,179.05 + 510) is left: 187.57
+    "flat lighting, 24 days out": (SIGN | {"outage_days": 24}, 187),
+    "flat lighting, 25 days out": (SIGN | {"outage_days": 25}, 0),
+    # 4% of (4,179.05 + 102) is left: 171.25
+    "flat lighting, out, with relief": (SIGN | {"outage_days": 24, "levy_relief_percent": 80}, 171),
+    "temporary A, 25 days out": (STALL | {"outage_days": 25}, 0),
+    # 60% of a whole month is more than this half month's bill.
+    "flat lighting, out since moving in": (
+        SIGN | HALF_PERIOD | {"supply_start": "2024-07-25", "outage_days": 15},
+        0,
+    ),
     # 2,210 − 120.47; levy 255
     "flat lighting, moving in": (SIGN | HALF_PERIOD | {"supply_start": "2024-07-25"}, 2344),
     "flat lighting, suspended": (SIGN | HALF_PERIOD | {"suspension": FIFTEEN_DAYS}, 2344),
@@ -102,6 +113,11 @@ def test_the_bill_follows_the_clause(ask, body, total):
 
     assert bill["total"] == total
     assert sum(Decimal(line["amount"]) for line in bill["lines"]) == total
+
+
+@pytest.mark.parametrize(("days", "levy"), [(2, 510), (24, 187), (25, 0)])
+def test_the_levy_is_never_more_than_what_an_outage_leaves(ask, days, levy):
+    assert ask("special-bill", SIGN | {"outage_days": days})["levy"] == levy
 
 
 def test_a_month_with_no_such_day_ends_an_anniversary_period_on_its_last(ask):

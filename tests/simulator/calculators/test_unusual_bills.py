@@ -119,6 +119,12 @@ TOTALS = {
     ),
     # 300 + 240 − 20% of (300 + 8 × 3) = 475.20; levy 60
     "outage: the minimum charge and its levy": (request(BLOCK, None, 20, outage_days=5), 535),
+    "outage: all of both": (request(BLOCK, None, 8, outage_days=25), 0),
+    # 80% of 900 is more than the 600 + 20 that were charged, and this levy is not in the base.
+    "outage: no levy by the kWh": (
+        request(HOME, A30, 1, supply_start=DAY_11, outage_days=20),
+        3,
+    ),
     # 400 − 4% of 400; levy 3
     "outage: the minimum monthly charge": (
         request(HOME | {"minimum_monthly": 400}, {"amperes": 10}, 1, outage_days=1),
