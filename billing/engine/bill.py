@@ -119,7 +119,11 @@ def close_bill(
     relief_percent = circumstances.levy_relief_percent
     relief = floor_to_yen(Decimal(levy) * relief_percent / 100) if relief_percent else 0
     for line in discounts:
-        room = charges + min(levy_covered, levy - relief) if line.code == "outage" else charges
+        room = (
+            charges + min(levy_covered, Decimal(levy - relief))
+            if line.code == "outage"
+            else charges
+        )
         amount = max(line.amount, min(-room, ZERO))
         lines.append(line._replace(amount=amount))
         charges += amount
