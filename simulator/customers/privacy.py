@@ -65,7 +65,7 @@ HOLDINGS = (
     Holding("call_backs", CallBack, withheld=("promised_by_id", "closed_by_id")),
     Holding("last_inputs", LastInputs, withheld=("saved_by_id", "points_digest")),
     Holding("calls", Call, withheld=_NOT_OF_A_CALL),
-    Holding("meter_files", Upload, withheld=("key", "readings")),
+    Holding("meter_files", Upload, withheld=("key", "readings", "sender", "size")),
     Holding("savings", Saving),
     Holding("supply_points", SupplyPoint),
     Holding("customer", Customer, link="id", withheld=KEY_COLUMNS),

@@ -109,7 +109,7 @@ def keep_uploads(call: Call) -> None:
     if call.customer:
         keys = [drafts.upload_key(draft) for draft in call.contracts]
         unclaimed = Upload.objects.filter(key__in=keys, customer=None)
-        unclaimed.update(customer=call.customer, expires_at=None)
+        unclaimed.update(customer=call.customer, expires_at=None, sender="")
 
 
 @transaction.atomic

@@ -40,6 +40,7 @@ def receive(
                 lead.quote = quote_for(lead)
             lead.save()
             readings = Upload.objects.filter(key__in=map(drafts.upload_key, lead.contracts))
+            readings = readings.filter(open_until__gt=timezone.now())  # An old key renews nothing.
             readings.exclude(expires_at=None).update(expires_at=timezone.now() + _READINGS_KEPT_FOR)
     except (IntegrityError, InputError):
         if earlier := same.first():  # Its twin on another worker got there first.

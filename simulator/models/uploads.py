@@ -21,6 +21,14 @@ class Upload(models.Model):
     # An upload with no expiry is kept.
     expires_at = models.DateTimeField(null=True, default=in_a_day, db_index=True)
     customer = models.ForeignKey("Customer", models.CASCADE, null=True, related_name="uploads")
+    # After this, its key works only for staff, however long the readings are kept.
+    open_until = models.DateTimeField(default=in_a_day)
+    # A keyed hash of a visitor's address. While it is set, `size` counts against visitors' space.
+    sender = models.CharField(max_length=64, blank=True)
+    size = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        indexes = [models.Index(fields=["sender", "size"], name="upload_space")]
 
     def __str__(self) -> str:
         return f"Upload {self.pk}"
