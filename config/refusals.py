@@ -50,6 +50,10 @@ def too_large(request: HttpRequest) -> HttpResponse:
     return _refusal(request, 413, _("That is too large"), advice)
 
 
+def too_long(request: HttpRequest, advice: str) -> HttpResponse:
+    return _refusal(request, 413, _("That is too large"), advice)
+
+
 def too_many(request: HttpRequest, *, wait_seconds: int) -> HttpResponse:
     advice = _("That was many requests. Wait %(seconds)s seconds and try again.") % {
         "seconds": wait_seconds

@@ -40,6 +40,12 @@ if not _lead_limit.isdecimal() or not int(_lead_limit):
     raise SystemExit("DENKIDAI_LEAD_LIMIT must be a number of requests an hour, from 1.")
 LEAD_LIMIT = int(_lead_limit)
 
+# This caps the readings that visitors have uploaded, and that belong to no customer.
+_upload_space = env.str("DENKIDAI_UPLOAD_SPACE_MB", default="500").strip()
+if not _upload_space.isdecimal() or not int(_upload_space):
+    raise SystemExit("DENKIDAI_UPLOAD_SPACE_MB must be a number of megabytes, from 1.")
+UPLOAD_SPACE_MB = int(_upload_space)
+
 EMBED_ORIGINS = CORS_ALLOWED_ORIGINS = read_origins(env.str("DENKIDAI_EMBED_ORIGINS", default=""))
 CORS_URLS_REGEX = r"^/api/"
 CORS_EXPOSE_HEADERS = ["Retry-After"]
@@ -78,6 +84,8 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "config.embedding.embedding_middleware",
     "config.limits.LimitsMiddleware",
+    "config.field_lengths.FieldLengthsMiddleware",
+    "config.upload_access.upload_access_middleware",
     "django_htmx.middleware.HtmxMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "axes.middleware.AxesMiddleware",

@@ -71,7 +71,9 @@ SignedPrice = Annotated[Decimal, number(typed.YEN, low=-100_000, high=100_000, p
 Percent = Annotated[Decimal, number(typed.PERCENT, high=100, places=3), AS_TEXT]
 WholeYen = Annotated[int, whole(typed.YEN, high=10**12)]
 BillMonth = Annotated[
-    Month, _reader(typed.read_month, {"type": "string", "examples": ["2026-08"]}), AS_TEXT
+    Month,
+    _reader(typed.read_month, {"type": "string", "maxLength": 60, "examples": ["2026-08"]}),
+    AS_TEXT,
 ]
 Day = Annotated[date, _reader(typed.read_date, {"type": "string", "format": "date"}), AS_TEXT]
 

@@ -11,6 +11,7 @@ from billing.engine.periods import Month
 from billing.engine.text import Text
 
 FIRST_YEAR, LAST_YEAR = 2000, 2060
+_LONGEST = 60  # A longer text is no number or date, and normalising can make it 18 times as long.
 
 # These units may follow a number. Any other is refused, so that 300円 is never read as 300 kWh.
 KWH = ("kwh", "キロワット時", "キロワットアワー")
@@ -83,7 +84,7 @@ def _decimal(value: object, units: Sequence[str]) -> Decimal | None:
         return None
     if isinstance(value, int | float | Decimal):  # A spreadsheet's cell is a float.
         return Decimal(repr(value) if isinstance(value, float) else value)
-    if not isinstance(value, str) or len(value) > 60:
+    if not isinstance(value, str) or len(value) > _LONGEST:
         return None
     text = normalise(value).lower().replace("、", ",").replace("。", ".")
     text = re.sub(r"^[▲△-]\s*", "-", text)
@@ -127,7 +128,7 @@ def _date_parts(value: object, pattern: re.Pattern[str]) -> tuple[int, int, int 
         return value.year, value.number, None
     if isinstance(value, date | datetime):
         return value.year, value.month, value.day
-    if not isinstance(value, str | int):
+    if not isinstance(value, str | int) or len(str(value).strip()) > _LONGEST:
         return None
     text = normalise(str(value)).lower().replace(" ", "").replace("・", "/")
     if compact := _COMPACT.fullmatch(text):
@@ -157,5 +158,5 @@ def _check_year(year: int, field: str) -> None:
 
 def shortened(value: object) -> str:
     """A value as it is quoted in a message."""
-    text = str(value).encode(errors="replace").decode()
+    text = str(value)[:41].encode(errors="replace").decode()
     return text if len(text) <= 40 else text[:40] + "…"

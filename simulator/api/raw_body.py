@@ -17,17 +17,12 @@ FILE_AS_BODY = {"requestBody": {"required": True, "content": _ANY_FILE}}
 def raw_body(
     request: HttpRequest, *, max_bytes: int, check_size: Callable[[int], None]
 ) -> bytes | Status[Refusal]:
-    """Return the body, or a 413 in the words of `check_size`.
-
-    It is read as a stream, so that no more than `max_bytes` is ever held.
-    """
-    declared = request.headers.get("Content-Length", "")
-    # Django takes a body sent in chunks, with no length, for an empty one.
-    in_chunks = not declared and request.META.get("wsgi.input_terminated")
+    """Return the body, or a 413 in the words of `check_size`."""
+    declared = request.META.get("CONTENT_LENGTH") or ""
     try:
         if declared.isdecimal():
             check_size(int(declared[:20]))
-        data: bytes = (request.META["wsgi.input"] if in_chunks else request).read(max_bytes + 1)
+        data = request.read(max_bytes + 1)
         check_size(len(data))
     except InputError as error:
         problem = FieldProblem(field=error.field, message=say(error.text))

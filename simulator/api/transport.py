@@ -13,11 +13,14 @@ from pydantic import BaseModel
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
+from billing.parsing import lengths
 from billing.parsing.schema import explain
 from billing.wording import say
 
 MAX_JSON_BYTES = 256 * 1024
 MAX_JSON_BYTES_WITH_HALF_HOURS = 1024 * 1024  # A year has 17,520 of them.
+_MOST_VALUES = 30_000  # 400 days have 19,200 half hours.
+_MOST_PROBLEMS = 20
 
 
 class FieldProblem(BaseModel):
@@ -43,7 +46,23 @@ class ExactJSON(Parser):
         body: dict[str, Any] = json.loads(
             request.body, parse_float=_exact, parse_constant=Decimal, object_pairs_hook=_members
         )
+        _check_lengths(body)
         return body
+
+
+def _check_lengths(body: object) -> None:
+    """Bound all strings and lists, whatever their schemas say. Each value may become an error."""
+    waiting, count = [("", body)], 0
+    while waiting:
+        name, value = waiting.pop()
+        if isinstance(value, str) and len(value) > lengths.VISITORS.each:
+            raise lengths.too_long(name, lengths.VISITORS.each)
+        if isinstance(value, dict | list):
+            count += len(value)
+            if count > _MOST_VALUES:
+                problem = Text("The body has over %(limit)s values.", limit=_MOST_VALUES)
+                raise InputError(name, problem)
+            waiting += value.items() if isinstance(value, dict) else [(name, v) for v in value]
 
 
 def _size_limit(request: HttpRequest) -> int:
@@ -61,6 +80,7 @@ def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Refuse repeated fields, and drop nulls, which many clients write for an omitted field."""
     members: dict[str, Any] = {}
     for name, value in pairs:
+        lengths.check_name(name)
         if name in members:
             raise InputError(name, Text("This field is given twice."))
         members[name] = value
@@ -80,7 +100,7 @@ class API(NinjaAPI):
         """Ninja would turn our own errors into strings, which could no longer be translated."""
         problems = []
         for context in error_contexts:
-            for problem in context.pydantic_validation_error.errors():
+            for problem in context.pydantic_validation_error.errors()[:_MOST_PROBLEMS]:
                 # In a body, the location starts with the name of the view's argument.
                 in_body = context.model.__ninja_param_source__ == "body"
                 location = problem["loc"][1:] if in_body else problem["loc"]
@@ -90,7 +110,8 @@ class API(NinjaAPI):
 
 def handle_errors(api: NinjaAPI) -> None:
     def refuse(request: HttpRequest, status: int, *errors: InputError) -> HttpResponse:
-        problems = [{"field": error.field, "message": say(error.text)} for error in errors[:20]]
+        shown = errors[:_MOST_PROBLEMS]
+        problems = [{"field": error.field, "message": say(error.text)} for error in shown]
         message = " ".join(": ".join(filter(None, each.values())) for each in problems)
         return api.create_response(request, {"message": message, "errors": problems}, status=status)
 

@@ -11,6 +11,8 @@ from billing.engine.errors import InputError
 from billing.parsing import typed
 from billing.wording import say
 
+_LONGEST_CHOICE = 200  # What is cut to this is still no choice.
+
 
 class QuickChoiceField(forms.Field):
     """A choice that is checked against a set, so a keystroke need not translate every label."""
@@ -31,7 +33,7 @@ class QuickChoiceField(forms.Field):
         self.values, self.units = values, units
 
     def prepare_value(self, value: object) -> str:
-        text = typed.normalise(str(value or "")).lower()
+        text = typed.normalise(str(value or "").strip()[:_LONGEST_CHOICE]).lower()
         for unit in self.units:
             text = text.removesuffix(unit).rstrip()
         return text
