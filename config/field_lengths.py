@@ -23,13 +23,13 @@ class _Page(NamedTuple):
     megabytes: int  # This is for a visitor's form without its files.
 
 
-_ORDINARY = _Page({}, 2)  # One character may be sent as nine bytes.
+_ORDINARY = _Page({}, 1)  # One character may be sent as nine bytes.
 _CELLS = _Page({"pasted": 6_000_000}, 6)  # Ten years of half hours are 4.5 million characters.
 # Each is keyed by how its path ends.
 _WITH_A_PASTE_BOX = {
     "/upload/": _CELLS,
     "/compare/link/": _CELLS,  # Without JavaScript, that box is in the main form.
-    "/check/read/": _Page({"text": 200_000}, 2),
+    "/check/read/": _Page({"text": 200_000}, 1),
 }
 # These carry a previewed file, a logo, or a record as it was opened, on to the next step.
 _CARRIED = dict.fromkeys(("rows", "prices", "chosen_logo", "_opened_with"), 20_000_000)
@@ -94,7 +94,7 @@ def _check_head(request: HttpRequest) -> None:
 def _check_form(request: HttpRequest) -> None:
     pages = (page for end, page in _WITH_A_PASTE_BOX.items() if request.path.endswith(end))
     page = next(pages, _ORDINARY)
-    # Undoing percent signs takes 30 times the memory, so the paste boxes are sent as multipart.
+    # Undoing percent signs takes 50 times the memory, so the paste boxes are sent as multipart.
     megabytes = (_ORDINARY if request.content_type == bodies.URLENCODED else page).megabytes
 
     def check_size(size: int) -> None:

@@ -46,7 +46,7 @@ from simulator.forms.layout.form import LayoutForm
 from simulator.forms.layout.nodes import Entry, Group, Pick, Rows, Tick, among, flattened
 
 SizeOrNone = Annotated[Decimal, number((*typed.KVA, *typed.KW), high=100_000), AS_TEXT]
-NOTICE_GIVEN = _("Day the retailer gave notice to cancel")
+NOTICE_GIVEN = _("Day of notice to cancel")
 
 
 class EligibilityRequest(Strict):
@@ -234,22 +234,30 @@ def levy_relief_period(request: LevyReliefRequest) -> Working:
     )
 
 
-LEVY_RELIEF = page(
-    "levy-relief-period",
-    _("The bills in which a certified business pays less levy."),
-    day("applied_on", _("Day of applying")),
-    day("april_reading_day", _("April's reading day"), hint=_("Only if you applied in April.")),
-    folded(
-        _("If certification was lost"),
-        day("revoked_on", _("Day it was revoked")),
-        day("reading_day", _("That month's reading day")),
-    ),
-    folded(
-        _("By bill month instead of by day"),
-        month("applied_in", _("Bill month of applying")),
-        month("revoked_in", _("Bill month of revocation"), hint=_("If certification was lost.")),
-    ),
-    example={"applied_on": "2026-04-06", "april_reading_day": "2026-04-10"},
+def _levy_relief(setting: Setting) -> LayoutForm:
+    nodes = (
+        day("applied_on", _("Day of applying")),
+        day("april_reading_day", _("April's reading day"), hint=_("Only if you applied in April.")),
+        folded(
+            _("If certification was lost"),
+            day("revoked_on", _("Day it was revoked")),
+            day("reading_day", _("That month's reading day")),
+        ),
+        folded(
+            _("By bill month instead of by day"),
+            month("applied_in", _("Bill month of applying")),
+            month(
+                "revoked_in", _("Bill month of revocation"), hint=_("If certification was lost.")
+            ),
+        ),
+    )
+    example = {"applied_on": "2026-04-06", "april_reading_day": "2026-04-10"}
+    by_month = setting.inputs.get("applied_in")  # Such a link must not gain the example's day.
+    return LayoutForm(Group("", of=nodes), setting.inputs, {} if by_month else example)
+
+
+LEVY_RELIEF = calculator_tool(
+    "levy-relief-period", _("The bills in which a certified business pays less levy."), _levy_relief
 )
 
 

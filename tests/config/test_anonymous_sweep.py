@@ -115,7 +115,7 @@ def test_the_longest_pastes_leave_nothing_behind(send):
     for _ in range(20):
         cells = {"pasted": (None, "😀" + "x" * 5_999_999)}
         assert send("POST", "/compare/link/", files=cells).status_code == 302
-    escapes = b"pasted=" + b"%22" * 690_000
+    escapes = b"pasted=" + b"%22" * 340_000
     assert send("POST", "/compare/upload/", data=escapes, headers={"Content-Type": FORM}).ok
 
 

@@ -82,7 +82,7 @@ def test_a_million_appliances_are_refused(server):
     posted = visitor.submit(server, "/compare/locate/", f"mode=appliances&{rows}")
 
     assert "from 0 to 99" in count.text
-    assert (posted.status_code, "too many fields" in posted.text) == (400, True)
+    assert (posted.status_code, "over 1 MB" in posted.text) == (413, True)
 
 
 def test_an_uploaded_workbook_bomb_is_refused(server):

@@ -48,14 +48,14 @@ def test_the_name_of_a_files_field_has_a_length(client):
 
 def test_a_large_urlencoded_form_is_refused_before_it_is_read(client):
     refused = client.post(LOCATE, "a=1", content_type=FORM, CONTENT_LENGTH=str(3 * 2**20))
-    assert (refused.status_code, "over 2 MB" in refused.text) == (413, True)
+    assert (refused.status_code, "over 1 MB" in refused.text) == (413, True)
 
 
 def test_files_do_not_count_towards_a_forms_size(client):
     three_mb = "x" * (3 * 2**20)
     refused = client.post(LOCATE, {"place": three_mb})
 
-    assert (refused.status_code, "over 2 MB" in refused.text) == (413, True)
+    assert (refused.status_code, "over 1 MB" in refused.text) == (413, True)
     assert client.post(LOCATE, {"a": SimpleUploadedFile("a", three_mb.encode())}).status_code == 200
 
 
@@ -158,7 +158,7 @@ def test_json_and_forms_may_come_in_chunks(client):
     ("path", "kind", "size", "cause"),
     [
         ("/api/v1/bill", "application/json", 2**18 + 1, "256 kB"),
-        (LOCATE, FORM, 2**21 + 1, "2 MB"),
+        (LOCATE, FORM, 2**20 + 1, "1 MB"),
         (LOCATE, MULTIPART_CONTENT, 21 * 2**20 + 1, "20 MB"),
     ],
 )

@@ -195,3 +195,8 @@ def test_a_change_of_plan_and_a_suspension_reach_the_engine(visit):
     )
     assert validated(BillRequest, page.context["form"].values).change.plan == "kyuden-juryo-b"
     assert [line.code for line in page.context["bill"].lines].count("basic") == 2
+
+
+def test_a_link_to_levy_relief_by_bill_month_is_still_answered(client):
+    page = client.get(PATHS["levy-relief-period"], {"applied_in": "2026-05"})
+    assert (page.context["problems"], "Apr 2028" in page.text) == ([], True)
