@@ -37,7 +37,7 @@ _STAFF = lengths.Lengths(each=200_000, total=1_000_000, long=_CARRIED)
 
 _API = "/api/"
 _LONGEST_HEADER = 16_000  # The server limits each line, but joins those that share a name.
-_BYTES_BETWEEN_COLLECTIONS = 16 * 2**20
+_BYTES_BETWEEN_COLLECTIONS = 4 * 2**20
 
 
 class FieldLengthsMiddleware:

@@ -95,8 +95,9 @@ def metered_year(
 def _may_be_opened(key: str) -> bool:
     now = timezone.now()
     alive = Upload.objects.filter(Q(expires_at=None) | Q(expires_at__gt=now), key=key)
-    open_until = alive.values_list("open_until", flat=True).first()
-    return open_until is not None and (open_until > now or _client.get().is_staff())
+    # Only the operator can make one that is nobody's and never expires, to keep a link working.
+    is_open = Q(open_until__gt=now) | Q(expires_at=None, customer=None)
+    return alive.filter(is_open).exists() or (alive.exists() and _client.get().is_staff())
 
 
 @lru_cache(maxsize=8)

@@ -66,6 +66,16 @@ def test_a_job_opens_what_a_visitor_no_longer_can(visitor):
     assert resolve(inputs.book, inputs.scenario).stated_year is inputs.year
 
 
+def test_an_upload_that_the_operator_made_permanent_is_open_until_it_is_a_customers(visitor):
+    url = upload(visitor).url
+    Upload.objects.update(expires_at=None)
+    a_day_passes()
+
+    assert GONE not in visitor.get(url).text
+    Upload.objects.update(customer=customer())
+    assert GONE in visitor.get(url).text
+
+
 def test_a_request_keeps_the_readings_for_staff_but_not_the_key_open(visitor, rep):
     become_a_retailer()
     url = upload(visitor).url
