@@ -32,6 +32,9 @@ RATE_LIMIT = env.count("DENKIDAI_RATE_LIMIT", 1200, of="requests a minute", off=
 # This limits requests for a call and applications an hour, from one address.
 LEAD_LIMIT = env.count("DENKIDAI_LEAD_LIMIT", 10, of="requests an hour", least=1)
 
+# This caps the readings that visitors have uploaded, and that belong to no customer.
+UPLOAD_SPACE_MB = env.count("DENKIDAI_UPLOAD_SPACE_MB", 500, of="megabytes", least=1)
+
 EMBED_ORIGINS = CORS_ALLOWED_ORIGINS = read_origins(env.text("DENKIDAI_EMBED_ORIGINS"))
 CORS_URLS_REGEX = r"^/api/"
 CORS_EXPOSE_HEADERS = ["Retry-After"]
@@ -70,6 +73,8 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "config.embedding.embedding_middleware",
     "config.limits.LimitsMiddleware",
+    "config.field_lengths.FieldLengthsMiddleware",
+    "config.upload_access.upload_access_middleware",
     "django_htmx.middleware.HtmxMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "axes.middleware.AxesMiddleware",
