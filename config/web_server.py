@@ -3,9 +3,11 @@
 import gc
 
 from django.core.handlers.wsgi import WSGIHandler
+from django.db import connections
 from django.urls import reverse
 from gunicorn.app.base import BaseApplication
 
+from billing.catalogue import price_book
 from config.web_worker import WebWorker
 
 # One comparison makes and frees thousands of bill lines. At the default of 700, searching
@@ -24,6 +26,8 @@ class Server(BaseApplication):
 
     def load(self) -> WSGIHandler:
         reverse("healthz")  # This imports every view now, so that the workers share the memory.
+        price_book()  # A large catalogue takes seconds, which no first visitor should wait for.
+        connections.close_all()  # A connection must not be shared across the fork.
         gc.freeze()  # What is loaded by now lives as long as the server, so it is never searched.
         gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         return WSGIHandler()

@@ -10,8 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 from tests.benchmarks.comparison import FOLD_CLOSED, changes
-from tests.benchmarks.harness import Result, against_bare_view, get, report, seconds
-from tests.support.admin_pages import form_data
+from tests.benchmarks.harness import Result, against_bare_view, get, report, seconds, set_up_django
 from tests.support.server import DATABASE, Server, Visitor
 
 PLANS = 3000
@@ -33,6 +32,8 @@ def _megabytes(server):
 
 def _saves(server):
     """Staff rename Tokyo's plans one by one, and a visitor is typing all the while."""
+    from tests.support.admin_pages import form_data  # needs Django to be set up
+
     with closing(sqlite3.connect(server.data_dir / DATABASE)) as database:
         ids = database.execute(
             "SELECT id FROM billing_plan WHERE area = 'tokyo' AND slug LIKE 'made-up-%'"
@@ -88,4 +89,5 @@ def results():
 
 
 if __name__ == "__main__":
+    set_up_django()
     report(results())
