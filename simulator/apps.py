@@ -25,3 +25,4 @@ class SimulatorConfig(AppConfig):
         )
         grant(Role.SALES_REP, *selling)
         grant(Role.SALES_MANAGER, *selling, "simulator.manage_lead")
+        grant(Role.SALES_MANAGER, *permissions_on("simulator", "job", actions=("view", "change")))

@@ -5,6 +5,7 @@ from simulator.admin import (  # noqa: F401
     customers,
     desk,
     held_records,
+    jobs,
     price_sheets,
     site,
 )

@@ -2,13 +2,16 @@
 
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
+from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from billing.wording import say
 from simulator.admin.private_search import PrivateSearchAdmin
 from simulator.contacts import keys
+from simulator.customers import scrubbing
 from simulator.customers.privacy import erase
 from simulator.customers.search import best_first, is_match
 from simulator.forms.customers import SupplyPointForm, SupplyPointFormSet
@@ -60,10 +63,20 @@ class CustomerAdmin(PrivateSearchAdmin):
 
     def delete_model(self, request: HttpRequest, obj: Customer) -> None:
         erase(obj)
+        _warn_if_unfinished(request)
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet[Customer]) -> None:
         for customer in queryset:
             erase(customer)
+        _warn_if_unfinished(request)
+
+
+def _warn_if_unfinished(request: HttpRequest) -> None:
+    def warn() -> None:
+        if scrubbing.is_pending():
+            messages.warning(request, say(scrubbing.PENDING))
+
+    transaction.on_commit(warn)
 
 
 @admin.register(SupplyPoint)

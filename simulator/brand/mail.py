@@ -1,15 +1,32 @@
 """Mail under the operator's name, as plain text and as HTML with the logo."""
 
+import smtplib
+from datetime import timedelta
 from email.mime.image import MIMEImage
 from email.utils import formataddr, parseaddr
+from functools import partial
 from urllib.parse import urljoin
 
 from django.conf import settings
 from django.core.mail import EmailMultiAlternatives
 from django.template.loader import render_to_string
-from django.utils import translation
+from django.utils import timezone, translation
 
+from billing.engine.text import Text
 from simulator.brand import Brand, colours
+from simulator.jobs import Attempt, Failed, Lane, NotYet, job
+
+_STALE_AFTER = timedelta(days=1)
+_FIRST_PERMANENT_REPLY = 500  # RFC 5321, 4.2.1.
+
+# Eight attempts span about an hour.
+mail_job = partial(
+    job,
+    lane=Lane.MAIL,
+    timeout=timedelta(minutes=2),
+    attempts=8,
+    first_wait=timedelta(seconds=30),
+)
 
 
 def branded_mail(
@@ -38,3 +55,24 @@ def branded_mail(
         message.mixed_subtype = "related"
         message.attach(logo)
     return message
+
+
+def hand_over(attempt: Attempt, message: EmailMultiAlternatives) -> None:
+    """Send a job's mail, or end the attempt with the reason why not."""
+    # This also stops old mail in a database that was restored with PostgreSQL's own tools.
+    if timezone.now() - attempt.job.queued_at > _STALE_AFTER:
+        raise Failed(Text("It had waited for over a day."))
+    attempt.hold()
+    try:
+        message.send()
+    except smtplib.SMTPRecipientsRefused as error:
+        is_final = all(code >= _FIRST_PERMANENT_REPLY for code, _ in error.recipients.values())
+        refused = Text("The mail server refused the address.")
+        raise (Failed if is_final else NotYet)(refused) from error
+    except smtplib.SMTPResponseException as error:
+        refused = Text("The mail server refused it, with code %(code)s.", code=error.smtp_code)
+        raise (Failed if error.smtp_code >= _FIRST_PERMANENT_REPLY else NotYet)(refused) from error
+    except OSError as error:
+        raise NotYet(Text("The mail server did not answer.")) from error
+    except ValueError as error:
+        raise Failed(Text("The sender's or the recipient's address is not valid.")) from error

@@ -63,8 +63,11 @@ def in_column(column: object, problem: object) -> Text:
 
 
 class EntryReader:
-    def __init__(self, data: bytes, max_rows: int) -> None:
-        """Raises `InputError` if the file is not a table of customers."""
+    def __init__(
+        self, data: bytes, max_rows: int, take: Callable[[Entry, int], object] | None = None
+    ) -> None:
+        """Raises `InputError` if the file is not a table of customers. With `take`, each entry
+        goes to it with the number of rows, and none is kept."""
         rows = [_with_kana_apart(row) for row in read_table(data)]
         tables, notes = find_tables(rows, _ALIASES, required=(), any_of=("name", "customer_number"))
         if sum(len(table.rows) for table in tables) > max_rows:
@@ -84,9 +87,11 @@ class EntryReader:
             {o.slug: f"{o.slug}|{o.slug}|{o.name}" for o in Option.objects.all()}
         )
         self.entries: list[Entry] = []
+        count = sum(len(table.rows) for table in tables)
         for table in tables:
             self._turn_to(table)
-            self.entries += [self._entry(row, record) for row, record in table.records()]
+            for entry in (self._entry(row, record) for row, record in table.records()):
+                take(entry, count) if take else self.entries.append(entry)
 
     def _turn_to(self, table: Table) -> None:
         """Read a worksheet's header, which holds for the rows that are read next."""

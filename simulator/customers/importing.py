@@ -1,13 +1,14 @@
-"""Imports customers from CSV or xlsx: all rows or none. It adds and changes, and never removes."""
+"""Imports customers from CSV or xlsx. It adds and changes, and never removes."""
 
+import time
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
+from django.db import connection, transaction
 
 from billing.admin.history import Difference
 from billing.catalogue import price_book
@@ -19,6 +20,7 @@ from billing.parsing.tables import Row
 from billing.wording import say
 from simulator.contacts.keys import phone_digits
 from simulator.customers import columns
+from simulator.customers.batching import Batch, PackedEntries
 from simulator.customers.entries import Entry, EntryReader, in_column
 from simulator.customers.identities import Trait, traits
 from simulator.customers.matching import Register, having
@@ -26,9 +28,12 @@ from simulator.models import Customer, DoNotCall, SupplyPoint
 from simulator.models.customers import random_customer_number
 from simulator.models.supply_points import BILLING_FIELDS, validate_usage
 
-MAX_ROWS = 10_000  # A web request has the time and memory for this many.
+MAX_ROWS = 10_000  # With this many, a report that keeps every outcome still fits in memory.
+MAX_ROWS_IN_ALL = 100_000
 REASON = "import"  # The history shows this as the reason for a change.
 _BATCH = 1000
+_STEPS = 5  # As progress, reading counts for one, checking for one, and saving for the rest.
+_SECONDS_FOR_OTHER_WRITERS = 0.11  # A writer that waits for SQLite's lock tries every 0.1 s.
 
 
 class Status(StrEnum):
@@ -56,31 +61,140 @@ class Outcome:
 @dataclass(frozen=True)
 class Report:
     outcomes: list[Outcome]
-    errors: list[Text]  # Each names its row. If there are any, nothing is saved.
+    errors: list[Text]  # Each names its row.
     notices: list[Text]  # These report repairs, and anything that was not used.
+    # It counts every customer, including those whose outcome was not kept.
+    counts: Counter[Status] = field(default_factory=Counter)
+    saved: int = 0  # With errors this is 0, unless a colleague's change caused them midway.
 
     @property
     def summary(self) -> Text:
-        counts = Counter(outcome.status for outcome in self.outcomes)
-        return Text(
-            "Customers: %(new)s new, %(changed)s changed, %(unchanged)s unchanged.",
-            **{status.value: counts[status] for status in Status},
-        )
+        return summary_of(self.counts or Counter(outcome.status for outcome in self.outcomes))
+
+
+def summary_of(counts: Mapping[Any, int]) -> Text:
+    return Text(
+        "Customers: %(new)s new, %(changed)s changed, %(unchanged)s unchanged.",
+        **{status.value: counts.get(status, 0) for status in Status},
+    )
+
+
+def partly_saved(count: int) -> Text:
+    return Text(
+        "Customers saved before it stopped: %(count)s. Importing the file again adds the rest, "
+        "and nobody twice.",
+        count=count,
+    )
 
 
 def preview_import(data: bytes, *, max_rows: int = MAX_ROWS) -> Report:
     """Report what an import would do. Raise `InputError` if the file is no customer table."""
-    return _Import(EntryReader(data, max_rows)).report
+    return CustomerFile(data, max_rows).check()
 
 
 def apply_import(data: bytes, user: Any = None, *, max_rows: int = MAX_ROWS) -> Report:
     """Return the same report as `preview_import`, and save every row unless it has errors."""
-    reader = EntryReader(data, max_rows)  # The file is read before the lock is taken.
-    with transaction.atomic():
-        work = _Import(reader)
-        if not work.report.errors:
-            work.save(user)
-    return work.report
+    return CustomerFile(data, max_rows).save(user)
+
+
+class CustomerFile:
+    """Only one batch of it is in memory as records, or holds the write lock, at a time."""
+
+    def __init__(
+        self,
+        data: bytes,
+        max_rows: int,
+        most_changes: int | None = None,
+        progress: Callable[[int, int], object] = lambda done, total: None,
+    ) -> None:
+        """With `most_changes`, a report keeps the outcomes of only the first so many changes."""
+        self._rows, self._most_changes, self._progress = PackedEntries(), most_changes, progress
+        self._reader = EntryReader(data, max_rows, self._take)
+        del self._reader.table  # It holds every row of the file.
+        self._batches = self._rows.batches()
+
+    def _take(self, entry: Entry, count: int) -> None:
+        self._rows.add(entry)
+        self._progress(len(self._rows), _STEPS * count)
+
+    def check(self) -> Report:
+        return self._check(until=_STEPS)
+
+    def _check(self, *, until: int) -> Report:
+        tally = _Tally(self._reader, self._most_changes)
+        for batch in self._batches:
+            tally.add(batch, _Import(self._reader, self._rows.entries(batch), batch.unindexed))
+            self._advance(tally, 1, until)
+        return tally.report()
+
+    def save(
+        self, user: Any, with_each_batch: Callable[[Counter[Status]], object] = lambda counts: None
+    ) -> Report:
+        """Save nothing unless every row is right. `with_each_batch` runs in its transaction."""
+        if len(self._batches) > 1 and (checked := self._check(until=2)).errors:
+            return checked
+        tally = _Tally(self._reader, self._most_changes)
+        for batch in self._batches:
+            if tally.saved and connection.vendor == "sqlite":
+                time.sleep(_SECONDS_FOR_OTHER_WRITERS)
+            entries = self._rows.entries(batch)
+            with transaction.atomic():
+                # It is worked out again, so that no change since the check is overwritten.
+                work = _Import(self._reader, entries, batch.unindexed)
+                counts = tally.add(batch, work)
+                if tally.errors:
+                    break
+                with_each_batch(counts)
+                work.save(user, self._rows.may_have_number)
+            tally.saved += counts[Status.NEW] + counts[Status.CHANGED]
+            self._advance(tally, 2, _STEPS)
+        return tally.report()
+
+    def _advance(self, tally: "_Tally", start: int, until: int) -> None:
+        rows = len(self._rows)
+        self._progress(start * rows + (until - start) * tally.rows, _STEPS * rows)
+
+
+class _Tally:
+    """Gathers the batches' results, and puts them back in the order of the file."""
+
+    def __init__(self, reader: EntryReader, most_changes: int | None) -> None:
+        self._reader, self._most_changes = reader, most_changes
+        self._outcomes: list[Outcome] = []
+        self._counts = Counter[Status]()
+        self._notices: dict[int, list[Text]] = {}
+        self.errors: dict[int, list[Text]] = {}
+        self.rows = self.saved = 0
+
+    def add(self, batch: Batch, work: "_Import") -> Counter[Status]:
+        for place, entry in zip(batch.places, work.entries, strict=True):
+            for texts, kept in ((entry.errors, self.errors), (entry.notices, self._notices)):
+                if texts:
+                    kept[place] = list(map(entry.row.locate, texts))
+        self._outcomes += work.outcomes.values()
+        if self._most_changes is not None:
+            changes = (each for each in self._outcomes if each.status is not Status.UNCHANGED)
+            self._outcomes = sorted(changes, key=_first_row)[: self._most_changes]
+        counts = Counter(outcome.status for outcome in work.outcomes.values())
+        self._counts += counts
+        self.rows += len(batch.places)
+        return counts
+
+    def report(self) -> Report:
+        errors, notices = (
+            [text for place in sorted(kept) for text in kept[place]]
+            for kept in (self.errors, self._notices)
+        )
+        notices = self._reader.notes + notices
+        if self._reader.unused:
+            unused = ", ".join(self._reader.unused[:20])
+            notices.insert(0, Text("These columns were not used: %(names)s.", names=unused))
+        outcomes = sorted(self._outcomes, key=_first_row)
+        return Report(outcomes, errors, notices, self._counts, self.saved)
+
+
+def _first_row(outcome: Outcome) -> int:
+    return min(outcome.rows, default=10**9)
 
 
 class _Likeness(NamedTuple):
@@ -95,11 +209,12 @@ class _Likeness(NamedTuple):
 class _Import:
     """Applies the rows to records in memory."""
 
-    def __init__(self, reader: EntryReader) -> None:
-        entries = reader.entries
-        self.plans = reader.plans
+    def __init__(
+        self, reader: EntryReader, entries: list[Entry], unindexed: set[int] | None
+    ) -> None:
+        self.entries, self.plans = entries, reader.plans
         self.agreed, self.book = reader.agreed, price_book()
-        self.register = Register(entries)
+        self.register = Register(entries, unindexed)
         # Unsaved records cannot be hashed, so these go by id().
         self.outcomes: dict[int, Outcome] = {}
         self.altered: dict[int, Customer | SupplyPoint] = {}
@@ -122,15 +237,6 @@ class _Import:
         self.to_block = self._spread_refusals()
         while self._flag_second_records():
             self.to_block = self._spread_refusals()
-        notices = reader.notes + [e.row.locate(notice) for e in entries for notice in e.notices]
-        if reader.unused:
-            unused = ", ".join(reader.unused[:20])
-            notices.insert(0, Text("These columns were not used: %(names)s.", names=unused))
-        self.report = Report(
-            outcomes=sorted(self.outcomes.values(), key=lambda each: min(each.rows, default=10**9)),
-            errors=[entry.row.locate(error) for entry in entries for error in entry.errors],
-            notices=notices,
-        )
 
     def _take(self, entry: Entry, *, is_repeat: bool) -> None:
         values = dict(entry.customer)
@@ -278,9 +384,9 @@ class _Import:
             shown = (self._shown("do_not_call", value) for value in (False, True))
             self._outcome(customer).differences.append(Difference(_label("do_not_call"), *shown))
 
-    def save(self, user: Any) -> None:
+    def save(self, user: Any, is_in_the_file: Callable[[str], bool]) -> None:
         customers = [each for each in self.altered.values() if isinstance(each, Customer)]
-        _number(customers)
+        _number(customers, is_in_the_file)
         for customer in customers:
             customer.set_search_keys()
         _write(customers, user)
@@ -298,10 +404,11 @@ def _label(name: str) -> str:
     return say(columns.title(spellings)) if spellings else columns.month_heading(name)
 
 
-def _number(customers: Sequence[Customer]) -> None:
+def _number(customers: Sequence[Customer], is_in_the_file: Callable[[str], bool]) -> None:
     taken = {customer.number for customer in customers} | {""}
     while waiting := [customer for customer in customers if not customer.number]:
         free = {random_customer_number() for _ in waiting} - taken
+        free -= {number for number in free if is_in_the_file(number)}
         free -= {each.number for each in having(Customer.objects.all(), "number", free)}
         for customer, number in zip(waiting, free, strict=False):
             customer.number = number

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
@@ -14,11 +14,11 @@ from simulator.customers.entries import Entry
 from simulator.customers.identities import Details, Trait, spelt, traits
 from simulator.models import Customer, SupplyPoint
 
-_Row = TypeVar("_Row", bound=Model)
+_Row = TypeVar("_Row")
 _VALUES_A_QUERY = 10_000
 
 
-def having(rows: QuerySet[_Row], column: str, values: Iterable[object]) -> Iterator[_Row]:
+def having(rows: QuerySet[Any, _Row], column: str, values: Iterable[object]) -> Iterator[_Row]:
     """Filter like `column__in`, but for more values than one query can take."""
     wanted = list(set(values) - {"", None})
     for start in range(0, len(wanted), _VALUES_A_QUERY):
@@ -42,7 +42,8 @@ def _only(alike: Sequence[Customer]) -> Customer | None:
 class Register:
     """The stored records that a file may refer to, and those that it has added so far."""
 
-    def __init__(self, entries: Sequence[Entry]) -> None:
+    def __init__(self, entries: Sequence[Entry], unindexed: Iterable[int] | None = None) -> None:
+        """`unindexed` has the ids that `_unindexed` would find, if a scan has found them before."""
         self._by_number: dict[str, Customer] = {}
         self._by_trait: dict[Trait, list[Customer]] = defaultdict(list)
         self._by_digits: dict[str, list[Customer]] = defaultdict(list)
@@ -54,7 +55,7 @@ class Register:
         self._by_earlier_number: dict[str, list[Customer]] = defaultdict(list)
         self._by_earlier_phone: dict[str, list[Customer]] = defaultdict(list)
 
-        stored = {customer.pk: customer for customer in _candidates(entries)}
+        stored = {customer.pk: customer for customer in _candidates(entries, unindexed)}
         for customer in stored.values():
             self.note(customer)
             if customer.number.isdigit():
@@ -182,17 +183,29 @@ class Register:
         return next(iter(unnumbered or alike), None)
 
 
-def _candidates(entries: Sequence[Entry]) -> Iterator[Customer]:
+def _digits(entries: Sequence[Entry]) -> set[str]:
+    numbers = (entry.customer.get("number", "") for entry in entries)
+    return {number.lstrip("0") for number in numbers if number.isdigit()}
+
+
+def _unindexed(entries: Sequence[Entry]) -> Iterator[int]:
+    """Scan for those whose number has leading zeros, or who once had a row's name or phone."""
+    if digits := _digits(entries):
+        padded = Customer.objects.filter(number__startswith="0").values_list("pk", "number")
+        yield from (pk for pk, number in padded if number.lstrip("0") in digits)
+    yield from identities.ids_once_known_as([entry.customer for entry in entries])
+
+
+def _candidates(entries: Sequence[Entry], unindexed: Iterable[int] | None) -> Iterator[Customer]:
     customers = Customer.objects.all()
-    numbers = {entry.customer.get("number", "") for entry in entries}
-    if digits := {number.lstrip("0") for number in numbers if number.isdigit()}:
-        padded = customers.filter(number__startswith="0").values_list("number", flat=True)
-        numbers |= digits | {number for number in padded if number.lstrip("0") in digits}
     rows = [entry.customer for entry in entries]
     names = [fold(row.get("name", ""))[:KEY_LENGTH] for row in rows]
     unnumbered = {name for name, row in zip(names, rows, strict=True) if "number" not in row}
-    yield from having(customers, "number", numbers)
+    yield from having(customers, "number", {row.get("number") for row in rows} | _digits(entries))
     yield from having(customers, "name_key", unnumbered)
     yield from having(customers.filter(do_not_call=True), "name_key", set(names) - unnumbered)
-    yield from having(customers, "pk", identities.ids_once_known_as(rows))
-    yield from having(customers, "supply_points__number", (e.point.get("number") for e in entries))
+    yield from having(customers, "pk", _unindexed(entries) if unindexed is None else unindexed)
+    # Without this condition, SQLite would not use the partial index on the number.
+    points = SupplyPoint.objects.exclude(number="").values_list("customer_id", flat=True)
+    owners = having(points, "number", (entry.point.get("number") for entry in entries))
+    yield from having(customers, "pk", owners)

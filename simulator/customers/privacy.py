@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 from django.contrib.admin.models import LogEntry
 from django.contrib.contenttypes.models import ContentType
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Model, QuerySet
 
 from billing.admin.history import history_of
+from billing.engine.text import Text
 from simulator.contacts import keys
-from simulator.customers import lead_privacy, mail_files, open_calls
+from simulator.customers import lead_privacy, open_calls, scrubbing
+from simulator.jobs import Lane, files
 from simulator.models import (
     AgreedPrices,
     Call,
@@ -21,6 +23,7 @@ from simulator.models import (
     Customer,
     DoNotCall,
     EmailConsent,
+    Job,
     LastInputs,
     Lead,
     Quote,
@@ -54,13 +57,17 @@ class Holding(NamedTuple):
 
 
 def _anonymise_quotes(quotes: QuerySet[Quote]) -> None:
-    quotes.update(customer=None, call=None, addressee="", share_key="")
+    quotes.update(customer=None, call=None, addressee="", share_key="", emailed_to="")
 
 
+_ERASED_MEANWHILE = Text(
+    "Somebody's data was erased meanwhile, and the file may have named them. Start again."
+)
+_NOT_OF_A_QUOTE = ("share_key", "digest", "emailed_to")
 _NOT_OF_A_CALL = ("rep_id", "revision", "points_digest", "consent_boxes")
 # These are erased in order, so the customer comes last.
 HOLDINGS = (
-    Holding("quotes", Quote, anonymise=_anonymise_quotes, withheld=("share_key", "digest")),
+    Holding("quotes", Quote, anonymise=_anonymise_quotes, withheld=_NOT_OF_A_QUOTE),
     Holding("email_consents", EmailConsent, withheld=("recorded_by_id",)),
     Holding("call_backs", CallBack, withheld=("promised_by_id", "closed_by_id")),
     Holding("last_inputs", LastInputs, withheld=("saved_by_id", "points_digest")),
@@ -152,7 +159,7 @@ def _erase(loose: _Loose, customer: Customer | None) -> None:
     _block_refusals(customer, loose.rows(Call, customer).filter(ended_at=None).select_for_update())
     references = [each.number for each in loose.leads]
     references += loose.rows(Quote, customer).values_list("number", flat=True)
-    transaction.on_commit(lambda: _clear_the_data_folder(references))
+    _erase_from_jobs(references)
     if customer:
         customer.block_earlier_phones()
     Lead.objects.filter(pk__in=[each.pk for each in loose.leads]).delete()
@@ -177,13 +184,15 @@ def _block_refusals(customer: Customer | None, not_ended: Iterable[Call]) -> Non
                     DoNotCall.block(phone)
 
 
-def _clear_the_data_folder(references: list[str]) -> None:
-    """Delete the mail files that mention these references, and SQLite's log of recent writes."""
-    for path in mail_files.mentioning(references):
-        path.unlink(missing_ok=True)
-    if connection.vendor == "sqlite" and not connection.in_atomic_block:
-        with connection.cursor() as cursor:
-            cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+def _erase_from_jobs(references: list[str]) -> None:
+    """Nothing tells whom an upload or an export names, so they all go."""
+    files.delete_all(_ERASED_MEANWHILE)
+    mails = Job.objects.filter(lane=Lane.MAIL, about__in=references)
+    is_mail_leaving = mails.filter(status=Job.Status.RUNNING).exists()
+    mails.delete()
+    # On PostgreSQL, an export may start while the erasure has yet to commit.
+    transaction.on_commit(lambda: files.delete_all(_ERASED_MEANWHILE))
+    scrubbing.after_commit(references, is_mail_leaving=is_mail_leaving)
 
 
 def _values(rows: QuerySet[Any], withheld: set[str]) -> list[dict[str, Any]]:

@@ -50,3 +50,12 @@ def write_workbook(rows: Iterable[list[Cell]], file: IO[bytes]) -> None:
             [text_cell(c) if c and isinstance(c, str) else c if c != "" else None for c in row]
         )
     book.save(file)
+
+
+def write_table(
+    rows: Iterable[list[Cell]], suffix: str, file: IO[bytes], mark: Callable[[str], str] = marked
+) -> None:
+    if suffix == "csv":
+        file.writelines(csv_chunks(rows, mark))
+    else:
+        write_workbook(rows, file)

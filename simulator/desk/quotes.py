@@ -3,23 +3,25 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 
+from django.core.mail import EmailMultiAlternatives
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from simulator.brand.mail import branded_mail
+from simulator.brand.mail import branded_mail, hand_over, mail_job
 from simulator.desk import consent, script
 from simulator.desk.document import Occasion, as_plain_text
 from simulator.desk.offers import Offer, saving_of, total_of
 from simulator.desk.quote_format import freeze, in_language, wording
-from simulator.models import Call, Company, Quote
+from simulator.jobs import Attempt, Cancelled, attempts
+from simulator.models import Call, Company, Job, Quote
 from simulator.models.uploads import new_key
 
 BETWEEN_MAILS = timedelta(seconds=30)
+LINK_KEY = "LINK-KEY"
 
 
 def _occasion(call: Call, is_business: bool) -> Occasion:
@@ -136,8 +138,8 @@ def addressed(quote: Quote, words: Mapping[str, str]) -> str:
     return words["addressee"].replace("{name}", quote.addressee) if quote.addressee else ""
 
 
-def send(quote: Quote, to: str, *, language: str, link: str) -> None:
-    """Mail the whole document, so that the mail is still of use once its link is revoked."""
+def _mail(quote: Quote, to: str, language: str, link: str, site: str) -> EmailMultiAlternatives:
+    """It has the whole document, so that it is still of use once its link is revoked."""
     words = in_language(quote.frozen["wording"], language)
     head = [
         addressed(quote, words),
@@ -151,15 +153,73 @@ def send(quote: Quote, to: str, *, language: str, link: str) -> None:
     body = [*head, as_plain_text(words["blocks"]), "", words["closing"], "", *words["issuer"]]
     # Nothing that a user typed goes into a header but the address, which was validated.
     subject = f"{words['title']} {quote.number}"
-    message = branded_mail(subject, "\n".join(body), to=to, language=language, link=link)
-    now, row = timezone.now(), Quote.objects.filter(pk=quote.pk)
-    not_just_sent = Q(emailed_at=None) | Q(emailed_at__lt=now - BETWEEN_MAILS)
-    if row.filter(not_just_sent).update(emailed_at=now):
+    return branded_mail(subject, "\n".join(body), to=to, language=language, link=site)
+
+
+def _mark(quote: Quote, address: str) -> str:
+    """Return enough to tell a corrected address from the last, and too little to give it away."""
+    return hashlib.sha256(f"{quote.digest}{address}".encode()).hexdigest()[:8]
+
+
+def _was_mailed(quote: Quote, mark: str, since: datetime) -> bool:
+    return Quote.objects.filter(pk=quote.pk, emailed_to=mark, emailed_at__gte=since).exists()
+
+
+@transaction.atomic
+def _note_as_mailed(quote: Quote, mark: str) -> None:
+    Quote.objects.filter(pk=quote.pk).update(emailed_at=timezone.now())
+    # The customer may have been erased while the mail was leaving.
+    Quote.objects.filter(pk=quote.pk, customer=quote.customer_id).update(emailed_to=mark)
+    note_as_sent(quote)
+
+
+def send(quote: Quote, to: str, *, language: str, link: str) -> None:
+    """Mail the quote at once, and wait for the mail server. A page uses `queue_mail` instead."""
+    mark = _mark(quote, to)
+    if not _was_mailed(quote, mark, timezone.now() - BETWEEN_MAILS):
         try:
-            message.send()
+            _mail(quote, to, language, link, link).send()
         except (OSError, ValueError) as error:
-            row.update(emailed_at=quote.emailed_at)
             problem = Text("The e-mail could not be sent. Try again, or print the quote.")
             raise InputError("", problem) from error
-        note_as_sent(quote)
+        _note_as_mailed(quote, mark)
     quote.refresh_from_db(fields=["emailed_at"])
+
+
+@transaction.atomic
+def queue_mail(quote: Quote, *, language: str, link_pattern: str) -> None:
+    """Queue one mail for a double click. The link's key is a secret, so `link_pattern` has
+    `LINK_KEY` in its place."""
+    mark = _mark(quote, recipient_of(quote))
+    share(quote)
+    # With this lock, a mail that has just gone is seen either as sent or as still running.
+    Quote.objects.select_for_update().only("pk").get(pk=quote.pk)
+    if not _was_mailed(quote, mark, timezone.now() - BETWEEN_MAILS):
+        queued = mail.start(
+            about=quote.number,
+            quote_id=quote.pk,
+            mark=mark,
+            language=language,
+            link_pattern=link_pattern,
+        )
+        attempts.hurry(queued)
+
+
+def last_mail(quote: Quote) -> Job | None:
+    return mail.jobs().filter(about=quote.number).first()
+
+
+@mail_job(Text("E-mailing a quote"))
+def mail(attempt: Attempt, quote_id: int, mark: str, language: str, link_pattern: str) -> None:
+    quote = Quote.objects.get(pk=quote_id)
+    if _was_mailed(quote, mark, attempt.job.queued_at):
+        return
+    try:
+        to = recipient_of(quote)
+    except InputError as error:
+        raise Cancelled(error.text) from error
+    if _mark(quote, to) != mark:
+        raise Cancelled(Text("The customer's address was changed before it went."))
+    link = quote.share_key and link_pattern.replace(LINK_KEY, quote.share_key)
+    hand_over(attempt, _mail(quote, to, language, link, link_pattern))
+    _note_as_mailed(quote, mark)

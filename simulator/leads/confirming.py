@@ -8,12 +8,14 @@ from django.utils import timezone, translation
 
 from billing.engine.text import Text
 from billing.wording import say
-from simulator.brand.mail import branded_mail
+from simulator.brand.mail import branded_mail, hand_over, mail_job
 from simulator.desk.document import as_plain_text
 from simulator.desk.quote_format import in_language
-from simulator.models import Lead
+from simulator.jobs import Attempt, Cancelled
+from simulator.models import Job, Lead
 
 _MOST_TO_AN_ADDRESS_A_DAY = 3
+_KEY = "RECEIPT-KEY"
 NOT_A_CONTRACT = Text(
     "An application is a request, not yet a contract. Our staff will contact you to confirm it."
 )
@@ -32,23 +34,44 @@ def what_follows(lead: Lead) -> Text:
 
 
 def send_confirmation(lead: Lead, *, receipt_url: str) -> None:
-    """The request stands whether or not the mail goes, and its receipt says which."""
+    """Queue the mail. The request stands whether or not it goes, and its receipt says which."""
     if not lead.email:
         return
     today = Lead.objects.filter(created_at__gt=timezone.now() - timedelta(days=1), pk__lt=lead.pk)
     lead.mail = Lead.Mail.FAILED
     if today.filter(email__iexact=lead.email).count() < _MOST_TO_AN_ADDRESS_A_DAY:
-        with translation.override(lead.language):
-            subject = f"{say(headline(lead))} {lead.number}"
-            text = "\n".join(map(say, _lines(lead, receipt_url)))
-        try:
-            branded_mail(
-                subject, text, to=lead.email, language=lead.language, link=receipt_url
-            ).send()
-            lead.mail = Lead.Mail.SENT
-        except (OSError, ValueError):
-            pass
+        lead.mail = Lead.Mail.QUEUED
+        # The key opens the receipt, so it stays out of the job.
+        pattern = receipt_url.replace(lead.key, _KEY)
+        mail.start(about=lead.number, lead_id=lead.pk, link_pattern=pattern)
     Lead.objects.filter(pk=lead.pk).update(mail=lead.mail)
+
+
+def mail_of(lead: Lead) -> tuple[Lead.Mail | None, Job | None]:
+    """Return how the confirmation stands, and its job. Only the job knows that it has given up."""
+    if lead.mail != Lead.Mail.QUEUED:
+        return Lead.Mail(lead.mail) if lead.mail else None, None
+    job = mail.jobs().filter(about=lead.number).first()
+    if job and job.status == Job.Status.DONE:  # It went after the request was read.
+        return Lead.Mail.SENT, None
+    return Lead.Mail.QUEUED if job and job.is_unfinished else Lead.Mail.FAILED, job
+
+
+@mail_job(Text("E-mailing a confirmation"))
+def mail(attempt: Attempt, lead_id: int, link_pattern: str) -> None:
+    lead = Lead.objects.filter(pk=lead_id).first()
+    if lead and lead.mail == Lead.Mail.SENT:
+        return
+    if lead is None or lead.status in (Lead.Status.WITHDRAWN, Lead.Status.INVALID):
+        raise Cancelled(Text("The request was closed before it went."))
+    link = link_pattern.replace(_KEY, lead.key)
+    with translation.override(lead.language):
+        subject = f"{say(headline(lead))} {lead.number}"
+        text = "\n".join(map(say, _lines(lead, link)))
+    hand_over(
+        attempt, branded_mail(subject, text, to=lead.email, language=lead.language, link=link)
+    )
+    Lead.objects.filter(pk=lead.pk).update(mail=Lead.Mail.SENT)
 
 
 def _lines(lead: Lead, receipt_url: str) -> Iterator[object]:

@@ -5,6 +5,7 @@ from simulator.models.company import Company
 from simulator.models.contracts import ContractPrices
 from simulator.models.customers import Customer, DoNotCall
 from simulator.models.facts import CallBack, EmailConsent, LastInputs
+from simulator.models.jobs import Job, JobFilePart, Worker
 from simulator.models.leads import Lead
 from simulator.models.quotes import Quote
 from simulator.models.savings import Saving, SavingsCheck

@@ -48,6 +48,7 @@ class Lead(models.Model):
         LATE = "late", _("Late in the day")
 
     class Mail(models.TextChoices):
+        QUEUED = "queued", _("The confirmation has not been mailed yet.")
         SENT = "sent", _("A confirmation was mailed.")
         FAILED = "failed", _("The confirmation could not be mailed.")
 

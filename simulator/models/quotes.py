@@ -29,6 +29,7 @@ class Quote(models.Model):
 
     share_key = models.CharField(max_length=32, blank=True)
     emailed_at = models.DateTimeField(null=True)
+    emailed_to = models.CharField(max_length=8, blank=True)  # It is a short hash of the address.
     sent_on = models.DateField(null=True)  # It was first e-mailed or posted that day.
 
     class Meta:

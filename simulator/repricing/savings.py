@@ -1,5 +1,7 @@
 """Finds who would now save on another plan, a few supply points at a time."""
 
+from collections.abc import Callable
+
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -66,8 +68,8 @@ def check_some(limit: int = POINTS_A_STEP) -> bool:
     return ended
 
 
-def check_all() -> None:
+def check_all(after_a_step: Callable[[], object] = lambda: None) -> None:
     """Check every supply point from the start, even if a pass was left half done."""
     SavingsCheck.objects.update(last_point=0)
     while not check_some():
-        pass
+        after_a_step()

@@ -5,7 +5,10 @@ from django import template
 from billing.engine.text import Name, Text
 from billing.models import Plan
 from billing.wording import say
+from simulator.customers import scrubbing
+from simulator.jobs import attempts, leases
 from simulator.leads import inbox
+from simulator.models import Job
 from simulator.models.calls import name_of
 
 register = template.Library()
@@ -26,6 +29,21 @@ def duration(wait: timedelta | None) -> str:
     if hours:
         return say(Text("%(hours)s h %(minutes)s min", hours=hours, minutes=minutes))
     return say(Text("%(minutes)s min", minutes=minutes))
+
+
+@register.filter
+def job_title(job: Job) -> str:
+    return say(attempts.kind_of(job).title)
+
+
+@register.simple_tag
+def no_worker() -> Text | None:
+    return None if leases.living().exists() else leases.NO_WORKER
+
+
+@register.simple_tag
+def unfinished_erasure() -> Text | None:
+    return scrubbing.PENDING if scrubbing.is_pending() else None
 
 
 @register.simple_tag

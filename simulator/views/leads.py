@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from django.conf import settings
 from django.core.exceptions import PermissionDenied
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -29,6 +30,7 @@ from simulator.forms.leads import ApplicationForm, CallMeForm
 from simulator.forms.long_links import shortened_query, unpacked_query
 from simulator.leads import applications, confirming, receiving
 from simulator.models import Lead, Quote
+from simulator.views.fragments import is_fragment
 
 CLIENT_NETWORK = "denkidai.client_network"  # `LimitsMiddleware` puts this into `request.META`.
 
@@ -79,15 +81,18 @@ def _send_or_show(
         form.instance.language = translation.get_language()
         network = request.META[CLIENT_NETWORK]
         try:
-            lead, is_new = receiving.receive(form.instance, network=network, quote_for=quote_for)
+            with transaction.atomic():  # No request is stored without its mail's job.
+                lead, is_new = receiving.receive(
+                    form.instance, network=network, quote_for=quote_for
+                )
+                if is_new:
+                    # The link in a mail is opened outside any frame.
+                    page = reverse("received", settings.ROOT_URLCONF, args=[lead.key])
+                    confirming.send_confirmation(lead, receipt_url=request.build_absolute_uri(page))
         except InputError as error:
             form.add_error(None, say(error.text))
             status = 429 if error.field == receiving.FLOOD else 200
         else:
-            if is_new:
-                # The link in a mail is opened outside any frame.
-                page = reverse("received", settings.ROOT_URLCONF, args=[lead.key])
-                confirming.send_confirmation(lead, receipt_url=request.build_absolute_uri(page))
             return redirect("received", lead.key)
     context |= {"form": form, "not_a_contract": confirming.NOT_A_CONTRACT}
     return render(request, "leads/form.html", context, status=status)
@@ -171,8 +176,14 @@ def _their_inputs(lead: Lead) -> str:
 def received(request: HttpRequest, key: str) -> HttpResponse:
     """The receipt names nobody, since its address stays in a browser's history."""
     lead = get_object_or_404(Lead.objects.select_related("quote"), key=key)
+    mail, _job = confirming.mail_of(lead)
+    if is_fragment(request):
+        if mail == Lead.Mail.QUEUED:
+            return HttpResponse(status=204)
+        return render(request, "leads/received.html#mail", {"mail": mail})
     context = {
         "lead": lead,
+        "mail": mail,
         "query": _their_inputs(lead),
         "headline": confirming.headline(lead),
         "what_follows": confirming.what_follows(lead),

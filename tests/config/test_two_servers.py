@@ -118,4 +118,5 @@ def test_an_application_sent_to_both_at_once_is_one_and_one_rep_gets_it(servers)
     assert (
         servers[0].shell("print(Quote.objects.filter(addressee__contains='二重').count())") == "3"
     )
+    servers[0].wait_for_jobs()
     assert sum(len(list(server.data_dir.glob("mail/*"))) for server in servers) == 3

@@ -8,6 +8,7 @@ from itertools import count
 from django.urls import reverse
 
 from simulator.models import Call, Quote
+from tests.support.jobs import run_jobs
 
 HTMX = {"HX-Request": "true"}
 HOME = {
@@ -26,7 +27,9 @@ def text_of(response):
 
 def mail_from_its_page(client, quote):
     url = reverse("desk:deliver", args=[quote.pk])
-    return text_of(client.post(url, {"step": "email"}, headers=HTMX))
+    answer = client.post(url, {"step": "email"}, headers=HTMX)
+    run_jobs()
+    return text_of(answer)
 
 
 def another_tab(phone):
@@ -71,7 +74,9 @@ class OnThePhone:
 
     def deliver(self, step, **fields):
         self.typed["step"] = step
-        return self.send("deliver", **fields)
+        answer = self.send("deliver", **fields)
+        run_jobs()
+        return answer
 
     def says(self, **fields):
         return text_of(self.send(**fields))

@@ -29,7 +29,7 @@ class Server:
     A folder with no database starts as a copy of `installed()`, unless `from_scratch` is set.
     """
 
-    def __init__(self, data_dir, *, workers=2, command=MANAGE, from_scratch=False, **env):
+    def __init__(self, data_dir, *, workers=2, command=MANAGE, from_scratch=False, flags=(), **env):
         inherited = {
             name: value
             for name, value in os.environ.items()
@@ -41,7 +41,7 @@ class Server:
             "LC_ALL": "C.UTF-8",
         }
         self.env = inherited | own | env
-        self.data_dir = Path(data_dir)
+        self.data_dir, self.flags = Path(data_dir), flags
         self.workers, self.command, self.from_scratch = workers, command, from_scratch
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
@@ -55,7 +55,15 @@ class Server:
             shutil.copytree(installed(), self.data_dir, dirs_exist_ok=True)
         with self.log.open("a") as log:
             self.process = subprocess.Popen(
-                [*self.command, "serve", "--port", str(self.port), "--workers", str(self.workers)],
+                [
+                    *self.command,
+                    "serve",
+                    "--port",
+                    str(self.port),
+                    "--workers",
+                    str(self.workers),
+                    *self.flags,
+                ],
                 env=self.env,
                 cwd=self.data_dir,
                 stdout=log,
@@ -82,8 +90,21 @@ class Server:
     def reset(self):
         """Puts a running server's SQLite database and mail back as they were installed."""
         with contextlib.closing(sqlite3.connect(self.data_dir / DATABASE)) as database:
+            workers = database.execute("SELECT * FROM simulator_worker").fetchall()
             copy_installed_database(database)
+            with database:
+                database.executemany("REPLACE INTO simulator_worker VALUES (?, ?)", workers)
         shutil.rmtree(self.data_dir / "mail", ignore_errors=True)
+
+    def wait_for_jobs(self):
+        """Returns once no job is running or due."""
+        self.shell(
+            "import time\n"
+            "tasks, deadline = DBTaskResult.objects, time.monotonic() + 120\n"
+            "while (tasks.ready() | tasks.running()).exists():\n"
+            "    assert time.monotonic() < deadline\n"
+            "    time.sleep(0.1)"
+        )
 
     def _answers(self):
         try:

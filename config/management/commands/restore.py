@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from config.backups import back_up, replace_database_with, upgraded_copy
 from config.installation import is_installed, load_shipped_data
+from simulator.jobs.restoring import stop_jobs_in
 
 
 class Command(BaseCommand):
@@ -35,6 +36,8 @@ class Command(BaseCommand):
                 self.stdout.write(f"The data until now is kept in {kept}.")
             elif is_installed() and not replace:
                 raise CommandError("This database is in use. Run pg_dump, then add --replace.")
+            if stopped := stop_jobs_in(copy):
+                self.stdout.write(f"Waiting jobs marked failed, lest they run twice: {stopped}.")
             replace_database_with(copy)
         load_shipped_data()
         self.stdout.write(f"Restored from {file}.")

@@ -8,21 +8,28 @@ from django.core.management import BaseCommand, CommandError, call_command
 from django.db import connections
 from django.utils import translation
 
-from config.web_server import web_server
-
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 class Command(BaseCommand):
-    help = "Sets up or upgrades the installation, then serves it under gunicorn."
+    help = "Sets up or upgrades the installation, then serves it and runs its background jobs."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1")
         parser.add_argument("--port", type=int, default=8000)
         parser.add_argument("--workers", type=int, default=min(os.cpu_count() or 1, 4))
+        parser.add_argument(
+            "--no-jobs",
+            action="store_true",
+            help="leave mail and the other background jobs to `denkidai worker`",
+        )
 
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
+        # Gunicorn cannot be imported on every system, and `--help` must work there too.
+        from config.job_keeper import ArbiterWithJobs
+        from config.web_server import web_server
+
         if workers < 1:
             raise CommandError("--workers must be at least 1.")
         _check_address_is_free(host, port)
@@ -36,7 +43,8 @@ class Command(BaseCommand):
         self.stdout.flush()
         connections.close_all()  # A connection must not be shared across the fork.
         translation.deactivate()
-        web_server(f"{name}:{port}", workers).run()
+        server = web_server(f"{name}:{port}", workers)
+        (server if options.get("no_jobs") else ArbiterWithJobs(server)).run()
 
 
 def _check_address_is_free(host: str, port: int) -> None:

@@ -7,7 +7,7 @@ from simulator.leads.receiving import forget_senders
 
 
 class Command(BaseCommand):
-    help = "Deletes expired meter uploads, sessions and senders' hashes. Run it daily."
+    help = "Deletes expired meter uploads, sessions and senders' hashes. The worker runs it."
 
     def handle(self, *args: Any, **options: Any) -> None:
         call_command("clearsessions")

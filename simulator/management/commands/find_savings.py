@@ -7,7 +7,7 @@ from simulator.repricing import savings
 
 
 class Command(BaseCommand):
-    help = "Finds the customers who would now save on another plan, for the desk. Run it nightly."
+    help = "Finds the customers who would now save on another plan, as the worker does nightly."
 
     def handle(self, *args: Any, **options: Any) -> None:
         savings.check_all()

@@ -8,13 +8,13 @@ from django.utils.translation import gettext as _
 from billing.engine.errors import InputError
 from billing.parsing.tables import MAX_BYTES
 from billing.wording import say
-from simulator.customers.importing import apply_import, preview_import
+from simulator.customers.importing import MAX_ROWS_IN_ALL, CustomerFile, partly_saved
 
-MAX_ROWS = 100_000
+MAX_ROWS = MAX_ROWS_IN_ALL
 
 
 class Command(BaseCommand):
-    help = "Adds and updates customers from a CSV or xlsx file: all rows or none."
+    help = "Adds and updates customers from a CSV or xlsx file. One bad row stops the file."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", type=Path)
@@ -24,7 +24,8 @@ class Command(BaseCommand):
         try:
             with file.open("rb") as stream:
                 data = stream.read(MAX_BYTES + 1)
-            report = (preview_import if dry_run else apply_import)(data, max_rows=MAX_ROWS)
+            customers = CustomerFile(data, MAX_ROWS, most_changes=0)
+            report = customers.check() if dry_run else customers.save(None)
         except OSError as error:
             raise CommandError(f"{file}: {error.strerror}") from error
         except InputError as error:
@@ -32,7 +33,8 @@ class Command(BaseCommand):
         for notice in report.notices:
             self.stdout.write(say(notice))
         if report.errors:
-            raise CommandError("\n".join([_("Nothing was saved"), *map(say, report.errors)]))
+            saved = say(partly_saved(report.saved)) if report.saved else _("Nothing was saved")
+            raise CommandError("\n".join([saved, *map(say, report.errors)]))
         self.stdout.write(say(report.summary))
         if dry_run:
             self.stdout.write(_("This was a dry run. Nothing was saved."))

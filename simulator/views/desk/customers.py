@@ -18,6 +18,7 @@ from simulator.desk import call_backs
 from simulator.forms.desk import CustomerForm, ErasureForm, SupplyPoints, share_choices
 from simulator.models import Customer, SupplyPoint
 from simulator.views.desk.access import GET, POST, desk_view, number_in
+from simulator.views.desk.jobs import say_erased
 
 MOST_EVENTS = 200
 
@@ -129,7 +130,7 @@ def erase(request: HttpRequest, pk: int) -> HttpResponse:
     form = ErasureForm(request.POST if request.method == "POST" else None, customer=customer)
     if form.is_valid():
         privacy.erase(customer)
-        messages.success(request, gettext("The customer's data is erased."))
+        say_erased(request, gettext("The customer's data is erased."))
         return redirect("desk:home")
     context = {"customer": customer, "form": form, "unattached": open_calls.unattached(customer)}
     context["requests"], context["near_requests"] = lead_privacy.sent_by(customer)

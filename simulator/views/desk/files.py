@@ -1,33 +1,43 @@
-"""Imports customers from a file, and exports them all to one."""
+"""Imports customers from a file, and exports them all to one. A long file becomes a job."""
 
 import hashlib
-import tempfile
+from typing import Any
 
 from django.contrib import messages
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.http.response import StreamingHttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.parsing.tables import MAX_BYTES
+from billing.parsing.tables import MAX_BYTES, read_worksheets
+from billing.parsing.tables.files import check_size
 from billing.wording import say
-from simulator.customers.exporting import export_csv, export_xlsx
-from simulator.customers.importing import Status, apply_import, preview_import
+from simulator.customers import jobs
+from simulator.customers.batching import ROWS_A_BATCH
+from simulator.customers.exporting import customer_rows, export_csv
+from simulator.customers.importing import apply_import, preview_import
 from simulator.models import Customer
 from simulator.views.desk.access import GET, POST, desk_view, go_to
+from simulator.views.desk.jobs import is_for_a_job, latest_files, table_at_once
 from simulator.views.fragments import is_fragment
 
-MOST_SHOWN = 200
+MOST_SHOWN = jobs.MOST_SHOWN
+_MOST_BYTES_AT_ONCE = 200_000
 
 
-@desk_view(GET + POST, "add_customer", "change_customer", "add_supplypoint", "change_supplypoint")
+def _is_long(data: bytes) -> bool:
+    check_size(len(data))
+    return len(data) > _MOST_BYTES_AT_ONCE or sum(map(len, read_worksheets(data))) > ROWS_A_BATCH
+
+
+@desk_view(GET + POST, *jobs.MAY_IMPORT)
 def import_customers(request: HttpRequest) -> HttpResponse:
-    """The browser sends the file again to confirm, so that no copy of it waits on the server."""
-    context: dict[str, object] = {"most": MOST_SHOWN}
+    """The browser sends a short file again to confirm, so no copy of it waits on the server."""
+    context: dict[str, Any] = {"most": MOST_SHOWN}
     if request.method == "POST":
         try:
             if "file" not in request.FILES:
@@ -35,6 +45,10 @@ def import_customers(request: HttpRequest) -> HttpResponse:
             data = request.FILES.getlist("file")[0].read(MAX_BYTES + 1)
             digest = hashlib.sha256(data).hexdigest()
             confirmed = request.POST.get("previewed") == digest
+            if _is_long(data):
+                kind = jobs.apply if confirmed else jobs.preview
+                job = jobs.start_with(kind, data, digest, request.user)
+                return go_to(request, reverse("desk:job", args=[job.pk]))
             report = apply_import(data, request.user) if confirmed else preview_import(data)
         except InputError as error:
             context["problem"] = error.text
@@ -42,35 +56,33 @@ def import_customers(request: HttpRequest) -> HttpResponse:
             if confirmed and not report.errors:
                 messages.success(request, say(report.summary))
                 return go_to(request, reverse("desk:import"))
-            changes = [each for each in report.outcomes if each.status is not Status.UNCHANGED]
-            context |= {
-                "report": report,
-                "errors": report.errors[:MOST_SHOWN],
-                "notices": report.notices[:MOST_SHOWN],
-                "changes": changes[:MOST_SHOWN],
-                "is_cut": max(len(changes), len(report.errors), len(report.notices)) > MOST_SHOWN,
-                "digest": digest,
-            }
-    template = "desk/files.html#preview" if is_fragment(request) else "desk/files.html"
-    return render(request, template, context)
+            context |= jobs.shown(report) | {"digest": digest}
+    if is_fragment(request):
+        return render(request, "desk/files.html#preview", context)
+    return render(request, "desk/files.html", context | {"jobs": latest_files(request)})
 
 
 def _name(suffix: str) -> str:
     return f"customers-{timezone.localdate()}.{suffix}"
 
 
-@desk_view(GET, "view_supplypoint")
+def _as_a_job(request: HttpRequest, suffix: str) -> HttpResponse | None:
+    if not is_for_a_job(request, Customer.objects.count()):
+        return None
+    return redirect("desk:job", jobs.export.start(owner=request.user, name=_name(suffix)).pk)
+
+
+@desk_view(GET, *jobs.export.permissions)
 def as_csv(request: HttpRequest) -> HttpResponseBase:
-    return StreamingHttpResponse(
+    return _as_a_job(request, "csv") or StreamingHttpResponse(
         export_csv(Customer.objects.all()),
         content_type="text/csv; charset=utf-8",
         headers={"Content-Disposition": content_disposition_header(True, _name("csv"))},
     )
 
 
-@desk_view(GET, "view_supplypoint")
+@desk_view(GET, *jobs.export.permissions)
 def as_xlsx(request: HttpRequest) -> HttpResponseBase:
-    file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
-    export_xlsx(Customer.objects.all(), file)
-    file.seek(0)
-    return FileResponse(file, as_attachment=True, filename=_name("xlsx"))
+    return _as_a_job(request, "xlsx") or table_at_once(
+        customer_rows(Customer.objects.all()), _name("xlsx")
+    )

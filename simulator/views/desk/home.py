@@ -8,40 +8,50 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
+from django_htmx.http import retarget
 
 from billing.parsing.typed import normalise
 from simulator.contacts import keys
 from simulator.customers.search import page_of_matches
 from simulator.desk import call_backs, calls
 from simulator.leads import inbox
-from simulator.models import Call, Company, DoNotCall, Quote, SupplyPoint
+from simulator.models import Call, Company, DoNotCall, Quote
 from simulator.repricing import savings
+from simulator.repricing.jobs import find_savings
+from simulator.views.desk import jobs
 from simulator.views.desk.access import GET, POST, desk_view, go_to, number_in
-from simulator.views.fragments import is_fragment
 
 ROWS_A_LIST = 10
 _QUOTE_NUMBER = re.compile(r"q-?([0-9]{1,12})", re.I)
 
 
-@desk_view(GET, "view_call", "view_quote")
-def home(request: HttpRequest) -> HttpResponse:
-    def page(name: str, rows: QuerySet[Any]) -> Any:
-        return Paginator(rows, ROWS_A_LIST).get_page(request.GET.get(name))
+def _page(request: HttpRequest, name: str, rows: QuerySet[Any]) -> Any:
+    return Paginator(rows, ROWS_A_LIST).get_page(request.GET.get(name))
 
-    mine = Call.objects.filter(rep=request.user.pk, ended_at=None, revision__gt=0)
+
+def _savings_context(request: HttpRequest) -> dict[str, Any]:
     would_save = savings.who_would_save().select_related(
         "customer", "plan__retailer", "point__plan", "point__agreed_prices"
     )
-    context = {
-        "company": Company.current(),
-        "requests": page("request", inbox.waiting()),
-        "open_calls": mine.select_related("customer")[:ROWS_A_LIST],
-        "call_backs": page("due", call_backs.due()),
-        "unwritten": page("unsent", calls.explanations_to_send().select_related("customer")),
-        "savings": page("saving", would_save),
-        "quotes": Quote.objects.defer("frozen")[:ROWS_A_LIST],
+    return {
+        "savings": _page(request, "saving", would_save),
         "check": savings.last_check(),
         "basis": savings.current_basis(),
+        "checking": find_savings.jobs().order_by("-queued_at").first(),
+    }
+
+
+@desk_view(GET, "view_call", "view_quote")
+def home(request: HttpRequest) -> HttpResponse:
+    mine = Call.objects.filter(rep=request.user.pk, ended_at=None, revision__gt=0)
+    unwritten = calls.explanations_to_send().select_related("customer")
+    context = _savings_context(request) | {
+        "company": Company.current(),
+        "requests": _page(request, "request", inbox.waiting()),
+        "open_calls": mine.select_related("customer")[:ROWS_A_LIST],
+        "call_backs": _page(request, "due", call_backs.due()),
+        "unwritten": _page(request, "unsent", unwritten),
+        "quotes": Quote.objects.defer("frozen")[:ROWS_A_LIST],
     }
     return render(request, "desk/home.html", context)
 
@@ -75,9 +85,14 @@ def search(request: HttpRequest) -> HttpResponse:
 
 @desk_view(POST)
 def check_savings(request: HttpRequest) -> HttpResponse:
-    """Check one batch. The response asks for the next, for as long as the page stays open."""
-    if savings.check_some() or not is_fragment(request):
-        return go_to(request, reverse("desk:home"))
-    done = SupplyPoint.objects.filter(pk__lte=savings.last_check().last_point).count()
-    context = {"done": done, "count": SupplyPoint.objects.count()}
-    return render(request, "desk/home.html#checking", context)
+    find_savings.start()
+    return go_to(request, reverse("desk:home"))
+
+
+@desk_view(GET, "view_call", "view_quote")
+def savings_progress(request: HttpRequest) -> HttpResponse:
+    """The page is not reloaded at the end, because the rep may be typing in its search."""
+    context = _savings_context(request)
+    if context["checking"] and context["checking"].is_unfinished:
+        return jobs.progress(request, context["checking"])
+    return retarget(render(request, "desk/home.html#savings", context), "#savings")

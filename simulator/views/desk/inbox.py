@@ -1,11 +1,11 @@
 """The requests that visitors have sent, at the desk."""
 
-import tempfile
+from typing import Any
 
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase, QueryDict
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.http import content_disposition_header
@@ -19,12 +19,12 @@ from billing.wording import say
 from simulator.comparison.ranking import compare
 from simulator.comparison.verdict import verdict_on
 from simulator.customers import privacy
-from simulator.customers.spreadsheets import csv_chunks, write_workbook
 from simulator.desk.offers import label_of
 from simulator.forms.comparison import Inputs
-from simulator.leads import inbox
-from simulator.leads.exporting import application_rows
+from simulator.jobs import attempts
+from simulator.leads import confirming, exporting, inbox
 from simulator.models import Lead
+from simulator.views.desk import jobs
 from simulator.views.desk.access import GET, POST, desk_view
 
 _ROWS_A_PAGE = 30
@@ -54,15 +54,25 @@ def listing(request: HttpRequest) -> HttpResponse:
 
 @desk_view(GET, "view_lead")
 def export(request: HttpRequest, suffix: str) -> HttpResponseBase:
-    rows = application_rows(_chosen(request, Lead.objects.all(), _ALL))
-    file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
-    if suffix == "csv":
-        file.writelines(csv_chunks(rows, marked_if_formula))
-    else:
-        write_workbook(rows, file)
-    file.seek(0)
+    leads = _chosen(request, exporting.applications(""), _ALL)
     name = f"applications-{timezone.localdate()}.{suffix}"
-    return FileResponse(file, as_attachment=True, filename=name)
+    if jobs.is_for_a_job(request, leads.count()):
+        status = request.GET.get("status", "")
+        status = status if status in Lead.Status.values else ""
+        job = exporting.export.start(owner=request.user, name=name, status=status)
+        return redirect("desk:job", job.pk)
+    return jobs.table_at_once(exporting.application_rows(leads), name, marked_if_formula)
+
+
+def _mail_context(lead: Lead) -> dict[str, Any]:
+    mail, job = confirming.mail_of(lead)
+    return {"lead": lead, "mail": mail, "job": job, "mail_stamp": jobs.stamp(job)}
+
+
+@desk_view(GET, "view_lead")
+def mail_state(request: HttpRequest, pk: int) -> HttpResponse:
+    context = _mail_context(get_object_or_404(Lead, pk=pk))
+    return jobs.if_changed(request, "desk/lead.html#mail", context)
 
 
 @desk_view(GET, "view_lead")
@@ -81,8 +91,7 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
                 "plan": book.plans.get(draft["plan"]),
             }
         )
-    context = {
-        "lead": lead,
+    context = _mail_context(lead) | {
         "contracts": contracts or [None],
         "customer": inbox.customer_of(lead),
         "calls": lead.calls.select_related("rep"),
@@ -103,6 +112,9 @@ def act(request: HttpRequest, pk: int) -> HttpResponse:
             inbox.take(lead, request.user)
         elif step == "give-back":
             inbox.give_back(lead, request.user)
+        elif step == "mail" and (job := confirming.mail_of(lead)[1]):
+            attempts.retry(job)
+            attempts.hurry(job)
         elif step == "status":
             status, seen = (request.POST.get(name, "") for name in ("status", "seen"))
             inbox.set_status(lead, request.user, status, seen=seen)
@@ -127,7 +139,7 @@ def erase(request: HttpRequest, pk: int) -> HttpResponse:
     lead = get_object_or_404(Lead, pk=pk)
     if request.method == "POST":
         privacy.erase_lead(lead)
-        messages.success(request, gettext("The request is erased."))
+        jobs.say_erased(request, gettext("The request is erased."))
         return redirect("desk:inbox")
     return render(
         request, "desk/lead_erase.html", {"lead": lead, "customer": inbox.customer_of(lead)}

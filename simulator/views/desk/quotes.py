@@ -20,7 +20,8 @@ from simulator.desk.offers import is_withdrawn
 from simulator.desk.quote_format import in_language
 from simulator.desk.rerun import rerun, together
 from simulator.leads import applications
-from simulator.models import Call, Quote
+from simulator.models import Call, Job, Quote
+from simulator.views.desk import jobs
 from simulator.views.desk.access import GET, POST, desk_view
 from simulator.views.desk.screen import Screen
 from simulator.views.fragments import is_fragment
@@ -36,14 +37,22 @@ def _document(request: HttpRequest, quote: Quote) -> dict[str, Any]:
     return {"quote": quote, "words": quote.frozen["wording"][language], "written_in": language}
 
 
-def _link(request: HttpRequest, quote: Quote) -> str:
-    if not quote.share_key:
-        return ""
-    return request.build_absolute_uri(reverse("shared-quote", args=[quote.share_key]))
+def _link(request: HttpRequest, key: str) -> str:
+    return key and request.build_absolute_uri(reverse("shared-quote", args=[key]))
 
 
 def delivery_context(request: HttpRequest, quote: Quote) -> dict[str, Any]:
-    return {"quote": quote, "link": _link(request, quote)}
+    mail = quotes.last_mail(quote)
+    if mail and mail.status == Job.Status.DONE:  # It may have gone since the quote was read.
+        quote.refresh_from_db(fields=["emailed_at"])
+    link = _link(request, quote.share_key)
+    return {"quote": quote, "link": link, "mail": mail, "mail_stamp": jobs.stamp(mail)}
+
+
+@desk_view(GET, "view_quote")
+def mail_state(request: HttpRequest, pk: int) -> HttpResponse:
+    context = delivery_context(request, get_object_or_404(Quote.objects.defer("frozen"), pk=pk))
+    return jobs.if_changed(request, "desk/delivery.html#mail", context)
 
 
 @desk_view(GET, "view_quote")
@@ -74,10 +83,8 @@ def delivered(request: HttpRequest, quote: Quote, step: str) -> dict[str, Any]:
         elif step == "revoke":
             quotes.revoke(quote)
         elif step == "email":
-            address = quotes.recipient_of(quote)
-            quotes.share(quote)
-            link = f"{_link(request, quote)}?lang={language}"
-            quotes.send(quote, address, language=language, link=link)
+            pattern = f"{_link(request, quotes.LINK_KEY)}?lang={language}"
+            quotes.queue_mail(quote, language=language, link_pattern=pattern)
     except InputError as error:
         problem = error.text
     return delivery_context(request, quote) | {"problem": problem, "written_in": language}

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from simulator.views.desk import access, calls, customers, figures, files, home, inbox, quotes
+from simulator.views.desk import access, calls, customers, figures, files, home, inbox, jobs, quotes
 
 desk = [
     path("", home.home, name="home"),
@@ -8,11 +8,16 @@ desk = [
     path("logout/", access.log_out, name="logout"),
     path("search/", home.search, name="search"),
     path("savings/", home.check_savings, name="check-savings"),
+    path("savings/progress/", home.savings_progress, name="savings-progress"),
+    path("jobs/notices/", jobs.notices, name="job-notices"),
+    path("jobs/<int:pk>/", jobs.show, name="job"),
+    path("jobs/<int:pk>/file/", jobs.download, name="job-file"),
     path("inbox/", inbox.listing, name="inbox"),
     path("inbox/applications.csv", inbox.export, {"suffix": "csv"}, name="applications-csv"),
     path("inbox/applications.xlsx", inbox.export, {"suffix": "xlsx"}, name="applications-xlsx"),
     path("inbox/<int:pk>/", inbox.show, name="lead"),
     path("inbox/<int:pk>/act/", inbox.act, name="act-on-lead"),
+    path("inbox/<int:pk>/mail/", inbox.mail_state, name="lead-mail"),
     path("inbox/<int:pk>/data.json", inbox.personal_data, name="lead-data"),
     path("inbox/<int:pk>/erase/", inbox.erase, name="erase-lead"),
     path("figures/", figures.figures, name="figures"),
@@ -41,6 +46,7 @@ desk = [
     path("quotes/<int:pk>/", quotes.show, name="quote"),
     path("quotes/<int:pk>/today/", quotes.at_todays_prices, name="rerun"),
     path("quotes/<int:pk>/deliver/", quotes.deliver, name="deliver"),
+    path("quotes/<int:pk>/mail/", quotes.mail_state, name="quote-mail"),
 ]
 
 urlpatterns = [

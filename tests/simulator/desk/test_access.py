@@ -6,6 +6,7 @@ from django.urls import get_resolver, reverse
 from django.utils import translation
 
 from billing.roles import Role, group_of
+from simulator.customers.jobs import export
 from simulator.models import Call, Customer, Lead, Quote
 from simulator.views.desk.urls import desk
 from tests.support.admin_pages import client_of, member_of
@@ -25,7 +26,9 @@ def ids(django_db_setup, django_db_blocker):
             phone = OnThePhone(client_of(Role.SALES_REP, "on-the-call"), answer=caller.pk)
             quote = phone.quote()
         lead = Lead.objects.create(kind="call", name="秘密 花子")
-        yield {"calls": phone.pk, "customers": caller.pk, "quotes": quote.pk, "inbox": lead.pk}
+        job = export.start(owner=phone.call.rep, name="customers.csv")
+        records = {"calls": phone, "customers": caller, "quotes": quote, "inbox": lead, "jobs": job}
+        yield {name: record.pk for name, record in records.items()}
         transaction.set_rollback(True)
 
 
