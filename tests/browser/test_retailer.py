@@ -138,6 +138,7 @@ def test_from_another_site_through_an_application_to_a_call_and_the_figures(
     assert_accessible(manager)
     manager.get_by_role("link", name="List of calls").click()
     expect(manager.locator(".rows li").first).to_contain_text(number)
+    server.wait_for_jobs()
     mails = [path.read_text() for path in (server.data_dir / "mail").iterdir()]
     assert sum(number in mail for mail in mails) == 1
 

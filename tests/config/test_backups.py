@@ -15,6 +15,8 @@ from django.apps import apps
 def plain(value):
     return bytes(value).hex() if isinstance(value, (bytes, memoryview)) else str(value)
 for model in apps.get_models(include_auto_created=True):
+    if model is Worker:  # A lease belongs to a running process, and is not restored.
+        continue
     rows = model._base_manager.values_list()
     rows = sorted(json.dumps(row, default=plain, sort_keys=True) for row in rows)
     print(model._meta.label, len(rows), hashlib.sha256("".join(rows).encode()).hexdigest())

@@ -4,9 +4,7 @@ import hashlib
 import re
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
-import psycopg
 import pytest
 import requests
 
@@ -85,47 +83,30 @@ def test_every_acknowledged_quote_survives_and_no_save_finds_the_database_locked
         assert max(acknowledged) in rep_on(server).get(f"{server.url}/desk/quotes/{newest}/").text
 
 
-def is_writing(server):
-    """Makes a test of whether rows of an import have reached the database, uncommitted."""
-    url = server.env["DATABASE_URL"]
-    if url.startswith("sqlite"):
-        log = Path(url.removeprefix("sqlite:///") + "-wal")
-        server.shell(
-            "from django.db import connection\n"
-            "connection.cursor().execute('PRAGMA wal_checkpoint(TRUNCATE)')"
-        )
-        return lambda: log.exists() and log.stat().st_size > 500_000
-
-    def inserting():
-        with psycopg.connect(url) as connection:
-            query = "SELECT 1 FROM pg_stat_activity WHERE query LIKE 'INSERT%supplypoint%'"
-            return connection.execute(query).fetchall()
-
-    return inserting
-
-
-def test_an_import_that_is_cut_off_leaves_nothing_and_can_be_run_again(server):
+def test_an_import_that_is_cut_off_goes_on_by_itself_and_makes_nobody_twice(server):
     rows = (f"IMPORT-{row},見本 {row},tokyo,30A,{100 + row % 400}\n" for row in range(ROWS))
     file = ("Customer number,Name,Area,Contract,2026-08\n" + "".join(rows)).encode()
-    counts = (
-        "print(Customer.objects.filter(number__startswith='IMPORT').count(), "
-        "SupplyPoint.objects.filter(customer__number__startswith='IMPORT').count())"
-    )
+    imported = "Customer.objects.filter(number__startswith='IMPORT')"
+    points = "SupplyPoint.objects.filter(customer__number__startswith='IMPORT')"
 
-    def send():
-        confirmed = {"previewed": hashlib.sha256(file).hexdigest()}
-        files = {"file": ("customers.csv", file)}
-        return rep_on(server).submit(server, "/desk/customers/import/", confirmed, files=files)
-
-    with server, ThreadPoolExecutor(1) as pool:
-        writing = is_writing(server)
-        sending = pool.submit(send)
-        wait_until(lambda: writing() or sending.done())
-        server.kill()
-        with pytest.raises(requests.ConnectionError):
-            sending.result()
+    def counts():
+        return list(map(int, server.shell(f"print({imported}.count(), {points}.count())").split()))
 
     with server:
-        assert server.shell(counts) == "0 0"
-        send()
-        assert server.shell(counts) == f"{ROWS} {ROWS}"
+        rep, confirmed = rep_on(server), {"previewed": hashlib.sha256(file).hexdigest()}
+        files = {"file": ("customers.csv", file)}
+        sent = rep.submit(server, "/desk/customers/import/", confirmed, files=files)
+        wait_until(
+            lambda: "見本 0" in rep.submit(server, "/desk/search/", {"find": "IMPORT-0"}).text
+        )
+        server.kill()
+
+    customers, supply_points = counts()
+    assert 0 < customers == supply_points < ROWS
+    server.shell("Worker.objects.update(seen_at='2000-01-01T00:00Z')")  # Its lease has run out.
+    with server:
+        page = server.url + sent.headers["HX-Redirect"]
+        wait_until(lambda: "HX-Refresh" in rep.get(page).headers or time.sleep(0.5))
+        del rep.headers["HX-Request"]
+        assert f"{ROWS:,} new, 0 changed, 0 unchanged" in rep.get(page).text
+        assert counts() == [ROWS, ROWS]

@@ -8,6 +8,7 @@ from django.test import Client
 
 from config.origins import read_origins
 from simulator.models import Lead
+from tests.support.jobs import run_jobs
 from tests.support.retailer import VISITOR, become_a_retailer, query
 
 OURS, OTHER = "https://www.example.com", "https://www.example.org"
@@ -77,6 +78,7 @@ def test_its_forms_need_no_cookie(listed, mailoutbox):
         assert framed.post(f"/embed/{path}", {"files": file}).status_code != 403
         assert framed.post(f"/{path}").status_code == 403
     sent = framed.post(f"/embed/call-me/?{query()}", VISITOR)
+    run_jobs()
     key = Lead.objects.get().key
     assert sent.url == f"/embed/request/{key}/"
     assert f"http://testserver/request/{key}/" in mailoutbox[0].body

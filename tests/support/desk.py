@@ -29,7 +29,11 @@ def mail_from_its_page(client, quote):
     url = reverse("desk:deliver", args=[quote.pk])
     answer = client.post(url, {"step": "email"}, headers=HTMX)
     run_jobs()
-    return text_of(answer)
+    return f"{text_of(answer)} {mail_state(client, quote)}"
+
+
+def mail_state(client, quote):
+    return text_of(client.get(reverse("desk:quote-mail", args=[quote.pk]), headers=HTMX))
 
 
 def another_tab(phone):

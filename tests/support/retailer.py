@@ -9,6 +9,7 @@ from billing.models import Site
 from billing.parsing.schema import validated
 from simulator.demo.desk import COMPANY
 from simulator.models import Company
+from tests.support.jobs import run_jobs
 
 OURS, THEIRS = "ours-flat", "tepco-juryo-b"
 TWELVE_MONTHS = {"prefecture": 13, "amperes": 30, "current": THEIRS, "mode": "months"}
@@ -65,8 +66,14 @@ def open_application(client, plan=OURS, **inputs):
 
 def apply(client, **changes):
     url, typed = open_application(client)
-    return client.post(url, typed | changes)
+    return _with_its_mail(client.post(url, typed | changes))
 
 
 def ask_for_a_call(client, inputs=None, **changes):
-    return client.post(f"/call-me/?{query() if inputs is None else inputs}", VISITOR | changes)
+    url = f"/call-me/?{query() if inputs is None else inputs}"
+    return _with_its_mail(client.post(url, VISITOR | changes))
+
+
+def _with_its_mail(answer):
+    run_jobs()
+    return answer

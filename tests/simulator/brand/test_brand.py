@@ -18,6 +18,7 @@ from simulator.launch import launch_steps
 from simulator.models import Company
 from tests.support.admin_pages import client_of, confirm, form_data, member_of, submit
 from tests.support.desk import OnThePhone, text_of
+from tests.support.jobs import run_jobs
 from tests.support.retailer import OURS, become_a_retailer, query, set_mode
 
 SETTINGS = "/admin/billing/site/1/change/"
@@ -159,6 +160,7 @@ def test_the_brand_is_on_pages_quotes_and_mail(client, mailoutbox):
         call_name="山田", call_email="a@example.com", call_consent_to_email="on"
     )
     rep.post(f"/desk/quotes/{quote.pk}/deliver/", {"step": "email"})
+    run_jobs()
     quote.refresh_from_db()
 
     for path in (f"/?{query()}", "/plans/", f"/plans/{OURS}/", f"/quote/{quote.share_key}/"):

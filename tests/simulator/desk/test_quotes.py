@@ -20,8 +20,9 @@ from simulator.models import Company, Quote, Upload
 from tests.support import meter_samples
 from tests.support.admin_pages import client_of
 from tests.support.customers import TOKYO_POINT, customer, supply_point
-from tests.support.desk import HTMX, OnThePhone, text_of
+from tests.support.desk import HTMX, OnThePhone, mail_state, text_of
 from tests.support.drafts import published
+from tests.support.jobs import run_jobs
 
 CONTACT = {"phone": "090-1234-5678", "email": "taro@example.com", "address": "秘密町1-2-3"}
 
@@ -38,6 +39,7 @@ def document(client, quote, language="en"):
 
 def deliver(client, quote, step):
     answer = client.post(reverse("desk:deliver", args=[quote.pk]), {"step": step}, headers=HTMX)
+    run_jobs()
     quote.refresh_from_db()
     return answer
 
@@ -205,7 +207,8 @@ def test_a_failed_mail_is_reported_and_nothing_counts_as_sent(caller, monkeypatc
 
     monkeypatch.setattr(mail.EmailMessage, "send", fail)
     quote = caller.quote(call_consent_to_email="on")
-    assert "could not be sent" in deliver(caller.client, quote, "email").text
+    deliver(caller.client, quote, "email")
+    assert "not yet sent" in mail_state(caller.client, quote)
     assert (quote.emailed_at, caller.call.written_on) == (None, None)
 
 

@@ -14,6 +14,7 @@ from simulator.customers import privacy
 from simulator.models import Company, Customer, DoNotCall, Lead, Quote, Upload
 from simulator.models.uploads import in_a_day
 from tests.support.desk import OnThePhone, text_of
+from tests.support.jobs import run_jobs
 from tests.support.retailer import (
     OURS,
     VISITOR,
@@ -159,13 +160,36 @@ def test_another_site_cannot_post_it(client):
     assert (sent.status_code, Lead.objects.count()) == (403, 0)
 
 
-def test_a_request_stands_when_the_mail_fails_and_says_so(client, monkeypatch):
+def test_a_request_stands_when_the_mail_fails_and_says_so(client, rep, monkeypatch, mailoutbox):
     def refuse(message):
         raise ConnectionRefusedError
 
-    monkeypatch.setattr(EmailMessage, "send", refuse)
-    assert "could not send the confirmation" in client.get(apply(client).url).text
-    assert Lead.objects.get().mail == "failed"
+    with monkeypatch.context() as outage:
+        outage.setattr(EmailMessage, "send", refuse)
+        receipt, page = apply(client).url, f"/desk/inbox/{Lead.objects.get().pk}/"
+        assert "It has not gone yet" in client.get(receipt).text
+        assert client.get(receipt, headers={"HX-Request": "true"}).status_code == 204
+        assert "has not been mailed yet" in rep.get(page).text
+        for _ in range(7):
+            run_jobs(waiting_too=True)
+    assert "could not send the confirmation" in client.get(receipt).text
+    assert "could not be mailed" in rep.get(page).text
+
+    for _click in range(2):
+        rep.post(f"{page}act/", {"step": "mail"})
+    run_jobs()
+    assert "We have e-mailed" in client.get(receipt, headers={"HX-Request": "true"}).text
+    assert len(mailoutbox) == 1
+
+
+@pytest.mark.parametrize(
+    "close", [privacy.erase_lead, lambda lead: Lead.objects.update(status="withdrawn")]
+)
+def test_a_request_that_is_erased_or_withdrawn_first_gets_no_mail(client, mailoutbox, close):
+    client.post("/call-me/", VISITOR)
+    close(Lead.objects.get())
+    run_jobs()
+    assert mailoutbox == []
 
 
 @pytest.mark.parametrize("send", [apply, ask_for_a_call])
@@ -214,6 +238,7 @@ class TestAcceptingAQuote:
 
         assert client.post(accept, VISITOR).url == client.post(accept, VISITOR).url
         assert "already have an application" in client.post(accept, VISITOR | {"name": "B"}).text
+        run_jobs()
         lead = Lead.objects.get()
         assert (lead.quote, lead.kind, len(mailoutbox)) == (quote, "application", 1)
         assert (quote.customer.name, Customer.objects.get().email) == ("田中 一郎", "")
