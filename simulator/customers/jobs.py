@@ -78,7 +78,7 @@ def _reported(attempt: Attempt, work: Callable[[CustomerFile], Report]) -> Repor
 def preview(attempt: Attempt, digest: str) -> Text:
     report = _reported(attempt, CustomerFile.check)
     return Text(
-        "Nothing is saved yet. It would add %(new)s customers, change %(changed)s, and leave "
+        "Importing this file adds %(new)s customers, changes %(changed)s, and leaves "
         "%(unchanged)s as they are.",
         **{status.value: report.counts[status] for status in Status},
     )

@@ -22,6 +22,7 @@ from simulator.models.uploads import new_key
 
 BETWEEN_MAILS = timedelta(seconds=30)
 LINK_KEY = "LINK-KEY"
+_READDRESSED = Text("The customer's address was changed before it went.")
 
 
 def _occasion(call: Call, is_business: bool) -> Occasion:
@@ -195,6 +196,8 @@ def queue_mail(quote: Quote, *, language: str, link_pattern: str) -> None:
     # With this lock, a mail that has just gone is seen either as sent or as still running.
     Quote.objects.select_for_update().only("pk").get(pk=quote.pk)
     if not _was_mailed(quote, mark, timezone.now() - BETWEEN_MAILS):
+        waiting = mail.jobs().filter(about=quote.number, status=Job.Status.QUEUED)
+        attempts.finish(waiting.exclude(arguments__mark=mark), Job.Status.CANCELLED, _READDRESSED)
         queued = mail.start(
             about=quote.number,
             quote_id=quote.pk,
@@ -219,7 +222,7 @@ def mail(attempt: Attempt, quote_id: int, mark: str, language: str, link_pattern
     except InputError as error:
         raise Cancelled(error.text) from error
     if _mark(quote, to) != mark:
-        raise Cancelled(Text("The customer's address was changed before it went."))
+        raise Cancelled(_READDRESSED)
     link = quote.share_key and link_pattern.replace(LINK_KEY, quote.share_key)
     hand_over(attempt, _mail(quote, to, language, link, link_pattern))
     _note_as_mailed(quote, mark)

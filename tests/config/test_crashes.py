@@ -96,9 +96,8 @@ def test_an_import_that_is_cut_off_goes_on_by_itself_and_makes_nobody_twice(serv
         rep, confirmed = rep_on(server), {"previewed": hashlib.sha256(file).hexdigest()}
         files = {"file": ("customers.csv", file)}
         sent = rep.submit(server, "/desk/customers/import/", confirmed, files=files)
-        wait_until(
-            lambda: "見本 0" in rep.submit(server, "/desk/search/", {"find": "IMPORT-0"}).text
-        )
+        find = {"find": "IMPORT-0"}
+        wait_until(lambda: "見本 0" in rep.submit(server, "/desk/search/", find).text)
         server.kill()
 
     customers, supply_points = counts()

@@ -1,6 +1,7 @@
 """Real workers beside a real server, with a mail server on loopback that can be made to hang."""
 
 import os
+import shutil
 import signal
 import socketserver
 import sqlite3
@@ -13,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.retailer import VISITOR
-from tests.support.server import Server, Visitor
+from tests.support.server import MANAGE, Server, Visitor, installed
 
 pytestmark = pytest.mark.slow
 
@@ -207,20 +208,37 @@ def test_workers_on_two_hosts_share_the_mail_and_one_takes_over_from_the_other(
         assert server.shell("print(Job.objects.filter(kind__endswith='night').count())") == "1"
 
 
-def test_a_restore_sends_no_old_mail(new_database, post_office, tmp_path):
+def test_a_restore_sends_no_old_mail(new_database, tmp_path):
     """The backup goes into PostgreSQL, when the tests run on it."""
-    post_office.answers.set()
-    with Server(tmp_path / "old", workers=1, flags=["--no-jobs"]) as old:
-        old.run("demo_data", "--retailer")
-        ask_for_a_call(old, "old@example.com")
-        old.run("backup", str(tmp_path / "backup"))
-    smtp = f"smtp://127.0.0.1:{post_office.server_address[1]}"
-    new = Server(tmp_path / "new", workers=1, DATABASE_URL=new_database(), DENKIDAI_EMAIL_URL=smtp)
+    old = Server(shutil.copytree(installed(), tmp_path / "old"))
+    old.shell(
+        "from simulator.leads.confirming import send_confirmation\n"
+        "lead = Lead.objects.create(kind='call', email='old@example.com', language='ja')\n"
+        "send_confirmation(lead, receipt_url='')"
+    )
+    old.run("backup", str(tmp_path / "backup"))
+    new = Server(tmp_path / "new", DATABASE_URL=new_database())
     assert "lest they run twice: 1." in new.run("restore", str(tmp_path / "backup"))
-    with new:
-        wait_until(ask_for_a_call(new, "new@example.com"))
-        new.wait_for_jobs()
-    assert post_office.recipients == ["new@example.com"]
+    said = new.shell(
+        "from simulator.jobs.attempts import retry\n"
+        "from tests.support.jobs import run_jobs\n"
+        "run_jobs(); print(Job.objects.get().status, Lead.objects.get().mail)\n"
+        "retry(Job.objects.get()); run_jobs(); print(Lead.objects.get().mail)"
+    )
+    assert said.split() == ["failed", "queued", "sent"]
+
+
+def test_thirty_thousand_customers_are_checked_under_a_cap_on_memory_and_time(tmp_path):
+    months = ",".join(f"2026-{month:02}" for month in range(1, 13))
+    rows = (
+        f"B{n},見本 {n},000-{n // 1000:04}-{n % 1000:04},tepco-juryo-b,30A{f',{n % 900}' * 12}\n"
+        for n in range(30_000)
+    )
+    file = tmp_path / "many.csv"
+    file.write_text(f"Customer number,Name,Phone,Plan,Contract,{months}\n{''.join(rows)}", "utf-8")
+    capped = ["sh", "-c", 'ulimit -d 210000; ulimit -t 240; exec "$@"', "sh", *MANAGE]
+    server = Server(shutil.copytree(installed(), tmp_path / "data"), command=capped)
+    assert "30,000 new" in server.run("import_customers", str(file), "--dry-run")
 
 
 def test_an_erasure_beside_a_long_reader_blocks_nobody_and_says_that_it_is_unfinished(tmp_path):

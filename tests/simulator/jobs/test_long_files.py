@@ -59,7 +59,7 @@ def test_a_long_file_is_previewed_and_then_imported_once(rep):
     run_jobs()
     assert rep.get(page, headers=HTMX)["HX-Refresh"] == "true"
     shown = text_of(rep.get(page))
-    assert "It would add 8 customers" in shown and "顧客7" in shown
+    assert "adds 8 customers" in shown and "顧客7" in shown
     assert not Customer.objects.exists()
 
     first = rep.post(page, {"step": "import"}).url

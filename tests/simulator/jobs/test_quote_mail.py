@@ -72,6 +72,13 @@ def test_a_corrected_address_is_sent_to_at_once(press, has_gone):
     assert [message.to for message in mail.outbox] == expected
 
 
+def test_an_address_that_changes_before_it_goes_gets_nothing_unasked(rep, quote, press):
+    press()
+    Customer.objects.update(email="other@example.com")
+    run_jobs()
+    assert (mail.outbox, "address was changed" in mail_state(rep, quote)) == ([], True)
+
+
 def test_a_withdrawal_before_it_goes_stops_it(rep, quote, press):
     press()
     consent.record(quote.customer, given=False, by=None)
