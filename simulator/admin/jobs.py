@@ -11,6 +11,7 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_tasks_db.models import DBTaskResult
 
+from billing.admin.base import AuditedAdmin
 from billing.wording import say
 from simulator.jobs import attempts, leases
 from simulator.models import Job
@@ -19,7 +20,7 @@ admin.site.unregister(DBTaskResult)  # A task is only one attempt, and its page 
 
 
 @admin.register(Job)
-class JobAdmin(admin.ModelAdmin):
+class JobAdmin(AuditedAdmin):
     list_display = ("title", "about", "state", "last_outcome", "queued_at")
     list_filter = ("status",)
     list_select_related = ("task",)

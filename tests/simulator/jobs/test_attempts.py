@@ -68,7 +68,8 @@ def test_a_manager_sees_a_failure_and_starts_it_again(monkeypatch, rep):
     assert rep.get("/admin/simulator/job/").status_code == 403
     in_japanese = manager.get("/admin/simulator/job/", headers={"Accept-Language": "ja"})
     assert "時間がかかりすぎた" in in_japanese.text
-    assert manager.get(f"/admin/simulator/job/{job.pk}/change/").status_code == 200
+    for page in (f"{job.pk}/change/", f"{job.pk}/history/"):
+        assert manager.get(f"/admin/simulator/job/{page}").status_code == 200
     manager.post("/admin/simulator/job/", {"action": "retry", "_selected_action": job.pk})
     run_jobs()
     assert Job.objects.get().status == "done"

@@ -22,7 +22,7 @@ from simulator.models import Customer, DoNotCall, Job, JobFilePart
 from simulator.views.desk import files as file_views
 from simulator.views.desk import jobs as job_views
 from tests.support.admin_pages import client_of
-from tests.support.customers import customer, supply_point
+from tests.support.customers import TOKYO_POINT, customer, supply_point
 from tests.support.desk import HTMX, text_of
 from tests.support.jobs import run_jobs
 from tests.support.retailer import apply, become_a_retailer
@@ -144,6 +144,22 @@ def test_batches_give_what_the_whole_file_would(seed, monkeypatch):
         return said, list(map(str, report.notices)), report.counts, records, blocked
 
     assert imported(1) == imported(100)
+
+
+@pytest.mark.parametrize(
+    "other", [",新姓 花子,03-1111-2222", ",旧姓 花子,03-1111-0000", "7,新姓 花子,"]
+)
+def test_rows_that_only_a_stored_customer_ties_together_still_clash(other):
+    stored = customer("旧姓 花子", number="007", phone="03-1111-0000")
+    stored.name, stored.phone = "新姓 花子", "03-1111-2222"
+    stored.save()
+    supply_point(stored, number=TOKYO_POINT)
+    between = "".join(f",顧客{n},,,\n" for n in range(6))
+    header = "お客さま番号,氏名,電話番号,メモ,供給地点特定番号"
+    text = f"{header}\n{other},猫,\n{between},,,犬,{TOKYO_POINT}"
+    (error,) = apply_import(text.encode()).errors
+    assert "gives the same customer another value" in str(error)
+    assert Customer.objects.get().notes == ""
 
 
 def test_a_long_export_is_a_download_for_its_owner_for_a_day(rep):

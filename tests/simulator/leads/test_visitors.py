@@ -50,6 +50,8 @@ def test_an_application_shows_the_terms_first_and_freezes_what_it_showed(client,
     assert lead.number in receipt.text and "not yet a contract" in receipt.text
     assert "山田" not in receipt.text and not Customer.objects.exists()
 
+    run_jobs()
+    lead.refresh_from_db()
     (mail,) = mailoutbox
     assert (mail.to, lead.mail) == (["hanako@example.com"], "sent")
     assert all(part in mail.body for part in (lead.number, *parts[:4], "26. "))
