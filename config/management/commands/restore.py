@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from config.backups import back_up, replace_database_with, upgraded_copy, writing
 from config.installation import is_installed, load_shipped_data
+from simulator.jobs.restoring import stop_jobs_in
 
 
 class Command(BaseCommand):
@@ -37,6 +38,9 @@ class Command(BaseCommand):
             elif is_installed() and not replace:
                 raise CommandError("This database is in use. Run pg_dump, then add --replace.")
             with writing("the database"):
+                stopped = stop_jobs_in(copy)
                 replace_database_with(copy)
+            if stopped:
+                self.stdout.write(f"Waiting jobs marked failed, lest they run twice: {stopped}.")
         load_shipped_data()
         self.stdout.write(f"Restored from {file}.")

@@ -20,7 +20,7 @@ def close_and_measure(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("simulator", "0007_leads")]
+    dependencies = [("simulator", "0008_jobs")]
 
     operations = [
         migrations.AddField(
