@@ -114,7 +114,7 @@ def test_a_full_site_says_so_and_deletes_nothing_before_its_time(visitor, rep, s
 
 
 def test_an_upgrade_closes_old_keys_and_counts_what_is_stored():
-    name, now = "0010_upload_access", timezone.now()
+    name, now = "0009_upload_access", timezone.now()
     rows = [
         Upload.objects.create(readings=b"12345", **fields)
         for fields in (
