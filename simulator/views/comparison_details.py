@@ -26,6 +26,7 @@ from simulator.views.desk.access import book_for, is_at_desk
 from simulator.views.fragments import is_fragment
 from simulator.views.next_step import next_step
 from simulator.views.plan_pages import first_page
+from simulator.views.plan_words import price_badges
 
 Context = dict[str, Any]
 
@@ -77,7 +78,7 @@ def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: 
         "bill": _bill_of(request.GET.get("bill"), year.bills) or year.bills[0],
         "next_step": next_step(inputs.book, plan, inputs.typed_query) if can_sign else None,
         "rival": current if current and plan is not current else None,
-        "labels": results.price_badges(plan, situation.months),
+        "labels": price_badges(plan, situation.months),
     }
 
 

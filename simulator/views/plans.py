@@ -14,7 +14,7 @@ from billing.wording import say
 from simulator.comparison.ranking import next_month
 from simulator.views.examples import query_for_plan
 from simulator.views.plan_pages import page_of, searched_for
-from simulator.views.results import CAPPED, NO_ADJUSTMENT, NO_CAP, price_badges
+from simulator.views.plan_words import CAPPED, NO_ADJUSTMENT, NO_CAP, price_badges
 
 _LISTED_A_PAGE = 150
 

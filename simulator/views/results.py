@@ -17,14 +17,10 @@ from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language, gettext
 
-from billing.engine.periods import Month
-from billing.engine.plans import Grade, Plan
+from billing.engine.plans import Grade
 from billing.engine.price_book import PriceBook
-from billing.engine.remembering import remembered
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
-from billing.prices import offer_words
-from billing.prices.descriptions import describe
 from billing.wording import Yen, say, signed_yen, yen
 from simulator.comparison import verdict
 from simulator.comparison.advice.appliance_costs import appliance_costs
@@ -33,12 +29,14 @@ from simulator.forms.comparison import Inputs
 from simulator.views import breakdowns, charts
 from simulator.views.next_step import NextStep, next_step
 from simulator.views.plan_pages import PLANS_A_PAGE, first_page, page_of, searched_for
+from simulator.views.plan_words import (
+    description,
+    offers_in_words,
+    price_label,
+)
 
 YOURS, OUTDATED = Text("Your plan"), Text("Outdated prices")
-CAPPED, NO_CAP = Text("Capped"), Text("No cap")
 ASSUMED, _CHEAPEST_KNOWN = Text("Rough figure"), Text("Cheapest with confirmed pricing")
-MARKET, SET_MONTHLY = Text("Follows the market"), Text("Unit set monthly")
-NO_ADJUSTMENT = Text("No fuel cost adjustment")
 _FIRST_YEAR, _WITH_POINTS = Text("first year, with offers:"), Text("a year, with points:")
 _FIRST_PAGE = QueryDict()
 
@@ -291,7 +289,7 @@ class Results:
         return say(words, self._language)
 
     def _offers(self, year: PlanYear, is_current: bool) -> str:
-        words = _offers_in_words(year.plan, is_current, self._language)
+        words = offers_in_words(year.plan, is_current, self._language)
         if words and (cost := self.comparison.first_year(year)) is not None:
             label = _WITH_POINTS if is_current else _FIRST_YEAR
             return f"{words} → {say(label, self._language)} {yen(cost, self._language)}"
@@ -329,7 +327,7 @@ class Results:
             own=plan.own,
             url=_year_url(plan.slug, self._urlconf),
             offers=self._offers(year, is_current) if year.months else "",
-            about=_description(plan, comparison.situation.first_month, language),
+            about=description(plan, comparison.situation.first_month, language),
             bar=_bar(difference, width, scale) if span and difference is not None else "",
         )
 
@@ -354,7 +352,7 @@ class Results:
             return None
         if year.outdated_after:
             return "warning", OUTDATED
-        moves = _price_label(year.plan, comparison.situation.first_month)
+        moves = price_label(year.plan, comparison.situation.first_month)
         if moves and moves[0] == "warning":
             return moves
         if year.plan.adjustments_assumed or year.grade is Grade.INFERRED:
@@ -385,43 +383,6 @@ def _badge(label: tuple[str, Text] | None, language: str) -> str:
     if label is None:
         return ""
     return format_html('<span class="badge {}">{}</span>', label[0], say(label[1], language))
-
-
-@remembered(4)
-def _price_label(plan: Plan, first_month: Month) -> tuple[str, Text] | None:
-    """A missing cap is left to the description, since most plans have none."""
-    first = price_badges(plan, [first_month.plus(offset) for offset in range(12)])[0]
-    return first if first[0] else None
-
-
-@remembered(4)
-def _description(plan: Plan, first_month: Month, language: str) -> str:
-    phrases = filter(None, (plan.description, *describe(plan, first_month)))
-    return escape(" · ".join(say(phrase, language) for phrase in phrases))
-
-
-def price_badges(plan: Plan, months: Sequence[Month]) -> list[tuple[str, Text]]:
-    """Say what the plan's price moves with in those months. Each badge has a style."""
-    charges = [c for month in months for c in plan.nearest_version(month).tariff.further_charges]
-    badges = []
-    if any(charge.follows_market for charge in charges):
-        badges.append(("warning", MARKET))
-    if any(charge.takes_published_unit and not charge.follows_market for charge in charges):
-        badges.append(("warning", SET_MONTHLY))
-    if any(map(plan.formulas_in, months)):
-        # A cap on fuel alone would read as a cap on the whole price.
-        if not all(map(plan.has_cap_in, months)):
-            badges.append(("", NO_CAP))
-        elif not badges:
-            badges.append(("good", CAPPED))
-    return badges or [("", NO_ADJUSTMENT)]
-
-
-@remembered(4)
-def _offers_in_words(plan: Plan, is_current: bool, language: str) -> str:
-    """What is given for signing up is nothing to someone who has the plan already."""
-    offers = plan.offers.after_signing_up() if is_current else plan.offers
-    return " · ".join(say(words, language) for words in offer_words.all_known(offers))
 
 
 @lru_cache(maxsize=8)
