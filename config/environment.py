@@ -135,6 +135,7 @@ class Environment(environ.Env):
         # On other ports smtps:// stays STARTTLS, as running installations expect.
         if found.get("EMAIL_USE_SSL") or found["EMAIL_PORT"] == _IMPLICIT_TLS_PORT:
             found |= {"EMAIL_USE_SSL": True, "EMAIL_USE_TLS": False}
+        found["EMAIL_BACKEND"] = "config.mail.ServerBackend"
         return found | {"EMAIL_HOST_USER": url.user, "EMAIL_HOST_PASSWORD": url.password}
 
     def _url(self, name: str, schemes: tuple[str, ...], form: str) -> _Url | None:

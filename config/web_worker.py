@@ -23,6 +23,7 @@ from config.buffered_socket import BufferedSocket
 from config.request_framing import MOST_HEAD_BYTES, Framing, TooManyChunks
 
 _READ_BYTES = 2**20
+_PATIENCE_WHEN_STOPPING = 5
 
 
 class WebWorker(ThreadWorker):
@@ -35,6 +36,7 @@ class WebWorker(ThreadWorker):
         super().__init__(*args, **kwargs)
         self._deadlines: dict[TConn, float] = {}  # The earliest comes first.
         self._large: set[TConn] = set()
+        self._is_quitting = False
 
     def enqueue_req(self, conn: TConn) -> None:
         """Gunicorn calls this with each new connection."""
@@ -56,8 +58,16 @@ class WebWorker(ThreadWorker):
                 break
             self._drop(conn)
         if not self.alive:
-            for conn in [each for each in self._deadlines if not each.sock.held_bytes]:
-                self._drop(conn)
+            silent_if_before = now + self.patience_seconds - _PATIENCE_WHEN_STOPPING
+            for conn, deadline in list(self._deadlines.items()):
+                if not conn.sock.held_bytes or deadline < silent_if_before:
+                    self._drop(conn)
+
+    def handle_quit(self, sig: int, frame: object) -> None:
+        """Ctrl-C brings two signals. The second would wait for a lock that the first holds."""
+        if not self._is_quitting:
+            self._is_quitting = True
+            super().handle_quit(sig, frame)
 
     def handle_error(self, req: object, client: object, addr: object, exc: Exception) -> None:
         """Gunicorn would log the request's path, which may hold a quote's key."""

@@ -26,10 +26,19 @@ from billing.roles import PUBLISH
 from billing.wording import say, signed_yen
 
 State = PriceVersion.State
+MOST_IN_A_BATCH = 200
 
 
 def _page_of(batch: Batch) -> HttpResponse:
     return redirect("admin:billing_batch_change", batch.pk)
+
+
+def is_too_many(request: HttpRequest, count: int) -> bool:
+    """Say so if it is. A batch is saved in one transaction, for which other writers wait."""
+    if count > MOST_IN_A_BATCH:
+        problem = gettext("%(count)s are selected, and a batch takes %(most)s. Select fewer.")
+        messages.error(request, problem % {"count": f"{count:,}", "most": MOST_IN_A_BATCH})
+    return count > MOST_IN_A_BATCH
 
 
 @admin.action(description=_("Review the selected drafts together"), permissions=["add"])
@@ -37,6 +46,8 @@ def review_together(
     model_admin: admin.ModelAdmin, request: HttpRequest, versions: QuerySet[PriceVersion]
 ) -> HttpResponse | None:
     drafts = list(versions.filter(state=State.DRAFT))
+    if is_too_many(request, len(drafts)):
+        return None
     if len(drafts) < versions.count():
         messages.warning(
             request, gettext("Only drafts are reviewed. The other versions were left out.")

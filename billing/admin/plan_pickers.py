@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.db.models import QuerySet
 from django.forms.models import ModelChoiceIterator, ModelChoiceIteratorValue
 from django.http import HttpRequest
@@ -71,10 +70,10 @@ def group_plans(*fields: forms.Field | None) -> None:
             and type(field.widget.choices) is ModelChoiceIterator  # It has no list of its own.
         ):
             field.iterator = PlansByArea
-            if isinstance(field.widget, RelatedFieldWidgetWrapper):
-                field.widget.widget = LongSelect(field.widget.widget.attrs)
-            else:
-                field.widget = LongSelect(field.widget.attrs)
+            # The admin wraps a select in its links. One that completes by itself is left alone.
+            holder = field.widget if hasattr(field.widget, "widget") else field
+            if type(holder.widget) is forms.Select:
+                holder.widget = LongSelect(holder.widget.attrs)
             field.widget.choices = field.choices
 
 

@@ -14,6 +14,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.base import AuditedAdmin
+from billing.admin.batches import is_too_many
 from billing.admin.revision_form import RevisionForm
 from billing.catalogue import batches
 from billing.catalogue.price_shift import Shift
@@ -53,8 +54,10 @@ class RepricingAction(AuditedAdmin):
         return request.user.has_perm("billing.add_priceversion")
 
     @admin.action(description=_("Reprice the selected plans"), permissions=["draft"])
-    def reprice(self, request: HttpRequest, plans: QuerySet[Plan]) -> HttpResponse:
+    def reprice(self, request: HttpRequest, plans: QuerySet[Plan]) -> HttpResponse | None:
         """The plans go in the address, so that the form survives a reload or a login."""
+        if is_too_many(request, plans.count()):
+            return None
         keys = ",".join(str(key) for key in plans.order_by("pk").values_list("pk", flat=True))
         response = redirect("admin:billing_plan_reprice")
         response["Location"] += f"?plans={keys}"
@@ -63,7 +66,9 @@ class RepricingAction(AuditedAdmin):
     def reprice_view(self, request: HttpRequest) -> HttpResponse:
         if not self.has_draft_permission(request):
             raise PermissionDenied
-        keys = [key for key in request.GET.get("plans", "").split(",")[:1000] if _is_key(key)]
+        keys = [key for key in request.GET.get("plans", "").split(",") if _is_key(key)]
+        if is_too_many(request, len(keys)):
+            return redirect("admin:billing_plan_changelist")
         plans = list(Plan.objects.filter(pk__in=keys).select_related("retailer"))
         if not plans:
             messages.error(request, gettext("Tick the plans to reprice first."))

@@ -61,12 +61,14 @@ class LatestBook:
         slugs = dict(Plan.objects.values_list("pk", "slug"))
         before, now = old.revision.parts if old else {}, revision.parts
         changed = {part for part, _token in before.items() ^ now.items()}
-        if old is None or Revision.EVERYTHING in changed:
+        own_only = Site.objects.filter(mode=Site.Mode.RETAILER).exists()
+        if old is None or Revision.EVERYTHING in changed or own_only != old.book.own_only:
             records, markets = store.read(), market_prices.stored()
-            own_only = Site.objects.filter(mode=Site.Mode.RETAILER).exists()
             return lambda: _Loaded(revision, slugs, assemble(records, markets, own_only=own_only))
 
         ids = {int(part) for part in changed if part.isdecimal()}
+        retailers = [part.split()[1] for part in changed if part.startswith("retailer ")]
+        ids.update(Plan.objects.filter(retailer__in=retailers).values_list("pk", flat=True))
         records = store.read_plans(ids)
         # Published units go by their plan's slug.
         is_renamed = any(old.slugs.get(pk) not in (None, slugs.get(pk)) for pk in ids)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import groupby, repeat
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from billing.engine.adjustments import Formula
@@ -30,13 +30,31 @@ ASSUMED_FORMULA = Text(
     "The retailer's own fuel formula was not seen. The area's, without a cap, is assumed."
 )
 ASSUMED_ADJUSTMENT = Text("How the retailer adjusts this plan's price today was not confirmed.")
-_NOTHING: dict[object, Any] = {}
+_Value = TypeVar("_Value")
 
 
 class Terms(NamedTuple):
     tariff: Tariff
     rates: MonthRates
     notes: tuple[Text, ...]
+
+
+class _KeptByPlan(Generic[_Value]):
+    """A plan's values go with it. Visitors may choose any month, so there are `most` in all."""
+
+    def __init__(self, most: int) -> None:
+        self._most, self._count = most, 0
+        self._by_plan = WeakKeyDictionary[Plan, dict[object, _Value]]()
+
+    def get(self, plan: Plan, key: object) -> _Value | None:
+        kept = self._by_plan.get(plan)
+        return kept.get(key) if kept else None
+
+    def keep(self, plan: Plan, key: object, value: _Value) -> None:
+        if self._count >= self._most:
+            self._count, self._by_plan = 0, WeakKeyDictionary()
+        self._count += 1
+        self._by_plan.setdefault(plan, {})[key] = value
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,26 +65,24 @@ class TermsFinder:
     published_units: Mapping[tuple[str, Month], PublishedUnit]
     separate_units: Mapping[str, SeparateUnits]
     markets: Mapping[Area, Market]
-    _terms: WeakKeyDictionary[Plan, dict[object, Terms]] = field(
-        default_factory=WeakKeyDictionary, init=False, repr=False
-    )
-    _runs: WeakKeyDictionary[Plan, dict[object, list[OrdinaryMonths]]] = field(
-        default_factory=WeakKeyDictionary, init=False, repr=False
+    _terms: _KeptByPlan[Terms] = field(default_factory=lambda: _KeptByPlan(10_000), repr=False)
+    _runs: _KeptByPlan[list[OrdinaryMonths]] = field(
+        default_factory=lambda: _KeptByPlan(4_000), repr=False
     )
 
     def find(self, plan: Plan, month: Month, given: Overrides, day: date | None) -> Terms:
         if given is not NO_OVERRIDES:
             return self._look_up(plan, month, given, day)
-        if (terms := self._terms.get(plan, _NOTHING).get((month, day))) is None:
+        if (terms := self._terms.get(plan, (month, day))) is None:
             terms = self._look_up(plan, month, given, day)
-            _keep(self._terms.setdefault(plan, {}), (month, day), terms, most=64)
+            self._terms.keep(plan, (month, day), terms)
         return terms
 
     def ordinary_months(
         self, plan: Plan, billed: BillMonths, given: Sequence[Overrides] | None
     ) -> list[OrdinaryMonths]:
         """Return the months in order, with one entry for each of the plan's tariffs."""
-        found = None if given else self._runs.get(plan, _NOTHING).get(billed.key)
+        found = None if given else self._runs.get(plan, billed.key)
         if found is None:
             asked = zip(billed.months, given or repeat(NO_OVERRIDES), strict=False)
             terms = [self._look_up(plan, month, each, None) for month, each in asked]
@@ -76,7 +92,7 @@ class TermsFinder:
                 for tariff, run in groupby(months, key=lambda month: month[0].tariff)
             ]
             if not given:
-                _keep(self._runs.setdefault(plan, {}), billed.key, found, most=3)
+                self._runs.keep(plan, billed.key, found)
         return found
 
     @remembered(4096)
@@ -133,10 +149,3 @@ class TermsFinder:
         elif plan.adjustments_assumed and not plan.formulas_of(version):
             notes.append(ASSUMED_ADJUSTMENT)
         return Terms(version.tariff, rates, tuple(notes))
-
-
-def _keep(kept: dict[object, Any], key: object, value: object, *, most: int) -> None:
-    """A visitor may choose any month and reading day, so each plan keeps only a few."""
-    if len(kept) >= most:
-        kept.clear()
-    kept[key] = value

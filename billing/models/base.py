@@ -16,7 +16,7 @@ from billing.wording import say
 class Revision(models.Model):
     """One row, changed along with the catalogue. A process reloads when it sees a new token."""
 
-    # These are the parts of the catalogue, beside each plan, which goes by its id.
+    # These are the parts of the catalogue, beside each plan and retailer.
     EVERYTHING, MONTHLY, NO_PRICES = "everything", "monthly", "no prices"
     _MOST_PARTS = 200
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db import models, transaction
 
-from billing.models.base import CatalogueModel
+from billing.models.base import CatalogueModel, Revision
 
 DRAFT = "draft"
 MARKS = frozenset({"checked_on", "last_month"})  # These may change after publication.
@@ -28,7 +28,9 @@ class PricesQuerySet(models.QuerySet):
             raise PublishedPricesError
         if values.keys() - MARKS:
             self.refuse_published()
-        return super().update(**values)
+        count = super().update(**values)
+        Revision.advance()
+        return count
 
     def hold_drafts(self) -> None:
         """Waits for a publication that is under way, and keeps any other from starting."""

@@ -68,6 +68,10 @@ class Retailer(NamedModel):
         verbose_name_plural = _("retailers")
         constraints = [models.UniqueConstraint(fields=["name"], name="retailer_name_unique")]
 
+    @property
+    def catalogue_part(self) -> str:
+        return f"retailer {self.pk}"
+
 
 class Option(NamedModel):
     """Something that a customer has or chooses, which a plan requires or gives a discount for."""

@@ -41,7 +41,7 @@ class Site(models.Model):
     def save(self, **kwargs: Any) -> None:
         self.pk = 1
         super().save(**kwargs)
-        Revision.advance()
+        Revision.advance(Revision.NO_PRICES)  # Each reload looks at the mode.
 
     @classmethod
     def current(cls) -> "Site":

@@ -14,7 +14,8 @@ from django.utils import timezone, translation
 
 from billing.engine.text import Text
 from simulator.brand import Brand, colours
-from simulator.jobs import Attempt, Failed, Lane, NotYet, job
+from simulator.jobs import Attempt, Cancelled, Failed, Lane, NotYet, job
+from simulator.models import Job
 
 _STALE_AFTER = timedelta(days=1)
 _FIRST_PERMANENT_REPLY = 500  # RFC 5321, 4.2.1.
@@ -23,10 +24,14 @@ _FIRST_PERMANENT_REPLY = 500  # RFC 5321, 4.2.1.
 mail_job = partial(
     job,
     lane=Lane.MAIL,
-    timeout=timedelta(minutes=2),
+    timeout=timedelta(minutes=12),
     attempts=8,
     first_wait=timedelta(seconds=30),
 )
+
+
+class UnconfirmedMail(OSError):
+    """The server has the whole mail, and never said whether it took it."""
 
 
 def branded_mail(
@@ -62,6 +67,8 @@ def hand_over(attempt: Attempt, message: EmailMultiAlternatives) -> None:
     # This also stops old mail in a database that was restored with PostgreSQL's own tools.
     if timezone.now() - attempt.job.queued_at > _STALE_AFTER:
         raise Failed(Text("It had waited for over a day."))
+    if Job.objects.filter(key=attempt.job.key, pk__gt=attempt.job.pk, status=Job.Status.DONE):
+        raise Cancelled(Text("It has been sent since."))
     attempt.hold()
     try:
         message.send()
@@ -72,6 +79,9 @@ def hand_over(attempt: Attempt, message: EmailMultiAlternatives) -> None:
     except smtplib.SMTPResponseException as error:
         refused = Text("The mail server refused it, with code %(code)s.", code=error.smtp_code)
         raise (Failed if error.smtp_code >= _FIRST_PERMANENT_REPLY else NotYet)(refused) from error
+    except UnconfirmedMail as error:
+        doubt = Text("The mail server never confirmed it, so it may have gone. Ask the customer.")
+        raise Failed(doubt) from error
     except OSError as error:
         raise NotYet(Text("The mail server did not answer.")) from error
     except ValueError as error:

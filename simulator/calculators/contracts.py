@@ -225,13 +225,18 @@ def levy_relief_period(request: LevyReliefRequest) -> Working:
         revoked_in = contract_dates.bill_holding(
             request.revoked_on, request.reading_day, "reading_day"
         )
-    if request.applied_in:
-        return contract_dates.levy_relief_months(request.applied_in, revoked_in)
-    if request.applied_on is None:
-        raise InputError("applied_on", Text("This field is needed."))
-    return contract_dates.levy_relief_from_day(
-        request.applied_on, request.april_reading_day, revoked_in
-    )
+    try:
+        if request.applied_in:
+            return contract_dates.levy_relief_months(request.applied_in, revoked_in)
+        if request.applied_on is None:
+            raise InputError("applied_on", Text("This field is needed."))
+        return contract_dates.levy_relief_from_day(
+            request.applied_on, request.april_reading_day, revoked_in
+        )
+    except InputError as error:
+        if error.field == "revoked_in" and request.revoked_on:
+            raise InputError("revoked_on", error.text) from error
+        raise
 
 
 def _levy_relief(setting: Setting) -> LayoutForm:

@@ -139,6 +139,7 @@ class CustomerFile:
                 time.sleep(_SECONDS_FOR_OTHER_WRITERS)
             entries = self._rows.entries(batch)
             with transaction.atomic():
+                _wait_for_other_imports()
                 # It is worked out again, so that no change since the check is overwritten.
                 work = _Import(self._reader, entries, batch.unindexed)
                 counts = tally.add(batch, work)
@@ -153,6 +154,13 @@ class CustomerFile:
     def _advance(self, tally: "_Tally", start: int, until: int) -> None:
         rows = len(self._rows)
         self._progress(start * rows + (until - start) * tally.rows, _STEPS * rows)
+
+
+def _wait_for_other_imports() -> None:
+    """Two at once would each add the same new customer. SQLite has one writer in any case."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(hashtext('denkidai import'))")
 
 
 class _Tally:

@@ -48,7 +48,7 @@ def shown(report: Report) -> dict[str, Any]:
             }
             for each in changes[:MOST_SHOWN]
         ],
-        "is_cut": max(changed, len(report.errors), len(report.notices)) > MOST_SHOWN,
+        "is_cut": max(len(report.errors) or changed, len(report.notices)) > MOST_SHOWN,
     }
 
 

@@ -1,4 +1,4 @@
-"""Removes what an erasure leaves in the data folder: mail files, and SQLite's old pages."""
+"""Removes what an erasure leaves in the data folder: mail, jobs' files, SQLite's old pages."""
 
 import time
 from datetime import timedelta
@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from billing.engine.text import Text
 from simulator.customers import mail_files
-from simulator.jobs import Attempt, Lane, NotYet, attempts, job
+from simulator.jobs import Attempt, Lane, NotYet, attempts, files, job
 from simulator.models import Job
 
 PENDING = Text(
@@ -53,6 +53,7 @@ def is_pending() -> bool:
 def _scrubbed(references: list[str]) -> bool:
     for path in mail_files.mentioning(references):
         path.unlink(missing_ok=True)
+    files.delete_abandoned_scratch()  # The erasure has cancelled every job that has files.
     return connection.vendor != "sqlite" or connection.in_atomic_block or _emptied_the_log()
 
 

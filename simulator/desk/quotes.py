@@ -218,6 +218,8 @@ def mail(attempt: Attempt, quote_id: int, mark: str, language: str, link_pattern
     quote = Quote.objects.get(pk=quote_id)
     if _was_mailed(quote, mark, attempt.job.queued_at):
         return
+    if quote.customer and not consent.is_given(quote.customer):
+        raise Cancelled(Text("The customer withdrew their consent to e-mail before it went."))
     try:
         to = recipient_of(quote)
     except InputError as error:

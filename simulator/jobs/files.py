@@ -1,9 +1,12 @@
 """A job's uploads and downloads. They hold personal data, so they expire and can be erased."""
 
+import shutil
 from collections.abc import Iterator
 from datetime import timedelta
+from pathlib import Path
 from typing import IO
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet, Sum
 from django.db.models.functions import Length
@@ -84,3 +87,16 @@ def delete_all(reason: Text) -> None:
         Job.objects.filter(lane=Lane.FILES, status__in=Job.UNFINISHED), Job.Status.CANCELLED, reason
     )
     JobFilePart.objects.all().delete()
+
+
+def scratch_of(task_id: object) -> Path:
+    """Return the folder for an attempt's temporary files."""
+    return Path(settings.DATA_DIR) / "jobs" / str(task_id)
+
+
+def delete_abandoned_scratch() -> None:
+    if folders := list(scratch_of("").glob("*")):
+        tasks = Job.objects.filter(status__in=Job.UNFINISHED).values_list("task", flat=True)
+        in_use = set(map(scratch_of, tasks))
+        for folder in set(folders) - in_use:
+            shutil.rmtree(folder, ignore_errors=True)

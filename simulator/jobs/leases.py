@@ -1,5 +1,6 @@
 """Tells which workers are alive, by the database's clock, since hosts' clocks may differ."""
 
+from collections.abc import Collection
 from datetime import timedelta
 
 from django.db.models import QuerySet
@@ -31,11 +32,11 @@ def living() -> QuerySet[Worker]:
     return Worker.objects.filter(seen_at__gt=Now() - LEASE)
 
 
-def recover_jobs() -> None:
-    """Queue again whatever a dead worker was running."""
+def recover_jobs(me: str = "", mine: Collection[object] = ()) -> None:
+    """Queue again whatever a dead worker was running, or a restore has put back under `me`."""
     # The tasks are read first, so a worker that starts in between is not taken for dead.
     running = list(DBTaskResult.objects.running().values_list("pk", "worker_ids"))
     alive = set(living().values_list("name", flat=True)) if running else set()
     for task_id, workers in running:
-        if workers[-1] not in alive:
+        if workers[-1] not in alive or (workers[-1] == me and task_id not in mine):
             attempts.release(task_id)

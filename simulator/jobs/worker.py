@@ -17,10 +17,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
-from pathlib import Path
 from typing import Any
 
-from django.conf import settings
 from django.db import DatabaseError, connections, reset_queries
 from django_tasks_db.models import DBTaskResult
 
@@ -84,7 +82,7 @@ class JobWorker:
     def _end(self, running: _Running, cause: Text, *, counts: bool = True) -> None:
         running.process.kill()
         running.process.join()
-        shutil.rmtree(_scratch() / str(running.task.pk), ignore_errors=True)
+        shutil.rmtree(files.scratch_of(running.task.pk), ignore_errors=True)
         attempts.release(running.task.pk, cause, counts=counts)
         self._running.remove(running)
 
@@ -92,9 +90,9 @@ class JobWorker:
         if time.monotonic() >= self._next_round:
             leases.renew(self.name)
             self._next_round = time.monotonic() + leases.RENEWED_EVERY.total_seconds()
-            leases.recover_jobs()
+            leases.recover_jobs(self.name, [each.task.pk for each in self._running])
             files.delete_expired()
-            _delete_abandoned_scratch()
+            files.delete_abandoned_scratch()
             self._schedule()
 
     def _start_due(self) -> None:
@@ -140,25 +138,13 @@ def _could_release(claimed: DBTaskResult) -> bool:
     return True
 
 
-def _scratch() -> Path:
-    return Path(settings.DATA_DIR) / "jobs"
-
-
-def _delete_abandoned_scratch() -> None:
-    if folders := list(_scratch().glob("*")):
-        running = set(map(str, DBTaskResult.objects.running().values_list("pk", flat=True)))
-        for folder in folders:
-            if folder.name not in running:
-                shutil.rmtree(folder, ignore_errors=True)
-
-
 def _perform_apart(claimed: Any, worker: int) -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT):
         signal.signal(number, signal.SIG_IGN)  # The worker decides when this process ends.
     threading.Thread(target=_end_with, args=(worker,), daemon=True).start()
     try:
         # A library's temporary files may name customers, and a killed process would leave them.
-        folder = _scratch() / str(claimed.pk)
+        folder = files.scratch_of(claimed.pk)
         folder.mkdir(parents=True)
         tempfile.tempdir = str(folder)
         attempts.perform(claimed)

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import lru_cache
 from typing import Protocol
 
 from billing.engine.charges.bands import Banded
@@ -11,7 +12,6 @@ from billing.engine.charges.energy import EnergyCharge
 from billing.engine.load import Load
 from billing.engine.periods import Month, default_period
 from billing.engine.proration import ORDINARY, Circumstances
-from billing.engine.remembering import remembered
 from billing.engine.rounding import apportion
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
@@ -72,7 +72,7 @@ class ShapedLoad(Load):
 
     def in_bands(self, bands: Banded) -> Usage:
         # The total is apportioned, not rounded band by band, so every plan bills the same kWh.
-        key = _band_weights(bands, self.month, self.day)
+        key = _band_weights(bands.timetable, self.month, self.day)
         if (usage := self._in_bands.get(key)) is None:  # Many plans have the same hours.
             names, weights = key
             shares = dict(zip(names, apportion(self.total.kwh, weights), strict=True))
@@ -136,7 +136,7 @@ def as_shaped(year: YearOfUse) -> ShapedYear:
     return shaped if year.night_percent is None else shaped.with_night_percent(year.night_percent)
 
 
-@remembered(48)
+@lru_cache(maxsize=4096)
 def _band_weights(bands: Banded, month: Month, day: DayShape) -> _BandWeights:
     day = day if any(day) else TYPICAL_DAY
     by_band = _half_hours_by_band(bands, month)
@@ -144,7 +144,7 @@ def _band_weights(bands: Banded, month: Month, day: DayShape) -> _BandWeights:
     return tuple(by_band), tuple(weights)
 
 
-@remembered(24)
+@lru_cache(maxsize=2048)
 def _half_hours_by_band(bands: Banded, month: Month) -> dict[str, list[tuple[int, int]]]:
     """For each band and hour of the day, how many of the period's half hours fall in both."""
     counts: dict[str, Counter[int]] = {name: Counter() for name in bands.rates}

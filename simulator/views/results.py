@@ -214,6 +214,8 @@ class Results:
         """The contenders beyond the first page. A search finds those on it too."""
         shown = () if searched_for(query) else set(self._first_page)
         years = [year for year in self.comparison.contenders if year not in shown]
+        if query.get("call-own_only"):  # The desk would hide the others, and leave pages empty.
+            years = [year for year in years if year.plan.own]
         listed = self._listed("further", Text("More plans"), years, self._ranked_rows, query)
         return listed._replace(is_long=True)
 

@@ -1,6 +1,7 @@
 """A catalogue of 3,000 plans: the live comparison, and what saving a plan costs a server."""
 
 import gzip
+import random
 import re
 import sqlite3
 import statistics
@@ -8,6 +9,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
+from urllib.parse import urlencode
 
 from tests.benchmarks.comparison import FOLD_CLOSED, changes
 from tests.benchmarks.harness import Result, against_bare_view, get, report, seconds, set_up_django
@@ -58,8 +60,22 @@ def _saves(server):
     yield Result(name, memory[-1] / memory[9], 1.05, detail)
 
 
+def _every_area(server):
+    """Visitors of every area and first month fill the caches, which must then stop growing."""
+    chance, sizes = random.Random(1), []
+    with closing(server.connect()) as connection:
+        for _half in range(2):
+            for _ in range(150):
+                asked = {"prefecture": chance.randint(1, 47), "night": chance.randint(0, 100)}
+                asked["start"] = f"{chance.randint(2025, 2030)}-{chance.randint(1, 12):02}"
+                get(connection, f"/?{urlencode(asked)}", FOLD_CLOSED)
+            sizes.append(_megabytes(server))
+    name = "memory after 300 visitors of any area and month, times that after 150"
+    return Result(name, sizes[1] / sizes[0], 1.05, f"{sizes[1]:.0f} MB against {sizes[0]:.0f} MB")
+
+
 def _whole_reload(server, visitors):
-    """A retailer's, an option's or a formula's change makes a process read everything again."""
+    """A change to an option, a formula or the mode makes a process read everything again."""
     server.shell("Revision.advance()")
 
     def visit(path):
@@ -83,6 +99,7 @@ def results():
         detail = f"{large / 1000:.0f} kB against {shipped / 1000:.0f} kB, uncompressed"
         yield Result("its bytes, times those with the shipped plans", large / shipped, 2, detail)
         yield from _saves(server)
+        yield _every_area(server)
         one, four = _whole_reload(server, 1), _whole_reload(server, 4)
         detail = f"{four:.1f} s against {one:.1f} s"
         yield Result("four requests after a whole reload, times one", four / one, 1.5, detail)

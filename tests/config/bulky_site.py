@@ -11,7 +11,7 @@ ROOT_URLCONF = __name__
 
 
 def digest(request):
-    body = request.environ["wsgi.input"].read()
+    body = request.read()
     return HttpResponse(hashlib.sha256(body).hexdigest())
 
 

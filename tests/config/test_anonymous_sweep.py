@@ -244,7 +244,7 @@ def test_the_largest_bodies_are_answered_in_chunks_too(send, every_plan_ranked, 
 
 @pytest.mark.parametrize(
     ("chunks", "status"),
-    [(b"1\r\n \r\n" * 3_000_000, 413), (b"x\r\n", 400)],
+    [(b"1\r\n \r\n" * 3_000_000, 400), (b"x\r\n", 400)],
     ids=["tiny", "broken"],
 )
 def test_strange_chunks_are_refused(server, chunks, status):

@@ -150,6 +150,17 @@ def test_when_memory_runs_out_the_longest_silent_upload_makes_way(connect):
     assert answer_to(idle) == (200, b"ok")
 
 
+def test_a_client_that_has_fallen_silent_does_not_delay_a_stop(tmp_path):
+    with (
+        Server(tmp_path, workers=1) as server,
+        socket.create_connection(("127.0.0.1", server.port), 60) as silent,
+    ):
+        silent.sendall(LIVEZ[:12])
+        assert server._answers()
+        server.process.send_signal(signal.SIGTERM)
+        assert server.process.wait(20) == 0  # Gunicorn would give it 30 seconds.
+
+
 def test_silence_ends_a_connection_but_a_stop_lets_a_request_finish(tmp_path):
     impatient = LIMITED.replace("start = ", "WebWorker.patience_seconds = 3\nstart = ")
     with Server(tmp_path, workers=1, command=[sys.executable, "-c", impatient]) as server:

@@ -8,6 +8,7 @@ import sqlite3
 import subprocess
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
@@ -206,6 +207,15 @@ def test_workers_on_two_hosts_share_the_mail_and_one_takes_over_from_the_other(
         until_sent(server, lambda: all(has_gone() for has_gone in receipts))
         assert sorted(post_office.recipients) == addresses
         assert server.shell("print(Job.objects.filter(kind__endswith='night').count())") == "1"
+
+
+def test_two_imports_at_once_add_each_customer_once(server, tmp_path):
+    file = tmp_path / "customers.csv"
+    rows = (f"同時 {number},000-1111-{number:04}\n" for number in range(1500))
+    file.write_text("氏名,電話番号\n" + "".join(rows), "utf-8")
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda _: server.run("import_customers", str(file)), range(2)))
+    assert server.shell("print(Customer.objects.filter(name__startswith='同時').count())") == "1500"
 
 
 def test_a_restore_sends_no_old_mail(new_database, tmp_path):

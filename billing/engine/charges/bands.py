@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from billing.engine.charges.base import PriceRow
-from billing.engine.charges.energy import EnergyCharge, Tiered
+from billing.engine.charges.energy import EnergyCharge, Tier, Tiered
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Line
@@ -152,6 +152,12 @@ class Banded(EnergyCharge):
             days[bands] = days.get(bands) or self._bands_through_day(kind)
         return {kind: days[in_force[kind]] for kind in kinds}
 
+    @cached_property
+    def timetable(self) -> "Banded":
+        """These hours with no prices. Plans with the same hours give the same one, to cache by."""
+        hours = tuple((band.name, band.hours, band.days, band.months) for band in self.bands)
+        return _timetable(hours, self.extra_holidays, self.saturday_is_weekday)
+
     def _bands_through_day(self, kind: DayKind) -> tuple[str, ...]:
         names: list[list[str]] = [[] for _ in range(SLOTS_A_DAY)]
         for band in self.bands:
@@ -240,3 +246,14 @@ class Banded(EnergyCharge):
             frozenset(band.name for band in self.bands if month in band.months)
             for month in ALL_MONTHS
         }
+
+
+@lru_cache(maxsize=512)
+def _timetable(
+    hours: tuple[tuple[str, tuple[str, ...], Days, frozenset[int]], ...],
+    extra_holidays: frozenset[tuple[int, int]],
+    saturday_is_weekday: bool,
+) -> Banded:
+    free = Tiered((Tier(None, ZERO),))
+    bands = tuple(Band(name, free, spans, days, months) for name, spans, days, months in hours)
+    return Banded(bands, extra_holidays, saturday_is_weekday)

@@ -5,12 +5,12 @@ import sys
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate, groupby, repeat
 from typing import NamedTuple
 
 from billing.engine.charges.bands import Banded
 from billing.engine.periods import Period
-from billing.engine.remembering import remembered
 from billing.engine.rounding import apportion
 from billing.holidays import national_holidays
 from simulator.usage.meter.readings import Resolution, Units
@@ -63,11 +63,11 @@ def band_totals(
     bands: Banded, periods: tuple[Period, ...], bills: Sequence[BillReadings]
 ) -> list[dict[str, int]]:
     """Total each bill's use by band, applying the plan's own holidays to the measured days."""
-    pairs = zip(bills, _timetables(bands, periods), strict=True)
+    pairs = zip(bills, _timetables(bands.timetable, periods), strict=True)
     return [days.by_band(bands.rates, timetables) for days, timetables in pairs]
 
 
-@remembered(2)
+@lru_cache(maxsize=256)
 def _timetables(bands: Banded, periods: tuple[Period, ...]) -> list[list[_Timetable]]:
     found = []
     for period in periods:

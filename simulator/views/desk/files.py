@@ -22,7 +22,7 @@ from simulator.customers.exporting import customer_rows, export_csv
 from simulator.customers.importing import apply_import, preview_import
 from simulator.models import Customer
 from simulator.views.desk.access import GET, POST, desk_view, go_to
-from simulator.views.desk.jobs import is_for_a_job, latest_files, table_at_once
+from simulator.views.desk.jobs import is_for_a_job, is_from_a_browser, latest_files, table_at_once
 from simulator.views.fragments import is_fragment
 
 MOST_SHOWN = jobs.MOST_SHOWN
@@ -45,7 +45,7 @@ def import_customers(request: HttpRequest) -> HttpResponse:
             data = request.FILES.getlist("file")[0].read(MAX_BYTES + 1)
             digest = hashlib.sha256(data).hexdigest()
             confirmed = request.POST.get("previewed") == digest
-            if _is_long(data):
+            if is_from_a_browser(request) and _is_long(data):
                 kind = jobs.apply if confirmed else jobs.preview
                 job = jobs.start_with(kind, data, digest, request.user)
                 return go_to(request, reverse("desk:job", args=[job.pk]))

@@ -105,9 +105,16 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     )
 
 
+def is_from_a_browser(request: HttpRequest) -> bool:
+    """A program expects its answer in the request, however long that takes, and no job's page."""
+    headers = request.headers
+    opens_a_page = "Upgrade-Insecure-Requests" in headers  # Unlike Sec-Fetch, it needs no TLS.
+    opens_a_page |= headers.get("Sec-Fetch-Mode") == "navigate"
+    return opens_a_page or "HX-Current-URL" in headers
+
+
 def is_for_a_job(request: HttpRequest, rows: int) -> bool:
-    """A program that fetches an export expects the file itself, however long that takes."""
-    return rows > _MOST_ROWS_AT_ONCE and "text/html" in request.headers.get("Accept", "")
+    return rows > _MOST_ROWS_AT_ONCE and is_from_a_browser(request)
 
 
 def table_at_once(

@@ -189,6 +189,22 @@ def test_discarding_deletes_only_the_drafts_that_the_batch_made(plans, editor):
     assert list(DRAFTS.all()) == [own]
 
 
+def test_a_selection_that_is_too_large_is_refused_whole(plans, publisher, monkeypatch):
+    monkeypatch.setattr("billing.admin.batches.MOST_IN_A_BATCH", 1)
+    keys, drafts = [each.pk for each in plans], [draft_of(each, "2027-03").pk for each in plans]
+    answers = [
+        publisher.post(f"/admin/billing/{model}/", chosen, follow=True)
+        for model, chosen in {
+            "plan": {"action": "reprice", "_selected_action": keys},
+            "priceversion": {"action": "review_together", "_selected_action": drafts},
+        }.items()
+    ]
+    link = f"/admin/billing/plan/reprice/?plans={','.join(map(str, keys))}"
+    for answer in (*answers, publisher.get(link, follow=True)):
+        assert f"{len(plans)} are selected, and a batch takes 1." in answer.text
+    assert not Batch.objects.exists()
+
+
 def test_any_drafts_can_be_published_together(plans, publisher):
     drafts = [draft_of(plan, "2027-03") for plan in plans]
     keys = [version.pk for version in [*drafts, plans[0].versions.first()]]

@@ -59,6 +59,7 @@ CHANGES = {
     "slug": lambda: save(Plan.objects.get(slug=SLUG), slug="another-slug"),
     "hidden": lambda: save(Plan.objects.get(slug=SLUG), hidden=True),
     "prices": revise,
+    "retailer": lambda: save(Plan.objects.get(slug=SLUG).retailer, name="改名電力"),
     "fuel": lambda: save(models.FuelPrice.objects.first(), crude=99_999),
     "unit": lambda: models.PublishedUnit.objects.get().delete(),
 }
@@ -82,10 +83,12 @@ def test_a_bill_follows_new_fuel_prices_though_its_plan_was_kept(load):
     assert (before.subsidy, load().rates(plan, month).subsidy) == (0, 7)
 
 
-def test_a_retailers_new_name_reaches_its_plans(load):
-    load()
-    save(Plan.objects.get(slug=SLUG).retailer, name="改名電力")
-    assert load().plans[SLUG].retailer.ja == "改名電力"
+def test_of_the_sites_settings_only_the_mode_reloads_the_plans(load):
+    plan = load().plans[SLUG]
+    models.Site(name="改名").save()
+    assert load().plans[SLUG] is plan
+    models.Site(mode="retailer").save()
+    assert not load().is_on_offer(load().plans[SLUG])
 
 
 def test_a_change_that_is_rolled_back_is_forgotten(load):

@@ -232,3 +232,8 @@ ONE_BASIC = {"type": "low-voltage-power", "metered": {"basic": 10_000, "tiers": 
 )
 def test_an_impossible_termination_is_refused(refusal, body, field):
     assert refusal("early-termination", ENDED | body).startswith(f"{field}: ")
+
+
+def test_a_revocation_before_the_relief_is_blamed_on_the_field_that_was_sent(post):
+    days = {"applied_on": "2026-06-01", "revoked_on": "2026-08-01", "reading_day": "2026-08-10"}
+    assert post("levy-relief-period", days).json()["errors"][0]["field"] == "revoked_on"

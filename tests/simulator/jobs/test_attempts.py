@@ -91,6 +91,16 @@ def test_a_job_is_taken_from_a_dead_worker_only_and_its_old_attempt_can_write_no
     assert Job.objects.values_list("status", "attempt").get() == ("done", 2)
 
 
+def test_a_worker_frees_a_task_that_a_restore_has_put_back_in_its_name():
+    started = find_savings.start()
+    leases.renew("me")
+    claimed = attempts.claim("me", list(Lane))
+    leases.recover_jobs("me", [claimed.pk])
+    assert Job.objects.get(pk=started.pk).task_id == claimed.pk
+    leases.recover_jobs("me", [])
+    assert Job.objects.get(pk=started.pk).task.status == "READY"
+
+
 def test_a_full_lane_holds_no_other_back():
     export.start(name="customers.csv")
     wanted = find_savings.start()

@@ -29,7 +29,7 @@ from tests.support.retailer import apply, become_a_retailer
 
 pytestmark = pytest.mark.django_db
 FILE = "氏名,電話番号\n" + "".join(f"顧客{n},03-0000-000{n}\n" for n in range(8))
-BROWSER = {"Accept": "text/html,*/*"}
+BROWSER = {"Upgrade-Insecure-Requests": "1"}
 
 
 @pytest.fixture(autouse=True)
@@ -44,7 +44,7 @@ def small_limits(monkeypatch):
 
 def upload(rep, text=FILE):
     file = SimpleUploadedFile("a.csv", text.encode())
-    return rep.post("/desk/customers/import/", {"file": file}).url
+    return rep.post("/desk/customers/import/", {"file": file}, headers=BROWSER).url
 
 
 def confirmed(rep):
@@ -80,6 +80,32 @@ def test_a_bad_file_says_why_and_cannot_be_confirmed(rep, text, said):
     run_jobs()
     assert said in rep.get(page).text
     assert rep.post(page, {"step": "import"}).url == page
+
+
+def test_a_program_still_imports_and_exports_within_its_requests(rep):
+    def send(**fields):
+        file = SimpleUploadedFile("a.csv", FILE.encode())
+        return rep.post("/desk/customers/import/", {"file": file, **fields})
+
+    send(previewed=send().context["digest"])
+    exported = rep.get("/desk/customers/export.csv", headers={"Accept": "text/html, image/gif"})
+    assert exported.getvalue().decode().count("顧客") >= 8 == Customer.objects.count()
+    assert not Job.objects.exists()
+
+
+def test_an_erasure_takes_what_a_killed_export_left_on_disk(
+    rep, django_capture_on_commit_callbacks
+):
+    confirmed(rep)
+    run_jobs()
+    rep.get("/desk/customers/export.xlsx", headers=BROWSER)
+    left = files.scratch_of(Job.objects.get(status="queued").task_id)
+    left.mkdir(parents=True)
+    files.delete_abandoned_scratch()
+    assert left.exists()
+    with django_capture_on_commit_callbacks(execute=True):
+        erase(Customer.objects.first())
+    assert not left.exists()
 
 
 def test_a_bad_row_in_the_last_batch_stops_the_first_too():

@@ -1,6 +1,9 @@
 """A quote counts as e-mailed only once the mail server has taken it."""
 
 import smtplib
+import socketserver
+import threading
+import time
 from datetime import timedelta
 
 import pytest
@@ -10,6 +13,7 @@ from django.utils import timezone
 from billing.engine.errors import InputError
 from simulator.customers.privacy import erase
 from simulator.desk import consent, quotes
+from simulator.jobs.attempts import retry
 from simulator.models import Customer, Job
 from tests.support.customers import customer
 from tests.support.desk import HTMX, OnThePhone, mail_state, text_of
@@ -84,7 +88,8 @@ def test_a_withdrawal_before_it_goes_stops_it(rep, quote, press):
     consent.record(quote.customer, given=False, by=None)
     run_jobs()
     assert (mail.outbox, counts_as_sent(quote)) == ([], [False] * 3)
-    assert "E-mail not sent Record the customer's consent" in mail_state(rep, quote)
+    assert "E-mail not sent The customer withdrew" in mail_state(rep, quote)
+    assert "Send it again" not in mail_state(rep, quote)
 
 
 def test_an_erasure_before_it_goes_stops_it(quote, press):
@@ -122,6 +127,48 @@ def test_a_failure_is_told_and_another_press_sends_it(rep, quote, press, monkeyp
     run_jobs()
     run_jobs(waiting_too=True)
     assert (len(mail.outbox), counts_as_sent(quote)) == (1, [True] * 3)
+
+
+def test_a_failed_mail_that_has_gone_since_is_not_sent_again(quote, press, monkeypatch):
+    with monkeypatch.context() as outage:
+        fail_with(outage, smtplib.SMTPAuthenticationError(535, b"no"))
+        press()
+        run_jobs()
+    press()
+    run_jobs()
+    assert retry(Job.objects.get(status="failed"))
+    run_jobs()
+    assert len(mail.outbox) == 1
+
+
+@pytest.mark.parametrize(("confirms", "said"), [(True, "E-mailed"), (False, "may have gone")])
+def test_a_server_that_is_slow_to_confirm_gets_one_copy(
+    rep, quote, press, settings, confirms, said
+):
+    copies = []
+
+    class Conversation(socketserver.StreamRequestHandler):
+        def handle(self):
+            self.wfile.write(b"220 ready\r\n")
+            for line in self.rfile:
+                if line.upper().startswith(b"DATA"):
+                    self.wfile.write(b"354 go on\r\n")
+                    copies.append(b".\r\n" in self.rfile)
+                    if not confirms:
+                        return
+                    time.sleep(settings.EMAIL_TIMEOUT + 0.5)
+                self.wfile.write(b"250 ok\r\n")
+
+    with socketserver.TCPServer(("127.0.0.1", 0), Conversation) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        settings.EMAIL_BACKEND, settings.EMAIL_TIMEOUT = "config.mail.ServerBackend", 2
+        settings.EMAIL_HOST, settings.EMAIL_PORT = server.server_address
+        press()
+        run_jobs()
+        run_jobs(waiting_too=True)
+        server.shutdown()
+    assert copies == [True]
+    assert said in mail_state(rep, quote)
 
 
 def test_mail_that_has_waited_for_over_a_day_is_not_sent(rep, quote, press):

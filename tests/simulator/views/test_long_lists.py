@@ -91,6 +91,15 @@ def test_the_operators_own_plans_stay_on_the_first_page(client, answer):
     assert last in rows_in(client.get(f"/?{QUERY}", headers=LIVE).text)
 
 
+def test_the_desks_box_for_own_plans_is_applied_before_paging(client):
+    for retailer in Retailer.objects.filter(name__startswith="架空電力1"):
+        retailer.own = True
+        retailer.save()
+    own = set(Plan.objects.filter(retailer__own=True).values_list("slug", flat=True))
+    rows = rows_in(client.get(f"/compare/further/?{QUERY}&call-own_only=on", headers=LIVE).text)
+    assert rows and set(rows) <= own
+
+
 def test_a_plans_name_stays_text_in_its_row_and_in_the_select(client, answer):
     plan = Plan.objects.get(slug=answer["ranked"][0]["plan"])
     plan.name_en = '<i>"A&B"</i>'
