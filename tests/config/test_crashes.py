@@ -94,6 +94,7 @@ def test_an_import_that_is_cut_off_goes_on_by_itself_and_makes_nobody_twice(serv
 
     with server:
         rep, confirmed = rep_on(server), {"previewed": hashlib.sha256(file).hexdigest()}
+        rep.headers["Sec-Fetch-Mode"] = "navigate"  # Only a browser's import becomes a job.
         files = {"file": ("customers.csv", file)}
         sent = rep.submit(server, "/desk/customers/import/", confirmed, files=files)
         find = {"find": "IMPORT-0"}
