@@ -3,7 +3,7 @@
 const MAX_BYTES = 20 * 2 ** 20;
 let editedDuringUpload = false;
 
-function forget(fileInput) {
+function clearFileInput(fileInput) {
   fileInput.value = "";
   fileInput.setCustomValidity("");
 }
@@ -22,7 +22,7 @@ document.addEventListener("change", ({ target }) => {
   const bytes = [...target.files].reduce((sum, file) => sum + file.size, 0);
   target.setCustomValidity(bytes > MAX_BYTES ? target.dataset.tooLarge : "");
   target.form.requestSubmit();
-  if (bytes > MAX_BYTES) target.addEventListener("blur", () => forget(target), { once: true });
+  if (bytes > MAX_BYTES) target.addEventListener("blur", () => clearFileInput(target), { once: true });
 });
 
 // A file must not be sent again along with pasted cells, nor the other way round.
@@ -34,7 +34,7 @@ document.addEventListener("htmx:configRequest", ({ detail }) => {
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   if (detail.elt.id !== "upload" || !detail.successful) return;
   // Clear the input, so that choosing the same file again after correcting it counts as a change.
-  forget(document.getElementById("id_files"));
+  clearFileInput(document.getElementById("id_files"));
   // The answer is for the form as it was when the file was sent, which may be long ago.
   if (editedDuringUpload) recalculate(document.getElementById("inputs"));
 });

@@ -129,6 +129,7 @@ def test_a_meter_file_and_a_postal_code_are_read_in_a_call(page):
     data = meter_samples.as_csv(meter_samples.plain_rows())
     page.set_input_files("#id_files", {"name": "a.csv", "mimeType": "text/csv", "buffer": data})
     expect(page.locator("#part-upload")).to_contain_text("half-hourly readings")
+    expect(page.locator("#id_files")).to_have_value("")
     page.fill("#id_where", "530-0001")
     expect(page.locator("#part-area")).to_contain_text("Kansai")
     page.reload()
