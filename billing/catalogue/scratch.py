@@ -9,7 +9,7 @@ from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.backends.sqlite3.base import DatabaseWrapper
 from django.db.models import Model
 
-from billing.models import Revision
+from billing.catalogue.loading import read_whole
 
 _Rows = dict[type[Model], list[tuple[Any, ...]]]
 
@@ -42,11 +42,9 @@ def _catalogue_rows() -> _Rows:
     models = {model for model in own if not model._meta.proxy}
     related = [field.related_model for model in models for field in model._meta.fields]
     models |= {model for model in related if isinstance(model, type)}
-    while True:
-        revision = list(Revision.objects.values_list())
-        rows = {model: list(model._base_manager.order_by().values_list()) for model in models}
-        if list(Revision.objects.values_list()) == revision:
-            return rows
+    return read_whole(
+        lambda revision: {m: list(m._base_manager.order_by().values_list()) for m in models}
+    )
 
 
 def _insert(scratch: DatabaseWrapper, model: type[Model], rows: list[tuple[Any, ...]]) -> None:

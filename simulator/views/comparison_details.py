@@ -97,7 +97,7 @@ def market_linked(request: HttpRequest, inputs: Inputs, situation: Situation) ->
 @detail("comparison/listed.html")
 def unranked(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
     found = results.Results(inputs.book, compare(inputs.book, situation))
-    return {"results": found, "listed": found.unranked(request.GET)}
+    return {"listed": found.unranked(request.GET)}
 
 
 @detail("comparison/advice/advice.html")

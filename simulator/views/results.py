@@ -210,7 +210,7 @@ class Results:
         scale = min(known), max(known)
         return [self._row(y, str(self._ranks.get(y, "–")), differences[y], scale) for y in years]
 
-    def further(self, query: QueryDict = _FIRST_PAGE) -> Listed:
+    def further(self, query: QueryDict) -> Listed:
         """The contenders beyond the first page. A search finds those on it too."""
         shown = () if searched_for(query) else set(self._first_page)
         years = [year for year in self.comparison.contenders if year not in shown]
@@ -269,10 +269,6 @@ class Results:
     @property
     def market_count(self) -> int:
         return len(self._market_years)
-
-    @cached_property
-    def market_linked(self) -> list[Row]:
-        return self._market_rows(self._market_years)
 
     def _market_rows(self, years: Iterable[PlanYear]) -> list[Row]:
         """These state no difference from the customer's plan, because their totals are assumed."""
