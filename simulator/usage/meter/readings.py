@@ -1,5 +1,6 @@
 """What a meter recorded, whatever file it came in. It holds nothing about whose meter it is."""
 
+import json
 import struct
 import sys
 import zlib
@@ -20,7 +21,8 @@ from billing.engine.text import Text
 GAP = -1
 Units: TypeAlias = "array[int] | memoryview"  # Each interval is one 64-bit number.
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2  # Version 1 held only what was bought.
+_BESIDE = ("sold", "generated", "used")
 _HEADER = struct.Struct("<BHHq")  # It packs version, intervals a day, remarks and first interval.
 _PACKED_GAP = struct.pack("q", GAP)
 _SIGN_BYTE = 7 if sys.byteorder == "little" else 0
@@ -99,15 +101,19 @@ class Gap(NamedTuple):
 
 @dataclass(frozen=True)
 class Readings:
-    """Use per interval in Japan time, from the first reading to the last.
+    """What was bought in each interval, in Japan time, from the first reading to the last.
 
     Intervals are numbered: `day.toordinal() * per_day + place in the day`, or `month_interval`.
+    `sold`, `generated` and the home's whole use, `used`, have the same resolution and own spans.
     """
 
     resolution: Resolution
     first: int
     packed: bytes = field(repr=False)  # Each interval has a 64-bit number of units, or GAP.
     remarks: Remark = Remark.NONE
+    sold: "Readings | None" = None
+    generated: "Readings | None" = None
+    used: "Readings | None" = None
 
     @classmethod
     def of(
@@ -121,19 +127,32 @@ class Readings:
         head = _HEADER.pack(
             _FORMAT_VERSION, self.resolution.per_day, self.remarks.value, self.first
         )
-        return head + zlib.compress(_little_endian(self.packed), 1)
+        beside = self.beside
+        index = {"beside": {name: [each.first, len(each.packed)] for name, each in beside.items()}}
+        numbers = b"".join(each.packed for each in (*beside.values(), self))
+        return head + zlib.compress(json.dumps(index).encode() + b"\n" + _little_endian(numbers), 1)
 
     @classmethod
     def from_bytes(cls, data: bytes | memoryview) -> Self:
-        """Raises ValueError for anything that `to_bytes` of this version did not write."""
+        """Raises ValueError for what `to_bytes` of this or an earlier version did not write."""
         try:
             version, per_day, remarks, first = _HEADER.unpack_from(data)
-            if version != _FORMAT_VERSION:
+            if not 1 <= version <= _FORMAT_VERSION:
                 raise ValueError(f"Readings in format {version} cannot be read.")
-            packed = _little_endian(zlib.decompress(data[_HEADER.size :]))
-            return cls(Resolution.with_per_day(per_day), first, packed, Remark(remarks))
+            body = zlib.decompress(data[_HEADER.size :])
+            line, body = body.split(b"\n", 1) if version > 1 else (b"{}", body)
+            index, packed = json.loads(line), _little_endian(body)
+            resolution, beside = Resolution.with_per_day(per_day), {}
+            for name, (start, size) in index.get("beside", {}).items():
+                beside[name], packed = cls(resolution, start, packed[:size]), packed[size:]
+            return cls(resolution, first, packed, Remark(remarks), *map(beside.get, _BESIDE))
         except (struct.error, zlib.error, KeyError) as error:
             raise ValueError("The stored readings are damaged.") from error
+
+    @property
+    def beside(self) -> "dict[str, Readings]":
+        """Those of `sold`, `generated` and `used` that the file has, by name."""
+        return {name: each for name in _BESIDE if (each := getattr(self, name))}
 
     @property
     def intervals(self) -> range:

@@ -1,10 +1,11 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
 import pytest
 
 from billing.engine.periods import Month
-from simulator.usage.meter.readings import Readings
+from simulator.usage.meter.readings import Readings, Remark, Resolution
 from simulator.usage.meter_files import read_meter_file
 from tests.support.meter_samples import FILES
 
@@ -19,10 +20,27 @@ def test_readings_come_back_from_storage_unchanged(layout):
     assert Readings.from_bytes(memoryview(readings.to_bytes())) == readings
 
 
+def test_what_was_sold_generated_and_used_is_stored_with_its_own_span():
+    readings = replace(
+        Readings.of(Resolution.HOUR, {100: 10, 102: 2570}),  # These have the byte of a newline.
+        sold=Readings.of(Resolution.HOUR, {98: 1, 101: 0}),
+        used=Readings.of(Resolution.HOUR, {103: 7}),
+    )
+    assert Readings.from_bytes(readings.to_bytes()) == readings
+
+
+def test_readings_stored_in_the_first_format_still_open():
+    stored = bytes.fromhex("010100020021490b0000000000780163d0cf88640082ff500062830000782a08e9")
+    readings = Readings.from_bytes(stored)
+    assert readings.months == {Month(2026, 1): Decimal("1.5")}
+    assert (readings.missing_intervals, readings.remarks) == (1, Remark.WATT_HOURS)
+    assert (readings.sold, readings.generated, readings.used) == (None, None, None)
+
+
 def test_another_format_or_damage_is_refused():
     stored = read_meter_file(FILES["plain"]).to_bytes()
-    for data in (b"\2" + stored[1:], stored[:-5], b""):
-        with pytest.raises(ValueError, match=r"format 2|damaged"):
+    for data in (b"\3" + stored[1:], stored[:-5], b""):
+        with pytest.raises(ValueError, match=r"format 3|damaged"):
             Readings.from_bytes(data)
 
 
