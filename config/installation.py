@@ -16,6 +16,7 @@ from billing.models import Revision
 from config.data_dir import taking_turns
 from config.storage import sqlite_file
 from simulator.comparison.appliance_catalogue import load_shipped_appliances
+from simulator.comparison.equipment_records import load_shipped_equipment_prices
 
 Output = TextIO | OutputWrapper
 
@@ -64,7 +65,7 @@ def install_if_needed(out: Output) -> None:
 
 
 def load_shipped_data() -> int:
-    return load_shipped_catalogue() + load_shipped_appliances()
+    return load_shipped_catalogue() + load_shipped_appliances() + load_shipped_equipment_prices()
 
 
 @transaction.atomic

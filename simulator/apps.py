@@ -9,8 +9,9 @@ class SimulatorConfig(AppConfig):
     def ready(self) -> None:
         from billing.roles import Role, grant, permissions_on  # This needs loaded models.
 
-        grant(Role.PUBLISHER, *permissions_on("simulator", "appliance"))
-        grant(Role.EDITOR, *permissions_on("simulator", "appliance", actions=("view",)))
+        live_at_once = ("appliance", "fitperiod", "exportoffer", "equipmentcost")
+        grant(Role.PUBLISHER, *permissions_on("simulator", *live_at_once))
+        grant(Role.EDITOR, *permissions_on("simulator", *live_at_once, actions=("view",)))
         grant(
             Role.PUBLISHER,
             *permissions_on("simulator", "company", actions=("view", "add", "change")),

@@ -4,6 +4,7 @@ from simulator.admin import (  # noqa: F401
     appliances,
     customers,
     desk,
+    equipment_prices,
     held_records,
     jobs,
     price_sheets,

@@ -4,6 +4,7 @@ from simulator.models.calls import Call
 from simulator.models.company import Company
 from simulator.models.contracts import ContractPrices
 from simulator.models.customers import Customer, DoNotCall
+from simulator.models.equipment_prices import EquipmentCost, ExportOffer, FitPeriod
 from simulator.models.facts import CallBack, EmailConsent, LastInputs
 from simulator.models.jobs import Job, JobFilePart, Worker
 from simulator.models.leads import Lead
