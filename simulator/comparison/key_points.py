@@ -68,6 +68,26 @@ def _on_outdated_winner(winner: OutdatedWinner) -> Text:
     )
 
 
+def equipment(comparison: Comparison, year: PlanYear) -> Iterator[Text]:
+    if year.operation is None:
+        return
+    if income := comparison.export_income(year):
+        yield Text(
+            "These bills count your equipment. Selling brings in %(income)s a year besides.",
+            income=about(income),
+        )
+    else:
+        yield Text("These bills count your equipment.")
+    contract = comparison.situation.contract
+    if contract and year.operation.peak_kw > contract.load_kw:
+        yield Text(
+            "You would draw up to %(kw)s kW, which is more than your %(contract)s allows. "
+            "A larger contract costs more.",
+            kw=round(year.operation.peak_kw, 1),
+            contract=contract,
+        )
+
+
 def price_risk(comparison: Comparison, year: PlanYear) -> Iterator[Text]:
     """A saving is never claimed without saying that the price has no cap (景品表示法 5)."""
     charges = [each for version in year.versions for each in version.tariff.further_charges]

@@ -14,6 +14,7 @@ from billing.engine.text import Text
 from billing.parsing.schema import ContractSize, Strict, validated
 from billing.prices.sheets import PriceSheet
 from simulator.comparison import stated_usage as stated
+from simulator.comparison.equipment.link_fields import fields_of
 from simulator.comparison.scenario import ALL_ELECTRIC, BANDS_DO_NOT_FIT, MeasuredBands, Scenario
 from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
 
@@ -69,6 +70,8 @@ def _fields(scenario: Scenario) -> _Fields:
         yield ADDITIONS_TOO, "on"
     for number, kwh in (scenario.known_months or {}).items():
         yield KNOWN_FIELDS[number - 1], kwh
+    if scenario.equipment:
+        yield from fields_of(scenario.equipment)
 
 
 def _those_set(**fields: object) -> _Fields:

@@ -23,6 +23,7 @@ from billing.engine.remembering import remembered
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.totals import BillMonths, RunOfBills
+from simulator.usage.equipment.year import EquippedYear, Operation
 from simulator.usage.year import YearOfLoads, YearOfUse
 
 _GRADES_BEST_FIRST = list(Grade)
@@ -131,6 +132,7 @@ class PlanYear:
     annual: int | None = None
     obstacle: Obstacle | None = None
     reason: Text | None = None
+    operation: Operation | None = None  # Any equipment is run in this way on this plan.
     _run: ClassVar[RunOfBills | None] = None  # Setting `bills` gives the year its own.
 
     @property
@@ -213,6 +215,13 @@ class Comparison:
             return None
         worth = offers.worth_on(year._run.sums, is_new_customer=year is not self.current).total
         return year.total - worth if worth else None
+
+    def export_income(self, year: PlanYear) -> int | None:
+        """Return None unless there is equipment. Selling is no part of a bill, or of the order."""
+        use = self.situation.year
+        if not (year.operation and isinstance(use, EquippedYear)):
+            return None
+        return year.operation.income(use.export_prices)
 
     @property
     def best(self) -> PlanYear | None:
@@ -361,22 +370,45 @@ def price_year(
         reason = Text("For another area or another kind of supply.")
         return PlanYear(plan, obstacle=Obstacle.ELSEWHERE, reason=reason)
     try:
-        run = _bills(book, plan, situation, what_if)
+        if isinstance(situation.year, EquippedYear):
+            run, operation = _best_operated(book, plan, situation, situation.year, what_if)
+        else:
+            run, operation = _bills(book, plan, situation, what_if), None
     except InputError as error:
         obstacle = Obstacle.SIZE if error.field == "contract" else Obstacle.NO_PRICES
         return PlanYear(plan, obstacle=obstacle, reason=error.text)
     why_not = _obstacle_to_signing(book, plan, situation)
     if why_not[0] is None and plan.follows_market and run.assumes_market_prices:
         why_not = Obstacle.MARKET, NOT_YET_TRADED
-    return PlanYear(plan, run, sum(run.totals), *why_not)
+    return PlanYear(plan, run, sum(run.totals), *why_not, operation)
 
 
-def _bills(book: PriceBook, plan: Plan, situation: Situation, what_if: WhatIf | None) -> RunOfBills:
+def _best_operated(
+    book: PriceBook, plan: Plan, situation: Situation, year: EquippedYear, what_if: WhatIf | None
+) -> tuple[RunOfBills, Operation]:
+    """Bill each way to run the equipment, and keep the one that costs least after selling."""
+    first, *others = (
+        (_bills(book, plan, situation, what_if, each), each) for each in year.operations_under(plan)
+    )
+    if not others:
+        return first
+    return min(
+        first, *others, key=lambda way: sum(way[0].totals) - way[1].income(year.export_prices)
+    )
+
+
+def _bills(
+    book: PriceBook,
+    plan: Plan,
+    situation: Situation,
+    what_if: WhatIf | None,
+    operation: Operation | None = None,
+) -> RunOfBills:
     return book.run_of_bills(
         plan,
         situation._bill_months,
         plan.contract_for(situation.contract),
-        situation.loads,
+        operation.load_under if operation else situation.loads,
         options=situation.options,
         given=list(map(what_if, situation.months)) if what_if else None,
     )
@@ -397,7 +429,7 @@ def _market_range(book: PriceBook, year: PlanYear, situation: Situation) -> Year
         for month in charge.market_months(bill.month, bill.period)
     }
     totals = [
-        sum(_bills(book, year.plan, situation, market_of(shift)).totals)
+        sum(_bills(book, year.plan, situation, market_of(shift), year.operation).totals)
         for shift in market.shifts_to_stored(needed)
     ]
     return YearRange(min(totals), max(totals), len(totals)) if totals else None

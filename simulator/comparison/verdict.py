@@ -12,6 +12,7 @@ from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.comparison import key_points
 from simulator.comparison.ranking import Comparison, Obstacle, PlanYear, next_month
+from simulator.usage.equipment.year import EquippedYear
 from simulator.usage.year import ShapedYear, YearOfUse, as_shaped
 
 _Money = Callable[[int], object]
@@ -63,9 +64,13 @@ def verdict_on(comparison: Comparison) -> Verdict:
         (*warnings, *_caveats(comparison, saving)),
         saves,
         _figures(comparison, saving, money),
-        (*(key_points.price_risk(comparison, subject) if subject else ()), *warnings, *scope),
+        (*(_on_subject(comparison, subject) if subject else ()), *warnings, *scope),
         subject,
     )
+
+
+def _on_subject(comparison: Comparison, subject: PlanYear) -> tuple[Text, ...]:
+    return *key_points.equipment(comparison, subject), *key_points.price_risk(comparison, subject)
 
 
 def _is_unbeaten(comparison: Comparison) -> bool:
@@ -94,6 +99,8 @@ def _is_estimate(comparison: Comparison, subject: PlanYear | None) -> bool:
 
 def _use(year: YearOfUse) -> Text:
     kwh = sum(map(round_half_up, year.monthly_kwh))
+    if isinstance(year, EquippedYear):
+        return Text("With this equipment, you buy about %(kwh)s kWh a year.", kwh=kwh)
     if year.is_estimate:
         return Text("Your use is estimated at %(kwh)s kWh a year.", kwh=kwh)
     return Text("Your use is %(kwh)s kWh a year.", kwh=kwh)
@@ -293,8 +300,9 @@ def assumptions(book: PriceBook, comparison: Comparison) -> list[Text]:
     """List which prices were used, and everything that was assumed."""
     situation = comparison.situation
     notes = [*situation.year.notes, *_index_assumptions(book, comparison)]
+    # Equipment brings a day of its own, which its notes describe.
     if _bands_are_estimated(situation.year) and any(
-        y.plan.depends_on_time_of_day for y in comparison.priced
+        y.plan.depends_on_time_of_day and not y.operation for y in comparison.priced
     ):
         notes.append(
             Text(

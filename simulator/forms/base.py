@@ -1,17 +1,33 @@
 """What the forms of the comparison share."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.utils.choices import CallableChoiceIterator
+from django.utils.functional import lazy
+from django.utils.translation import gettext
 
 from billing.engine.errors import InputError
 from billing.parsing import typed
+from billing.parsing.form_fields import NumberField
 from billing.wording import say
 
 _LONGEST_CHOICE = 200  # What is cut to this is still no choice.
+_ROUGHLY = re.compile(
+    r"^(約|およそ|about|around|~)\s*|\s*([くぐ]らい|ほど|程度|前後)$", re.IGNORECASE
+)
+_SPOKEN = re.compile(r"(?=.*[万千])(?:(\d+(?:\.\d+)?)万)?(?:(\d)千)?(\d{0,4})(\D*)")
+
+
+def _such_as(value: str) -> str:
+    return gettext("e.g. %(value)s") % {"value": value}
+
+
+such_as_lazily = lazy(_such_as, str)
 
 
 class QuickChoiceField(forms.Field):
@@ -44,6 +60,17 @@ class QuickChoiceField(forms.Field):
             message = self.error_messages["invalid_choice"]
             raise forms.ValidationError(message, params={"value": typed.shortened(value)})
         return text
+
+
+class RoughField(NumberField):
+    """Reads a figure as people remember it, like 約300, 1万2千円 or about ¥9,000."""
+
+    def to_python(self, value: object) -> object:
+        text = _ROUGHLY.sub("", typed.normalise(str(value or "")[:60]))
+        if spoken := _SPOKEN.fullmatch(text):
+            tens, thousands, rest = (Decimal(part or 0) for part in spoken.groups()[:3])
+            text = f"{tens * 10_000 + thousands * 1000 + rest}{spoken[4]}"
+        return super().to_python(text or value)
 
 
 class LiveForm(forms.Form):

@@ -15,11 +15,13 @@ from billing.wording import say
 from simulator.comparison import uploads
 from simulator.comparison.advice.amperage import PeakLoad, peak_of_appliances, peak_of_readings
 from simulator.comparison.appliance_catalogue import appliance_catalogue
+from simulator.comparison.equipment.link_fields import field_for
 from simulator.comparison.links import ADDITIONS_TOO, KNOWN_FIELDS, MONTH_FIELDS
 from simulator.comparison.ranking import Situation
 from simulator.comparison.scenario import ALL_ELECTRIC, ResolvedScenario, Scenario, resolve
 from simulator.comparison.stated_usage import Appliances, StatedUsage, TwelveMonths
 from simulator.forms.appliances import ApplianceList, ApplianceRow
+from simulator.forms.equipment import EquipmentForm
 from simulator.forms.long_links import shortened_query, unpacked_query
 from simulator.forms.month_grid import MonthGrid
 from simulator.forms.problems import Problem, problems_of
@@ -74,6 +76,7 @@ class Inputs:
             self._start_months_from_the_last_way(query)
         self.usage_form = self._usage_form(self.mode) if self.mode in USAGE_FORMS else None
         self._known = KnownMonthsForm(self.data)
+        self.asks_about_equipment = EquipmentForm.is_asked_for(self.data)
         self.resolved: ResolvedScenario | None = None
         self.problems += self._problems()
         if not self.problems:
@@ -198,7 +201,13 @@ class Inputs:
             if not self.appliances.rows:
                 problems.append(Problem("id_a-pick", "", gettext("Add at least one appliance.")))
             problems += self.appliances.problems()
+        if self.asks_about_equipment:
+            problems += self._equipment.problems()
         return problems + self.additions.problems()
+
+    @cached_property
+    def _equipment(self) -> EquipmentForm:
+        return EquipmentForm(self.data)
 
     def _read(self) -> None:
         site, form = self.site, self.usage_form
@@ -211,10 +220,15 @@ class Inputs:
                 known = dict(enumerate(usage.kwh, start=1))
                 usage = self._meter_file()
             added = tuple(row.entry() for row in self._added_rows)
-            scenario = site.scenario().but(usage=usage, known_months=known, additions=added)
+            equipment = self._equipment.equipment() if self.asks_about_equipment else None
+            scenario = site.scenario().but(
+                usage=usage, known_months=known, additions=added, equipment=equipment
+            )
             self.resolved = resolve(self.book, scenario)
         except InputError as error:
-            if form is None or error.field == "measured_bands":
+            if blamed := field_for(error):
+                self._equipment.add_error(blamed, say(error.text))
+            elif form is None or error.field == "measured_bands":
                 site.add_error("night" if "night" in site.fields else None, say(error.text))
             else:
                 form.add_error(form.blamed, say(error.text))
@@ -260,13 +274,12 @@ class Inputs:
 
     @cached_property
     def peak_load(self) -> PeakLoad | None:
-        if self.situation is None:
+        if self.resolved is None:
             return None
+        uses = self.resolved.loads_at_peak
         if self.mode == Mode.APPLIANCES:
-            return peak_of_appliances(self.appliance_uses)
-        return (
-            peak_of_readings(self.metered.readings, self.appliance_uses) if self.metered else None
-        )
+            return peak_of_appliances(uses)
+        return peak_of_readings(self.metered.readings, uses) if self.metered else None
 
     @cached_property
     def _typed_pairs(self) -> list[tuple[str, str]]:
@@ -281,7 +294,8 @@ class Inputs:
             pairs += [("started_as", self.started_as)] if self.started_as else []
         if self.mode == Mode.APPLIANCES and self.additions.rows:
             pairs.append((ADDITIONS_TOO, "on"))
-        return pairs + self._known.query() + self.additions.query()
+        pairs += self._known.query() + self.additions.query()
+        return pairs + EquipmentForm.entered_in(self.data)
 
     @cached_property
     def view_pairs(self) -> list[tuple[str, str]]:
@@ -318,6 +332,10 @@ class Inputs:
         for form in others.values():
             form.errors.clear()
         return others | ({str(self.mode): self.usage_form} if self.usage_form else {})
+
+    @cached_property
+    def equipment_questions(self) -> EquipmentForm:
+        return self._equipment.with_choices(self.book, self.site.supply_area)
 
     @cached_property
     def months(self) -> MonthGrid:

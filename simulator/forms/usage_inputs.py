@@ -1,6 +1,5 @@
 """The ways of saying how much is used. Each form gives a scenario's usage."""
 
-import re
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
@@ -17,14 +16,10 @@ from billing.wording import month_name
 from simulator.comparison import stated_usage as stated
 from simulator.comparison.links import KNOWN_FIELDS, MONTH_FIELDS, RECORDED
 from simulator.comparison.ranking import next_month
-from simulator.forms.base import LiveForm, QuickChoiceField
+from simulator.forms.base import LiveForm, QuickChoiceField, RoughField, such_as_lazily
 from simulator.usage.estimate import bills
 
 MONTH_NUMBERS = range(1, 13)
-_ROUGHLY = re.compile(
-    r"^(約|およそ|about|around|~)\s*|\s*([くぐ]らい|ほど|程度|前後)$", re.IGNORECASE
-)
-_SPOKEN = re.compile(r"(?=.*[万千])(?:(\d+(?:\.\d+)?)万)?(?:(\d)千)?(\d{0,4})(\D*)")
 
 
 class Mode(models.TextChoices):
@@ -80,7 +75,7 @@ class UsageForm(LiveForm):
         """Let the figure be left empty, and then work with its default."""
         if self.figure:
             self.fields[self.figure].required = False
-            such_as = _such_as_lazily(self.defaults[self.figure])
+            such_as = such_as_lazily(self.defaults[self.figure])
             self.fields[self.figure].widget.attrs["placeholder"] = such_as
 
     @property
@@ -91,32 +86,17 @@ class UsageForm(LiveForm):
         raise NotImplementedError
 
 
-def _such_as(value: str) -> str:
-    return gettext("e.g. %(value)s") % {"value": value}
-
-
 # Each call of `lazy` makes a class, so it is not left to a request.
-_such_as_lazily, _month_name_lazily = lazy(_such_as, str), lazy(month_name, str)
+_month_name_lazily = lazy(month_name, str)
 
 
 def _month_choices() -> list[tuple[str, str]]:
     return [(str(number), month_name(number)) for number in MONTH_NUMBERS]
 
 
-class _RoughField(NumberField):
-    """Reads a figure as people remember it, like 約300, 1万2千円 or about ¥9,000."""
-
-    def to_python(self, value: object) -> object:
-        text = _ROUGHLY.sub("", typed.normalise(str(value or "")[:60]))
-        if spoken := _SPOKEN.fullmatch(text):
-            tens, thousands, rest = (Decimal(part or 0) for part in spoken.groups()[:3])
-            text = f"{tens * 10_000 + thousands * 1000 + rest}{spoken[4]}"
-        return super().to_python(text or value)
-
-
 def _kwh_field(label: Any, *, required: bool = True) -> NumberField:
     high = bills.MAX_MONTHLY_KWH
-    return _RoughField(label=label, units=typed.KWH, high=high, places=3, required=required)
+    return RoughField(label=label, units=typed.KWH, high=high, places=3, required=required)
 
 
 class BillForm(UsageForm):
@@ -141,7 +121,7 @@ class BillForm(UsageForm):
 class YenForm(UsageForm):
     blamed = figure = "yen"
 
-    yen = _RoughField(label=_("Amount"), units=typed.YEN, high=10_000_000, places=0)
+    yen = RoughField(label=_("Amount"), units=typed.YEN, high=10_000_000, places=0)
     yen_month = QuickChoiceField(
         label=_("On the bill of"), choices=_month_choices, values=set(map(str, MONTH_NUMBERS))
     )

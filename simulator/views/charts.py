@@ -95,7 +95,7 @@ def line_chart(
     show: Callable[[Number], str] = say,
     most_ticks: int = 6,
 ) -> Chart:
-    """Up to four series, told apart by dash as well as colour. The axis includes zero."""
+    """Up to five series, told apart by dash as well as colour. The axis includes zero."""
     scale = _Scale([0, *(value for values in series.values() for value in values)])
     lines = [
         Series(

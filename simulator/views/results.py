@@ -24,6 +24,7 @@ from billing.engine.text import Text
 from billing.wording import Yen, say, signed_yen, yen
 from simulator.comparison import verdict
 from simulator.comparison.advice.appliance_costs import appliance_costs
+from simulator.comparison.equipment import words as equipment_words
 from simulator.comparison.ranking import Comparison, Obstacle, PlanYear
 from simulator.forms.comparison import Inputs
 from simulator.views import breakdowns, charts
@@ -154,6 +155,12 @@ class Results:
             str(row.prefix): say(_cost_of(use.count, costs[id(use)]), self._language)
             for row, use in zip(inputs.counted_rows, inputs.appliance_uses, strict=True)
         } | {str(row.prefix): gettext("Already counted") for row in inputs.repeated_rows}
+
+    @cached_property
+    def equipment(self) -> equipment_words.Answer | None:
+        resolved = self._inputs.resolved if self._inputs else None
+        appraisal = equipment_words.appraisal_of(resolved, self.comparison) if resolved else None
+        return equipment_words.answer_to(appraisal) if appraisal else None
 
     @property
     def measured_from(self) -> Text:
@@ -387,7 +394,7 @@ def _badge(label: tuple[str, Text] | None, language: str) -> str:
 def _urls(urlconf: Any) -> dict[str, str]:
     """The `url` tag would reverse each of these at every keystroke."""
     names = ("advice", "call-me", "check", "readings", "side-by-side")
-    lists = ("further", "market-linked", "unranked")
+    lists = ("further", "market-linked", "unranked", "equipment-sizes", "equipment-charts")
     return {name.replace("-", "_"): reverse(name, urlconf) for name in names + lists}
 
 

@@ -29,7 +29,8 @@ def appliance_costs(
     book: PriceBook, comparison: Comparison, appliances: Sequence[ApplianceUse]
 ) -> ApplianceCosts | None:
     reference, situation = comparison.reference, comparison.situation
-    if reference is None or not appliances:
+    # With equipment, what an appliance uses is not simply bought on top.
+    if reference is None or reference.operation or not appliances:
         return None
 
     def saved_by(year: YearOfUse) -> int:

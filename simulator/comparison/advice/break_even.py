@@ -11,6 +11,7 @@ from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from simulator.comparison.ranking import Comparison, Situation, price_year
 from simulator.usage.reshaping import resized
+from simulator.usage.year import YearOfUse
 
 STEPS = 20
 # Each bill is rounded down twice, so two years can differ this much by rounding alone.
@@ -28,17 +29,25 @@ class CostCurves:
         self.grid = range(0, step * STEPS + 1, step)
         self._own = round_half_up(self.mean_kwh)  # It stands for the year as it is ranked.
         self._known: dict[tuple[Plan, int], int] = {}
+        self._years: dict[Plan, YearOfUse] = {}
 
     def annual(self, plan: Plan, mean_kwh: int) -> int:
         if (plan, mean_kwh) not in self._known:
+            own = self._year_on(plan)
             months = tuple(
                 kwh * mean_kwh / self.mean_kwh if self.mean_kwh else Decimal(mean_kwh)
-                for kwh in self.year.monthly_kwh
+                for kwh in own.monthly_kwh
             )
-            year = self.year if mean_kwh == self._own else resized(self.year, months)
+            year = own if mean_kwh == self._own else resized(own, months)
             situation = replace(self.situation, year=year)
             self._known[plan, mean_kwh] = price_year(self.book, plan, situation).total
         return self._known[plan, mean_kwh]
+
+    def _year_on(self, plan: Plan) -> YearOfUse:
+        """Equipment goes on being run as it is on that plan."""
+        if plan not in self._years:
+            self._years[plan] = price_year(self.book, plan, self.situation).operation or self.year
+        return self._years[plan]
 
     def swaps(self, first: Plan, second: Plan) -> list[tuple[int, Plan]]:
         """Each use at which the order changes, and the plan that is cheaper from there."""

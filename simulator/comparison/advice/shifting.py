@@ -32,7 +32,8 @@ def shifting(book: PriceBook, comparison: Comparison) -> Shifting | None:
         and not year.follows_market
         and (year in comparison.comparable or year.obstacle is Obstacle.REQUIRES)
     ]
-    if rival is None or not timed:
+    # With equipment, use that is moved is not simply bought at another hour.
+    if rival is None or rival.operation or not timed:
         return None
     use = comparison.situation.year
     own = as_shaped(use).night_percent

@@ -130,6 +130,10 @@ class MeteredYear(YearOfLoads):
         """Return each bill month's unrounded use, January first. It needs daily readings."""
         return band_totals(bands, self._periods, self._days)
 
+    def filled_units(self, month_index: int) -> Units:
+        """Return a bill's readings with their gaps filled. January's bill is 0."""
+        return self._filled[month_index]
+
     def circumstances(self, month: Month) -> Circumstances:
         return Circumstances(self._period(month)) if self.reading_day else ORDINARY
 

@@ -1,0 +1,264 @@
+"""Whether equipment pays. Each yearly cost is twelve bills on the best plan for that equipment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+from billing.engine.rounding import round_half_up
+from simulator.comparison.equipment.fitting import Premises
+from simulator.comparison.equipment.selling import HOME_FIT_LIMIT_KW, Selling
+from simulator.comparison.equipment.stated import Equipment, HomeBattery
+from simulator.comparison.equipment_prices import CostKind, equipment_prices
+from simulator.comparison.ranking import Comparison, PlanYear, compare_choices, price_year
+from simulator.usage.equipment.profiles import WayOfLife
+from simulator.usage.equipment.year import EquippedYear, Operation
+
+SOLAR_YEARS, BATTERY_YEARS = 20, 15  # These lives are our assumptions.
+USUAL_BATTERY = HomeBattery(kwh=7)
+# Modelled days missed measured homes' night share by up to six points.
+_OTHER_DAYS = ((WayOfLife.OUT_BY_DAY, 6), (WayOfLife.AT_HOME, -6))
+_HOME_KW, _LARGER_KW, _BATTERY_KWH = (3, 4, 5, 6, 8), (10, 20, 30, 40), (5, 10)
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """A year with some of the equipment, on the best plan for that."""
+
+    equipment: Equipment
+    year: PlanYear
+    selling: Selling | None
+
+    @property
+    def operation(self) -> Operation:
+        assert self.year.operation is not None
+        return self.year.operation
+
+    def income(self, years_on: int = 0) -> int:
+        if self.selling is None:
+            return 0
+        return self.operation.income(self.selling.prices(self.year.months, years_on))
+
+    def net(self, years_on: int = 0) -> int:
+        return self.year.total - self.income(years_on)
+
+
+@dataclass(frozen=True)
+class Investment:
+    """Buying solar, a battery or both. Every year has the first one's bills."""
+
+    before: Stage
+    after: Stage
+    outlasting: Stage  # This is what remains once the battery has worn out.
+    price: int
+    upkeep: int
+    years: int
+    wait: int = 0  # It is bought so many years from now.
+
+    @cached_property
+    def costs_without(self) -> list[int]:
+        """All that has been paid by the end of each year, from year 0."""
+        years = range(self.wait, self.wait + self.years)
+        return list(accumulate(map(self.before.net, years), initial=0))
+
+    @cached_property
+    def costs_with(self) -> list[int]:
+        stages = (self.after if n < BATTERY_YEARS else self.outlasting for n in range(self.years))
+        yearly = (stage.net(self.wait + n) + self.upkeep for n, stage in enumerate(stages))
+        return list(accumulate(yearly, initial=self.price))
+
+    @property
+    def first_year_gain(self) -> int:
+        return self.before.net(self.wait) - self.after.net(self.wait)
+
+    @property
+    def profit(self) -> int:
+        return self.costs_without[-1] - self.costs_with[-1]
+
+    @property
+    def payback_years(self) -> int | None:
+        """The year by whose end it is ahead for good, or None if it never is."""
+        pairs = enumerate(zip(self.costs_without, self.costs_with, strict=True))
+        behind = [year for year, (without, with_it) in pairs if with_it > without]
+        return None if self.profit < 0 else max(behind, default=0) + 1
+
+
+class Size(NamedTuple):
+    kw: Decimal | None  # It is None where no solar is to be bought.
+    kwh: Decimal
+    investment: Investment
+
+    @property
+    def rough_profit(self) -> int:
+        return round(self.investment.profit, -3)
+
+
+class Appraisal:
+    """Make one only if `can_appraise`. `comparison` is that of the whole of the equipment."""
+
+    def __init__(self, premises: Premises, equipment: Equipment, comparison: Comparison) -> None:
+        self.premises, self.equipment = premises, equipment
+        self._stages = {equipment: self._stage(equipment, _best(comparison))}
+
+    @staticmethod
+    def can_appraise(comparison: Comparison) -> bool:
+        return isinstance(comparison.situation.year, EquippedYear) and bool(_best(comparison))
+
+    def _stage(self, equipment: Equipment, year: PlanYear | None) -> Stage | None:
+        selling = self.premises.selling(equipment.solar) if equipment.solar else None
+        return Stage(equipment, year, selling) if year else None
+
+    def stage(self, equipment: Equipment) -> Stage | None:
+        """Return None if no plan can be priced, as when the only one needs an EcoCute."""
+        if equipment not in self._stages:
+            found = compare_choices(self.premises.book, self.premises.fitted_with(equipment))
+            self._stages[equipment] = self._stage(equipment, _best(found))
+        return self._stages[equipment]
+
+    @cached_property
+    def whole(self) -> Stage:
+        stage = self.stage(self.equipment)
+        assert stage is not None
+        return stage
+
+    @property
+    def owns_solar(self) -> bool:
+        return bool(self.equipment.solar and self.equipment.solar.owned)
+
+    @property
+    def buys_solar(self) -> bool:
+        return bool(self.equipment.solar) and not self.owns_solar
+
+    @cached_property
+    def _before_buying(self) -> Equipment:
+        return self.equipment.but(
+            solar=self.equipment.solar if self.owns_solar else None, battery=None
+        )
+
+    @cached_property
+    def today(self) -> Stage | None:
+        return self.stage(self._before_buying.but(ecocute=None, ev=None))
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """Today's year, and then the year with each further kind of equipment."""
+        steps = (self._before_buying, self.equipment.but(battery=None), self.equipment)
+        found = filter(None, (self.today, *map(self.stage, steps)))
+        return list({stage.equipment: stage for stage in found}.values())
+
+    @cached_property
+    def purchase(self) -> Investment | None:
+        """What the person thinks of buying. Whoever has solar is told of a usual battery."""
+        equipment = self.equipment
+        if self.owns_solar and not equipment.battery:
+            equipment = equipment.but(battery=USUAL_BATTERY)
+        return self.investment(equipment) if self.buys_solar or equipment.battery else None
+
+    @cached_property
+    def years_of_fit_left(self) -> int:
+        """The first year from now whose twelve bills all come after FIT."""
+        selling = self.whole.selling
+        if not (selling and selling.fit_ends):
+            return 0
+        return -(-selling.fit_ends.since(self.whole.year.months[0].plus(-1)) // 12)
+
+    @cached_property
+    def best_timed(self) -> Investment | None:
+        """The purchase, put off until FIT has ended if the solar is owned and that does better."""
+        now, wait = self.purchase, self.years_of_fit_left
+        later = self.investment(now.after.equipment, wait) if now and self.owns_solar else None
+        return later if now and later and later.profit > now.profit else now
+
+    @property
+    def best_wait(self) -> int:
+        return self.best_timed.wait if self.best_timed else 0
+
+    def investment(self, equipment: Equipment, wait: int = 0) -> Investment | None:
+        """Return None if what it costs is not known."""
+        steps = (self._before_buying, equipment, equipment.but(battery=None))
+        before, after, outlasting = map(self.stage, steps)
+        solar = equipment.solar if self.buys_solar else None
+        kw, kwh = (solar and solar.kw) or 0, equipment.battery.kwh if equipment.battery else 0
+        costs = (
+            self.cost(CostKind.SOLAR, kw),
+            self.cost(CostKind.BATTERY, kwh),
+            self.cost(CostKind.SOLAR_UPKEEP, kw),
+        )
+        panels, battery, upkeep = costs
+        if panels is None or battery is None or upkeep is None:
+            return None
+        if not (before and after and outlasting):
+            return None
+        years = SOLAR_YEARS if solar else BATTERY_YEARS
+        return Investment(before, after, outlasting, panels + battery, upkeep, years, wait)
+
+    def typed_cost(self, kind: CostKind) -> tuple[int, Decimal] | None:
+        """Return the yen that the person entered, and the size that they are for."""
+        solar, battery = self.equipment.solar, self.equipment.battery
+        typed: dict[CostKind, tuple[int | None, Decimal | None]] = {}
+        if solar:
+            typed[CostKind.SOLAR] = solar.cost, solar.kw
+            typed[CostKind.SOLAR_UPKEEP] = solar.upkeep, solar.kw
+        if battery:
+            typed[CostKind.BATTERY] = battery.cost, battery.kwh
+        yen, size = typed.get(kind, (None, None))
+        return (yen, size) if yen is not None and size else None
+
+    def cost(self, kind: CostKind, size: Decimal | int) -> int | None:
+        """Another size costs in proportion."""
+        if not size:
+            return 0
+        if typed := self.typed_cost(kind):
+            return round_half_up(typed[0] * size / typed[1])
+        stored = equipment_prices(self.premises.book).cost(kind)
+        return round_half_up(stored.yen * size) if stored else None
+
+    def if_the_day_differs(self, investment: Investment) -> list[Investment]:
+        """Work it again on the same plans, for a day with less daytime use and one with more."""
+        home = investment.after.operation.home
+        if home.is_measured:
+            return []
+        is_open = home.life is WayOfLife.USUAL and not home.own_days
+        found = []
+        for life, shift in _OTHER_DAYS:
+            stages = investment.before, investment.after, investment.outlasting
+            other = {
+                s: self._on_another_day(s, life if is_open else None, shift) for s in set(stages)
+            }
+            before, after, outlasting = map(other.__getitem__, stages)
+            found.append(replace(investment, before=before, after=after, outlasting=outlasting))
+        return found
+
+    def _on_another_day(self, stage: Stage, life: WayOfLife | None, shift: int) -> Stage:
+        equipment = stage.equipment.but(way_of_life=life or stage.equipment.way_of_life)
+        situation = self.premises.fitted_with(equipment, night_shift=shift)
+        return replace(stage, year=price_year(self.premises.book, stage.year.plan, situation))
+
+    @cached_property
+    def sizes(self) -> list[Size]:
+        solar, battery = self.equipment.solar, self.equipment.battery
+        kws: Sequence[Decimal | None] = [None]
+        kwhs = {*map(Decimal, _BATTERY_KWH), (battery or USUAL_BATTERY).kwh}
+        if solar and solar.kw and self.buys_solar:
+            usual = _HOME_KW if solar.kw < HOME_FIT_LIMIT_KW else _LARGER_KW
+            kws = sorted({*map(Decimal, usual), solar.kw})
+            kwhs = {Decimal(0), *map(Decimal, _BATTERY_KWH), *([battery.kwh] if battery else [])}
+        found = []
+        for kw in kws:
+            for kwh in sorted(kwhs):
+                sized = self.equipment.but(
+                    solar=solar.model_copy(update={"kw": kw}) if solar and kw else solar,
+                    battery=(battery or USUAL_BATTERY).model_copy(update={"kwh": kwh})
+                    if kwh
+                    else None,
+                )
+                if investment := self.investment(sized, self.best_wait):
+                    found.append(Size(kw, kwh, investment))
+        return found
+
+
+def _best(comparison: Comparison) -> PlanYear | None:
+    """It is the ranking's own first, unless the customer's plan is fairly known to beat that."""
+    return next(iter(comparison.comparable), None) or comparison.reference

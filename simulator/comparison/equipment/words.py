@@ -1,0 +1,342 @@
+"""An appraisal in words, for the comparison, the desk and a quote."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from billing.engine.errors import InputError
+from billing.engine.text import Text
+from billing.wording import Yen
+from simulator.comparison.equipment.appraisal import (
+    BATTERY_YEARS,
+    Appraisal,
+    Investment,
+    Size,
+    Stage,
+)
+from simulator.comparison.equipment.stated import Equipment
+from simulator.comparison.equipment_prices import CostKind, equipment_prices
+from simulator.comparison.key_points import about
+from simulator.comparison.ranking import Comparison
+from simulator.comparison.scenario import ResolvedScenario
+
+_COST_NOTES = {
+    CostKind.SOLAR: Text("Solar is taken to cost %(yen)s a kW (%(basis)s)."),
+    CostKind.SOLAR_UPKEEP: Text("Its upkeep is taken as %(yen)s a kW each year (%(basis)s)."),
+    CostKind.BATTERY: Text("A battery is taken to cost %(yen)s a kWh (%(basis)s)."),
+}
+
+
+class Row(NamedTuple):
+    """A first year, with some of the equipment."""
+
+    label: Text
+    plan: Text
+    bills: int
+    income: int
+    net: int
+
+
+@dataclass(frozen=True)
+class Answer:
+    headline: Text
+    pays: bool
+    points: tuple[Text, ...]
+    rows: tuple[Row, ...]
+    notes: tuple[object, ...]  # These say what the answer assumes.
+    has_sizes: bool
+
+    @property
+    def sells(self) -> bool:
+        return any(row.income for row in self.rows)
+
+
+def appraisal_of(resolved: ResolvedScenario, comparison: Comparison) -> Appraisal | None:
+    """Return None if there is no equipment, or no plan to price it on."""
+    premises, equipment = resolved.premises, resolved.scenario.equipment
+    if premises and equipment and Appraisal.can_appraise(comparison):
+        return Appraisal(premises, equipment, comparison)
+    return None
+
+
+def answer_to(appraisal: Appraisal) -> Answer:
+    sentences: list[Text] = []
+    pays = False
+    try:
+        if appraisal.owns_solar:
+            sentences += _to_an_owner(appraisal)
+        else:
+            sentences += _to_a_buyer(appraisal)
+            pays = bool(appraisal.purchase and appraisal.purchase.payback_years)
+    except InputError as error:  # This year's prices for selling are known, but not later ones.
+        sentences.append(error.text)
+    headline, *points = sentences
+    rows = (_row(appraisal, stage) for stage in appraisal.stages)
+    notes = (*appraisal.whole.operation.own_notes, *_notes(appraisal))
+    return Answer(headline, pays, tuple(points), tuple(rows), notes, bool(appraisal.purchase))
+
+
+def _name_of(kw: Decimal | None, kwh: Decimal | None) -> Text:
+    if kw and kwh:
+        return Text("%(kw)s kW of solar and %(kwh)s kWh of battery", kw=kw, kwh=kwh)
+    if kwh:
+        return Text("%(kwh)s kWh of battery", kwh=kwh)
+    return Text("%(kw)s kW of solar", kw=kw)
+
+
+def bought_in(investment: Investment) -> Text:
+    equipment = investment.after.equipment
+    solar = equipment.solar if equipment.solar and not equipment.solar.owned else None
+    return _name_of(
+        solar.kw if solar else None, equipment.battery.kwh if equipment.battery else None
+    )
+
+
+def _blocks_in(equipment: Equipment) -> Text:
+    if equipment.ev and equipment.ecocute:
+        return Text("the EV and the EcoCute")
+    return Text("the EV") if equipment.ev else Text("the EcoCute")
+
+
+def _row(appraisal: Appraisal, stage: Stage) -> Row:
+    equipment = stage.equipment
+    if stage is appraisal.today:
+        label = Text("As you are")
+    elif equipment.battery:
+        label = Text("Adding the battery")
+    elif equipment.solar and not equipment.solar.owned:
+        label = Text("Adding solar")
+    else:
+        label = Text("With %(blocks)s", blocks=_blocks_in(equipment))
+    return Row(label, stage.year.plan.title, stage.year.total, stage.income(), stage.net())
+
+
+def _to_a_buyer(appraisal: Appraisal) -> Iterator[Text]:
+    purchase, equipment = appraisal.purchase, appraisal.equipment
+    if purchase:
+        yield _payback(purchase)
+        yield _balance(purchase)
+        yield _first_year(purchase)
+        yield from _range(appraisal, purchase)
+        if appraisal.buys_solar and equipment.battery:
+            yield from _battery_apart(appraisal, purchase)
+    elif appraisal.buys_solar or equipment.battery:
+        yield Text("Enter the price and the upkeep, to see whether it would pay.")
+    yield from _on_blocks(appraisal)
+
+
+def _on_blocks(appraisal: Appraisal) -> Iterator[Text]:
+    equipment, today = appraisal.equipment, appraisal.today
+    if not (equipment.ev or equipment.ecocute):
+        return
+    stage = appraisal.stages[1 if today else 0]
+    values = {"blocks": _blocks_in(equipment), "plan": stage.year.plan.title}
+    if today is None:
+        yield Text(
+            "With %(blocks)s, a year on %(plan)s comes to %(yen)s.",
+            yen=about(stage.net()),
+            **values,
+        )
+    elif (more := stage.net() - today.net()) >= 0:
+        yield Text(
+            "With %(blocks)s, a year costs %(yen)s more, on %(plan)s.", yen=about(more), **values
+        )
+    else:
+        yield Text(
+            "With %(blocks)s timed in this way, a year costs %(yen)s less, on %(plan)s.",
+            yen=about(-more),
+            **values,
+        )
+
+
+def _payback(investment: Investment) -> Text:
+    what = bought_in(investment)
+    if years := investment.payback_years:
+        return Text("%(what)s would pay back in year %(years)s.", what=what, years=years)
+    return Text(
+        "%(what)s would not pay back in %(years)s years.", what=what, years=investment.years
+    )
+
+
+def _balance(investment: Investment) -> Text:
+    price, profit, years = Yen(investment.price), investment.profit, investment.years
+    if profit >= 0:
+        return Text(
+            "At a price of %(price)s, you would be %(profit)s ahead after %(years)s years.",
+            price=price,
+            profit=_roughly(profit),
+            years=years,
+        )
+    if (worth := investment.price + profit) < 1000:
+        return Text("It would not pay even if it were free.")
+    return Text(
+        "At a price of %(price)s, you would still be %(loss)s short. It pays only at a price "
+        "under %(worth)s.",
+        price=price,
+        loss=_roughly(-profit),
+        worth=Yen(worth // 1000 * 1000),
+    )
+
+
+def _roughly(yen: int) -> Text:
+    """Many years are not known to the hundred yen."""
+    return about(round(yen, -3) if yen >= 10_000 else yen)
+
+
+def _first_year(investment: Investment) -> Text:
+    energy, gain = investment.after.operation.energy, investment.first_year_gain
+    if gain < 0:
+        money = Text("In the first year you would be %(yen)s worse off.", yen=about(-gain))
+    else:
+        money = Text("In the first year you would be %(yen)s better off.", yen=about(gain))
+    if not energy.generated:
+        return money
+    return Text(
+        "%(money)s You would use %(percent)s%% of your solar power yourself.",
+        money=money,
+        percent=energy.self_consumption_percent,
+    )
+
+
+def _range(appraisal: Appraisal, investment: Investment) -> Iterator[Text]:
+    if not (others := appraisal.if_the_day_differs(investment)):
+        return
+    worst, *_between, best = sorted([investment, *others], key=lambda each: each.profit)
+    low, high = _ends(each.first_year_gain for each in (investment, *others))
+    yield Text(
+        "The shape of your day is a guess, so the first year's gain may be from %(low)s to "
+        "%(high)s. %(payback)s",
+        low=Yen(low // 100 * 100),
+        high=Yen(-(-high // 100) * 100),
+        payback=_payback_range(best.payback_years, worst.payback_years),
+    )
+    shares = (
+        each.after.operation.energy.self_consumption_percent for each in (investment, *others)
+    )
+    if (ends := _ends(shares))[0] < ends[1]:
+        yield Text(
+            "You may use from %(low)s%% to %(high)s%% of your solar power.",
+            low=ends[0],
+            high=ends[1],
+        )
+
+
+def _ends(figures: Iterable[int]) -> tuple[int, int]:
+    ordered = sorted(figures)
+    return ordered[0], ordered[-1]
+
+
+def _payback_range(soonest: int | None, latest: int | None) -> Text:
+    if soonest is None:
+        return Text("It does not pay back either way.")
+    if latest is None:
+        return Text("At best it pays back in year %(years)s, and at worst never.", years=soonest)
+    if soonest == latest:
+        return Text("It pays back in the same year either way.")
+    low, high = _ends((soonest, latest))
+    return Text("It pays back between year %(low)s and year %(high)s.", low=low, high=high)
+
+
+def _battery_apart(appraisal: Appraisal, both: Investment) -> Iterator[Text]:
+    if (alone := appraisal.investment(appraisal.equipment.but(battery=None))) is None:
+        return
+    if (gain := both.profit - alone.profit) >= 0:
+        yield Text("The battery pays for itself, with %(yen)s to spare.", yen=_roughly(gain))
+    else:
+        yield Text(
+            "The battery does not pay: you would be %(yen)s better off without it. %(alone)s",
+            yen=_roughly(-gain),
+            alone=_payback(alone),
+        )
+
+
+def _to_an_owner(appraisal: Appraisal) -> Iterator[Text]:
+    stage = appraisal.stages[0]
+    yield Text(
+        "Selling brings you %(income)s a year. Of the plans compared, %(plan)s costs you least.",
+        income=about(stage.income()),
+        plan=stage.year.plan.title,
+    )
+    yield from _on_fit(appraisal, stage)
+    yield from _on_blocks(appraisal)
+    if (battery := appraisal.best_timed) is None:
+        yield Text("Enter a battery's size and price, to see whether it would pay.")
+        return
+    words = {"payback": _payback(battery), "balance": _balance(battery)}
+    if battery.wait:
+        yield Text(
+            "A battery does best if you wait until FIT has ended. %(payback)s %(balance)s", **words
+        )
+    else:
+        yield Text("%(payback)s %(balance)s", **words)
+    yield _first_year(battery)
+    yield from _range(appraisal, battery)
+
+
+def _on_fit(appraisal: Appraisal, stage: Stage) -> Iterator[Text]:
+    selling, years = stage.selling, appraisal.years_of_fit_left
+    assert selling is not None
+    later = selling.prices(stage.year.months, years)[0]
+    if not selling.is_year_known:
+        yield Text(
+            "This is at %(price)s a kWh. Choose the year of certification, to see FIT's price "
+            "and when it ends.",
+            price=Yen(later),
+        )
+    elif selling.fit_ends is None:
+        yield Text("Your FIT has ended, so this is at %(price)s a kWh.", price=Yen(later))
+    else:
+        yield Text(
+            "Your FIT price of %(fit)s a kWh ends around %(month)s. At %(price)s, selling then "
+            "brings %(income)s a year.",
+            fit=Yen(selling.steps[0].yen),
+            month=selling.fit_ends,
+            price=Yen(later),
+            income=about(stage.income(years)),
+        )
+    book = appraisal.premises.book
+    others = equipment_prices(book).other_buyers(appraisal.premises.situation.area)
+    buyer = next((each for each in others if not each.condition), None)
+    if buyer and buyer.price.yen > later and not book.own_only:
+        yield Text(
+            "After FIT you may choose your buyer. %(buyer)s offers %(price)s (%(basis)s), which "
+            "would bring %(income)s.",
+            buyer=buyer.name,
+            price=Yen(buyer.price.yen),
+            basis=buyer.price.basis,
+            income=about(stage.operation.income([buyer.price.yen] * 12)),
+        )
+
+
+def best_size(sizes: Iterable[Size]) -> tuple[Size | None, Text]:
+    """Return the size that leaves the most, unless none pays."""
+    best = max(sizes, key=lambda size: size.investment.profit, default=None)
+    if best is None or best.investment.profit < 0:
+        return None, Text("None of these sizes pays back.")
+    return best, Text(
+        "%(what)s leaves you the most: %(profit)s after %(years)s years.",
+        what=_name_of(best.kw, best.kwh),
+        profit=_roughly(best.investment.profit),
+        years=best.investment.years,
+    )
+
+
+def _notes(appraisal: Appraisal) -> Iterator[object]:
+    if (purchase := appraisal.purchase) is None:
+        return
+    stored = equipment_prices(appraisal.premises.book)
+    kinds = [CostKind.SOLAR, CostKind.SOLAR_UPKEEP] if appraisal.buys_solar else []
+    if purchase.after.equipment.battery:
+        kinds.append(CostKind.BATTERY)
+        yield Text(
+            "A battery is taken to last %(years)s years, with no upkeep.", years=BATTERY_YEARS
+        )
+    for kind in kinds:
+        if not appraisal.typed_cost(kind) and (cost := stored.cost(kind)):
+            yield Text(_COST_NOTES[kind].template, yen=Yen(cost.yen), basis=cost.basis)
+            yield from filter(None, [stored.cost_remark(kind)])
+    yield Text(
+        "Later years repeat the first year's bills, and take off the upkeep. Grants, interest "
+        "and changes in the price of power are left out."
+    )

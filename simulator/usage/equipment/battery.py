@@ -1,0 +1,96 @@
+"""A battery's day. It takes the surplus, serves the home, and never sells."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+from billing.engine.load import UNITS_A_KWH
+from billing.engine.periods import SLOTS_A_DAY
+from simulator.usage.equipment.cheap_hours import DayPrices
+from simulator.usage.equipment.days import NOTHING, Day, Slots
+
+_WHOLE = 1000
+_SLOTS = range(SLOTS_A_DAY)
+
+
+class MeteredDay(NamedTuple):
+    """A day as the meter sees it, with what is left in the battery at midnight."""
+
+    before_battery: Day
+    bought: Slots
+    sold: Slots
+    stored: int = 0
+
+    @classmethod
+    def of(cls, day: Day) -> "MeteredDay":
+        return cls(day, day.need, day.surplus)
+
+    @property
+    def from_battery(self) -> list[int]:
+        """It is negative while the battery charges."""
+        day = self.before_battery
+        slots = zip(day.need, self.bought, day.surplus, self.sold, strict=True)
+        return [need - bought - surplus + sold for need, bought, surplus, sold in slots]
+
+
+@dataclass(frozen=True)
+class Battery:
+    kwh: Decimal  # This is the usable size: the loss is taken on the way in.
+    kw: Decimal
+    loss_percent: Decimal
+    contract_kw: Decimal  # Charging from the grid never takes the home above this.
+
+    @cached_property
+    def _limits(self) -> tuple[int, int, int, int]:
+        size, power, contract = (
+            int(each * UNITS_A_KWH) for each in (self.kwh, self.kw / 2, self.contract_kw / 2)
+        )
+        return size, power, contract, int(_WHOLE * (1 - self.loss_percent / 100))
+
+    def run(self, day: Day, stored: int, prices: DayPrices) -> MeteredDay:
+        """This is the loop that a year runs 17,520 times, so it compares and calls nothing."""
+        size, power, contract, kept = self._limits
+        bought, sold = list(day.need), list(day.surplus)
+        reserves = self._reserves(day, prices) if prices.stretches else NOTHING
+        for slot, need, surplus, reserve in zip(_SLOTS, bought, sold, reserves, strict=True):
+            taken = 0
+            if surplus and stored < size:
+                taken = surplus if surplus < power else power
+                if (gain := taken * kept // _WHOLE) > size - stored:
+                    gain = size - stored
+                    taken = -(-gain * _WHOLE // kept)
+                stored += gain
+                sold[slot] = surplus - taken
+            if stored > reserve:
+                if need:
+                    given = need if need < power else power
+                    if given > stored - reserve:
+                        given = stored - reserve
+                    stored -= given
+                    bought[slot] = need - given
+            elif stored < reserve:
+                wanted = (reserve - stored) * _WHOLE // kept
+                taken = max(min(wanted, power - taken, contract - need), 0)
+                stored += taken * kept // _WHOLE
+                bought[slot] = need + taken
+        return MeteredDay(day, bought, sold, stored)
+
+    def _reserves(self, day: Day, prices: DayPrices) -> Slots:
+        """In cheap hours, hold what the dear hours will need, and leave room for their surplus."""
+        size, power, _contract, kept = self._limits
+        drawn = [
+            (need if need < power else power)
+            - (surplus if surplus < power else power) * kept // _WHOLE
+            for need, surplus in zip(day.need, day.surplus, strict=True)
+        ]
+        reserves = [0] * SLOTS_A_DAY
+        for cheap, dear in prices.stretches:
+            so_far = list(accumulate(drawn[dear.start : dear.stop], initial=0))
+            fullest = min(so_far)
+            before_the_sun = max(so_far[: so_far.index(fullest) + 1])
+            wanted = min(max(so_far), max(size + fullest, before_the_sun), size)
+            wanted += sum(each for each in drawn[cheap.start : cheap.stop] if each < 0)
+            reserves[cheap.start : cheap.stop] = [max(wanted, 0)] * len(cheap)
+        return reserves
