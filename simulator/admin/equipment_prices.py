@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.html import format_html_join
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -18,10 +19,12 @@ from billing.engine.text import Name, Text
 from billing.models import Revision
 from billing.parsing import form_fields, typed
 from billing.wording import say, yen
+from simulator.forms.usage_inputs import RoughField
 from simulator.models import EquipmentCost, ExportOffer, FitPeriod
 from simulator.models.equipment_prices import FitPeriodStep, check_fit_years
 
-_BASIS = (_("Where the figure comes from"), {"fields": ["grade", "as_of", "source"]})
+_COST_UNITS = ("円/kw/年", "円/kw・年", "円/kw", "円/年", "yen/kw/year", "yen/kw", *typed.YEN)
+_BASIS: Any = (_("Where the figure comes from"), {"fields": ["grade", "as_of", "source"]})
 
 
 class _YearOrMonthField(forms.CharField):
@@ -92,7 +95,7 @@ class FitPeriodAdmin(_GradedAdmin):
     form = _PeriodForm
     inlines = [_StepInline]
     fieldsets = [(None, {"fields": ["first_day", "last_day", "region"]}), _BASIS]
-    list_display = ["first_day", "last_day", "region", "prices", "grade"]
+    list_display = ["first_day", "prices", "region", "last_day", "grade"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[FitPeriod]:
         return super().get_queryset(request).prefetch_related("steps")
@@ -123,8 +126,15 @@ class ExportOfferAdmin(_GradedAdmin):
         return say(Name(offer.condition, offer.condition_en))
 
 
+class _CostForm(forms.ModelForm):
+    yen = RoughField(
+        label=capfirst(_("cost in yen")), units=_COST_UNITS, low=1, high=9_999_999, places=0
+    )
+
+
 @admin.register(EquipmentCost)
 class EquipmentCostAdmin(_GradedAdmin):
+    form = _CostForm
     fieldsets = [(None, {"fields": ["kind", "yen", "remark", "remark_en"]}), _BASIS]
     list_display = ["kind", "cost", "grade", "as_of"]
 

@@ -103,7 +103,7 @@ def _month_choices() -> list[tuple[str, str]]:
     return [(str(number), month_name(number)) for number in MONTH_NUMBERS]
 
 
-class _RoughField(NumberField):
+class RoughField(NumberField):
     """Reads a figure as people remember it, like 約300, 1万2千円 or about ¥9,000."""
 
     def to_python(self, value: object) -> object:
@@ -116,7 +116,7 @@ class _RoughField(NumberField):
 
 def _kwh_field(label: Any, *, required: bool = True) -> NumberField:
     high = bills.MAX_MONTHLY_KWH
-    return _RoughField(label=label, units=typed.KWH, high=high, places=3, required=required)
+    return RoughField(label=label, units=typed.KWH, high=high, places=3, required=required)
 
 
 class BillForm(UsageForm):
@@ -141,7 +141,7 @@ class BillForm(UsageForm):
 class YenForm(UsageForm):
     blamed = figure = "yen"
 
-    yen = _RoughField(label=_("Amount"), units=typed.YEN, high=10_000_000, places=0)
+    yen = RoughField(label=_("Amount"), units=typed.YEN, high=10_000_000, places=0)
     yen_month = QuickChoiceField(
         label=_("On the bill of"), choices=_month_choices, values=set(map(str, MONTH_NUMBERS))
     )

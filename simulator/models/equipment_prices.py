@@ -14,7 +14,6 @@ from billing.engine.text import Text
 from billing.models.base import CatalogueModel, NamedModel, Revision
 from billing.models.fields import ExactField, WholeField
 from billing.models.plans import AREA_CHOICES
-from billing.parsing import typed
 from billing.wording import say, say_lazily
 
 FIGURE_GRADES = {
@@ -24,7 +23,6 @@ FIGURE_GRADES = {
     "assumed": Text("our own assumption"),
 }
 _YEARS = ("年目", "年")
-_COST_UNITS = ("円/kw/年", "円/kw・年", "円/kw", "円/年", "yen/kw/year", "yen/kw", *typed.YEN)
 _WITHOUT_OUTPUT_CONTROL = frozenset({Area.TOKYO, Area.CHUBU, Area.KANSAI})
 
 
@@ -199,7 +197,9 @@ class EquipmentCost(_Graded):
         unique=True,
         error_messages={"unique": _("This cost is already stored. Change that one.")},
     )
-    yen = WholeField(_("cost in yen"), units=_COST_UNITS, low=1)
+    yen = WholeField(
+        _("cost in yen"),
+    )
     remark = models.TextField(_("remark for customers"), max_length=300, blank=True)
     remark_en = models.TextField(_("remark in English"), max_length=300, blank=True)
 
