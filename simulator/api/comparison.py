@@ -1,4 +1,4 @@
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from django.http import HttpRequest
 from ninja import Router
@@ -16,6 +16,7 @@ from billing.prices.sheets import SHEET_SLUG, PriceSheet
 from billing.wording import say
 from simulator.api.appliances import ApplianceRequests, ListOrPreset, entries_of
 from simulator.api.appliances import router as appliances_router
+from simulator.api.equipment import EnergyAnswer, EquipmentAnswer
 from simulator.api.last_bill import LastBill
 from simulator.api.places import PlaceRequest
 from simulator.api.plans import OffersAnswer
@@ -23,6 +24,7 @@ from simulator.api.transport import REFUSALS
 from simulator.bill_check.request import OptionNames, known_options
 from simulator.comparison import verdict
 from simulator.comparison.appliance_catalogue import appliance_catalogue
+from simulator.comparison.equipment.stated import Equipment
 from simulator.comparison.key_points import OURS_ONLY
 from simulator.comparison.ranking import NOT_YET_TRADED, Comparison, Obstacle, PlanYear, compare
 from simulator.comparison.scenario import KnownMonths, Scenario, resolve
@@ -46,7 +48,7 @@ class HouseholdRequest(Strict):
     dwelling: Literal["house", "flat"] = "house"
 
 
-class CompareRequest(PlaceRequest):
+class CompareRequest(Equipment, PlaceRequest):
     contract: ContractSize | None = None
     kwh: Annotated[list[Kwh], Field(min_length=12, max_length=12)] | None = Field(
         None, description="By bill month, January first, whatever first_month is"
@@ -99,6 +101,13 @@ class CompareRequest(PlaceRequest):
             return Appliances(appliances=entries_of(self.appliances, catalogue, "appliances"))
         return TwelveMonths(kwh=tuple(self.kwh or ()))
 
+    def _equipment(self) -> Equipment | None:
+        if self.has_any:
+            return Equipment(**{name: getattr(self, name) for name in Equipment.model_fields})
+        if self.way_of_life:
+            raise InputError("way_of_life", Text("This goes only with equipment, such as solar."))
+        return None
+
     def scenario(self, book: PriceBook) -> Scenario:
         only_one(self, "current_plan", "current_price_sheet", required=False)
         sheet = self.current_price_sheet
@@ -125,6 +134,7 @@ class CompareRequest(PlaceRequest):
             night_percent=self.night_percent,
             first_month=self.first_month,
             no_leaving_fee=self.no_leaving_fee,
+            equipment=self._equipment(),
         )
         if not (self.bill and self.bill.kwh_by_band):
             return scenario
@@ -167,6 +177,9 @@ class RankedAnswer(BaseModel):
     range: RangeAnswer | None = Field(description="Over the market prices of each stored year")
     offers: OffersAnswer
     first_year: int | None = Field(description="The annual total less what the offers are worth")
+    energy: EnergyAnswer | None = Field(None, description="With equipment, the year's kWh")
+    export_income: int | None = Field(None, description="With equipment. No bill includes it.")
+    net: int | None = Field(None, description="With equipment, annual less export_income")
 
 
 class UnrankedAnswer(RankedAnswer):
@@ -183,22 +196,29 @@ class CompareAnswer(BaseModel):
     notes: list[str]
     ranked: list[RankedAnswer]
     unranked: list[UnrankedAnswer]
+    equipment: EquipmentAnswer | None = None
 
 
-@router.post("/compare", url_name="compare", response={200: CompareAnswer, **REFUSALS})
+# Without equipment, its fields are left out, so that the answer is as it has always been.
+@router.post(
+    "/compare", url_name="compare", response={200: CompareAnswer, **REFUSALS}, exclude_unset=True
+)
 def compare_plans(request: HttpRequest, body: CompareRequest) -> CompareAnswer:
     """An area's plans ranked by twelve bills in a row."""
     book = price_book().public
     scenario = body.scenario(book)
     try:
-        situation = resolve(book, scenario).situation
+        resolved = resolve(book, scenario)
     except InputError as error:
         raise InputError(body._own_field(error.field), error.text) from error
+    situation = resolved.situation
     result = compare(book, situation)
     answer = verdict.verdict_on(result)
     scope = [OURS_ONLY] if book.own_only else []
     notes = (*body.location().notes, *scope, *answer.caveats, *verdict.assumptions(book, result))
+    equipment = EquipmentAnswer.of(resolved, result)
     return CompareAnswer(
+        **({"equipment": equipment} if equipment else {}),
         area=situation.area,
         kwh=[f"{kwh.normalize():f}" for kwh in situation.year.monthly_kwh],
         kwh_estimated=situation.year.is_estimate,
@@ -216,7 +236,9 @@ def _unranked(result: Comparison, year: PlanYear) -> UnrankedAnswer:
     if year.assumes_market_prices and code is not Obstacle.MARKET:
         reasons, code = [*reasons, NOT_YET_TRADED], Obstacle.MARKET
     reason = " ".join(map(say, reasons))
-    return UnrankedAnswer(**dict(_ranked(result, year)), reason=reason, reason_code=code)
+    return UnrankedAnswer(
+        **_ranked(result, year).model_dump(exclude_unset=True), reason=reason, reason_code=code
+    )
 
 
 def _ranked(result: Comparison, year: PlanYear) -> RankedAnswer:
@@ -234,4 +256,12 @@ def _ranked(result: Comparison, year: PlanYear) -> RankedAnswer:
         range=RangeAnswer(low=spread.low, high=spread.high) if spread else None,
         offers=OffersAnswer.of(year.plan.offers),
         first_year=year.annual if first_year is None else first_year,
+        **_with_equipment(result, year),
     )
+
+
+def _with_equipment(result: Comparison, year: PlanYear) -> dict[str, Any]:
+    if year.operation is None or (income := result.export_income(year)) is None:
+        return {}
+    energy = EnergyAnswer.of(year.operation.energy)
+    return {"energy": energy, "export_income": income, "net": year.total - income}

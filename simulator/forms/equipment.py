@@ -81,7 +81,7 @@ class EquipmentForm(LiveForm):
 
     solar = _choice(
         _("Solar panels"),
-        {"": _("No"), HAVE: _("I have solar"), ADD: _("Thinking of it")},
+        {"": _("None"), HAVE: _("I have solar"), ADD: _("Thinking of it")},
         forms.RadioSelect,
     )
     solar_kw = _number(
@@ -132,7 +132,7 @@ class EquipmentForm(LiveForm):
 
     ecocute = _choice(
         _("EcoCute water heater"),
-        {"": _("No"), HAVE: _("Retime mine"), ADD: _("Add one")},
+        {"": _("None"), HAVE: _("Retime mine"), ADD: _("Add one")},
         forms.RadioSelect,
     )
     ecocute_people = _choice(_("People"), {1: "1", 2: "2", 3: "3", 4: _("4 or more")})

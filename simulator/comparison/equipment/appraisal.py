@@ -69,9 +69,9 @@ class Investment:
         yearly = (stage.net(self.wait + n) + self.upkeep for n, stage in enumerate(stages))
         return list(accumulate(yearly, initial=self.price))
 
-    @property
-    def first_year_gain(self) -> int:
-        return self.before.net(self.wait) - self.after.net(self.wait)
+    def gain_in(self, year: int) -> int:
+        """Return the gain before upkeep, in a year of the battery's life. The first is 0."""
+        return self.before.net(self.wait + year) - self.after.net(self.wait + year)
 
     @property
     def profit(self) -> int:

@@ -15,7 +15,7 @@ from billing.wording import Yen
 from simulator.comparison.equipment.stated import Solar
 from simulator.comparison.equipment_prices import EquipmentPrices, equipment_prices
 
-FIT_YEARS = 10
+USUAL_FIT_YEARS = 10
 HOME_FIT_LIMIT_KW = 10  # The stored FIT prices are for systems under this size.
 
 
@@ -52,12 +52,9 @@ def selling_of(book: PriceBook, area: Area, solar: Solar, first_bill: Month) -> 
     stored, now = equipment_prices(book), first_bill.plus(-1)
     since = _selling_since(stored, area, solar, now)
     notes: list[Text] = []
-    steps: tuple[Step, ...] = ()
-    if since and now < since.plus(12 * FIT_YEARS):
-        steps = _fit_steps(stored, area, solar, since, notes)
-        steps = tuple(step for step in steps if now < step.until)
-        if solar.owned and not solar.selling_since:
-            notes.append(Text("We take it that you began selling in %(month)s.", month=since))
+    steps = _fit_steps(stored, area, solar, since, now, notes) if since else ()
+    if steps and solar.owned and not solar.selling_since:
+        notes.append(Text("We take it that you began selling in %(month)s.", month=since))
 
     later = None if steps else solar.export_price
     later = solar.price_after_fit if later is None else later
@@ -89,20 +86,26 @@ def _selling_since(stored: EquipmentPrices, area: Area, solar: Solar, now: Month
 
 
 def _fit_steps(
-    stored: EquipmentPrices, area: Area, solar: Solar, since: Month, notes: list[Text]
+    stored: EquipmentPrices, area: Area, solar: Solar, since: Month, now: Month, notes: list[Text]
 ) -> tuple[Step, ...]:
+    """Return the steps that have not yet ended."""
+    certified = ((solar.owned and solar.certified) or since).first_day
+    latest = max((last for _first, last in stored.fit_periods(area)), default=date.max)
+    steps = stored.fit_steps(area, min(certified, latest))
+    ends = since.plus(12 * (steps[-1].last_year if steps else USUAL_FIT_YEARS))
+    if ends <= now:
+        return ()
     if solar.export_price is not None:
-        return (Step(since.plus(12 * FIT_YEARS), solar.export_price),)
+        notes.append(Text("Your selling price is taken to hold until %(month)s.", month=ends))
+        return (Step(ends, solar.export_price),)
     if (solar.kw or 0) >= HOME_FIT_LIMIT_KW:
         problem = Text("Our FIT prices are for systems under 10 kW. Enter your own price.")
         raise InputError("solar.export_price", problem)
-    certified = ((solar.owned and solar.certified) or since).first_day
-    latest = max((last for _first, last in stored.fit_periods(area)), default=date.max)
-    if certified > latest:
-        notes.append(Text("FIT's prices after %(day)s are not known. We keep them.", day=latest))
-    if not (steps := stored.fit_steps(area, min(certified, latest))):
+    if not steps:
         problem = Text("We have no FIT price for that year. Enter your own price.")
         raise InputError("solar.export_price", problem)
+    if certified > latest:
+        notes.append(Text("FIT's prices after %(day)s are not known. We keep them.", day=latest))
     notes += [
         Text(
             "FIT pays %(price)s a kWh in years %(first)s to %(last)s (%(basis)s).",
@@ -113,4 +116,5 @@ def _fit_steps(
         )
         for step in steps
     ]
-    return tuple(Step(since.plus(12 * step.last_year), step.price.yen) for step in steps)
+    dated = (Step(since.plus(12 * step.last_year), step.price.yen) for step in steps)
+    return tuple(step for step in dated if now < step.until)

@@ -46,6 +46,7 @@ class Answer:
     rows: tuple[Row, ...]
     notes: tuple[object, ...]  # These say what the answer assumes.
     has_sizes: bool
+    is_for_an_owner: bool
 
     @property
     def sells(self) -> bool:
@@ -74,7 +75,15 @@ def answer_to(appraisal: Appraisal) -> Answer:
     headline, *points = sentences
     rows = (_row(appraisal, stage) for stage in appraisal.stages)
     notes = (*appraisal.whole.operation.own_notes, *_notes(appraisal))
-    return Answer(headline, pays, tuple(points), tuple(rows), notes, bool(appraisal.purchase))
+    return Answer(
+        headline,
+        pays,
+        tuple(points),
+        tuple(rows),
+        notes,
+        bool(appraisal.purchase),
+        appraisal.owns_solar,
+    )
 
 
 def _name_of(kw: Decimal | None, kwh: Decimal | None) -> Text:
@@ -117,10 +126,9 @@ def _to_a_buyer(appraisal: Appraisal) -> Iterator[Text]:
     if purchase:
         yield _payback(purchase)
         yield _balance(purchase)
-        yield _first_year(purchase)
-        yield from _range(appraisal, purchase)
         if appraisal.buys_solar and equipment.battery:
             yield from _battery_apart(appraisal, purchase)
+        yield from _in_detail(appraisal, purchase)
     elif appraisal.buys_solar or equipment.battery:
         yield Text("Enter the price and the upkeep, to see whether it would pay.")
     yield from _on_blocks(appraisal)
@@ -184,42 +192,54 @@ def _roughly(yen: int) -> Text:
     return about(round(yen, -3) if yen >= 10_000 else yen)
 
 
-def _first_year(investment: Investment) -> Text:
-    energy, gain = investment.after.operation.energy, investment.first_year_gain
-    if gain < 0:
-        money = Text("In the first year you would be %(yen)s worse off.", yen=about(-gain))
-    else:
-        money = Text("In the first year you would be %(yen)s better off.", yen=about(gain))
-    if not energy.generated:
-        return money
-    return Text(
-        "%(money)s You would use %(percent)s%% of your solar power yourself.",
-        money=money,
-        percent=energy.self_consumption_percent,
-    )
-
-
-def _range(appraisal: Appraisal, investment: Investment) -> Iterator[Text]:
-    if not (others := appraisal.if_the_day_differs(investment)):
-        return
-    worst, *_between, best = sorted([investment, *others], key=lambda each: each.profit)
-    low, high = _ends(each.first_year_gain for each in (investment, *others))
-    yield Text(
-        "The shape of your day is a guess, so the first year's gain may be from %(low)s to "
-        "%(high)s. %(payback)s",
-        low=Yen(low // 100 * 100),
-        high=Yen(-(-high // 100) * 100),
-        payback=_payback_range(best.payback_years, worst.payback_years),
-    )
-    shares = (
-        each.after.operation.energy.self_consumption_percent for each in (investment, *others)
-    )
-    if (ends := _ends(shares))[0] < ends[1]:
+def _in_detail(appraisal: Appraisal, investment: Investment) -> Iterator[Text]:
+    """Where the shape of the day is a guess, each figure comes with its range."""
+    guesses = [investment, *appraisal.if_the_day_differs(investment)]
+    yield _yearly_gain(investment)
+    if investment.after.operation.energy.generated:
+        low, high = _ends(each.after.operation.energy.self_consumption_percent for each in guesses)
+        percent = investment.after.operation.energy.self_consumption_percent
+        share = Text("%(percent)s%%", percent=percent)
+        if low < high:
+            share = Text("%(share)s (%(low)s to %(high)s%%)", share=share, low=low, high=high)
+        yield Text("You would use %(share)s of your solar power yourself.", share=share)
+    if len(guesses) > 1:
+        worst, *_between, best = sorted(guesses, key=lambda each: each.profit)
+        low, high = _ends(each.gain_in(0) for each in guesses)
         yield Text(
-            "You may use from %(low)s%% to %(high)s%% of your solar power.",
-            low=ends[0],
-            high=ends[1],
+            "The shape of your day is a guess, so the first year's gain may be from %(low)s to "
+            "%(high)s. %(payback)s",
+            low=Yen(low // 100 * 100),
+            high=Yen(-(-high // 100) * 100),
+            payback=_payback_range(best.payback_years, worst.payback_years),
         )
+
+
+def _yearly_gain(investment: Investment) -> Text:
+    """FIT's first price flatters the first year, so the year after its first step is given too."""
+    gains = list(map(investment.gain_in, range(BATTERY_YEARS)))
+    first = Text("In the first year you would be %(gain)s.", gain=_better_off(gains[0]))
+    if investment.upkeep:
+        first = Text(
+            "In the first year you would be %(gain)s, before %(upkeep)s of upkeep.",
+            gain=_better_off(gains[0]),
+            upkeep=Yen(investment.upkeep),
+        )
+    changed = [year for year, gain in enumerate(gains) if gain != gains[0]]
+    if not changed or investment.before.selling:  # An owner has been told when FIT ends.
+        return first
+    return Text(
+        "%(first)s In year %(year)s the selling price changes, and you would be %(gain)s.",
+        first=first,
+        year=changed[0] + 1,
+        gain=_better_off(gains[changed[0]]),
+    )
+
+
+def _better_off(yen: int) -> Text:
+    if yen < 0:
+        return Text("%(yen)s worse off", yen=about(-yen))
+    return Text("%(yen)s better off", yen=about(yen))
 
 
 def _ends(figures: Iterable[int]) -> tuple[int, int]:
@@ -270,8 +290,7 @@ def _to_an_owner(appraisal: Appraisal) -> Iterator[Text]:
         )
     else:
         yield Text("%(payback)s %(balance)s", **words)
-    yield _first_year(battery)
-    yield from _range(appraisal, battery)
+    yield from _in_detail(appraisal, battery)
 
 
 def _on_fit(appraisal: Appraisal, stage: Stage) -> Iterator[Text]:
@@ -334,7 +353,7 @@ def _notes(appraisal: Appraisal) -> Iterator[object]:
         )
     for kind in kinds:
         if not appraisal.typed_cost(kind) and (cost := stored.cost(kind)):
-            yield Text(_COST_NOTES[kind].template, yen=Yen(cost.yen), basis=cost.basis)
+            yield Text(_COST_NOTES[kind].template, yen=Yen(int(cost.yen)), basis=cost.basis)
             yield from filter(None, [stored.cost_remark(kind)])
     yield Text(
         "Later years repeat the first year's bills, and take off the upkeep. Grants, interest "
