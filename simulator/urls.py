@@ -26,6 +26,7 @@ public_pages = [
     path("compare/fuel/", comparison_details.fuel_scenarios, name="fuel-scenarios"),
     path("compare/side-by-side/", comparison_details.side_by_side, name="side-by-side"),
     path("compare/readings/", comparison_details.readings, name="readings"),
+    path("compare/equipment/ranges/", equipment.ranges, name="equipment-ranges"),
     path("compare/equipment/sizes/", equipment.sizes, name="equipment-sizes"),
     path("compare/equipment/charts/", equipment.figures, name="equipment-charts"),
     path("check/", tools.check, name="check"),

@@ -1,4 +1,4 @@
-"""What opens under the answer about equipment: other sizes, and charts."""
+"""What opens under the answer about equipment: its ranges, other sizes, and charts."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -35,6 +35,15 @@ def _appraisal(inputs: Inputs, situation: Situation) -> Appraisal:
     if found is None:
         raise Http404
     return found
+
+
+@detail("comparison/equipment/ranges.html")
+def ranges(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
+    appraisal = _appraisal(inputs, situation)
+    try:
+        return {"sentence": words.ranges(appraisal)}
+    except InputError as error:
+        return {"sentence": error.text}
 
 
 @detail("comparison/equipment/sizes.html")

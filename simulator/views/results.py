@@ -160,7 +160,7 @@ class Results:
     def equipment(self) -> equipment_words.Answer | None:
         resolved = self._inputs.resolved if self._inputs else None
         appraisal = equipment_words.appraisal_of(resolved, self.comparison) if resolved else None
-        return equipment_words.answer_to(appraisal) if appraisal else None
+        return equipment_words.answer_to(appraisal, with_ranges=False) if appraisal else None
 
     @property
     def measured_from(self) -> Text:
@@ -394,8 +394,9 @@ def _badge(label: tuple[str, Text] | None, language: str) -> str:
 def _urls(urlconf: Any) -> dict[str, str]:
     """The `url` tag would reverse each of these at every keystroke."""
     names = ("advice", "call-me", "check", "readings", "side-by-side")
-    lists = ("further", "market-linked", "unranked", "equipment-sizes", "equipment-charts")
-    return {name.replace("-", "_"): reverse(name, urlconf) for name in names + lists}
+    lists = ("further", "market-linked", "unranked")
+    equipment = ("equipment-ranges", "equipment-sizes", "equipment-charts")
+    return {name.replace("-", "_"): reverse(name, urlconf) for name in names + lists + equipment}
 
 
 @lru_cache(maxsize=512)

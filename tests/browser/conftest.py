@@ -4,6 +4,7 @@ import os
 import shutil
 import sqlite3
 from contextlib import closing
+from functools import partial
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -53,6 +54,15 @@ def server(running_server):
     return running_server
 
 
+def reload_from_within(page):
+    """Playwright's reload can overtake the page's news of its address on a busy machine.
+
+    It then loads the address from before the last edit. No person presses a key that soon.
+    """
+    with page.expect_event("load"):
+        page.evaluate("setTimeout(() => location.reload())")
+
+
 @pytest.fixture
 def open_page(browser, server):
     """Opens a page in a new browser profile. A script error or CSP violation fails the test."""
@@ -74,6 +84,8 @@ def open_page(browser, server):
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: errors.append(str(error)))
         page.on("console", note_violation)
+        if options.get("java_script_enabled", True):
+            page.reload = partial(reload_from_within, page)
         page.goto(path)
         return page
 

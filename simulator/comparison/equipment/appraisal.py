@@ -1,7 +1,7 @@
 """Whether equipment pays. Each yearly cost is twelve bills on the best plan for that equipment."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
@@ -30,6 +30,7 @@ class Stage:
     equipment: Equipment
     year: PlanYear
     selling: Selling | None
+    _incomes: dict[int, int] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def operation(self) -> Operation:
@@ -39,7 +40,18 @@ class Stage:
     def income(self, years_on: int = 0) -> int:
         if self.selling is None:
             return 0
-        return self.operation.income(self.selling.prices(self.year.months, years_on))
+        years_on = min(years_on, self.years_of_fit_left)  # Every later year is the same.
+        if years_on not in self._incomes:
+            prices = self.selling.prices(self.year.months, years_on)
+            self._incomes[years_on] = self.operation.income(prices)
+        return self._incomes[years_on]
+
+    @cached_property
+    def years_of_fit_left(self) -> int:
+        """The first year from now whose twelve bills all come after FIT."""
+        if not (self.selling and self.selling.fit_ends):
+            return 0
+        return -(-self.selling.fit_ends.since(self.year.months[0].plus(-1)) // 12)
 
     def net(self, years_on: int = 0) -> int:
         return self.year.total - self.income(years_on)
@@ -157,17 +169,9 @@ class Appraisal:
         return self.investment(equipment) if self.buys_solar or equipment.battery else None
 
     @cached_property
-    def years_of_fit_left(self) -> int:
-        """The first year from now whose twelve bills all come after FIT."""
-        selling = self.whole.selling
-        if not (selling and selling.fit_ends):
-            return 0
-        return -(-selling.fit_ends.since(self.whole.year.months[0].plus(-1)) // 12)
-
-    @cached_property
     def best_timed(self) -> Investment | None:
         """The purchase, put off until FIT has ended if the solar is owned and that does better."""
-        now, wait = self.purchase, self.years_of_fit_left
+        now, wait = self.purchase, self.whole.years_of_fit_left
         later = self.investment(now.after.equipment, wait) if now and self.owns_solar else None
         return later if now and later and later.profit > now.profit else now
 

@@ -47,6 +47,7 @@ class Answer:
     notes: tuple[object, ...]  # These say what the answer assumes.
     has_sizes: bool
     is_for_an_owner: bool
+    awaits_ranges: bool
 
     @property
     def sells(self) -> bool:
@@ -61,15 +62,20 @@ def appraisal_of(resolved: ResolvedScenario, comparison: Comparison) -> Appraisa
     return None
 
 
-def answer_to(appraisal: Appraisal) -> Answer:
+def answer_to(appraisal: Appraisal, *, with_ranges: bool = True) -> Answer:
+    """The ranges take two more years of work, so a live page asks for them later."""
     sentences: list[Text] = []
-    pays = False
+    pays = awaits_ranges = False
     try:
         if appraisal.owns_solar:
             sentences += _to_an_owner(appraisal)
         else:
             sentences += _to_a_buyer(appraisal)
             pays = bool(appraisal.purchase and appraisal.purchase.payback_years)
+        if with_ranges:
+            sentences += filter(None, [ranges(appraisal)])
+        elif appraisal.purchase:
+            awaits_ranges = not appraisal.whole.operation.home.is_measured
     except InputError as error:  # This year's prices for selling are known, but not later ones.
         sentences.append(error.text)
     headline, *points = sentences
@@ -81,8 +87,9 @@ def answer_to(appraisal: Appraisal) -> Answer:
         tuple(points),
         tuple(rows),
         notes,
-        bool(appraisal.purchase),
-        appraisal.owns_solar,
+        has_sizes=bool(appraisal.purchase),
+        is_for_an_owner=appraisal.owns_solar,
+        awaits_ranges=awaits_ranges,
     )
 
 
@@ -128,7 +135,7 @@ def _to_a_buyer(appraisal: Appraisal) -> Iterator[Text]:
         yield _balance(purchase)
         if appraisal.buys_solar and equipment.battery:
             yield from _battery_apart(appraisal, purchase)
-        yield from _in_detail(appraisal, purchase)
+        yield from _in_detail(purchase)
     elif appraisal.buys_solar or equipment.battery:
         yield Text("Enter the price and the upkeep, to see whether it would pay.")
     yield from _on_blocks(appraisal)
@@ -192,27 +199,38 @@ def _roughly(yen: int) -> Text:
     return about(round(yen, -3) if yen >= 10_000 else yen)
 
 
-def _in_detail(appraisal: Appraisal, investment: Investment) -> Iterator[Text]:
-    """Where the shape of the day is a guess, each figure comes with its range."""
-    guesses = [investment, *appraisal.if_the_day_differs(investment)]
+def _in_detail(investment: Investment) -> Iterator[Text]:
     yield _yearly_gain(investment)
-    if investment.after.operation.energy.generated:
-        low, high = _ends(each.after.operation.energy.self_consumption_percent for each in guesses)
-        percent = investment.after.operation.energy.self_consumption_percent
-        share = Text("%(percent)s%%", percent=percent)
-        if low < high:
-            share = Text("%(share)s (%(low)s to %(high)s%%)", share=share, low=low, high=high)
-        yield Text("You would use %(share)s of your solar power yourself.", share=share)
-    if len(guesses) > 1:
-        worst, *_between, best = sorted(guesses, key=lambda each: each.profit)
-        low, high = _ends(each.gain_in(0) for each in guesses)
+    if (energy := investment.after.operation.energy).generated:
         yield Text(
-            "The shape of your day is a guess, so the first year's gain may be from %(low)s to "
-            "%(high)s. %(payback)s",
-            low=Yen(low // 100 * 100),
-            high=Yen(-(-high // 100) * 100),
-            payback=_payback_range(best.payback_years, worst.payback_years),
+            "You would use %(percent)s%% of your solar power yourself.",
+            percent=energy.self_consumption_percent,
         )
+
+
+def ranges(appraisal: Appraisal) -> Text | None:
+    """Say how far the figures move with the shape of the day, unless that was measured."""
+    investment = appraisal.best_timed
+    if not (investment and (others := appraisal.if_the_day_differs(investment))):
+        return None
+    guesses = worst, *_between, best = sorted([investment, *others], key=lambda each: each.profit)
+    low, high = _ends(each.gain_in(0) for each in guesses)
+    gain = Text(
+        "The shape of your day is a guess, so the first year's gain may be from %(low)s to "
+        "%(high)s. %(payback)s",
+        low=Yen(low // 100 * 100),
+        high=Yen(-(-high // 100) * 100),
+        payback=_payback_range(best.payback_years, worst.payback_years),
+    )
+    low, high = _ends(each.after.operation.energy.self_consumption_percent for each in guesses)
+    if low == high:
+        return gain
+    return Text(
+        "%(gain)s You may use from %(low)s%% to %(high)s%% of your solar power.",
+        gain=gain,
+        low=low,
+        high=high,
+    )
 
 
 def _yearly_gain(investment: Investment) -> Text:
@@ -290,11 +308,11 @@ def _to_an_owner(appraisal: Appraisal) -> Iterator[Text]:
         )
     else:
         yield Text("%(payback)s %(balance)s", **words)
-    yield from _in_detail(appraisal, battery)
+    yield from _in_detail(battery)
 
 
 def _on_fit(appraisal: Appraisal, stage: Stage) -> Iterator[Text]:
-    selling, years = stage.selling, appraisal.years_of_fit_left
+    selling, years = stage.selling, stage.years_of_fit_left
     assert selling is not None
     later = selling.prices(stage.year.months, years)[0]
     if not selling.is_year_known:

@@ -49,11 +49,13 @@ class Battery:
         )
         return size, power, contract, int(_WHOLE * (1 - self.loss_percent / 100))
 
-    def run(self, day: Day, stored: int, prices: DayPrices) -> MeteredDay:
-        """This is the loop that a year runs 17,520 times, so it compares and calls nothing."""
+    def run(self, day: Day, stored: int, reserves: Slots = NOTHING) -> MeteredDay:
+        """Below a half hour's reserve, it charges from the grid, and it never discharges below it.
+
+        A year runs this loop 17,520 times, so it compares instead of calling `min`.
+        """
         size, power, contract, kept = self._limits
         bought, sold = list(day.need), list(day.surplus)
-        reserves = self._reserves(day, prices) if prices.stretches else NOTHING
         for slot, need, surplus, reserve in zip(_SLOTS, bought, sold, reserves, strict=True):
             taken = 0
             if surplus and stored < size:
@@ -77,8 +79,10 @@ class Battery:
                 bought[slot] = need + taken
         return MeteredDay(day, bought, sold, stored)
 
-    def _reserves(self, day: Day, prices: DayPrices) -> Slots:
+    def reserves(self, day: Day, prices: DayPrices) -> Slots:
         """In cheap hours, hold what the dear hours will need, and leave room for their surplus."""
+        if not prices.stretches:
+            return NOTHING
         size, power, _contract, kept = self._limits
         drawn = [
             (need if need < power else power)

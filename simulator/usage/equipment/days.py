@@ -57,7 +57,8 @@ def _plus(first: Slots, second: Slots) -> Slots:
 
 def for_each_day(work: Callable[..., _Result], *columns: Sequence[object]) -> list[_Result]:
     """Do as `map` does, but only once for the same objects."""
-    keys = list(zip(*(map(id, column) for column in columns), strict=True))
+    ids = [map(id, column) for column in columns]
+    keys: list[object] = list(zip(*ids, strict=True) if len(ids) > 1 else ids[0])
     kinds = dict(zip(keys, zip(*columns, strict=True), strict=True))
     results = {key: work(*arguments) for key, arguments in kinds.items()}
     return list(map(results.__getitem__, keys))

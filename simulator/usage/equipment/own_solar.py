@@ -49,7 +49,12 @@ def worked_back(
     bills = list(map(_Bill.of, use, sunshine))
     panels = int((kw or 4) * _ONE)
     for _round in range(_ROUNDS if sold else 0):
-        panels = _panels_for(sold, bills, _use_factors(bills, panels, bought), panels)
+        guess, panels = (
+            panels,
+            _panels_for(sold, bills, _use_factors(bills, panels, bought), panels),
+        )
+        if abs(guess - panels) * 100 < panels:
+            break
     year = [
         for_each_day(_lit, times(used, factor, _ONE), times(sun, panels, _ONE))
         for used, sun, factor in zip(
@@ -97,8 +102,9 @@ def _panels_for(
         made += int(known.kwh * UNITS_A_KWH) * _ONE
         for bill in known.bills:
             factor = use_factors[bill]
-            made += sum(min(factor * use, panels * sun) for use, sun in bills[bill].hours)
-            sunshine += sum(sun for _use, sun in bills[bill].hours)
+            both = [(factor * use, panels * sun) for use, sun in bills[bill].hours]
+            made += sum([use if use < sun else sun for use, sun in both])
+            sunshine += sum([sun for _use, sun in bills[bill].hours])
     return made // sunshine
 
 

@@ -23,7 +23,7 @@ from billing.holidays import national_holidays
 from simulator.usage.equipment.battery import Battery, MeteredDay
 from simulator.usage.equipment.blocks import Block, Task, with_tasks
 from simulator.usage.equipment.cheap_hours import FLAT, DayPrices, YearPrices, cheap_hours
-from simulator.usage.equipment.days import NIGHT_SLOTS, Day, Slots, for_each_day, total_of
+from simulator.usage.equipment.days import NIGHT_SLOTS, NOTHING, Day, Slots, for_each_day, total_of
 from simulator.usage.equipment.home import Home
 from simulator.usage.meter.band_totals import BillReadings, band_totals
 from simulator.usage.meter.readings import Resolution
@@ -262,14 +262,17 @@ class EquippedYear(YearOfLoads):
         if self.battery is None:
             return [for_each_day(MeteredDay.of, days) for days in year]
         metered: list[list[MeteredDay]] = [[] for _bill in year]
-        known: dict[tuple[Day, int, DayPrices], MeteredDay] = {}
-        stored, by_bill = 0, self._prices(prices)  # It starts the compared year empty.
+        stored = 0  # It starts the compared year empty.
         for bill in (month.number - 1 for month in self.home.months):
-            for day, day_prices in zip(year[bill], by_bill[bill], strict=True):
-                if (result := known.get(key := (day, stored, day_prices))) is None:
-                    result = known[key] = self.battery.run(*key)
-                metered[bill].append(result)
-                stored = result.stored
+            days, known = year[bill], {}
+            reserves = [NOTHING] * len(days)
+            if prices:
+                reserves = for_each_day(self.battery.reserves, days, prices.bills[bill])
+            for day, held in zip(days, reserves, strict=True):
+                if (key := (day, stored, id(held))) not in known:
+                    known[key] = self.battery.run(day, stored, held)
+                metered[bill].append(known[key])
+                stored = known[key].stored
         return metered
 
 
