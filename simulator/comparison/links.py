@@ -94,6 +94,7 @@ def _usage_fields(usage: stated.StatedUsage | None) -> _Fields:
             yield from _appliance_fields("a", usage.appliances)
         case stated.MeterFile():
             yield from _those_set(upload=usage.upload, reading_day=usage.reading_day)
+            yield from _those_set(stamps=usage.stamps and usage.stamps.value)
 
 
 def _appliance_fields(prefix: str, entries: Sequence[stated.ApplianceEntry]) -> _Fields:

@@ -20,7 +20,7 @@ from simulator.comparison.ranking import latest_month_numbered
 from simulator.usage.estimate import bills
 from simulator.usage.estimate.appliances import ApplianceUse, Season, TimeOfDay, year_of_appliances
 from simulator.usage.half_hours import GivenHalfHours
-from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter.readings import Readings, Resolution, Stamp
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.year import YearOfUse
 
@@ -150,12 +150,13 @@ class MeterFile(Strict):
     kind: Literal["file"] = "file"
     upload: str  # The key of the stored readings.
     reading_day: Annotated[int, whole(low=1, high=31)] | None = None
+    stamps: Stamp | None = None  # It overrules the reader, where the file leaves that open.
 
     def year(self, context: UsageContext) -> YearOfUse:
         pattern = context.pattern
         usual_day = pattern.year(()).day_shapes[0]
         return uploads.metered_year(
-            self.upload, pattern.area, self.reading_day, pattern.profile, usual_day
+            self.upload, pattern.area, self.reading_day, pattern.profile, usual_day, self.stamps
         )
 
 

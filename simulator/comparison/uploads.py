@@ -17,7 +17,7 @@ from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from simulator.models import Upload
-from simulator.usage.meter.readings import Readings
+from simulator.usage.meter.readings import Readings, Stamp
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.shapes import DayShape, Profile
 
@@ -85,11 +85,16 @@ def delete_expired() -> int:
 
 
 def metered_year(
-    key: str, area: Area, reading_day: int | None, profile: Profile, usual_day: DayShape
+    key: str,
+    area: Area,
+    reading_day: int | None,
+    profile: Profile,
+    usual_day: DayShape,
+    stamps: Stamp | None = None,
 ) -> MeteredYear:
     if not (re.fullmatch(r"[\w-]{32}", key) and _may_be_opened(key)):
         raise InputError("upload", GONE)
-    return _metered_year(key, area, reading_day, profile, usual_day)
+    return _metered_year(key, area, reading_day, profile, usual_day, stamps)
 
 
 def _may_be_opened(key: str) -> bool:
@@ -102,10 +107,16 @@ def _may_be_opened(key: str) -> bool:
 
 @lru_cache(maxsize=8)
 def _metered_year(
-    key: str, area: Area, reading_day: int | None, profile: Profile, usual_day: DayShape
+    key: str,
+    area: Area,
+    reading_day: int | None,
+    profile: Profile,
+    usual_day: DayShape,
+    stamps: Stamp | None,
 ) -> MeteredYear:
     """A key's readings never change, so a process unpacks and fills them once."""
     upload = Upload.objects.filter(key=key).first()
     if upload is None:
         raise InputError("upload", GONE)
-    return MeteredYear(Readings.from_bytes(upload.readings), area, reading_day, profile, usual_day)
+    readings = Readings.from_bytes(upload.readings).stamped(stamps)
+    return MeteredYear(readings, area, reading_day, profile, usual_day)

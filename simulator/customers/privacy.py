@@ -200,9 +200,14 @@ def _values(rows: QuerySet[Any], withheld: set[str]) -> list[dict[str, Any]]:
     return list(rows.order_by("pk").values(*(name for name in fields if name not in withheld)))
 
 
-def _readings_of(upload: Upload) -> dict[str, Decimal]:
-    """Return the kWh of each interval that has a reading, keyed by its start."""
+def _readings_of(upload: Upload) -> dict[str, object]:
+    """Return what was bought, and under their names what was sold, generated and used."""
     readings = Readings.from_bytes(upload.readings)
+    beside = {name: _kwh_by_start(each) for name, each in readings.beside.items()}
+    return {**_kwh_by_start(readings), **beside}
+
+
+def _kwh_by_start(readings: Readings) -> dict[str, Decimal]:
     intervals = readings.intervals
     units = readings.between(intervals.start, intervals.stop)
     return {

@@ -120,7 +120,7 @@ def _anonymous(scenario: Scenario) -> Scenario:
 
     usage = scenario.usage
     if isinstance(usage, MeterFile):
-        usage = MeterFile(upload="", reading_day=usage.reading_day)
+        usage = usage.model_copy(update={"upload": ""})
     elif isinstance(usage, Appliances):
         usage = Appliances(appliances=unnamed(usage.appliances))
     return scenario.but(usage=usage, additions=unnamed(scenario.additions))

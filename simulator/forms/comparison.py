@@ -355,6 +355,7 @@ class Inputs:
         return {
             "area": site.place.shown,
             "contract": " ".join([site.supply_area, site.data["supply"], *site.offer.options]),
+            "upload": self.data.get("stamps", ""),
             "appliances": "yes"
             if self.mode == Mode.APPLIANCES or self._has_begun_appliances
             else "",

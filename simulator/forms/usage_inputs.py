@@ -19,6 +19,7 @@ from simulator.comparison.links import KNOWN_FIELDS, MONTH_FIELDS, RECORDED
 from simulator.comparison.ranking import next_month
 from simulator.forms.base import LiveForm, QuickChoiceField
 from simulator.usage.estimate import bills
+from simulator.usage.meter.readings import Stamp
 
 MONTH_NUMBERS = range(1, 13)
 _ROUGHLY = re.compile(
@@ -254,9 +255,20 @@ class FileForm(UsageForm):
         places=0,
         required=False,
     )
+    stamps = QuickChoiceField(
+        label=_("A time in the file, such as 13:00, marks"),
+        choices=lambda: [
+            ("", _("Decide for me")),
+            (Stamp.START.value, _("The start: use from 13:00")),
+            (Stamp.END.value, _("The end: use until 13:00")),
+        ],
+        values=set(Stamp),
+        required=False,
+    )
 
     def usage(self) -> stated.MeterFile:
-        return stated.MeterFile(**self.cleaned_data)
+        stamps = self.cleaned_data["stamps"] or None
+        return stated.MeterFile(**self.cleaned_data | {"stamps": stamps})
 
 
 USAGE_FORMS: dict[str, type[UsageForm]] = {

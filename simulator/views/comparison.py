@@ -136,6 +136,7 @@ def uploaded(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[st
         if not files:
             raise InputError("file", Text("Choose a file, or paste its cells."))
         query["upload"] = uploads.keep(read_meter_files(files))
+        query.pop("stamps", None)  # That choice was made for the file before.
     except InputError as error:
         return query, {"upload_error": error.text}
     return query, {}

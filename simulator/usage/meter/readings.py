@@ -6,7 +6,7 @@ import sys
 import zlib
 from array import array
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Flag, StrEnum
@@ -17,6 +17,7 @@ from typing import NamedTuple, Self, TypeAlias
 from billing.engine.load import UNITS_A_KWH
 from billing.engine.periods import Month
 from billing.engine.text import Text
+from simulator.usage.meter.columns import Axis, Column, Role, described
 
 GAP = -1
 Units: TypeAlias = "array[int] | memoryview"  # Each interval is one 64-bit number.
@@ -24,6 +25,7 @@ Units: TypeAlias = "array[int] | memoryview"  # Each interval is one 64-bit numb
 _FORMAT_VERSION = 2  # Version 1 held only what was bought.
 _BESIDE = ("sold", "generated", "used")
 _HEADER = struct.Struct("<BHHq")  # It packs version, intervals a day, remarks and first interval.
+_REMARKS_IN_HEADER = 2**16
 _PACKED_GAP = struct.pack("q", GAP)
 _SIGN_BYTE = 7 if sys.byteorder == "little" else 0
 _YEAR_ZERO = Month(0, 1)
@@ -77,6 +79,25 @@ class Remark(Flag):
     ROUNDED = 8
     SHEETS_LEFT_OUT = 16
     EMPTY_ENDS = 32
+    BARE_TIMES = 64  # Nothing but their order says whether the times are starts or ends.
+    STAMPS_ASSUMED = 128
+    WH_ASSUMED = 256
+    RUNNING_TOTALS = 512
+    TOTAL_FELL = 1024
+    TOTAL_SPREAD = 2048
+    WORKED_OUT = 4096
+    NETTED = 8192
+    USE_AS_BOUGHT = 16384
+    UNREADABLE_COLUMN = 32768
+    PARTS_MISSING = 65536
+    ROWS_LEFT_OUT = 131072
+
+
+class Stamp(StrEnum):
+    """The end of its interval that a time in a file marks."""
+
+    START = "start"
+    END = "end"
 
 
 _REMARKS = {
@@ -88,6 +109,47 @@ _REMARKS = {
         "Empty cells before the first reading or after the last were left out."
     ),
     Remark.SHEETS_LEFT_OUT: Text("Sheets with coarser readings, or with none, were left out."),
+    Remark.WH_ASSUMED: Text(
+        "The file gives no unit. Its figures are too large for kWh, so they were read as Wh."
+    ),
+    Remark.RUNNING_TOTALS: Text(
+        "The file has running totals. The use is the difference from one to the next."
+    ),
+    Remark.TOTAL_FELL: Text(
+        "A running total started again. Where that hides the use, the reading counts as missing."
+    ),
+    Remark.TOTAL_SPREAD: Text(
+        "A running total has gaps. The use across each short one was spread evenly over it."
+    ),
+    Remark.WORKED_OUT: Text(
+        "The file has no column for power bought. It was worked out as the use, less the "
+        "generation, plus the power sold, allowing for any battery."
+    ),
+    Remark.NETTED: Text(
+        "The file has no columns for power bought and sold. They were worked out from each "
+        "interval's use and generation, so both may be a little low."
+    ),
+    Remark.USE_AS_BOUGHT: Text(
+        "The use was taken to be the power bought. If it includes your own solar power, "
+        "give a file with a column headed 買電量 (bought)."
+    ),
+    Remark.UNREADABLE_COLUMN: Text(
+        "A column of power sold, generated or used was left out, because it is not all kWh."
+    ),
+    Remark.ROWS_LEFT_OUT: Text("Rows that are labelled as something else were left out."),
+    Remark.PARTS_MISSING: Text(
+        "Several columns were added up. Where only some had a reading, those were used."
+    ),
+}
+_ASSUMED = {
+    Stamp.START: Text(
+        "The file does not say whether each time starts or ends its interval. "
+        "They were read as starts."
+    ),
+    Stamp.END: Text(
+        "The file does not say whether each time starts or ends its interval. "
+        "They were read as ends."
+    ),
 }
 
 
@@ -114,6 +176,7 @@ class Readings:
     sold: "Readings | None" = None
     generated: "Readings | None" = None
     used: "Readings | None" = None
+    columns: tuple[Column, ...] = ()
 
     @classmethod
     def of(
@@ -124,11 +187,11 @@ class Readings:
         return cls(resolution, intervals.start, packed, remarks)
 
     def to_bytes(self) -> bytes:
-        head = _HEADER.pack(
-            _FORMAT_VERSION, self.resolution.per_day, self.remarks.value, self.first
-        )
+        more, remarks = divmod(self.remarks.value, _REMARKS_IN_HEADER)
+        head = _HEADER.pack(_FORMAT_VERSION, self.resolution.per_day, remarks, self.first)
         beside = self.beside
-        index = {"beside": {name: [each.first, len(each.packed)] for name, each in beside.items()}}
+        spans = {name: [each.first, len(each.packed)] for name, each in beside.items()}
+        index = {"beside": spans, "columns": self.columns, "remarks": more}
         numbers = b"".join(each.packed for each in (*beside.values(), self))
         return head + zlib.compress(json.dumps(index).encode() + b"\n" + _little_endian(numbers), 1)
 
@@ -145,7 +208,12 @@ class Readings:
             resolution, beside = Resolution.with_per_day(per_day), {}
             for name, (start, size) in index.get("beside", {}).items():
                 beside[name], packed = cls(resolution, start, packed[:size]), packed[size:]
-            return cls(resolution, first, packed, Remark(remarks), *map(beside.get, _BESIDE))
+            remarks = Remark(remarks + index.get("remarks", 0) * _REMARKS_IN_HEADER)
+            columns = tuple(
+                Column(Role(role) if role else None, Axis(axis), number, word)
+                for role, axis, number, word in index.get("columns", ())
+            )
+            return cls(resolution, first, packed, remarks, columns=columns, **beside)
         except (struct.error, zlib.error, KeyError) as error:
             raise ValueError("The stored readings are damaged.") from error
 
@@ -153,6 +221,28 @@ class Readings:
     def beside(self) -> "dict[str, Readings]":
         """Those of `sold`, `generated` and `used` that the file has, by name."""
         return {name: each for name in _BESIDE if (each := getattr(self, name))}
+
+    @property
+    def stamp(self) -> Stamp | None:
+        """How the times were read, if the file leaves that open to the person's choice."""
+        if Remark.BARE_TIMES not in self.remarks:
+            return None
+        return Stamp.END if Remark.END_STAMPS in self.remarks else Stamp.START
+
+    def stamped(self, stamp: Stamp | None) -> Self:
+        """Return the readings with their times taken as starts or as ends, if that is open."""
+        if stamp is None or self.stamp is None:
+            return self
+        step = (self.stamp is Stamp.END) - (stamp is Stamp.END)
+        remarks = self.remarks & ~(Remark.STAMPS_ASSUMED | Remark.END_STAMPS)
+        sold, generated, used = (
+            each and replace(each, first=each.first + step)
+            for each in (self.sold, self.generated, self.used)
+        )
+        if stamp is Stamp.END:
+            remarks |= Remark.END_STAMPS
+        moved = replace(self, first=self.first + step, remarks=remarks)
+        return replace(moved, sold=sold, generated=generated, used=used)
 
     @property
     def intervals(self) -> range:
@@ -189,7 +279,17 @@ class Readings:
 
     @property
     def notes(self) -> tuple[Text, ...]:
-        return tuple(text for remark, text in _REMARKS.items() if remark in self.remarks)
+        texts = _REMARKS
+        if Remark.STAMPS_ASSUMED in self.remarks:
+            assumed = _ASSUMED[self.stamp or Stamp.START]
+            texts = {Remark.STAMPS_ASSUMED: assumed} | texts
+            if self.stamp:
+                del texts[Remark.END_STAMPS]
+        return tuple(text for remark, text in texts.items() if remark in self.remarks)
+
+    @property
+    def columns_described(self) -> list[tuple[Text, Text | str]]:
+        return described(self.columns)
 
     @cached_property
     def _by_month(self) -> Mapping[Month, tuple[int, int]]:

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import ROUND_HALF_UP, Decimal
-from itertools import chain, pairwise
+from itertools import chain
+from statistics import median_low
 from typing import NamedTuple
 
 from billing.engine.errors import InputError
@@ -15,21 +16,27 @@ from billing.parsing.tables import ERRORS, heading, is_total_label
 from billing.parsing.typed import KWH, read_number
 from simulator.usage.meter.readings import GAP, Remark, Resolution
 from simulator.usage.meter_files.dates import first_of
+from simulator.usage.meter_files.running_totals import is_running_total
 from simulator.usage.meter_files.spellings import tidy
 from simulator.usage.meter_files.worksheet import Worksheet
 
 MAX_KWH = 1_000_000
 UNLIKELY_KW = 200  # That is four times the largest low-voltage contract.
+UNIT_HEADINGS = ("単位", "unit", "units", "unitofmeasure", "unitofmeasurement")
+_LOW_VOLTAGE_KW = 50
 
 _NO_READING = re.compile(
-    r"[-*×_/ ]*|欠[測損]値?|未計測|未確定|データなし|なし|#?n/?a|nan|null|none"
+    r"[-*×_/ ]*|欠[測損]値?|未計測|未確定|データなし|なし|#?n/?a|nan|null|none|unknown|unavailable"
 )
-_ENERGY = re.compile(r"((?<![a-z])[km] |[km]?)wh(?![a-z])|(キロ ?)?ワット(?:時|アワー)")
+_ENERGY = re.compile(
+    r"((?<![a-z])[km] |[km]?)wh(?![a-z])|(キロ ?|kilo[ _]?)?(?:ワット(?:時|アワー)|watt[ _-]?hour)"
+)
 _POWER = re.compile(r"(?<![a-z])k?w(?![a-z])")
 _TITLE_UNIT = re.compile(r"(?:単位|units?)[ :=(]*([a-z]+)")
 _EXPONENT = re.compile(r"\+?[0-9]{1,20}(?:\.[0-9]{0,20})?e[+-]?[0-9]{1,2}")
+_FRACTION_OR_UNIT = re.compile(r"\.0*[1-9]|wh|ワット")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
-_WH, _KWH, _MWH = PLACES - 3, PLACES, PLACES + 3  # These powers of ten convert each to units.
+WH, _KWH, _MWH = PLACES - 3, PLACES, PLACES + 3  # These powers of ten convert each to units.
 
 
 class Amounts(NamedTuple):
@@ -66,7 +73,7 @@ def stated_unit(sheet: Worksheet, columns: Sequence[int]) -> int | None:
     beside = [
         cell
         for column in sheet.sampled_columns
-        if heading(sheet.head(column)) in ("単位", "unit", "units", "unitofmeasure")
+        if heading(sheet.head(column)) in UNIT_HEADINGS
         for cell in set(sheet.column(column))
     ]
     spend(len(beside), memory=len(beside) * 100)
@@ -85,7 +92,8 @@ def stated_unit(sheet: Worksheet, columns: Sequence[int]) -> int | None:
 
 
 def _unit(found: re.Match[str]) -> int:
-    return {"k": _KWH, "キロ": _KWH, "m": _MWH}.get((found[1] or found[2] or "").strip(), _WH)
+    prefix = (found[1] or found[2] or "").strip(" _")
+    return {"k": _KWH, "キロ": _KWH, "kilo": _KWH, "m": _MWH}.get(prefix, WH)
 
 
 def rows_without_readings(
@@ -121,6 +129,23 @@ def _sums_up(sheet: Worksheet, column: int) -> bool:
 def read_amounts(
     sheet: Worksheet, columns: Sequence[int], unit: int | None, resolution: Resolution
 ) -> Amounts:
+    """Read a grid's cells. Its rows may run either way, so a running total is not worked out."""
+    amounts = read_cells(sheet, columns, unit)
+
+    def place(index: int) -> tuple[int, int]:
+        return index // len(columns), columns[index % len(columns)]
+
+    if is_running_total(range(len(amounts.units)), amounts.units, is_headed=False):
+        problem = Text("These figures only rise, like a meter's dial. Give each interval's use.")
+        raise sheet.error(0, columns[0], problem)
+    check_amounts(sheet, amounts.units, unit, resolution, place)
+    return amounts
+
+
+def read_cells(
+    sheet: Worksheet, columns: Sequence[int], unit: int | None, *, may_be_negated: bool = False
+) -> Amounts:
+    """Some monitors write all that was sold with a minus sign, which `may_be_negated` allows."""
     cells = sheet.column(columns[0])
     if len(columns) > 1:
         cells = list(chain.from_iterable(zip(*map(sheet.column, columns), strict=True)))
@@ -130,9 +155,12 @@ def read_amounts(
         return sheet.error(row, columns[place], problem)
 
     power = _KWH if unit is None else unit
-    remarks = Remark.WATT_HOURS if unit == _WH else Remark.NONE
+    remarks = Remark.WATT_HOURS if unit == WH else Remark.NONE
     distinct = set(cells)
     spend(len(distinct) * 1.2 + sum(map(len, distinct)) * 0.01, memory=len(distinct) * 120)
+    if may_be_negated and all(cell[:1] == "-" or not cell.strip("0.") for cell in distinct):
+        cells = [cell.removeprefix("-") for cell in cells]
+        distinct = set(cells)
     decimal_comma = _has_decimal_commas(distinct)
     read: dict[str, int] = {}
     for cell in distinct:
@@ -152,20 +180,50 @@ def read_amounts(
         problem = Text("The use must be a number of kWh, zero or more, or be left empty.")
         raise error(first_of(cells, distinct - read.keys()), problem)
 
-    units = list(map(read.__getitem__, cells))
-    largest = max(read.values(), default=0)
-    hours = Decimal(24) / resolution.per_day if resolution.per_day else 31 * 24
-    if largest > MAX_KWH * UNITS_A_KWH:
+    return Amounts(list(map(read.__getitem__, cells)), remarks)
+
+
+def check_amounts(
+    sheet: Worksheet,
+    units: list[int],
+    unit: int | None,
+    resolution: Resolution,
+    place: Callable[[int], tuple[int, int]],
+    *,
+    is_running: bool = False,
+) -> None:
+    """Refuse a use that is too large to believe. `place` gives a reading's row and column."""
+    largest = max(units, default=0)
+    if largest <= min(UNLIKELY_KW * _hours(resolution), Decimal(MAX_KWH)) * UNITS_A_KWH:
+        return
+    row, column = place(units.index(largest))
+    if is_running and unit is not None:
+        problem = Text("The running total leaps here by more than a home could use. Correct it.")
+    elif largest > MAX_KWH * UNITS_A_KWH:
         problem = Text("The use is more than %(kwh)s kWh.", kwh=MAX_KWH)
-        raise error(units.index(largest), problem)
-    unlikely = unit is None and largest > UNLIKELY_KW * hours * UNITS_A_KWH
-    if unlikely and not _ENERGY.search(tidy(cells[units.index(largest)])):
+    elif unit is None and not _ENERGY.search(tidy(sheet.rows[row].cell(column))):
         problem = Text("This is very large for kWh. Write the unit, kWh or Wh, in the header.")
-        raise error(units.index(largest), problem)
-    if _is_running_total(units):
-        problem = Text("These figures only rise, like a meter's dial. Give each interval's use.")
-        raise error(0, problem)
-    return Amounts(units, remarks)
+    else:
+        return
+    raise sheet.error(row, column, problem)
+
+
+def _hours(resolution: Resolution) -> Decimal:
+    return Decimal(24) / resolution.per_day if resolution.per_day else Decimal(31 * 24)
+
+
+def are_wh(units: Sequence[int], resolution: Resolution) -> bool:
+    """Whether, as kWh, the usual reading would be more than a low-voltage supply can give."""
+    spend(len(units) * 0.2)
+    usual = median_low([each for each in units if each > 0] or [0])
+    return usual > _LOW_VOLTAGE_KW * _hours(resolution) * UNITS_A_KWH
+
+
+def are_whole_numbers(sheet: Worksheet, column: int) -> bool:
+    """Whether no cell has a fraction, or a unit of its own."""
+    cells = set(sheet.column(column))
+    spend(len(cells) * 0.2)
+    return not any(_FRACTION_OR_UNIT.search(tidy(cell)) for cell in cells if not cell.isdecimal())
 
 
 def _number(text: str, power: int) -> Decimal | None:
@@ -184,16 +242,8 @@ def _has_decimal_commas(cells: Collection[str]) -> bool:
     """Detect decimal commas, as in 0,2 or 12,5. One typo among plain numbers does not count."""
     commas = [cell[:80] for cell in cells if "," in cell]
     return (
-        len(commas) * 2 >= len(cells)
+        (len(commas) * 2 >= len(cells) or len(commas) > 2)
         and not any("." in cell for cell in cells)
         and any(re.match(r"0,|[0-9]+,(?![0-9]{3}(?![0-9]))", cell) for cell in commas)
         and sum(bool(_THOUSANDS.fullmatch(cell)) for cell in commas) < len(commas)
     )
-
-
-def _is_running_total(units: Sequence[int]) -> bool:
-    """Detect values that never fall and are far above their steps, as no home's use is."""
-    if not all(earlier <= later or later == GAP for earlier, later in pairwise(units)):
-        return False
-    known = sorted(set(units) - {GAP})
-    return len(known) >= 24 and known[0] * len(known) > 200 * (known[-1] - known[0])

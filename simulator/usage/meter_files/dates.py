@@ -33,7 +33,7 @@ NO_YEAR = Text("The year of this date is not clear. Write it like 2026-08-09 or 
 START = re.compile(r"開始|始め|start|begin|^from|自$")
 END = re.compile(r"終了|終わり|^end|end(?:s|ing|at|time|date|utc|jst)?$|^to$|^until|至$")
 MONTH = re.compile(r"(?:年月|月分?|月度|month)$")
-_DAY = re.compile(r"年月日|日付|日時|月日|使用日|利用日|対象日|計測日|検針日|^日$|date|^day$")
+_DAY = re.compile(r"年月日|日付|日時|月日|使用日|利用日|対象日|計測日|検針日|^日$|date|day$")
 _NOT_OF_USE = re.compile(
     r"取得|出力|作成|更新|登録|ダウンロード|支払|振替|番号|コード|download|export|creat|updat|fetch"
     r"|^id$|number|量|kwh|料金|金額|円"

@@ -17,15 +17,23 @@ from billing.parsing.tables import (
     refusal,
     unread_sheets,
 )
+from simulator.usage.meter.columns import Axis, Role
 from simulator.usage.meter.readings import Readings, Remark, Resolution
+from simulator.usage.meter_files.balance import with_bought
 from simulator.usage.meter_files.grids import read_bare_day_rows, read_day_rows, read_month_columns
 from simulator.usage.meter_files.json_tables import json_worksheets, looks_like_json
-from simulator.usage.meter_files.lists import read_bare_list, read_list
+from simulator.usage.meter_files.lists import (
+    lacks_dates,
+    names_several_flows,
+    read_bare_list,
+    read_list,
+)
 from simulator.usage.meter_files.series import Series
 from simulator.usage.meter_files.worksheet import Worksheet
 
 MAX_FILES = 400  # Some portals give one file a day.
 MAX_YEARS = 20
+_MOST_COLUMNS = 200
 
 # The most specific layout is tried first, since a grid's title may look like a list's header.
 _LAYOUTS = (read_day_rows, read_month_columns, read_list)
@@ -52,17 +60,37 @@ def read_meter_files(files: Sequence[bytes]) -> Readings:
                 raise
             problem = Text("File %(number)s: %(problem)s", number=number, problem=error.text)
             raise refusal(problem) from None
-    series = Series.joined(parts)
-    if not series.units:
+    return _as_readings(Series.joined(parts))
+
+
+def _as_readings(series: Series) -> Readings:
+    flows = {role: units for role, units in series.flows.items() if units}
+    if flows and not series.flows.keys() & {Role.BOUGHT, Role.USED}:
+        problem = Text(
+            "The file has power sold or generated, but not the power bought. "
+            "Give a column headed 買電量 (bought) too, in this file or in another with it."
+        )
+        raise refusal(problem)
+    if Role.BOUGHT not in flows:
         raise refusal(Text("The file has dates, but no use for any of them."))
     a_year = series.resolution.per_day * 366 or 12
-    first, last = min(series.units), max(series.units)
-    if last - first >= MAX_YEARS * a_year:
+    if max(map(max, flows.values())) - min(map(min, flows.values())) >= MAX_YEARS * a_year:
         raise refusal(Text("The readings span more than %(years)s years.", years=MAX_YEARS))
-    remarks = series.remarks
-    if not all(first <= interval <= last for interval in series.empty):
+    found = {role: Readings.of(series.resolution, units) for role, units in flows.items()}
+    bought, remarks = found[Role.BOUGHT], series.remarks
+    if not all(map(bought.intervals.__contains__, series.empty)):
         remarks |= Remark.EMPTY_ENDS
-    return Readings.of(series.resolution, series.units, remarks)
+    read = {(each.axis, each.number, each.word) for each in series.columns if each.role}
+    # A column that is empty in one file may have been read in another.
+    columns = [c for c in series.columns if c.role or (c.axis, c.number, c.word) not in read]
+    return replace(
+        bought,
+        remarks=remarks,
+        sold=found.get(Role.SOLD),
+        generated=found.get(Role.GENERATED),
+        used=found.get(Role.USED),
+        columns=tuple(sorted(columns, key=lambda each: not each.role)[:_MOST_COLUMNS]),
+    )
 
 
 def _check_alike(earlier: Resolution, this: Resolution) -> None:
@@ -82,17 +110,24 @@ def _read_file(data: bytes) -> Series:
     if not found:
         for sheet in sheets:
             sheet.check_top()
-        raise refusal(
-            Text(
-                "No readings were found. The file needs a column of dates or months and a column "
-                "headed 使用量 or kWh, or one row a day with 24 or 48 columns."
-            )
-        )
-    used = [series for series in found if series.units] or found
-    finest = min((series.resolution for series in used), key=list(Resolution).index)
-    used = [series for series in used if series.resolution is finest]
+        raise refusal(next(filter(None, map(lacks_dates, sheets)), None) or _nothing_in(sheets))
+    billable = [series for series in found if series.units] or found
+    finest = min((series.resolution for series in billable), key=list(Resolution).index)
+    used = [s for s in found if s.resolution is finest and any(s.flows.values())] or billable[:1]
     left_out = len(used) < (len(sheets) if is_workbook(data) else len(found)) or unread_sheets(data)
-    return Series.joined(used, Remark.SHEETS_LEFT_OUT if left_out else Remark.NONE)
+    return with_bought(Series.joined(used, Remark.SHEETS_LEFT_OUT if left_out else Remark.NONE))
+
+
+def _nothing_in(sheets: Sequence[Worksheet]) -> Text:
+    if all(sheet.axis is Axis.FIELD for sheet in sheets):
+        return Text(
+            "No readings were found. The JSON needs a list of records, each with a date or time "
+            "and a field named value, usage, kWh or the like."
+        )
+    return Text(
+        "No readings were found. The file needs a column of dates or months and a column "
+        "headed 使用量 or kWh, or one row a day with 24 or 48 columns."
+    )
 
 
 def _worksheets(data: bytes) -> list[Worksheet]:
@@ -116,9 +151,12 @@ def _cut(line: str) -> tuple[str, ...]:
 
 def _read_worksheet(sheet: Worksheet) -> Series | None:
     """Try each layout, also transposed like Hokkaido Electric's. Headerless ones come last."""
+    # Searching a monitor's many columns for a grid would take longer than reading them.
+    if names_several_flows(sheet) and (series := read_list(sheet)):
+        return series
     turned = sheet.turned()
     for layout in _LAYOUTS:
-        if series := layout(sheet) or (turned and layout(turned)):
+        if series := layout(sheet) or (layout(turned) if turned else None):
             return series
     series = read_bare_day_rows(sheet) or read_bare_list(sheet)
     return series or (read_bare_list(turned) if turned else None)

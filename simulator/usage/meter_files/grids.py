@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 
 from billing.engine.periods import Month
 from billing.engine.text import Text
@@ -23,6 +24,7 @@ from simulator.usage.meter_files.dates import (
     settle,
     stated_period,
 )
+from simulator.usage.meter_files.labels import read_by_label
 from simulator.usage.meter_files.series import Series, pay_for_readings
 from simulator.usage.meter_files.spellings import (
     DAY,
@@ -48,7 +50,10 @@ def read_day_rows(sheet: Worksheet) -> Series | None:
             if any(is_stamp(row.cell(max(places))) for row in table.titles):
                 return None  # Each time has its own date, so this is one day's list, transposed.
             dates = find_dates(table, places) or _unnamed_parts(table, min(places))
-            return _read_days(table, dates, resolution, places) if dates else None
+            if dates is None:
+                return None
+            read = partial(_read_days, dates=dates, resolution=resolution, places=places)
+            return read_by_label(table, read)
     return None
 
 
@@ -61,7 +66,9 @@ def read_bare_day_rows(sheet: Worksheet) -> Series | None:
             headed = any(sum(map(bool, above)) >= 24 for above in sheet.rows.cells[:index])
             if headed or split_stamp(cells[first])[1]:
                 return None
-            return _read_without_header(sheet.starting_at(index), first)
+            return read_by_label(
+                sheet.starting_at(index), partial(_read_without_header, dates=first)
+            )
     return None
 
 

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import compress, pairwise
 from operator import eq, sub
+from statistics import median_low
 
 from billing.engine.periods import Month
 from billing.engine.text import Text
+from billing.parsing.budget import spend
 from billing.parsing.tables import heading
 from simulator.usage.meter.readings import Remark, Resolution, month_interval
 from simulator.usage.meter_files.dates import END, MONTH, START, first_of
@@ -15,6 +17,8 @@ from simulator.usage.meter_files.spellings import DAY
 from simulator.usage.meter_files.stamps import Stamps
 
 SHORTEST_MONTH = 20 * DAY  # Two reading days are at least this far apart.
+_NEAR = 5  # A total this many minutes from a half hour stands for it.
+_FEWEST_TO_GUESS = 12
 UNEVEN = Text("The readings must all be half-hourly, hourly, daily or monthly. This one is not.")
 
 # くらしTEPCO's stamps are ends even in half a day's file, or after Excel has rewritten 24:00.
@@ -28,9 +32,45 @@ def to_intervals(stamps: Stamps) -> tuple[Resolution, list[int], Remark]:
     if length is None:
         return Resolution.MONTH, _months(stamps), Remark.NONE
     resolution = Resolution.with_per_day(DAY // length)
-    if stamps.clocks and _are_ends(stamps, length):
-        return resolution, [(moment - 1) // length for moment in moments], Remark.END_STAMPS
-    return resolution, [moment // length for moment in moments], Remark.NONE
+    remarks = _starts_or_ends(stamps, length) if stamps.clocks else Remark.NONE
+    if Remark.END_STAMPS in remarks:
+        return resolution, [(moment - 1) // length for moment in moments], remarks
+    return resolution, [moment // length for moment in moments], remarks
+
+
+def ends_of_totals(stamps: Stamps) -> tuple[Resolution, list[int]]:
+    """Return the interval that each row's running total is the end of."""
+    _check_repeats(stamps)
+    length = _length(stamps)
+    if length is None:
+        # A total at midnight on the 1st closes the month before.
+        moments = [each - bool(stamps.clocks) for each in stamps.moments]
+        return Resolution.MONTH, _months(stamps._replace(moments=moments))
+    # A total beside a bare date, a range or a start includes that interval.
+    back = 0 if not stamps.clocks or _are_starts(stamps) else length // 2
+    return Resolution.with_per_day(DAY // length), [(m - back) // length for m in stamps.moments]
+
+
+def near_half_hours(stamps: Stamps) -> tuple[Stamps, list[int]] | None:
+    """Keep the running total nearest to each half hour, where a logger notes it at other times.
+
+    Return the stamps of those rows, and their indexes.
+    """
+    moments = stamps.moments
+    if stamps.ends or not any(moment % 30 for moment in moments):
+        return None
+    spend(len(moments) * 1.5, memory=len(moments) * 100)
+    off = [abs((moment + 15) % 30 - 15) for moment in moments]
+    near = sorted(
+        (i for i in range(len(off)) if off[i] <= _NEAR), key=off.__getitem__, reverse=True
+    )
+    rows = sorted({(moments[index] + 15) // 30: index for index in near}.values())
+    steps = [abs(later - earlier) for earlier, later in pairwise(moments)]
+    if len(rows) < 2 or median_low(steps) > 60 + _NEAR:
+        return None
+    table = stamps.table.without(set(range(len(moments))) - set(rows))
+    rounded = [(moments[index] + 15) // 30 * 30 for index in rows]
+    return stamps._replace(table=table, moments=rounded), rows
 
 
 def _check_repeats(stamps: Stamps) -> None:
@@ -86,13 +126,17 @@ def _hourly_stretch(moments: Sequence[int]) -> int | None:
     return start if start >= 0 else None
 
 
-def _are_ends(stamps: Stamps, length: int) -> bool:
+def _are_starts(stamps: Stamps) -> bool:
+    name = heading(stamps.table.head(stamps.column))
+    return bool(START.search(name)) or any(clock.length for clock in stamps.clocks)
+
+
+def _starts_or_ends(stamps: Stamps, length: int) -> Remark:
     table, moments = stamps.table, stamps.moments
-    name = heading(table.head(stamps.column))
-    if START.search(name) or any(clock.length for clock in stamps.clocks):
-        return False
-    if END.search(name):
-        return True
+    if _are_starts(stamps):
+        return Remark.NONE
+    if END.search(heading(table.head(stamps.column))):
+        return Remark.END_STAMPS
     written = {clock.minute for clock in stamps.clocks}
     heads = [heading(table.head(column)) for column in table.sampled_columns]
     tepco = "ご使用量" in heads and any(map(_TEPCO.fullmatch, heads))
@@ -103,13 +147,21 @@ def _are_ends(stamps: Stamps, length: int) -> bool:
                 "Head the column 開始 (start) or 終了 (end)."
             )
             raise table.header_error(stamps.column, problem)
-        return True
+        return Remark.END_STAMPS
     if length == DAY:
-        return False
+        return Remark.NONE
     first, last = min(moments) % DAY, max(moments) % DAY
+    # Each edge of a log that falls on the edge of a day speaks for starts or for ends.
+    for_starts, for_ends = (first == 0) + (last == DAY - length), (first == length) + (last == 0)
+    if for_starts == 2:
+        return Remark.BARE_TIMES
     if tepco:
-        return (first, last) != (0, DAY - length)
-    return (first, last) == (length, 0)  # If these are ends, they cover whole days.
+        return Remark.END_STAMPS
+    if for_ends == 2:
+        return Remark.BARE_TIMES | Remark.END_STAMPS
+    likely_ends = for_ends > for_starts and len(moments) >= _FEWEST_TO_GUESS
+    assumed = Remark.BARE_TIMES | Remark.STAMPS_ASSUMED
+    return assumed | Remark.END_STAMPS if likely_ends else assumed
 
 
 def _months(stamps: Stamps) -> list[int]:

@@ -3,17 +3,19 @@
 import json
 import re
 import sys
-from collections.abc import Iterator
-from itertools import chain, islice
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice
 
 from billing.engine.text import Text
 from billing.parsing.budget import give_back, spend
 from billing.parsing.tables import Row, Rows, check_extent, refusal
-from simulator.usage.meter_files.spellings import is_stamp
+from simulator.usage.meter.columns import Axis
+from simulator.usage.meter_files.flattening import flatten
 from simulator.usage.meter_files.worksheet import Worksheet
 
 MAX_TABLES = 400
-MAX_KEYS = 50
 
 _START = re.compile(r'\s*+(?:```\w*+\s*+|//.*+\s*+)?(?=\{\s*+["}]|\[\s*+[\[\]{])')
 _BETWEEN = re.compile(r"[\s`]*")
@@ -79,57 +81,17 @@ def _documents(text: str) -> Iterator[object]:
         gap = _BETWEEN.match(text, end)
 
 
-def _tables(node: object) -> Iterator[Worksheet]:
-    spend(1.5)
-    if isinstance(node, dict):
-        if node and is_stamp(next(iter(node))) and not _has_lists(node):  # {"2026-08": 300}
-            spend(len(node) * 0.5, memory=len(node) * 120)
-            yield Worksheet(Rows.numbered((key, _text(node[key])) for key in node), _locate)
-        else:
-            yield from chain.from_iterable(map(_tables, node.values()))
-    elif isinstance(node, list) and node:
-        if isinstance(node[0], dict) and not _has_lists(node[0]):
-            yield _records(node)
-        elif all(isinstance(item, list) and not _has_lists(item) for item in node):
-            spend(sum(map(len, node)) * 0.1, memory=sum(map(len, node)) * 8 + len(node) * 100)
-            yield Worksheet(Rows.numbered(tuple(map(_text, item)) for item in node), _locate)
-        else:
-            yield from chain.from_iterable(map(_tables, node))
+def _tables(document: object) -> Iterator[Worksheet]:
+    for table in flatten(document):
+        rows = Rows(table.numbers, table.rows)
+        yield Worksheet(rows, partial(_locate, table.starts), axis=Axis.FIELD)
 
 
-def _has_lists(node: object) -> bool:
-    """Return whether any tables are nested inside the node."""
-    children = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
-    spend(1.5 + len(children) * 0.6)
-    return any(
-        (isinstance(child, list) and any(isinstance(each, dict | list) for each in child[:1]))
-        or (isinstance(child, dict) and _has_lists(child))
-        for child in children
-    )
-
-
-def _records(items: list[object]) -> Worksheet:
-    # GraphQL wraps each record as {"node": …}.
-    found: list[object] = [
-        item.get("node", item) if isinstance(item, dict) else {} for item in items
-    ]
-    records = [record if isinstance(record, dict) else {} for record in found]
-    keys = tuple(dict.fromkeys(chain.from_iterable(records)))[:MAX_KEYS]
-    check_extent(cells=len(keys) * len(records))
-    spend(len(records) * (0.7 + len(keys) * 0.2), memory=len(records) * (90 + len(keys) * 16))
-    columns = [[record.get(key, "") for record in records] for key in keys]
-    columns = [
-        each if set(map(type, each)) == {str} else list(map(_text, each)) for each in columns
-    ]
-    numbers = [1, *range(1, len(records) + 1)]  # The header row counts as part of item 1.
-    return Worksheet(Rows(numbers, [keys, *zip(*columns, strict=True)] if keys else []), _locate)
-
-
-def _text(value: object) -> str:
-    if isinstance(value, str):
-        return value
-    return "" if value is None else "?"  # "?" is neither a number nor a missing value.
-
-
-def _locate(row: Row, _column: int, problem: Text) -> Text:
-    return Text("Item %(number)s: %(problem)s", number=str(row.number), problem=problem)
+def _locate(starts: Sequence[int], row: Row, _column: int, problem: Text) -> Text:
+    """Where the records came from several lists, name the list's own item first."""
+    parent = bisect_left(starts, row.number)
+    number = row.number - starts[parent - 1]
+    problem = Text("Item %(number)s: %(problem)s", number=str(number), problem=problem)
+    if len(starts) == 1:
+        return problem
+    return Text("Item %(number)s: %(problem)s", number=str(parent), problem=problem)

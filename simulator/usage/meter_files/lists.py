@@ -1,51 +1,84 @@
 """Layouts with one reading in a row: くらしTEPCO, Octopus, loggers, daily totals, typed months."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from itertools import islice
 
+from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing.budget import spend
 from billing.parsing.tables import heading
+from simulator.usage.meter.columns import Role
 from simulator.usage.meter.readings import Remark
-from simulator.usage.meter_files.amounts import is_number, is_reading, read_amounts, stated_unit
+from simulator.usage.meter_files.amounts import UNIT_HEADINGS, is_number
+from simulator.usage.meter_files.choosing import account_of, choose, meanings
 from simulator.usage.meter_files.dates import DateColumns, find_dates
-from simulator.usage.meter_files.intervals import to_intervals
+from simulator.usage.meter_files.labels import read_by_label
+from simulator.usage.meter_files.measures import read_measures
+from simulator.usage.meter_files.roles import Meaning, meaning_of
 from simulator.usage.meter_files.series import Series, pay_for_readings
-from simulator.usage.meter_files.spellings import is_stamp, tidy
+from simulator.usage.meter_files.spellings import is_stamp
 from simulator.usage.meter_files.stamps import read_stamps, time_columns
 from simulator.usage.meter_files.worksheet import Worksheet
 
-_BOUGHT = re.compile(r"買電(?:電力)?量?|購入電力量|(?:grid)?import(?:ed)?(?:k?wh)?")
-_USE = re.compile(
-    r"(?:電気|電力)?の?ご?(?:使用|消費|利用)(?:電力)?量(?:k?wh)?|電力量(?:k?wh)?|[km]?wh|value"
-    r"|(?:energy|electricity)?(?:usage|use|used|consumption|energy)(?:[km]?wh)?"
-)
-_PERHAPS_USE = re.compile(
-    r"使用量|消費量|電力量|使用電力|消費電力|30分値|wh(?![a-z])|usage|consum|^(?:電気|電力|値|実績値?)$"
-    r"|^(?:electricity|quantity|reading)$"
-)
-_NOT_USE = re.compile(
-    r"売電|発電|逆潮|蓄電|充電|放電|前年|昨年|去年|前月|先月|前日|前回|累[計積]|積算|指[示針]|平均|予測|目標"
-    r"|料金|金額|単価|円|ガス|水道|m3|co2|export|generat|solar|sold|cumul|previous|last|average"
-    r"|cost|price|yen|gas|water"
-)
-_ALL_BANDS = re.compile(r"合計|総|total")
-_SUM = re.compile(r"(?:合計|計|total) ?(?:\(k?wh\))?")
 _METER = re.compile(r"供給地点|お客(?:さま|様)番号|計器|^spin$|meter(?:id|no|number)|supplypoint")
+_BILLABLE = {Role.BOUGHT, Role.USED}
 
 
 def read_list(sheet: Worksheet) -> Series | None:
-    for index, cells in sheet.top():
-        if any(map(is_stamp, cells)):  # The readings have begun, or this line is about the file.
-            continue
-        if candidates := _use_columns(cells):
-            table = _nearest_header(sheet, index)
-            candidates = _use_columns(_heads(table))
-            if _is_title(table, candidates[0]):
-                continue
-            if dates := find_dates(table, candidates):
-                return _read(table, _one_of(table, candidates), dates)
+    for table, named in _headed_tables(sheet):
+        if (dates := find_dates(table, named)) and (chosen := choose(table, named)):
+            try:
+                return read_by_label(table, partial(_read, chosen=chosen, named=named, dates=dates))
+            except InputError:
+                if chosen.keys() & _BILLABLE:
+                    raise
+                spend()  # This raises again if it was the budget that ran out.
     return None
+
+
+def names_several_flows(sheet: Worksheet) -> bool:
+    """Whether the first row is plainly a monitor's header, which no grid has."""
+    return any(_are_several_flows(cells) for _index, cells in islice(sheet.top(), 1))
+
+
+def lacks_dates(sheet: Worksheet) -> Text | None:
+    """Say which column would have been read, if the worksheet had dates to go with it."""
+    for table, named in _headed_tables(sheet):
+        for column, meaning in named.items():
+            if meaning.role in _BILLABLE and any(map(is_number, table.sample(column))):
+                return Text(
+                    "No readings were found. There are figures in %(column)s, but no dates beside "
+                    "them can be read. Write them like 2026-08-09 13:30.",
+                    column=table.name(column, None).name,
+                )
+    return None
+
+
+def _headed_tables(sheet: Worksheet) -> Iterator[tuple[Worksheet, dict[int, Meaning]]]:
+    for index, cells in sheet.top():
+        if _may_be_header(cells):
+            table = _nearest_header(sheet, index)
+            named = meanings(table)
+            ranked = [(m.role not in _BILLABLE, m.doubt, column) for column, m in named.items()]
+            if named and not _is_title(table, min(ranked)[-1]):
+                yield table, named
+
+
+def _may_be_header(cells: Sequence[str]) -> bool:
+    """A row with a date is a reading or is about the file, unless it names several flows."""
+    words = [cell for cell in cells if cell and not is_number(cell)]
+    if len(words) * 2 < sum(map(bool, cells)):
+        return False
+    if any(map(is_stamp, cells)):
+        return _are_several_flows(words)
+    return any(map(meaning_of, words))
+
+
+def _are_several_flows(cells: Sequence[str]) -> bool:
+    words = [cell for cell in cells if cell and not cell[0].isdigit()]
+    return len(words) > 2 and len({each.role for each in map(meaning_of, words) if each}) > 2
 
 
 def _is_title(table: Worksheet, use: int) -> bool:
@@ -54,10 +87,6 @@ def _is_title(table: Worksheet, use: int) -> bool:
         return True
     unnamed = (table.sample(column) for column in table.sampled_columns if not table.head(column))
     return sum(any(map(is_number, sample)) for sample in unnamed) >= 20
-
-
-def _heads(table: Worksheet) -> list[str]:
-    return [table.head(column) for column in table.sampled_columns]
 
 
 def _nearest_header(sheet: Worksheet, index: int) -> Worksheet:
@@ -69,39 +98,11 @@ def _nearest_header(sheet: Worksheet, index: int) -> Worksheet:
         if at > index and any(map(is_stamp, cells)) and any(map(is_number, cells)):
             break
         names = sum(bool(heading(cell)) for cell in cells)
-        units = all(len(heading(cell)) <= 3 and cell.isascii() for cell in cells) and at > index
-        if names >= most and not units and _use_columns(cells) and not any(map(is_stamp, cells)):
+        units = all(len(heading(cell)) <= 3 and cell.isascii() for cell in cells)
+        units = at > index and (units or heading(next(filter(None, cells), "")) in UNIT_HEADINGS)
+        if names >= most and not units and _may_be_header(cells):
             best, most = at, names
     return sheet.under(best)
-
-
-def _use_columns(cells: Sequence[str]) -> list[int]:
-    """Return the columns whose headers most surely name the electricity that was bought."""
-    texts = {column: tidy(cell) for column, cell in enumerate(cells) if not is_number(cell)}
-    spend(len(cells) * 0.5 + sum(map(len, texts.values())) * 0.2)
-    texts = {column: text for column, text in texts.items() if not _NOT_USE.search(text)}
-    for test in (_BOUGHT.fullmatch, _USE.fullmatch):
-        if found := [column for column, text in texts.items() if test(heading(text))]:
-            return found
-    return [column for column, text in texts.items() if _PERHAPS_USE.search(text)]
-
-
-def _one_of(table: Worksheet, candidates: list[int]) -> int:
-    if len(candidates) > 1:
-        filled = [column for column in candidates if any(map(is_reading, table.sample(column)))]
-        totals = [column for column in filled if _ALL_BANDS.search(tidy(table.head(column)))]
-        totals = totals or [
-            column for column in table.sampled_columns if _SUM.fullmatch(tidy(table.head(column)))
-        ]
-        candidates = (totals if len(filled) > 1 else []) or filled or candidates
-    if len(candidates) > 1:
-        problem = Text(
-            "Columns %(first)s and %(second)s could both be the use. Keep one, or add a total.",
-            first=candidates[0] + 1,
-            second=candidates[1] + 1,
-        )
-        raise table.header_error(candidates[1], problem)
-    return candidates[0]
 
 
 def read_bare_list(sheet: Worksheet) -> Series | None:
@@ -122,22 +123,26 @@ def read_bare_list(sheet: Worksheet) -> Series | None:
         # If a header names something else, such as a price or a temperature, this is not use.
         if len(numbers) != 1 or any(row.cell(numbers[0]) for row in table.titles[-1:]):
             return None
-        return _read(table, numbers[0], dates)
+        read = partial(_read, chosen={Role.BOUGHT: numbers}, named={}, dates=dates)
+        return read_by_label(table, read)
     return None
 
 
-def _read(table: Worksheet, column: int, dates: DateColumns) -> Series:
+def _read(
+    table: Worksheet,
+    chosen: Mapping[Role, Sequence[int]],
+    named: Mapping[int, Meaning],
+    dates: DateColumns,
+) -> Series:
     pay_for_readings(len(table.rows))
-    unit = stated_unit(table, [column])
+    column = next(iter(chosen.values()))[0]
     stamps = read_stamps(table, dates, column)
-    table = stamps.table
-    table.check_width(column)
-    resolution, intervals, remarks = to_intervals(stamps)
-    amounts = read_amounts(table, [column], unit, resolution)
-    series = Series.of(resolution, intervals, amounts.units, remarks | amounts.remarks)
-    if Remark.REPLACED in series.remarks:
-        _check_one_meter(table, intervals)
-    return series
+    stamps.table.check_width(column)
+    series, read, intervals = read_measures(table, stamps, chosen, named)
+    if Remark.REPLACED in series.remarks and len(intervals) == len(stamps.moments):
+        _check_one_meter(stamps.table, intervals)
+    dated_by = {*dates.columns, stamps.column}
+    return series._replace(columns=account_of(stamps.table, read, dated_by))
 
 
 def _check_one_meter(table: Worksheet, intervals: Sequence[int]) -> None:

@@ -37,7 +37,10 @@ _CLOCK = re.compile(
 )
 _RANGE = re.compile(rf"{_TIME}[-~〜]{_TIME}")
 _CLOCK_START = re.compile(r"(?<=[0-9])(?=t[0-9])|(?<=[ 日)])(?=(?:午[前後] ?)?[0-9]{1,2}[:時])")
-_COMPACT = re.compile(r"(20[0-9]{6})[t _]?([0-9]{2})([0-9]{2})(?:00)?")
+_COMPACT = re.compile(
+    r"(20[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9])[t _]?([0-2][0-9])(?:([0-9]{2})(?:[0-5][0-9])?)?"
+    r" ?(z|[+-][0-9]{2}:?[0-9]{2})?"
+)
 _COMPACT_CLOCK = re.compile(r"([0-9]{2})([0-9]{2})")
 
 
@@ -74,7 +77,8 @@ def split_stamp(cell: str) -> tuple[str, str]:
     """A cell's date and its time of day, which may be empty."""
     text = tidy(cell)
     if compact := _COMPACT.fullmatch(text):
-        return compact[1], f"{compact[2]}:{compact[3]}"
+        # The T keeps a zone behind UTC from being read as a range of times.
+        return compact[1], f"t{compact[2]}:{compact[3] or '00'}{compact[4] or ''}"
     if unix := _UNIX.fullmatch(text):
         days, minute = divmod(int(unix[1]) // 60, DAY)
         return str(date.fromordinal(_UNIX_EPOCH + days)), f"{minute // 60}:{minute % 60:02}z"

@@ -11,6 +11,8 @@ from billing.engine.text import Text
 from billing.parsing.budget import spend
 from billing.parsing.tables import COMMA_IN_A_NUMBER, TITLE_ROWS, Row, Rows, error_in, refusal
 from billing.parsing.typed import normalise
+from simulator.usage.meter.columns import Axis, Column, Role
+from simulator.usage.meter_files.roles import meaning_of
 
 _TURNABLE_ROWS = 150  # That fits a day's half hours, with titles and totals.
 _TURNABLE_CELLS = 1_000_000
@@ -25,6 +27,8 @@ class Worksheet:
     locate: Callable[[Row, int, Text], Text] = lambda row, _column, problem: row.locate(problem)
     titles: Sequence[Row] = ()
     header: Row | None = None
+    axis: Axis = Axis.COLUMN
+    row_numbers: Sequence[int] = ()  # If it is transposed, each column was this row of the file.
 
     def top(self) -> Iterable[tuple[int, Sequence[str]]]:
         """The rows that could be a header, each with its index."""
@@ -65,7 +69,8 @@ class Worksheet:
             problem = Text("%(problem)s (column %(column)s)", problem=problem, column=row.number)
             return self.locate(rows[column], row.number - 1, problem)
 
-        return Worksheet(Rows.numbered(zip_longest(*rows.cells, fillvalue="")), locate)
+        turned = Rows.numbered(zip_longest(*rows.cells, fillvalue=""))
+        return Worksheet(turned, locate, axis=Axis.ROW, row_numbers=rows.numbers)
 
     @cached_property
     def width(self) -> int:
@@ -87,6 +92,12 @@ class Worksheet:
 
     def head(self, column: int) -> str:
         return self.header.cell(column) if self.header else ""
+
+    def name(self, column: int, role: Role | None) -> Column:
+        """Name a column as the person would find it, without quoting its heading."""
+        meaning = meaning_of(self.head(column))
+        number = self.row_numbers[column] if self.row_numbers else column + 1
+        return Column(role, self.axis, number, meaning.word if meaning else "")
 
     @cached_property
     def title(self) -> str:

@@ -1,0 +1,203 @@
+"""Flattens nested JSON into tables, by one rule at every depth.
+
+The records of a list are rows, and the fields of their objects and sub-objects are columns.
+The lists that records hold under one key form a table of their own, whose rows inherit a date,
+a unit or a kind from above. A table is given only if none inside it has dates.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, chain, pairwise, repeat
+from typing import Any, NamedTuple
+
+from billing.parsing.budget import spend
+from billing.parsing.tables import check_extent, heading
+from simulator.usage.meter.columns import Role
+from simulator.usage.meter_files.amounts import UNIT_HEADINGS, is_number
+from simulator.usage.meter_files.roles import is_not_energy, meaning_of
+from simulator.usage.meter_files.spellings import DAY, is_stamp, read_clock
+
+MAX_KEYS = 50
+
+_Path = tuple[str, ...]
+_Columns = dict[_Path, list[Any]]
+
+_SAMPLE = 3
+_ANY_FIGURE = re.compile(r"values?|power|amount|quantity|total|sum|energy|k?wh|data|readings?|")
+_HALF_HOURS = re.compile(r"half|30")
+_TIME = re.compile(r"time|hour|slot|start|from|時|コマ")
+_DATE = re.compile(r"date|day|time|month|start|end|from|at$|ymd|[日月]")
+
+
+class Table(NamedTuple):
+    numbers: Sequence[int]
+    rows: list[tuple[str, ...]]
+    starts: Sequence[int] = (0,)  # This many records come before each of the lists it joins.
+
+
+def flatten(document: object) -> Iterator[Table]:
+    return _tables([document if isinstance(document, list) else [document]], (), {})
+
+
+def _tables(lists: Sequence[list[Any]], path: _Path, above: _Columns) -> Iterator[Table]:
+    """`above` has one cell for each of the lists, from the record that holds it."""
+    items = list(chain.from_iterable(lists))
+    spend(10 + len(lists) * 0.3 + len(items) * 0.1, memory=len(items) * 8)
+    if not items:
+        return
+    if all(isinstance(item, list) and _are_plain(item) for item in items) and not _dated(above):
+        yield _as_written(items)
+        return
+    own = _fields(items, ())
+    nested = {key: own.pop(key) for key, cells in list(own.items()) if list in map(type, cells)}
+    own = {key: _texts(cells) for key, cells in own.items()}
+    is_dated = _dated(own)
+    if not (is_dated or nested or (_dated(above) and (own := _with_times(own, lists, path)))):
+        return
+    own |= {
+        key: _repeated(cells, lists)
+        for key, cells in above.items()
+        if key not in own and not (is_dated and _are_dates(key, cells))
+    }
+    inherited = {key: cells for key, cells in own.items() if _is_inherited(key, cells)}
+    if len(items) == 1 and (joined := _side_by_side(nested, path)):
+        yield joined
+        return
+    is_innermost = True
+    for key, cells in nested.items():
+        children = [cell if isinstance(cell, list) else [] for cell in cells]
+        for table in _tables(children, path + key, inherited):
+            is_innermost = False
+            yield table
+    if is_innermost and _dated(own):
+        yield _table(own, path, [0, *accumulate(map(len, lists[:-1]))])
+
+
+def _fields(items: list[Any], path: _Path) -> _Columns:
+    """Return the column of each field, at any depth that is not inside a list."""
+    kinds = set(map(type, items))
+    if dict not in kinds:
+        return {path: items}
+    records = items if kinds == {dict} else [i if isinstance(i, dict) else {} for i in items]
+    keys = tuple(dict.fromkeys(chain.from_iterable(records)))
+    if keys and is_stamp(keys[0]):  # {"2026-08": 300} is a list of dated records.
+        spend(sum(map(len, records)) * 0.8, memory=sum(map(len, records)) * 300)
+        return {path: [[{"date": k, "": v} for k, v in each.items()] for each in records]}
+    keys = keys[:MAX_KEYS] if len(records) > 1 else keys
+    check_extent(cells=len(keys) * len(records))
+    spend(len(keys) * (5 + len(records) * 0.2), memory=len(keys) * (200 + len(records) * 8))
+    columns: _Columns = {}
+    for key in keys:
+        columns |= _fields([record.get(key, "") for record in records], (*path, key))
+    return columns
+
+
+def _are_plain(cells: Sequence[object]) -> bool:
+    spend(1 + len(cells) * 0.05)
+    return set(map(type, cells)).isdisjoint((dict, list))
+
+
+def _as_written(items: list[list[Any]]) -> Table:
+    """A list of lists is a table already."""
+    cells = sum(map(len, items))
+    spend(cells * 0.1 + len(items), memory=cells * 8 + len(items) * 100)
+    numbered = [(number, tuple(_texts(item))) for number, item in enumerate(items, 1) if item]
+    return Table([number for number, _row in numbered], [row for _number, row in numbered])
+
+
+def _side_by_side(nested: _Columns, path: _Path) -> Table | None:
+    """Join lists that are columns, as in {"time": […], "kwh": […]}."""
+    columns = {key: _texts(cells[0]) for key, cells in nested.items() if _are_plain(cells[0])}
+    if len(columns) > 1 and len(set(map(len, columns.values()))) == 1 and _dated(columns):
+        return _table(columns, path, [0])
+    return None
+
+
+def _texts(cells: list[Any]) -> list[str]:
+    if set(map(type, cells)) == {str}:
+        return cells
+    # "?" is neither a number nor a missing value.
+    return [cell if isinstance(cell, str) else "" if cell is None else "?" for cell in cells]
+
+
+def _sample(cells: list[str]) -> list[str]:
+    return [cell for cell in cells[:200] if cell][:_SAMPLE]
+
+
+def _dated(columns: _Columns) -> bool:
+    named = {heading(key[-1]) for key in columns if key}
+    has_parts = {"year", "month"} <= named or {"年", "月"} <= named
+    return has_parts or any(_are_dates(key, cells) for key, cells in columns.items())
+
+
+def _are_dates(key: _Path, cells: list[str]) -> bool:
+    """A figure such as 45000 could be a date too, so it counts only under a date's name."""
+    spend(5)
+    named = key and _DATE.search(heading(key[-1]))
+    return any(is_stamp(c) and (named or len(c) > 7 or not is_number(c)) for c in _sample(cells))
+
+
+def _is_inherited(key: _Path, cells: list[str]) -> bool:
+    is_unit = bool(key) and heading(key[-1]) in UNIT_HEADINGS
+    return is_unit or _are_dates(key, cells) or any(map(_names_a_flow, _sample(cells)))
+
+
+def _names_a_flow(text: str) -> bool:
+    meaning = meaning_of(text)
+    return meaning is not None and meaning.role is not Role.USED
+
+
+def _repeated(cells: list[str], lists: Sequence[list[Any]]) -> list[str]:
+    count = sum(map(len, lists))
+    spend(len(lists) * 0.3 + count * 0.05, memory=count * 8)
+    return list(chain.from_iterable(map(repeat, cells, map(len, lists))))
+
+
+def _with_times(own: _Columns, lists: Sequence[list[Any]], path: _Path) -> _Columns:
+    """Return a day's readings with their times, or nothing if the lists are not such readings."""
+    for key, cells in own.items():
+        if key and _TIME.search(heading(key[-1])) and any(map(read_clock, _sample(cells))):
+            return own
+    count = max(map(len, lists))
+    if 1 < count <= 48 and path and _HALF_HOURS.search(path[-1].lower()):
+        count = 48
+    if count not in (24, 48):
+        return {}
+    edges = [f"{minute // 60}:{minute % 60:02}" for minute in range(0, DAY + 1, DAY // count)]
+    times = [f"{start}-{end}" for start, end in pairwise(edges)]
+    return own | {("time",): list(chain.from_iterable(times[: len(each)] for each in lists))}
+
+
+def _table(columns: _Columns, path: _Path, starts: Sequence[int]) -> Table:
+    kept = {key: cells for key, cells in columns.items() if not _is_shadowed(key, columns)}
+    count = len(next(iter(kept.values())))
+    check_extent(cells=count * len(kept))
+    spend(count * 0.6, memory=count * (90 + len(kept) * 8))
+    header = tuple(_heading(key, path) for key in kept)
+    # The header row counts as part of item 1.
+    return Table([1, *range(1, count + 1)], [header, *zip(*kept.values(), strict=True)], starts)
+
+
+def _is_shadowed(key: _Path, columns: _Columns) -> bool:
+    """A field that comes again deeper in its own object is a detail, such as a total so far."""
+    spend(len(key) ** 2 * 0.2)
+    return any(
+        (*key[:depth], key[-1]) in columns and not any(map(_names_a_flow, key[depth:-1]))
+        for depth in range(len(key) - 1)
+    )
+
+
+def _heading(key: _Path, path: _Path) -> str:
+    """A name like value says nothing, so the nearest object or list with a meaning names it."""
+    name = key[-1] if key else ""
+    meaning = meaning_of(name)
+    is_figure = _ANY_FIGURE.fullmatch(heading(name)) is not None
+    if not is_figure and (meaning is None or meaning.role is not Role.USED):
+        return name
+    holders = [each for each in (*path, *key[:-1]) if each]
+    if flow := next(filter(_names_a_flow, reversed(holders)), None):
+        return f"{flow} {name}"
+    nearest = holders[-1] if holders else ""
+    if is_not_energy(nearest) or (meaning is None and meaning_of(nearest)):
+        return f"{nearest} {name}"
+    return name or "value"
