@@ -34,7 +34,6 @@ _ENERGY = re.compile(
 _POWER = re.compile(r"(?<![a-z])k?w(?![a-z])")
 _TITLE_UNIT = re.compile(r"(?:単位|units?)[ :=(]*([a-z]+)")
 _EXPONENT = re.compile(r"\+?[0-9]{1,20}(?:\.[0-9]{0,20})?e[+-]?[0-9]{1,2}")
-_FRACTION_OR_UNIT = re.compile(r"\.0*[1-9]|wh|ワット")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
 WH, _KWH, _MWH = PLACES - 3, PLACES, PLACES + 3  # These powers of ten convert each to units.
 
@@ -223,7 +222,8 @@ def are_whole_numbers(sheet: Worksheet, column: int) -> bool:
     """Whether no cell has a fraction, or a unit of its own."""
     cells = set(sheet.column(column))
     spend(len(cells) * 0.2)
-    return not any(_FRACTION_OR_UNIT.search(tidy(cell)) for cell in cells if not cell.isdecimal())
+    others = [tidy(cell) for cell in cells if not cell.isdecimal()]
+    return not any(_ENERGY.search(t) or (_number(t, _KWH) or 0) % UNITS_A_KWH for t in others)
 
 
 def _number(text: str, power: int) -> Decimal | None:

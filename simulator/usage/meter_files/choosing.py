@@ -38,6 +38,9 @@ def _above(table: Worksheet, column: int) -> str:
 
 def choose(table: Worksheet, named: Mapping[int, Meaning]) -> dict[Role, list[int]]:
     """Return the columns to add up for each role. The first role is the one to be billed."""
+    if {meaning.role for meaning in named.values()} & {Role.BOUGHT, Role.GENERATED}:
+        # A monitor's other columns of use, such as HP消費電力量, are only parts of the home.
+        named = {c: each for c, each in named.items() if each.is_sure or not each.rest}
     filled = {column: meaning for column, meaning in named.items() if _has_figures(table, column)}
     if not any(meaning.role in (Role.BOUGHT, Role.USED) for meaning in filled.values()):
         # With no figures at all, the cells will be refused by their row, or found to be empty.
@@ -52,9 +55,7 @@ def choose(table: Worksheet, named: Mapping[int, Meaning]) -> dict[Role, list[in
         if not own:
             continue
         columns = _best(table, role, own)
-        if len(columns) == 1 or _are_parts(
-            table, role, {column: own[column] for column in columns}
-        ):
+        if len(columns) == 1 or _are_parts(table, role, columns, own):
             chosen[role] = columns
         elif role is roles[0]:
             first, second = (table.name(column, None).name for column in columns[:2])
@@ -69,9 +70,15 @@ def choose(table: Worksheet, named: Mapping[int, Meaning]) -> dict[Role, list[in
 
 def _has_figures(table: Worksheet, column: int) -> bool:
     """A column of solar power may be empty until the sun rises, or the panels are fitted."""
-    return any(map(is_reading, table.sample(column))) or any(
-        map(is_reading, filter(None, set(table.column(column))))
+    return any(map(_is_figure, table.sample(column))) or any(
+        map(_is_figure, filter(None, set(table.column(column))))
     )
+
+
+def _is_figure(cell: str) -> bool:
+    """A figure that cannot be read must be refused, not passed over for another column."""
+    spend(0.3)
+    return cell[0].isdigit() or is_reading(cell)
 
 
 def _best(table: Worksheet, role: Role, own: Mapping[int, Meaning]) -> list[int]:
@@ -86,11 +93,13 @@ def _best(table: Worksheet, role: Role, own: Mapping[int, Meaning]) -> list[int]
     return [column for column in columns if not own[column].rest] or totals or columns
 
 
-def _are_parts(table: Worksheet, role: Role, columns: Mapping[int, Meaning]) -> bool:
+def _are_parts(
+    table: Worksheet, role: Role, columns: list[int], own: Mapping[int, Meaning]
+) -> bool:
     """Whether the columns are different sensors, time bands or arrays, and so add up."""
     if role is Role.USED:
         return False  # Circuits need not be all of the home.
-    labels = {(_above(table, column), meaning.rest) for column, meaning in columns.items()}
+    labels = {(_above(table, column), own[column].rest) for column in columns}
     if len(labels) < len(columns):
         return False
     is_traded = role in (Role.BOUGHT, Role.SOLD)

@@ -53,7 +53,7 @@ def read_measures(
     if all(each.is_running for each in measures) and (kept := near_half_hours(stamps)):
         stamps, rows = kept
         measures = [m._replace(units=[m.units[row] for row in rows]) for m in measures]
-    if measures[0].is_running and len(set(stamps.moments)) < 2:
+    if measures[0].is_running and len(set(stamps.moments)) == 1:
         raise stamps.table.error(0, measures[0].column, _ONE_ROW)
     if all(each.is_running for each in measures):
         resolution, intervals = ends = ends_of_totals(stamps)

@@ -41,7 +41,7 @@ _BATTERY = _either("蓄電池?", "battery")
 _CAR = _either("電気自動車", "ev|v2h|car")
 _CONSUMED = re.compile("消費|使用|consum|usage")
 _USE = re.compile(
-    r"(?:電気|電力)?の?ご?総?(?:使用|消費|利用)(?:電力)?量(?:k?wh)?|電力量(?:k?wh)?|[km]?wh|value|総?消費"
+    r"(?:電気|電力|家庭|宅内|家全体)?の?ご?総?(?:使用|消費|利用)(?:電力)?量(?:k?wh)?|電力量(?:k?wh)?|[km]?wh|value|総?消費"
     r"|(?:calculated)?(?:total|house|home)?(?:energy|electricity)?"
     r"(?:usage|use|used|consumption|consumed|energy|load)(?:[km]?wh)?"
 )

@@ -110,6 +110,7 @@ def read_label(cell: str) -> Label | None:
             text = f"{found['year']}-{MONTH_NAMES.index(found['name']) + 1}-{found['day']}"
     text = re.sub(r" ?(?:[月火水木金土日]曜日?|ご?請求分?|検針分?)$", "", text)
     text = _SHORT_YEAR.sub(r"20\g<0>", text)
+    text = text.removesuffix(".0")  # A program may save 20260531 as if it were a quantity.
     for read in (read_date, read_month):
         try:
             return read(text)

@@ -44,6 +44,12 @@ def test_the_answer_says_what_was_read(send):
             }
         ],
         "notes": [],
+        "sold": None,
+        "generated": None,
+        "used": None,
+        "columns": [{"read_as": "bought", "axis": "column", "number": 2, "word": "kwh"}],
+        "stamps": "start",
+        "stamps_assumed": False,
     }
 
 

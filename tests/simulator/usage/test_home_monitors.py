@@ -188,7 +188,7 @@ def test_watt_hours_are_told_from_any_column_when_nothing_was_bought():
 @pytest.mark.parametrize(
     ("text", "bought", "generated"),
     [
-        ("年月,買電量,発電量\n202601,420,380", 420, 380),
+        ("年月,買電量,発電量\n202601.0,420.0,380", 420, 380),
         ("年月,買電量,発電量\n202601,420000,1380000", 420, 1380),
         ("年月,買電量(Wh),発電量\n202601,420000,900", 420, Decimal("0.9")),
         ("年月,買電量(kWh),発電量\n202601,420,380000", 420, 380),
@@ -226,6 +226,10 @@ def test_a_retailers_use_is_what_was_bought_whatever_stands_beside_it():
         (changed(home_assistant(), 3, 9, "x"), "Row 3: The use must be a number"),
         (changed(home_assistant(), 3, 9, "x"), "(column 9)"),
         ("日付,2026/1/1,2026/1/2\n昼使用量,1,2\n夜使用量,1,2", "(row 2) and “使用量” (row 3)"),
+        ("年月,買電量,使用量\n202601,494 208,3", "Row 2: The use must be a number"),
+        ("年月,買電量,HP消費電力量\n202601,-,3", "no use for any of them"),
+        ("年月,HP消費電力量,発電量,売電量\n202601,9,3,1", "but not the power bought"),
+        ("年月,昼使用量,夜使用量,計,計\n202601,1,2,3,3", "Both column 4 and column 5"),
         ("計測日時,主幹買電\n2.02603E+11,300", "in “主幹買電” (column 2), but no dates"),
         ('{"list": [{"date": "2026-01-01", "temperature": 3}]}', "The JSON needs a list"),
         ("日時,積算電力量\n2026/1/1 0:00,8000", "Row 2: A running total needs at least two"),

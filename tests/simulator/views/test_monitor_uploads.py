@@ -1,6 +1,5 @@
-"""What the page, the desk and the API say of a home monitor's file, and the switch for its times."""
+"""What the page, the desk and the API say of a home monitor's file."""
 
-from datetime import datetime
 from urllib.parse import parse_qs
 
 import pytest
@@ -61,7 +60,7 @@ def test_the_times_are_switched_in_the_address_until_another_file_comes(visitor)
     inputs = edit.context["inputs"]
     reloaded = visitor.get(f"/?{inputs.query}").context["inputs"].metered.readings
     for readings in (reloaded, reloaded.sold):
-        assert readings.start_of(readings.first) == datetime(2026, 3, 31, 9, 30)
+        assert str(readings.start_of(readings.first)) == "2026-03-31 09:30:00"
     assert parse_qs(query_of(inputs.scenario))["stamps"] == ["end"]
 
     again = visitor.post(f"/compare/upload/?{inputs.query}", {"files": file_of(aiseg())})
@@ -78,7 +77,7 @@ def test_the_desk_keeps_the_switch_and_exports_what_was_sold(rep):
     assert ASSUMED in phone.send("upload", files=file_of(PART_OF_TWO_DAYS)).text
     del phone.typed["files"]
     phone.send(mode="file", upload=Upload.objects.get().key, stamps="end")
-    assert '<option value="end" selected>' in phone.reload()
+    assert "read as the end of its interval" in phone.reload()
     assert phone.quote().contracts[0]["scenario"]["usage"]["stamps"] == "end"
     (exported,) = rep.get(reverse("desk:personal-data", args=[caller.pk])).json()["meter_readings"]
     assert exported["sold"]["2026-03-31T10:00:00"] == "0.6"
