@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from billing.engine.text import Text
 
-_MOST_NAMED = 8
+_MOST_NAMED = 4
 
 
 class Role(StrEnum):

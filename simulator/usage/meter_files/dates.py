@@ -41,7 +41,7 @@ _NOT_OF_USE = re.compile(
 _PARTS = (
     re.compile(r"(?:対象|請求|使用)?年|西暦|year"),
     re.compile(r"(?:対象|請求|使用)?月分?|month"),
-    re.compile(r"日|day"),
+    re.compile(r"日|day|date"),
 )
 _PART_CELLS = (
     re.compile(r"(20[0-9]{2}|(?:令和|平成|r|h) ?(?:[0-9]{1,2}|元))年?"),

@@ -58,12 +58,18 @@ def lacks_dates(sheet: Worksheet) -> Text | None:
 
 def _headed_tables(sheet: Worksheet) -> Iterator[tuple[Worksheet, dict[int, Meaning]]]:
     for index, cells in sheet.top():
-        if _may_be_header(cells):
+        if _may_be_header(cells) and not _is_under_dates(cells, sheet.rows.cells[:index]):
             table = _nearest_header(sheet, index)
             named = meanings(table)
             ranked = [(m.role not in _BILLABLE, m.doubt, column) for column, m in named.items()]
             if named and not _is_title(table, min(ranked)[-1]):
                 yield table, named
+
+
+def _is_under_dates(cells: Sequence[str], above: Sequence[Sequence[str]]) -> bool:
+    """Where times run across, a row of a name and its figures is not a header."""
+    numbers = [column for column, cell in enumerate(cells) if cell and is_number(cell)][:3]
+    return any(is_stamp(row[column]) for row in above for column in numbers if column < len(row))
 
 
 def _may_be_header(cells: Sequence[str]) -> bool:

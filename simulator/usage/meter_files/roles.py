@@ -28,9 +28,10 @@ _ROLES = {
         "(?:grid ?)?export(?:s|ed)?|grid (?:return|out)|to grid|feed ?in|sold|sell|sales?|reverse",
     ),
     Role.BOUGHT: _either(
-        f"(?:主幹)?(?:買電|買い|買った|購入|受電|順潮流?|[正順]方向){_AMOUNT}",
+        f"(?:主幹)?(?:買電|買い|買った|購入|受電|順潮流?|[正順]方向){_AMOUNT}"
+        f"|^系統{_AMOUNT}(?= |$)",
         "(?:grid ?)?import(?:s|ed)?|grid (?:consumption|usage|use|in)|from grid|bought|buy"
-        "|purchased?|normal direction|forward|cumulative normal",
+        "|purchased?|normal direction|forward|cumulative normal|^grid(?=(?: energy)?(?: k?wh)?$)",
     ),
     Role.GENERATED: _either(
         f"(?:太陽光)?(?:発電|創電){_AMOUNT}|太陽光|ソーラー",

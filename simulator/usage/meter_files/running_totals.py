@@ -6,12 +6,14 @@ from itertools import pairwise
 from operator import sub
 from statistics import median_low
 
+from billing.engine.load import UNITS_A_KWH
 from billing.parsing.budget import spend
 from simulator.usage.meter.readings import GAP, Remark, Resolution
 
 _FEWEST_RISES = 23  # Fewer than this can follow one another by chance.
 _LONGEST_SPREAD = 48  # The use across a longer gap would flatten the day's pattern.
 _GLANCE = 200
+_HIGH_DIAL = 1000 * UNITS_A_KWH  # A few figures this high, that creep up, are no home's use.
 
 
 def is_running_total(order: Sequence[int], units: Sequence[int], *, is_headed: bool) -> bool:
@@ -23,6 +25,8 @@ def is_running_total(order: Sequence[int], units: Sequence[int], *, is_headed: b
     known, rises, falls = _steps(order[:_GLANCE], units[:_GLANCE])
     if len(rises) < _FEWEST_RISES and falls <= 2 and len(set(units)) > _FEWEST_RISES:
         known, rises, falls = _steps(order, units)
+    if not falls and len(rises) > 1 and known[0] > max(200 * max(rises), _HIGH_DIAL):
+        return True
     if falls * 10 > len(rises) or len(rises) < _FEWEST_RISES:
         return False
     usual = median_low(rises)

@@ -71,6 +71,8 @@ def test_a_monitors_flows_are_kept_apart_however_it_was_saved(layout, way):
         "順潮流,逆潮流,太陽光発電量,電気使用量",
         "gridImportKwh,gridExportKwh,pvKwh,loadKwh",
         "Imported from Grid,Exported to Grid,Energy Produced (kWh),Energy Consumed (kWh)",
+        "Grid (kWh),To Grid (kWh),Solar (kWh),Load (kWh)",
+        "系統電力量,売電電力量,発電電力量,家庭消費電力量",
         "Purchased,FeedIn,Production,Consumption",
     ],
 )
@@ -248,6 +250,20 @@ def test_a_running_total_is_known_by_its_heading_or_its_figures(name, start, ord
     header, *rows = totals(f"日時,{name}", BOUGHT, start=start)
     readings = read([header, *rows[::order]])
     assert (use(readings), readings.remarks) == (use(CLEAN), Remark.RUNNING_TOTALS)
+
+
+def test_a_few_high_figures_that_creep_up_are_a_running_total():
+    readings = read("date,kwh\n2026-05-01,8000\n2026-05-02,8011\n2026-05-03,8023")
+    assert (readings.total_kwh, readings.remarks) == (23, Remark.RUNNING_TOTALS)
+
+
+def test_a_cost_that_looks_like_a_spreadsheets_date_is_not_one():
+    rows = [
+        ["entity_id", "type", "unit", "2025-12-31T15:00:00.000Z", "2026-01-31T15:00:00.000Z"],
+        ["sensor.grid", "grid_consumption", "kWh", 1300, 1310],
+        ["sensor.cost", "grid_consumption_cost", "JPY", 45000, 46000],
+    ]
+    assert months(read(rows)) == {"2026-01": 1300, "2026-02": 1310}
 
 
 def test_each_intervals_use_may_be_headed_like_a_total():

@@ -123,6 +123,7 @@ SPELLINGS = {
     "日付,コマ": lambda t: [f"{t:%Y%m%d}", slot(t) + 1],
     "date,time": lambda t: ["" if slot(t) else t.date(), clock(slot(t))],
     "年,月,日,時,分": lambda t: [t.year, t.month, t.day, t.hour, t.minute],
+    "year,month,date,time": lambda t: [t.year, t.month, t.day, clock(slot(t))],
     "請求月,日時": lambda t: ["2026年1月", t],
 }
 
