@@ -78,7 +78,7 @@ def test_the_desk_keeps_the_switch_and_exports_what_was_sold(rep):
     del phone.typed["files"]
     phone.send(mode="file", upload=Upload.objects.get().key, stamps="end")
     assert "read as the end of its interval" in phone.reload()
-    assert phone.quote().frozen["contracts"][0]["scenario"]["usage"]["stamps"] == "end"
+    assert phone.quote().frozen["contracts"][0]["inputs"].count("stamps=end") == 1
     (exported,) = rep.get(reverse("desk:personal-data", args=[caller.pk])).json()["meter_readings"]
     assert exported["sold"]["2026-03-31T10:00:00"] == "0.6"
 
