@@ -123,6 +123,7 @@ SPELLINGS = {
     "日付,コマ": lambda t: [f"{t:%Y%m%d}", slot(t) + 1],
     "date,time": lambda t: ["" if slot(t) else t.date(), clock(slot(t))],
     "年,月,日,時,分": lambda t: [t.year, t.month, t.day, t.hour, t.minute],
+    "year,month,date,time": lambda t: [t.year, t.month, t.day, clock(slot(t))],
     "請求月,日時": lambda t: ["2026年1月", t],
 }
 
@@ -337,7 +338,7 @@ def every(minutes, count, kwh=lambda index: 1):
         (changed(samples.plain_rows(), 5, 1, "2055-12-30 01:30"), "more than 20 years"),
         (changed(samples.plain_rows(), 1, 2, "使用量(kW)"), "Row 1: The use must be in kWh"),
         (changed(samples.plain_rows(), 1, 2, "temperature"), "No readings were found"),
-        (changed(samples.tepco_rows(), 1, 9, "メモ"), "No readings were found"),
+        (changed(samples.tepco_rows(), 1, 9, "メモ"), "but not the power bought"),
         (changed(samples.hokkaido_rows(), 9, 3, "x1"), "Row 9: The use must be a number"),
         (changed(samples.hokkaido_rows(), 1, 4, ""), "Row 3: The dates turn back here"),
         (changed(samples.kansai_rows(), 3, 1, "期間"), "Row 7: The year of this date is not clear"),
@@ -350,11 +351,11 @@ def every(minutes, count, kwh=lambda index: 1):
         (every(7 * 24 * 60, 9), "Row 2: The readings must all"),
         (every(0, 9), "Row 1: Several rows in a row"),
         (every(30, 48, lambda index: 400 + index % 2), "Row 2: This is very large for kWh"),
-        ([["日時", "kWh"], *every(30, 48, lambda index: 8000 + index)], "like a meter's dial"),
+        ([[DAYS[0], *range(8000, 8048)]], "like a meter's dial"),
         ("date,kwh\n01/02/2026,1\n02/02/2026,1", "Row 2: It is not clear which is the day"),
         ("2026年\n月,使用量\n11月,1\n12月,1\n1月,1", "Row 3: The year of this date is not clear"),
         ("年月,使用量\n2026-01,1\n2026-02,1\n2026-03-05,1", "Row 4: Days and months are mixed"),
-        ("年月,昼間使用量,夜間使用量\n2026-01,1,2", "Row 1: Columns 2 and 3 could both be the use"),
+        ("年月,昼間使用量,夜間使用量\n2026-01,1,2", "(column 3) could be the use"),
         ("検針日,使用量\n2026/3/1,1\n2026/3/31,1", "Row 3: Two bills fall in this month"),
         ("供給地点,日付,使用量\nA,2026/3/1,1\nB,2026/3/1,1", "Row 3: This row is from a second"),
         ("date,kwh\n2026-01-01,\n2026-01-02,", "no use for any of them"),
@@ -397,6 +398,7 @@ WORDS = """
 日付 年 月 日 時刻 分 コマ 開始 終了 使用量 Wh 合計 単位 2026 2026年 2026年度 12 1月 2/29 1/2/2026
 2026-01 2026-01-31 2026-02-28 2060-12-31T24:00-12:00 2000-01-01T00:00+14:00 24:00 0:30 0-1時
 1-2時 46000.5 1767225600 0 0.5 1,5 1e99 -1 ² ٣ " 9999999999999999999999 2026/1/1～2027/3/1
+計 買電 売電 発電 消費量 積算電力量 202601010030+0900 export value
 """
 CELLS = st.just("") | st.text(max_size=5) | st.sampled_from(WORDS.split())
 
