@@ -14,6 +14,7 @@ from billing.engine.text import Text
 from billing.models import Plan
 from billing.wording import say
 from simulator.comparison.ranking import latest_month_numbered
+from simulator.comparison.scenario import NIGHT_STORAGE, resolve
 from simulator.comparison.stated_usage import OneBill
 from simulator.contacts.keys import phone_digits, search_keys
 from simulator.customers import open_calls
@@ -211,12 +212,23 @@ def _supply_point(customer: Customer, offer: Offer) -> SupplyPoint:
         area=situation.area.value,
         use=situation.use.value,
         plan=Plan.objects.filter(slug=current.slug).first() if current else None,
-        options=sorted(situation.options & offer.inputs.book.options.keys()),
+        options=_options_held(offer),
     )
     point.contract = situation.contract
-    if isinstance(usage, OneBill) and usage.bill_month:
+    solar = offer.equipment.solar if offer.equipment else None
+    is_billed = not (solar and solar.use_is == "used")  # All that was used is on no bill.
+    if isinstance(usage, OneBill) and usage.bill_month and is_billed:
         point.usage = {str(latest_month_numbered(usage.bill_month)): round_half_up(usage.kwh)}
     return point
+
+
+def _options_held(offer: Offer) -> list[str]:
+    """Leave out those that come only with something that is still to be bought."""
+    book, today = offer.inputs.book, offer.inputs.scenario.but(additions=(), equipment=None)
+    options = {*resolve(book, today).situation.options}
+    if offer.equipment and offer.equipment.ecocute and offer.equipment.ecocute.owned:
+        options.add(NIGHT_STORAGE)
+    return sorted(options & book.options.keys())
 
 
 def explanations_to_send() -> QuerySet[Call]:

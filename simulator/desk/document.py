@@ -13,7 +13,7 @@ from billing.prices import offer_words, price_list
 from billing.templatetags.wording import working
 from billing.wording import Yen, say, signed_yen, yen
 from simulator.comparison.ranking import PlanYear
-from simulator.desk import script
+from simulator.desk import equipment, script
 from simulator.desk.items import KEY_ITEMS, Item, items_for
 from simulator.desk.offers import Offer, total_of
 from simulator.models import Company
@@ -42,6 +42,7 @@ def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
         *map(_summary, offers),
         _block("boxed", Text("Key terms"), rows=[_row(i) for i in items if i.number in KEY_ITEMS]),
         _block("boxed cooling-off", Text("Cooling-off"), text=[occasion.cooling_off]),
+        *(block for offer in offers for block in _equipment(offer)),
         *map(_assumptions, offers),
         *(block for offer in offers for block in _details(offer)),
         _block("terms", Text("Terms of supply"), rows=[_row(item) for item in items]),
@@ -106,12 +107,13 @@ def _said(value: object) -> Any:
 
 
 def _beside_the_total(offers: Sequence[Offer]) -> Iterator[object]:
-    """Yield what must not be parted from the total: the offers, and a market plan's range."""
+    """Yield what must not be parted from the total: equipment, offers and a market plan's range."""
     first_year = sum(o.year.total if o.first_year is None else o.first_year for o in offers)
     if first_year != total_of(offers):
         yield Text("The first year, with offers and points: %(cost)s", cost=Yen(first_year))
     for offer in offers:
-        said: list[object] = [" / ".join(map(say, offer_words.all_known(offer.offers)))]
+        said: list[object] = [*equipment.beside_the_total(offer)]
+        said.append(" / ".join(map(say, offer_words.all_known(offer.offers))))
         if offer.year.assumes_market_prices:
             said.append(Text("This total rests on assumed market prices."))
         if spread := offer.range:
@@ -143,6 +145,42 @@ def _summary(offer: Offer) -> Block:
     return _block("summary", title, text=said[:1], notes=[*described, *said[1:]])
 
 
+def _equipment(offer: Offer) -> Iterator[Block]:
+    """Income from selling stands here, and never in a bill or the quote's total."""
+    if (answer := offer.equipment_answer) is None:
+        return
+    income, elsewhere = offer.export_income or 0, list(equipment.on_another_plan(offer))
+    rows = [(row.label, row.plan, row.bills, row.income, row.net) for row in answer.rows]
+    if elsewhere:
+        bills = offer.year.total
+        rows.append((Text("As quoted"), offer.year.plan.title, bills, income, bills - income))
+    shown = 3 if answer.sells or income else 1
+    yield _block(
+        "equipment",
+        Text("%(contract)s: your equipment", contract=offer.label),
+        text=[answer.headline, *answer.points, *elsewhere],
+        head=[Text("The first year"), *(Text("Bills"), Text("Sales"), Text("Net"))[:shown]],
+        rows=[
+            [f"{say(label)} · {say(plan)}", *map(yen, amounts[:shown])]
+            for label, plan, *amounts in rows
+        ],
+        notes=list(answer.notes),
+    )
+
+
+def _kwh_on_the_rival(offer: Offer) -> dict[str, Sequence[object]]:
+    """The table has one column of kWh, but equipment may buy other kWh on each plan."""
+    offered, *rivals = ([bill.kwh for bill in year.bills] for year in offer.years)
+    if not (offer.equipment and rivals and rivals[0] != offered):
+        return {}
+    note = Text(
+        "The kWh are those bought on the quoted plan. The equipment is run to suit each plan, "
+        "and on your present one you would buy %(kwh)s kWh a year.",
+        kwh=sum(rivals[0]),
+    )
+    return {"notes": [note]}
+
+
 def _details(offer: Offer) -> Iterator[Block]:
     years, plan = offer.years, offer.year.plan
 
@@ -154,7 +192,7 @@ def _details(offer: Offer) -> Iterator[Block]:
         "months",
         Text("%(contract)s: month by month", contract=offer.label),
         head=[
-            *(Text("Bill month"), "kWh"),
+            *(Text("Bill month"), Text("kWh bought") if offer.equipment else "kWh"),
             *(year.plan.title for year in years),
             *([Text("Difference")] if offer.fair_rival else []),
         ],
@@ -167,6 +205,7 @@ def _details(offer: Offer) -> Iterator[Block]:
             sum(bill.kwh for bill in offer.year.bills),
             *amounts([year.total for year in years]),
         ],
+        **_kwh_on_the_rival(offer),
     )
     for version in offer.year.versions:
         first_month = max(version.first_month, offer.situation.first_month)
@@ -189,10 +228,12 @@ def _assumptions(offer: Offer) -> Block:
     book = offer.inputs.book
     options = [say(name) for slug, name in book.options.items() if slug in offer.situation.options]
     chosen = [Text("Priced with: %(options)s.", options=", ".join(options))] if options else []
+    said = offer.equipment_answer.notes if offer.equipment_answer else ()
+    assumed = [note for note in script.assumptions(offer) if note not in said]
     return _block(
         "assumptions",
         Text("%(contract)s: assumptions, and where the prices are from", contract=offer.label),
-        notes=[*chosen, *script.assumptions(offer), *grades],
+        notes=[*chosen, *assumed, *grades],
     )
 
 

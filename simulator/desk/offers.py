@@ -10,8 +10,12 @@ from billing.engine.plans import Use
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.prices.sheets import SHEET_SLUG
+from simulator.comparison.equipment.appraisal import Appraisal
+from simulator.comparison.equipment.stated import Equipment
+from simulator.comparison.equipment.words import Answer, answer_to, appraisal_of
 from simulator.comparison.ranking import Comparison, PlanYear, Situation, YearRange
 from simulator.comparison.scenario import ResolvedScenario
+from simulator.usage.year import YearOfUse
 
 
 def label_of(use: Use, size: Contract | None) -> Text:
@@ -75,6 +79,34 @@ class Offer:
     @property
     def first_year(self) -> int | None:
         return self.comparison.first_year(self.year)
+
+    def use_on(self, year: PlanYear) -> YearOfUse:
+        """Return what that plan billed. Equipment is run to suit each plan."""
+        return year.operation or self.situation.year
+
+    @property
+    def equipment(self) -> Equipment | None:
+        return self.inputs.scenario.equipment if self.inputs.premises else None
+
+    @property
+    def needs_a_purchase(self) -> bool:
+        """Whether the bills count equipment that the customer does not have."""
+        if (equipment := self.equipment) is None:
+            return False
+        may_be_owned = filter(None, (equipment.solar, equipment.ecocute))
+        return bool(equipment.battery or equipment.ev) or not all(p.owned for p in may_be_owned)
+
+    @property
+    def export_income(self) -> int | None:
+        return self.comparison.export_income(self.year)
+
+    @cached_property
+    def appraisal(self) -> Appraisal | None:
+        return appraisal_of(self.inputs, self.comparison)
+
+    @cached_property
+    def equipment_answer(self) -> Answer | None:
+        return answer_to(self.appraisal) if self.appraisal else None
 
     @property
     def narrowed(self) -> Comparison:

@@ -4,6 +4,10 @@
 Format 2 gave each contract its `scenario`, and a tariff its further `charges`. Format 3 added
 offers, a market plan's range, each bill's formulas and cap, and the keys that are written only
 where they are set, such as `flat_block` and `first_day`. Format 4 added `is_example`.
+
+Format 5 added `is_from_readings`, and two keys for equipment. A contract's `scenario` is what was
+billed, and has none. Its `equipped_scenario` has the use that was stated, and the equipment. Each
+plan's `operation` has what the equipment bought and sold on that plan.
 """
 
 from collections import defaultdict
@@ -19,14 +23,14 @@ from django.utils import translation
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.market import assumes_market_prices
-from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.parsing.schema import ContractSize
 from billing.wording import say
 from simulator.comparison.links import decode_sheet, encode_sheet, query_of
 from simulator.comparison.ranking import PlanYear, price_year
 from simulator.comparison.scenario import Scenario
-from simulator.comparison.stated_usage import ApplianceEntry, Appliances, MeterFile, TwelveMonths
+from simulator.comparison.stated_usage import TwelveMonths
+from simulator.desk import quoted_scenarios
 from simulator.desk.document import Occasion, document
 from simulator.desk.items import items_for
 from simulator.desk.offers import Offer
@@ -38,9 +42,9 @@ from simulator.desk.quoted_prices import (
     with_keys,
 )
 from simulator.desk.quoted_year import quoted_situation
-from simulator.usage.year import as_shaped
+from simulator.usage.meter.year import MeteredYear
 
-FORMAT = 4
+FORMAT = 5
 ADDED = "added_by_readings"
 
 
@@ -76,54 +80,28 @@ def _in_each_language(words: Callable[[], object]) -> dict[str, Any]:
 def _contract(offer: Offer) -> dict[str, Any]:
     situation, indexes = offer.situation, offer.inputs.book.indexes
     size = situation.contract
-    told, scenario = offer.inputs.scenario, _as_twelve_months(offer)
+    told, scenario = offer.inputs.scenario, quoted_scenarios.as_billed(offer)
+    equipped = quoted_scenarios.with_equipment(offer)
     return {
         "label": _labels(offer.label),
         "is_example": offer.is_example,
-        "inputs": query_of(_anonymous(told)),
-        "public_inputs": query_of(scenario.but(first_month=None)),
+        "is_from_readings": isinstance(offer.inputs.stated_year, MeteredYear),
+        "inputs": query_of(quoted_scenarios.anonymous(told)),
+        "public_inputs": query_of((equipped or scenario).but(first_month=None)),
         "scenario": scenario.to_json(),
+        **({"equipped_scenario": equipped.to_json()} if equipped else {}),
         "area": situation.area.value,
         "use": situation.use.value,
         "contract": size and with_keys(size, "unit size"),
         "options": sorted(situation.options),
         "sheet": encode_sheet(told.price_sheet) if told.price_sheet else "",
         "first_month": str(situation.first_month),
-        "monthly_kwh": list(map(str, situation.year.monthly_kwh)),
+        "monthly_kwh": list(map(str, offer.use_on(offer.year).monthly_kwh)),
         "night_percent": int(scenario.night_percent or 0),
         "indexes": {str(month): indexes_json(indexes, month) for month in situation.months},
         "offered": _year(offer, offer.year, scenario),
         "current": _year(offer, offer.rival, scenario) if offer.rival else None,
     }
-
-
-def _as_twelve_months(offer: Offer) -> Scenario:
-    """Return the quoted year as twelve figures, which need no meter file and no appliance list."""
-    situation = offer.situation
-    kwh = tuple(Decimal(round_half_up(month)) for month in situation.year.monthly_kwh)
-    return offer.inputs.scenario.but(
-        usage=TwelveMonths(kwh=kwh),
-        current_plan=situation.current_plan and situation.current_plan.slug,
-        known_months=None,
-        additions=(),
-        night_percent=Decimal(as_shaped(situation.year).night_percent),
-        measured_bands=None,
-        first_month=situation.first_month,
-    )
-
-
-def _anonymous(scenario: Scenario) -> Scenario:
-    """A meter file's key and an appliance's name would outlive the customer's erasure."""
-
-    def unnamed(entries: Sequence[ApplianceEntry]) -> tuple[ApplianceEntry, ...]:
-        return tuple(entry.model_copy(update={"name": ""}) for entry in entries)
-
-    usage = scenario.usage
-    if isinstance(usage, MeterFile):
-        usage = MeterFile(upload="", reading_day=usage.reading_day)
-    elif isinstance(usage, Appliances):
-        usage = Appliances(appliances=unnamed(usage.appliances))
-    return scenario.but(usage=usage, additions=unnamed(scenario.additions))
 
 
 def quoted_scenario(contract: Mapping[str, Any]) -> Scenario:
@@ -143,6 +121,12 @@ def quoted_scenario(contract: Mapping[str, Any]) -> Scenario:
     )
 
 
+def scenario_to_go_on_from(contract: Mapping[str, Any]) -> Scenario:
+    """Return the one to compare other plans on, each of which runs the equipment in its own way."""
+    equipped = contract.get("equipped_scenario")
+    return Scenario.from_json(equipped) if equipped else quoted_scenario(contract)
+
+
 def _year(offer: Offer, year: PlanYear, scenario: Scenario) -> dict[str, Any]:
     plan, spread = year.plan, offer.comparison.range_of(year)
     quoted: dict[str, Any] = {
@@ -158,6 +142,13 @@ def _year(offer: Offer, year: PlanYear, scenario: Scenario) -> dict[str, Any]:
         "range": spread and with_keys(spread, "low high years"),
         "bills": [_bill(offer, year, bill) for bill in year.bills],
     }
+    if operation := year.operation:
+        quoted["operation"] = {
+            "bought_kwh": list(map(str, operation.monthly_kwh)),  # January's bill is first.
+            "sold_kwh": list(map(str, operation.monthly_sold_kwh)),
+            "night_percent": operation.night_percent,
+            "income": offer.comparison.export_income(year),
+        }
     _keep_what_readings_added(quoted, offer, year, scenario)
     return quoted
 
@@ -189,7 +180,7 @@ def _line_differences(billed: Bill, without: Bill) -> dict[str, str]:
 
 
 def _bill(offer: Offer, year: PlanYear, bill: Bill) -> dict[str, Any]:
-    use = offer.situation.year
+    use = offer.use_on(year)
     period = use.circumstances(bill.month).period
     usage = use.usage(year.plan.version_for(bill.month).tariff, bill.month)
     needs_shape = year.follows_market and year.plan.depends_on_time_of_day

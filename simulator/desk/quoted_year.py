@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from billing.engine.charges.bands import Banded
@@ -14,6 +15,7 @@ from billing.engine.usage import Usage
 from billing.parsing import typed
 from simulator.comparison.ranking import Situation
 from simulator.comparison.scenario import Scenario, resolve
+from simulator.comparison.stated_usage import TwelveMonths
 from simulator.desk.quoted_prices import divides_alike
 from simulator.usage.year import ShapedYear, as_shaped
 
@@ -74,6 +76,9 @@ def bills_by_number(quoted: Frozen) -> dict[int, Frozen]:
 def quoted_situation(book: PriceBook, scenario: Scenario, quoted: Frozen) -> Situation:
     """Return the situation of one of a quote's plans, with that plan as `current_plan`."""
     plan = scenario.plan_named(book, quoted["plan"])
+    if operation := quoted.get("operation"):  # With equipment, each plan bought its own kWh.
+        bought = TwelveMonths(kwh=tuple(map(Decimal, operation["bought_kwh"])))
+        scenario = scenario.but(usage=bought, night_percent=Decimal(operation["night_percent"]))
     situation = resolve(book, scenario.but(current_plan=None), plan).situation
     shaped, bills = as_shaped(situation.year), bills_by_number(quoted)
     year = QuotedYear(shaped.monthly_kwh, shaped.day_shapes, (), bills, quoted["versions"])

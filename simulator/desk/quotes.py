@@ -37,10 +37,15 @@ def _digest(frozen: Mapping[str, object]) -> str:
     return hashlib.sha256(json.dumps(frozen, sort_keys=True).encode()).hexdigest()
 
 
+def _to_record(offers: Sequence[Offer]) -> int | None:
+    """The recorded saving is shown alone, so one that rests on equipment is not recorded."""
+    return None if any(offer.equipment for offer in offers) else saving_of(offers)
+
+
 def matching(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote | None:
     """Return the call's quote that reads just as one saved now would."""
     # Wording a quote takes several times as long as the ranking, so totals are compared first.
-    alike = call.quotes.filter(annual_yen=total_of(offers), saving_yen=saving_of(offers))
+    alike = call.quotes.filter(annual_yen=total_of(offers), saving_yen=_to_record(offers))
     said = list(alike.values_list("pk", "frozen__wording")) if offers else []
     now = wording(offers, _occasion(call, is_business)) if said else None
     same = [pk for pk, words in said if words == now]
@@ -103,7 +108,7 @@ def _contents(offers: Sequence[Offer], occasion: Occasion, frozen: object) -> di
         "expires_on": occasion.expires_on,
         "frozen": frozen,
         "annual_yen": total_of(offers),
-        "saving_yen": saving_of(offers),
+        "saving_yen": _to_record(offers),
     }
 
 

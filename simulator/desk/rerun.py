@@ -58,6 +58,7 @@ class Rerun(NamedTuple):
     quoted_from: Month
     first_month: Month
     plans: list[PlanRerun]  # The quoted plan is first, and then the customer's own.
+    has_equipment: bool = False
 
     @property
     def assumes_market_prices(self) -> bool:
@@ -86,6 +87,7 @@ def rerun(book: PriceBook, frozen: Frozen) -> list[Rerun]:
             typed.read_month(contract["first_month"]),
             next_month(),
             [_plan(book, contract, contract[s]) for s in ("offered", "current") if contract[s]],
+            has_equipment="operation" in contract["offered"],
         )
         for contract in frozen["contracts"]
     ]

@@ -10,7 +10,7 @@ from billing.prices import offer_words
 from billing.wording import Yen
 from simulator.comparison import verdict
 from simulator.comparison.key_points import OURS_ONLY
-from simulator.desk import risks
+from simulator.desk import equipment, risks
 from simulator.desk.offers import Offer, saving_of, total_of
 from simulator.desk.risks import Sentence
 from simulator.models import Call, Company
@@ -44,8 +44,10 @@ def opening(company: Company, call: Call) -> Text:
 
 def sentences(offer: Offer) -> list[Sentence]:
     dearest = max(offer.year.bills, key=lambda bill: bill.total)
+    answer = equipment.with_its_condition(offer, _answer(offer))
     said = [
-        _on_example_use(_answer(offer)) if offer.is_example else _answer(offer),
+        _on_example_use(answer) if offer.is_example else answer,
+        *equipment.sentences(offer),
         *(Sentence(text, warning=True) for text in risks.market_range(offer)),
         *_leaving_fee(offer),
         Sentence(_basis(offer)),
@@ -82,6 +84,10 @@ def together(offers: Sequence[Offer]) -> Text:
     said = _in_sum(Yen(total_of(offers)), saving_of(offers))
     is_assumed = any(offer.year.assumes_market_prices for offer in offers)
     said = _on_assumed_prices(said) if is_assumed else said
+    if any(offer.needs_a_purchase for offer in offers):
+        said = Text("Only with equipment that you would have to buy: %(sentence)s", sentence=said)
+    elif any(offer.equipment for offer in offers):
+        said = Text("With the equipment that you have: %(sentence)s", sentence=said)
     if any(offer.is_example for offer in offers):
         return Text("With example values, not all yours: %(sentence)s", sentence=said)
     return said

@@ -18,7 +18,7 @@ from simulator.comparison.scenario import ResolvedScenario, Scenario
 from simulator.desk import drafts, script
 from simulator.desk.document import Occasion
 from simulator.desk.offers import Offer, offer_of
-from simulator.desk.quote_format import quoted_scenario, wording
+from simulator.desk.quote_format import quoted_scenario, scenario_to_go_on_from, wording
 from simulator.desk.quotes import save_shared_quote
 from simulator.models import Call, Company, Lead, Quote
 
@@ -75,7 +75,7 @@ def draft_for(scenario: Scenario, plan: str = "") -> drafts.Draft:
 
 def quoted_drafts(quote: Quote) -> list[drafts.Draft]:
     contracts = quote.frozen["contracts"]
-    return [draft_for(quoted_scenario(each), each["offered"]["plan"]) for each in contracts]
+    return [draft_for(scenario_to_go_on_from(each), each["offered"]["plan"]) for each in contracts]
 
 
 def sells(book: PriceBook, quote: Quote) -> bool:

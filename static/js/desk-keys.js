@@ -4,6 +4,7 @@
 const visible = (selector) => [...document.querySelectorAll(selector)].find((each) => each.checkVisibility());
 
 function goTo(element) {
+  if (element.dataset.unfold) document.getElementById(element.dataset.unfold).open = true;
   const target = element.dataset.focus ? visible(element.dataset.focus) : element;
   if (!target) return;
   // A button is pressed where it stands, so that typing goes on in the field that has the focus.

@@ -19,6 +19,7 @@ from billing.wording import say
 from simulator.comparison.ranking import compare
 from simulator.comparison.verdict import verdict_on
 from simulator.customers import privacy
+from simulator.desk.equipment import condition
 from simulator.desk.offers import label_of
 from simulator.forms.comparison import Inputs
 from simulator.jobs import attempts
@@ -82,12 +83,14 @@ def show(request: HttpRequest, pk: int) -> HttpResponse:
     for draft in lead.contracts:
         inputs = Inputs(book, QueryDict(draft["query"]), examples=True)
         situation = None if inputs.is_example else inputs.situation
+        equipment = inputs.scenario.equipment if inputs.scenario else None
         contracts.append(
             situation
             and {
                 "situation": situation,
                 "label": label_of(situation.use, situation.contract),
                 "verdict": verdict_on(compare(book, situation)),
+                "equipment": equipment and condition(equipment),
                 "plan": book.plans.get(draft["plan"]),
             }
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import parse_qsl
 
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -19,6 +20,7 @@ from simulator.desk import quotes
 from simulator.desk.offers import is_withdrawn
 from simulator.desk.quote_format import in_language
 from simulator.desk.rerun import rerun, together
+from simulator.forms.long_links import shortened_query
 from simulator.leads import applications
 from simulator.models import Call, Job, Quote
 from simulator.views.desk import jobs
@@ -115,10 +117,9 @@ def deliver(request: HttpRequest, pk: int) -> HttpResponse:
 def _for_the_public(contract: Mapping[str, Any]) -> str:
     """The public comparison cannot open with a present plan that only staff see."""
     query = QueryDict(contract["public_inputs"], mutable=True)
-    if query.get("current", NO_PLAN) in (NO_PLAN, SHEET_SLUG, *price_book().public.plans):
-        return str(contract["public_inputs"])
-    query["current"] = NO_PLAN
-    return str(query.urlencode())
+    if query.get("current", NO_PLAN) not in (NO_PLAN, SHEET_SLUG, *price_book().public.plans):
+        query["current"] = NO_PLAN
+    return shortened_query(parse_qsl(query.urlencode(), keep_blank_values=True))
 
 
 @require_safe
@@ -133,6 +134,7 @@ def shared(request: HttpRequest, key: str) -> HttpResponse:
         context = _document(request, quote)
         context |= {
             "application": applications.standing_application(quote),
+            "is_from_readings": any(c.get("is_from_readings") for c in quote.frozen["contracts"]),
             "is_for_sale": applications.sells(book, quote),
             "obstacle": applications.obstacle_to_accepting(book, quote),
         }

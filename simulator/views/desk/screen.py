@@ -229,6 +229,9 @@ class Screen:
         inputs, offer, offers = self.inputs, self.shown.offer, self.offers
         company, comparison = Company.current(), self.shown.comparison
         items = items_for(company, [offer]) if offer else []
+        results = Results(inputs.book, comparison, inputs) if comparison else None
+        if results and offer:
+            results.equipment = offer.equipment_answer  # It takes several rankings to work out.
         context = {
             "screen": self,
             "call": self.call,
@@ -236,7 +239,7 @@ class Screen:
             "obstacles": self.conflicts,
             "inputs": inputs,
             "problems": inputs.problems,
-            "results": Results(inputs.book, comparison, inputs) if comparison else None,
+            "results": results,
             "stale": inputs.stale_parts() | redraw,
             "has_own_plans": not inputs.book.own_only and any(p.own for p in inputs.book.listed),
             "can_add": len(self.contracts) < drafts.MAX_CONTRACTS,
