@@ -153,15 +153,15 @@ def _equipment(offer: Offer) -> Iterator[Block]:
     rows = [(row.label, row.plan, row.bills, row.income, row.net) for row in answer.rows]
     if elsewhere:
         bills = offer.year.total
-        rows.append((Text("As quoted"), offer.year.plan.title, bills, income, bills - income))
-    shown = 3 if answer.sells or income else 1
+        rows.append((Text("This quote"), offer.year.plan.title, bills, income, bills - income))
+    columns = [Text("Bills"), *([Text("Sales"), Text("Net")] if answer.sells or income else [])]
     yield _block(
         "equipment",
         Text("%(contract)s: your equipment", contract=offer.label),
-        text=[answer.headline, *answer.points, *elsewhere],
-        head=[Text("The first year"), *(Text("Bills"), Text("Sales"), Text("Net"))[:shown]],
+        text=[equipment.headline(answer), *answer.points, *elsewhere],
+        head=[Text("The first year, on its best plan"), *columns],
         rows=[
-            [f"{say(label)} · {say(plan)}", *map(yen, amounts[:shown])]
+            [f"{say(label)} · {say(plan)}", *map(yen, amounts[: len(columns)])]
             for label, plan, *amounts in rows
         ],
         notes=list(answer.notes),

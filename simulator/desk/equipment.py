@@ -6,6 +6,7 @@ from functools import reduce
 from billing.engine.text import Text
 from simulator.comparison import key_points
 from simulator.comparison.equipment.stated import Equipment
+from simulator.comparison.equipment.words import Answer
 from simulator.desk.offers import Offer
 from simulator.desk.risks import Sentence
 
@@ -42,11 +43,13 @@ def condition(equipment: Equipment) -> Text:
     owned, to_buy = list(_owned(equipment)), list(_to_buy(equipment))
     if owned and to_buy:
         return Text(
-            "With %(owned)s, and only if you buy %(new)s", owned=_joined(owned), new=_joined(to_buy)
+            "Counting %(owned)s, and supposing that you buy %(new)s",
+            owned=_joined(owned),
+            new=_joined(to_buy),
         )
     if to_buy:
-        return Text("Only if you buy %(new)s", new=_joined(to_buy))
-    return Text("With %(owned)s", owned=_joined(owned))
+        return Text("Supposing that you buy %(new)s", new=_joined(to_buy))
+    return Text("Counting %(owned)s", owned=_joined(owned))
 
 
 def with_its_condition(offer: Offer, sentence: Sentence) -> Sentence:
@@ -65,7 +68,7 @@ def beside_the_total(offer: Offer) -> Iterator[Text]:
         yield _NOT_SOLD
     if income := offer.export_income:
         yield Text(
-            "Selling power brings in %(income)s a year, which is not taken off.",
+            "Selling power brings in %(income)s in the first year, which is not taken off.",
             income=key_points.about(income),
         )
 
@@ -80,8 +83,15 @@ def sentences(offer: Offer) -> Iterator[Sentence]:
     if offer.needs_a_purchase:
         yield Sentence(_NOT_SOLD, warning=True)
     if answer := offer.equipment_answer:
-        yield Sentence(answer.headline)
+        yield Sentence(headline(answer))
     yield from (Sentence(text, warning=True) for text in on_another_plan(offer))
+
+
+def headline(answer: Answer) -> Text:
+    """An owner's is about the home as it is, while the quoted bills count what is added too."""
+    if answer.is_for_an_owner and len(answer.rows) > 1:
+        return Text("Before any change of equipment: %(sentence)s", sentence=answer.headline)
+    return answer.headline
 
 
 def on_another_plan(offer: Offer) -> Iterator[Text]:

@@ -85,9 +85,9 @@ def together(offers: Sequence[Offer]) -> Text:
     is_assumed = any(offer.year.assumes_market_prices for offer in offers)
     said = _on_assumed_prices(said) if is_assumed else said
     if any(offer.needs_a_purchase for offer in offers):
-        said = Text("Only with equipment that you would have to buy: %(sentence)s", sentence=said)
+        said = Text("Counting equipment that you would have to buy: %(sentence)s", sentence=said)
     elif any(offer.equipment for offer in offers):
-        said = Text("With the equipment that you have: %(sentence)s", sentence=said)
+        said = Text("Counting the equipment that you have: %(sentence)s", sentence=said)
     if any(offer.is_example for offer in offers):
         return Text("With example values, not all yours: %(sentence)s", sentence=said)
     return said

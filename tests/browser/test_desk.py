@@ -109,6 +109,39 @@ def test_lighting_and_power_for_a_caller_with_no_record(page):
 
 
 @pytest.mark.slow
+def test_a_rep_quotes_solar_by_keyboard(page, open_page, assert_accessible):
+    loading(page, "Alt+b")
+    press(page, "Alt+w")
+    page.keyboard.type("331")
+    press(page, "Alt+z", "ArrowRight", "ArrowRight", "Tab")
+    page.keyboard.type("４．７")
+    expect(page.locator(".script li").first).to_contain_text(
+        "Supposing that you buy 4.7 kW of solar"
+    )
+    expect(page.locator("#saved")).to_have_text("Saved")
+    page.reload()
+    expect(page.locator("#id_solar_kw")).to_be_visible()
+    headline = page.locator("#equipment-answer h2").inner_text()
+    expect(page.locator("#script")).to_contain_text(headline)
+    page.click("#equipment-sizes > summary")
+    page.click("#equipment-charts > summary")
+    expect(page.locator("#equipment-sizes table")).to_be_visible()
+    expect(page.locator(".seasons .chart")).to_have_count(4)
+    assert page.evaluate("document.documentElement.scrollHeight") <= 800
+    assert page.locator(".outcome").evaluate("pane => pane.scrollWidth <= pane.clientWidth")
+    press(page, "Alt+r")
+    expect(page.locator(".ranking summary").first).to_be_focused()
+    press(page, "Alt+q", "Alt+l")
+    expect(page.locator("#share-link")).to_be_focused()
+
+    customer = open_page(page.input_value("#share-link"), width=375)
+    expect(customer.locator(".document .equipment")).to_contain_text(headline)
+    assert_accessible(customer)
+    customer.get_by_role("link", name="Compare for yourself").click()
+    expect(customer.locator("#equipment-answer h2")).to_have_text(headline)
+
+
+@pytest.mark.slow
 def test_the_plan_to_quote_and_an_open_row_stay_when_the_ranking_changes(page):
     loading(page, "Alt+b")
     plan, script = page.locator("#id_desk-plan"), page.locator("#script")

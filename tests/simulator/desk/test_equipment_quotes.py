@@ -3,26 +3,28 @@
 import html
 import json
 import re
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import reverse
 
 from billing.catalogue import price_book, publishing
+from billing.engine.load import UNITS_A_KWH
 from billing.models import Plan
+from simulator.comparison import uploads
 from simulator.desk import quotes
 from simulator.desk.quote_format import ADDED
 from simulator.desk.rerun import rerun
 from simulator.models import Upload
-from tests.support import meter_samples
+from simulator.usage.meter.readings import Readings, Resolution
 from tests.support.desk import HTMX, OnThePhone, mail_from_its_page, text_of
+from tests.support.drafts import new_plan, published
 
 BUYER = {"amperes": "40", "kwh": "331", "solar": "add", "solar_kw": "4.7", "battery_kwh": "7"}
 OWNER = {"kwh": "230", "solar": "have", "sold": "3500", "certified": "2018-04"}
-# Its own plan has one price all day, and the quoted one is for homes with a night heater.
 ALL_FOUR = BUYER | {"amperes": "60", "ecocute": "add", "ev_km": "8000"}
 
 
@@ -61,17 +63,17 @@ def differences(quote):
 @pytest.mark.parametrize(
     ("inputs", "condition"),
     [
-        (BUYER, "Only if you buy 4.7 kW of solar and 7 kWh of battery: "),
-        (OWNER, "With your solar panels: "),
-        (OWNER | {"ev_km": "900"}, "With your solar panels, and only if you buy an EV driven 900"),
-        ({"ecocute": "have"}, "With your EcoCute, timed to suit the plan: "),
+        (BUYER, "Supposing that you buy 4.7 kW of solar and 7 kWh of battery: "),
+        (OWNER, "Counting your solar panels: "),
+        (OWNER | {"ev_km": "900"}, "Counting your solar panels, and supposing that you buy"),
+        ({"ecocute": "have"}, "Counting your EcoCute, timed to suit the plan: "),
     ],
 )
 def test_a_saving_is_said_with_its_equipment_and_then_the_headline(phone, inputs, condition):
     answer = phone.send(**inputs)
     first, *rest = said(answer)
     assert first.startswith(condition) and "less than your plan" in first
-    assert str(answer.context["results"].equipment.headline) in rest
+    assert any(s.endswith(str(answer.context["results"].equipment.headline)) for s in rest)
     assert any("price of the equipment is not included" in s for s in rest) == ("buy" in condition)
 
 
@@ -80,13 +82,13 @@ def test_equipment_outlasts_a_reload_a_mistake_and_another_contract(phone):
     phone.send(battery_kwh="seven")
     assert 'value="seven"' in phone.client.get(phone.url).text
     phone.send("contracts", desk_step="add", battery_kwh="7")
-    phone.typed = {"prefecture": "13", "supply": "power", "kw": "5", "kwh": "400"}
+    phone.typed = {"prefecture": "34", "supply": "power", "kw": "5", "kwh": "400"}
     phone.reload(phone.call.contracts[1]["key"])
     answer = phone.send()
     assert not any("equipment" in sentence for sentence in said(answer))
-    assert str(answer.context["together"]).startswith("Only with equipment that you would have")
+    assert str(answer.context["together"]).startswith("Counting equipment that you would have")
     assert answer.context["screen"].offers[0].year.total == total
-    assert "Only if you buy 4.7 kW of solar" in phone.reload(first)
+    assert "Supposing that you buy 4.7 kW of solar" in phone.reload(first)
 
 
 def test_the_folds_are_worked_on_a_plan_that_only_the_desk_sees(phone, version):
@@ -114,17 +116,20 @@ def test_a_quote_keeps_income_apart_and_says_so_wherever_it_goes(rep, taro, mail
 
     mail_from_its_page(rep, quote)
     for text in (text_of(shared_page(quote)), mailoutbox[0].body):
-        assert "With your solar panels." in text
-        assert "about ¥70,000 a year, which is not taken off" in text
+        assert "Counting your solar panels." in text
+        assert "about ¥70,000 in the first year, which is not taken off" in text
         assert text.count("Your figures are taken as what you bought") == 1
     assert "お使いの太陽光発電を含めた試算です。" in shared_page(quote, "ja").text
 
 
-def test_a_quote_for_another_plan_than_the_best_has_its_own_row(phone):
-    quote = phone.quote(**BUYER, desk_plan="tepco-juryo-b")
+def test_with_our_plans_only_a_quote_for_a_dearer_plan_has_its_own_row(phone):
+    ours = Plan.objects.get(slug="tepco-juryo-b").retailer
+    ours.own = True
+    ours.save()
+    quote = phone.quote(**BUYER, call_own_only="on")
     section = block(quote, "equipment")
     assert "Whether the equipment pays is worked out on" in section["text"][-1]
-    assert section["rows"][-1][0].startswith("As quoted")
+    assert section["rows"][-1][0].startswith("This quote · TEPCO")
     assert section["rows"][-1][1] == f"¥{quote.annual_yen:,}" != section["rows"][-2][1]
 
 
@@ -154,10 +159,12 @@ def test_each_plan_keeps_its_own_kwh_and_a_rerun_differs_only_by_prices(phone, v
 
 
 def test_a_market_plan_is_rerun_on_its_own_day(phone):
-    year, *_others = comparison_of(phone.send(**ALL_FOUR)).market_linked
-    quote = phone.quote(desk_plan=year.plan.slug)
-    assert quote.frozen["contracts"][0]["offered"]["plan"] == year.plan.slug
-    assert ADDED not in json.dumps(quote.frozen) and differences(quote) == {0}
+    spot = {"kind": "spot", "name": "電源料金", "loss": "0.069"}
+    published(new_plan("market"), "2024-01", adjustments=[], charges=[spot])
+    quote = phone.quote(**ALL_FOUR | {"amperes": "30"}, desk_plan="market")
+    offered = quote.frozen["contracts"][0]["offered"]
+    assert (offered["plan"], offered["range"][ADDED]) == ("market", {"low": 0, "high": 0})
+    assert ADDED not in json.dumps(offered["bills"]) and differences(quote) == {0}
 
 
 def test_an_option_that_came_with_an_appliance_outlasts_the_list(phone):
@@ -186,16 +193,13 @@ def test_the_comparison_opens_from_a_quote_with_the_same_figures(phone, inputs):
 
 
 def test_a_monitors_file_leaves_its_totals_in_a_quote_and_no_half_hours(phone):
-    starts = (datetime(2026, 5, 1) + timedelta(minutes=30 * n) for n in range(48 * 7))  # noqa: DTZ001
-    rows = [
-        [f"{start:%Y-%m-%d %H:%M}", *(("0", "0.7") if 9 <= start.hour < 15 else ("0.3", "0"))]
-        for start in starts
-    ]
-    data = meter_samples.as_csv([["日時", "買電量(kWh)", "売電量(kWh)"], *rows])
-    phone.send("upload", mode="file", files=SimpleUploadedFile("use.csv", data))
-    del phone.typed["files"]
-    key = Upload.objects.get().key
-    answer = phone.send(upload=key, solar="have", ecocute="add", battery_kwh="5")
+    first = date(2026, 5, 1).toordinal() * 48
+    is_sunny = {n: 18 <= n % 48 < 30 for n in range(first, first + 7 * 48)}
+    bought = {n: 0 if sunny else UNITS_A_KWH // 4 for n, sunny in is_sunny.items()}
+    sold = {n: UNITS_A_KWH // 2 if sunny else 0 for n, sunny in is_sunny.items()}
+    readings = Readings.of(Resolution.HALF_HOUR, bought)
+    key = uploads.keep(replace(readings, sold=Readings.of(Resolution.HALF_HOUR, sold)))
+    answer = phone.send(mode="file", upload=key, solar="have", ecocute="add", battery_kwh="5")
     today = answer.context["screen"].shown.offer.appraisal.today.operation.energy
     quote = phone.quote(desk_plan=night_plan(phone).plan.slug)
     Upload.objects.all().delete()

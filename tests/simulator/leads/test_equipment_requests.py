@@ -9,7 +9,7 @@ from tests.support.jobs import run_jobs
 from tests.support.retailer import VISITOR, ask_for_a_call, open_application, query
 
 SOLAR = {"solar": "add", "solar_kw": "4.7", "battery_kwh": "7"}
-CONDITION = "Only if you buy 4.7 kW of solar and 7 kWh of battery"
+CONDITION = "Supposing that you buy 4.7 kW of solar and 7 kWh of battery"
 
 
 def offer_in_its_call(rep):
