@@ -93,8 +93,8 @@ class Offer:
         """Whether the bills count equipment that the customer does not have."""
         if (equipment := self.equipment) is None:
             return False
-        may_be_owned = filter(None, (equipment.solar, equipment.ecocute))
-        return bool(equipment.battery or equipment.ev) or not all(p.owned for p in may_be_owned)
+        is_new = (piece and not piece.owned for piece in (equipment.solar, equipment.ecocute))
+        return bool(equipment.battery or equipment.ev) or any(is_new)
 
     @property
     def export_income(self) -> int | None:
