@@ -208,6 +208,7 @@ def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> Re
     if added := uses_of(scenario.additions, book):
         year = YearWithAdditions(year, year_of_appliances(added))
 
+    doubts += _on_solar_in_file(scenario, stated)
     situation = Situation(
         scenario.area,
         contract,
@@ -282,6 +283,13 @@ def _counted_twice(scenario: Scenario, listed: set[str]) -> Iterator[Text]:
         yield Text("Your appliances include an EV too, so two are counted.")
     if "ecocute" in added and (NIGHT_STORAGE in listed or scenario.all_electric):
         yield Text("Your home seems to have an EcoCute already, so a second is counted.")
+
+
+def _on_solar_in_file(scenario: Scenario, year: YearOfUse) -> Iterator[Text]:
+    equipment = scenario.equipment
+    sells = isinstance(year, MeteredYear) and year.readings.sold and year.readings.sold.total_kwh
+    if sells and equipment and not (equipment.solar and equipment.solar.owned):
+        yield Text("Your file shows that you sell power. To count that, choose “I have solar”.")
 
 
 def _standard_is_assumed(plan: Plan) -> Text:

@@ -15,7 +15,7 @@ from billing.wording import say
 from simulator.comparison import uploads
 from simulator.comparison.advice.amperage import PeakLoad, peak_of_appliances, peak_of_readings
 from simulator.comparison.appliance_catalogue import appliance_catalogue
-from simulator.comparison.equipment.link_fields import field_for
+from simulator.comparison.equipment.link_fields import FOUND_IN_FILE, field_for
 from simulator.comparison.links import ADDITIONS_TOO, KNOWN_FIELDS, MONTH_FIELDS
 from simulator.comparison.ranking import Situation
 from simulator.comparison.scenario import ALL_ELECTRIC, ResolvedScenario, Scenario, resolve
@@ -390,4 +390,6 @@ class Inputs:
             parts.add("appliances")
         if self.additions.changed:
             parts.add("additions")
+        if FOUND_IN_FILE in self.data:
+            parts.add("solar")
         return parts | self._redrawn

@@ -17,6 +17,7 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing.tables import MAX_BYTES
 from simulator.comparison import uploads
+from simulator.comparison.equipment.link_fields import FOUND_IN_FILE, HAVE
 from simulator.comparison.ranking import compare, compare_choices
 from simulator.forms.comparison import Inputs
 from simulator.forms.long_links import unpacked_query
@@ -135,7 +136,10 @@ def uploaded(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[st
     try:
         if not files:
             raise InputError("file", Text("Choose a file, or paste its cells."))
-        query["upload"] = uploads.keep(read_meter_files(files))
+        readings = read_meter_files(files)
+        query["upload"] = uploads.keep(readings)
+        if readings.sold and readings.sold.total_kwh and not query.get("solar"):
+            query["solar"] = query[FOUND_IN_FILE] = HAVE
         query.pop("stamps", None)  # That choice was made for the file before.
     except InputError as error:
         return query, {"upload_error": error.text}

@@ -6,6 +6,7 @@ from billing.engine.errors import InputError
 from simulator.comparison.equipment.stated import Equipment
 
 HAVE, ADD = "have", "add"  # These are the answers to `solar` and to `ecocute`.
+FOUND_IN_FILE = "solar-found"  # A file has just answered `solar`, which is to be drawn again.
 # Each field fills this attribute of this piece of equipment.
 PLACES = {
     "solar_kw": ("solar", "kw"),

@@ -201,7 +201,14 @@ def _roughly(yen: int) -> Text:
 
 def _in_detail(investment: Investment) -> Iterator[Text]:
     yield _yearly_gain(investment)
-    if (energy := investment.after.operation.energy).generated:
+    before, energy = (stage.operation.energy for stage in (investment.before, investment.after))
+    if before.generated:
+        yield Text(
+            "You now use %(now)s%% of your solar power yourself. With it, that would be %(then)s%%.",
+            now=before.self_consumption_percent,
+            then=energy.self_consumption_percent,
+        )
+    elif energy.generated:
         yield Text(
             "You would use %(percent)s%% of your solar power yourself.",
             percent=energy.self_consumption_percent,
@@ -236,6 +243,10 @@ def ranges(appraisal: Appraisal) -> Text | None:
 def _yearly_gain(investment: Investment) -> Text:
     """FIT's first price flatters the first year, so the year after its first step is given too."""
     gains = list(map(investment.gain_in, range(BATTERY_YEARS)))
+    if investment.before.selling:  # An owner has been told when FIT ends.
+        return Text(
+            "In its first year, the battery would leave you %(gain)s.", gain=_better_off(gains[0])
+        )
     first = Text("In the first year you would be %(gain)s.", gain=_better_off(gains[0]))
     if investment.upkeep:
         first = Text(
@@ -244,7 +255,7 @@ def _yearly_gain(investment: Investment) -> Text:
             upkeep=Yen(investment.upkeep),
         )
     changed = [year for year, gain in enumerate(gains) if gain != gains[0]]
-    if not changed or investment.before.selling:  # An owner has been told when FIT ends.
+    if not changed:
         return first
     return Text(
         "%(first)s In year %(year)s the selling price changes, and you would be %(gain)s.",

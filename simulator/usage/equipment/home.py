@@ -153,8 +153,9 @@ class Home:
 def sold_in(metered: MeteredYear) -> tuple[Known, ...]:
     """Return what a file says was sold, for each bill of which it covers enough."""
     sold, found = metered.readings.sold, []
-    for bill, month in enumerate(metered.months if sold else ()):
-        assert sold is not None
+    if sold is None or not sold.total_kwh:  # A portal's file has that column for every home.
+        return ()
+    for bill, month in enumerate(metered.months):
         if sold.resolution is Resolution.MONTH:
             interval = month_interval(month.bill_month)
             sample = Sample.of(sold.between(interval, interval + 1))
@@ -187,7 +188,7 @@ def _in_days(units: Sequence[int], resolution: Resolution) -> list[Slots]:
 
 def _whole_days(readings: Readings | None, period: Period) -> dict[int, Slots]:
     """Return the period's days that have no gap, by their place in it."""
-    if readings is None:
+    if readings is None or not readings.total_kwh:
         return {}
     days = (readings.on_days(day, day + timedelta(1)) for day in period)
     return {

@@ -6,6 +6,7 @@ from math import floor
 from urllib.parse import urlencode
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.http import QueryDict
 from django.utils import timezone
 
@@ -302,3 +303,35 @@ def test_what_would_mislead_stands_beside_the_answer(client, fields, warning):
 def test_every_part_of_the_page_opens_with_equipment(client, fields, path, expected):
     response = client.get(f"/{path}", PAGE | fields, headers={"Accept-Language": "en"})
     assert expected in response.content.decode()
+
+
+def monitor_file(sold):
+    rows = (
+        f"2026/05/{day:02} {slot // 2:02}:{slot % 2 * 30:02},"
+        + (f"0,{sold}" if 20 <= slot < 28 else "0.2,0")
+        for day in range(1, 32)
+        for slot in range(48)
+    )
+    return SimpleUploadedFile("hems.csv", "\n".join(["日時,買電量,売電量", *rows]).encode())
+
+
+def test_a_file_that_shows_sales_answers_that_the_home_has_solar(client):
+    sent = PAGE | {"files": monitor_file("1.0")}
+    response = client.post("/compare/upload/", sent, headers={"HX-Request": "true"})
+    inputs = response.context["inputs"]
+    operation = inputs.situation.year.plain
+
+    assert inputs.scenario.equipment.solar.owned and "solar" in response.context["stale"]
+    # May's use is on June's bill: 40 half hours of 0.2 kWh a day were bought, and 8 kWh sold.
+    assert (operation.monthly_kwh[5], operation.monthly_sold_kwh[5]) == (248, 248)
+    buyer = inputs_of(**dict(inputs.pairs) | BUYER)
+    assert "choose “I have solar”" in say(buyer.situation.doubts[0], "en")
+
+
+def test_a_sold_column_of_zeros_says_nothing_about_solar(client):
+    sent = PAGE | {"files": monitor_file("0")}
+    inputs = client.post("/compare/upload/", sent, headers={"HX-Request": "true"}).context["inputs"]
+
+    assert inputs.scenario.equipment is None
+    owner = inputs_of(**dict(inputs.pairs), solar="have", solar_kw=4)
+    assert owner.situation.year.plain.energy.sold > 2000
