@@ -73,7 +73,7 @@ def equipment(comparison: Comparison, year: PlanYear) -> Iterator[Text]:
         return
     if income := comparison.export_income(year):
         yield Text(
-            "These bills count your equipment. Selling brings in %(income)s besides in these months.",
+            "These bills count your equipment. In that year, selling brings in %(income)s too.",
             income=about(income),
         )
     else:

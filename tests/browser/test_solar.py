@@ -60,7 +60,7 @@ def test_someone_who_has_solar_learns_their_income_and_what_follows_fit(
     expect(answer.locator("h2")).to_contain_text("Selling brings you about ¥93,600 a year.")
     expect(answer).to_contain_text("ends around Oct 2028")
     expect(answer).to_contain_text("7 kWh of battery would not pay back in 15 years.")
-    expect(page.locator("#basis")).to_contain_text("Selling brings in about ¥93,600")
+    expect(page.locator("#basis")).to_contain_text("selling brings in about ¥93,600")
     assert_accessible(page)
 
     page.locator("#equipment").get_by_role("radio", name="None").first.check()

@@ -204,7 +204,7 @@ def _in_detail(investment: Investment) -> Iterator[Text]:
     before, energy = (stage.operation.energy for stage in (investment.before, investment.after))
     if before.generated:
         yield Text(
-            "You now use %(now)s%% of your solar power yourself. With it, that would be %(then)s%%.",
+            "You now use %(now)s%% of your solar power yourself. That would become %(then)s%%.",
             now=before.self_consumption_percent,
             then=energy.self_consumption_percent,
         )
