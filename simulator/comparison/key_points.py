@@ -13,6 +13,8 @@ from simulator.comparison.ranking import Comparison, PlanYear
 
 FOLLOWS_MARKET = Text("It follows the market, so another year may cost far more.")
 OURS_ONLY = Text("We compare only our own plans with yours. Other retailers may cost less.")
+# Sales that imply panels this far from the stated size, or from any home's, are probably a slip.
+_SIZE_FACTOR, _USUAL_KW = Decimal("1.5"), (Decimal(2), Decimal(11))
 
 
 def about(yen: int) -> Text:
@@ -78,6 +80,16 @@ def equipment(comparison: Comparison, year: PlanYear) -> Iterator[Text]:
         )
     else:
         yield Text("These bills count your equipment.")
+    home = year.operation.home
+    if home.panels and (kw := home.fitted_kw) is not None:
+        stated = home.panels.kw
+        low, high = (stated / _SIZE_FACTOR, stated * _SIZE_FACTOR) if stated else _USUAL_KW
+        if not low <= kw <= high:
+            yield Text(
+                "What you sold suggests about %(kw)s kW of panels. Check the kWh, and whether "
+                "they are a month's or a year's.",
+                kw=round(kw, 1),
+            )
     contract = comparison.situation.contract
     if contract and year.operation.peak_kw > contract.load_kw:
         yield Text(

@@ -46,7 +46,7 @@ from simulator.usage.equipment.own_solar import Known
 from simulator.usage.equipment.profiles import WayOfLife, climate_of
 from simulator.usage.estimate.additions import YearWithAdditions
 from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
-from simulator.usage.estimate.bills import UsagePattern
+from simulator.usage.estimate.bills import ALL_ELECTRIC_NIGHT_PERCENT, UsagePattern
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.reshaping import resized, with_billed_bands
 from simulator.usage.shapes import Profile
@@ -239,7 +239,8 @@ def _home(
 ) -> Home:
     heater = scenario.equipment and scenario.equipment.ecocute
     life = WayOfLife.SHOP if pattern.profile is Profile.POWER else WayOfLife.USUAL
-    if pattern.profile is Profile.ALL_ELECTRIC or (heater and heater.owned):
+    is_all_electric = pattern.profile is Profile.ALL_ELECTRIC
+    if is_all_electric or (heater and heater.owned):
         life = WayOfLife.ALL_ELECTRIC
     is_listed = isinstance(scenario.usage, Appliances)
     return Home(
@@ -252,6 +253,9 @@ def _home(
         own_days=as_shaped(stated).day_shapes if is_listed else None,
         added=situation.year.added if isinstance(situation.year, YearWithAdditions) else None,
         night_percent=pattern.night_percent,
+        usual_night_percent=ALL_ELECTRIC_NIGHT_PERCENT
+        if is_all_electric and not is_listed
+        else None,
     )
 
 

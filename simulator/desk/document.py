@@ -158,7 +158,7 @@ def _equipment(offer: Offer) -> Iterator[Block]:
     yield _block(
         "equipment",
         Text("%(contract)s: your equipment", contract=offer.label),
-        text=[equipment.headline(answer), *answer.points, *elsewhere],
+        text=[answer.headline, *answer.points, *elsewhere],
         head=[Text("The first year, on its best plan"), *columns],
         rows=[
             [f"{say(label)} · {say(plan)}", *map(yen, amounts[: len(columns)])]

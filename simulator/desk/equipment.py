@@ -6,7 +6,6 @@ from functools import reduce
 from billing.engine.text import Text
 from simulator.comparison import key_points
 from simulator.comparison.equipment.stated import Equipment
-from simulator.comparison.equipment.words import Answer
 from simulator.desk.offers import Offer
 from simulator.desk.risks import Sentence
 
@@ -83,15 +82,8 @@ def sentences(offer: Offer) -> Iterator[Sentence]:
     if offer.needs_a_purchase:
         yield Sentence(_NOT_SOLD, warning=True)
     if answer := offer.equipment_answer:
-        yield Sentence(headline(answer))
+        yield Sentence(answer.headline)
     yield from (Sentence(text, warning=True) for text in on_another_plan(offer))
-
-
-def headline(answer: Answer) -> Text:
-    """An owner's is about the home as it is, while the quoted bills count what is added too."""
-    if answer.is_for_an_owner and len(answer.rows) > 1:
-        return Text("Before any change of equipment: %(sentence)s", sentence=answer.headline)
-    return answer.headline
 
 
 def on_another_plan(offer: Offer) -> Iterator[Text]:

@@ -10,6 +10,7 @@ START = "/?start=2027-01&prefecture=13&amperes=40&month=mean"
 def open_the_section(open_page, kwh, **options):
     page = open_page(START, **options)
     page.fill("#id_kwh", kwh)
+    page.wait_for_function("() => !awaitsAnswer")
     expect(page.locator("#equipment-answer")).to_have_count(0)
     page.get_by_text("Solar, a battery, an EV or an EcoCute").click()
     return page, page.locator("#equipment-answer")
@@ -50,14 +51,13 @@ def test_someone_who_has_solar_learns_their_income_and_what_follows_fit(
 ):
     page, answer = open_the_section(open_page, "230")
     my_bills = page.locator(".plan:has(.badge.accent) .annual")
-    expect(page.locator("#answer .example")).to_have_count(0)
     before = my_bills.inner_text()
     page.get_by_role("radio", name="I have solar").check()
     expect(page.locator("#id_sold_error")).to_contain_text("Enter the kWh that you sold")
     page.get_by_label("Power sold").fill("3,600")
     page.get_by_label("Year of FIT certification").select_option(label="Fiscal 2018")
 
-    expect(answer.locator("h2")).to_contain_text("Selling brings you about ¥93,600 a year.")
+    expect(answer.locator("h2")).to_contain_text("Selling brings you about ¥93,600 a year")
     expect(answer).to_contain_text("ends around Oct 2028")
     expect(answer).to_contain_text("7 kWh of battery would not pay back in 15 years.")
     expect(page.locator("#basis")).to_contain_text("selling brings in about ¥93,600")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from billing.engine.rounding import round_half_up
 from simulator.comparison.equipment.fitting import Premises
@@ -14,7 +14,7 @@ from simulator.comparison.equipment.stated import Equipment, HomeBattery
 from simulator.comparison.equipment_prices import CostKind, equipment_prices
 from simulator.comparison.ranking import Comparison, PlanYear, compare_choices, price_year
 from simulator.usage.equipment.profiles import WayOfLife
-from simulator.usage.equipment.year import EquippedYear, Operation
+from simulator.usage.equipment.year import Operation
 
 SOLAR_YEARS, BATTERY_YEARS = 20, 15  # These lives are our assumptions.
 USUAL_BATTERY = HomeBattery(kwh=7)
@@ -40,18 +40,17 @@ class Stage:
     def income(self, years_on: int = 0) -> int:
         if self.selling is None:
             return 0
-        years_on = min(years_on, self.years_of_fit_left)  # Every later year is the same.
+        years_on = min(years_on, max(self.waits))  # Every later year is the same.
         if years_on not in self._incomes:
             prices = self.selling.prices(self.year.months, years_on)
             self._incomes[years_on] = self.operation.income(prices)
         return self._incomes[years_on]
 
     @cached_property
-    def years_of_fit_left(self) -> int:
-        """The first year from now whose twelve bills all come after FIT."""
-        if not (self.selling and self.selling.fit_ends):
-            return 0
-        return -(-self.selling.fit_ends.since(self.year.months[0].plus(-1)) // 12)
+    def waits(self) -> list[int]:
+        """Now, and the first year from now whose twelve bills all come after each step of FIT."""
+        now, steps = self.year.months[0].plus(-1), self.selling.steps if self.selling else ()
+        return [0, *(-(-step.until.since(now) // 12) for step in steps)]
 
     def net(self, years_on: int = 0) -> int:
         return self.year.total - self.income(years_on)
@@ -108,15 +107,25 @@ class Size(NamedTuple):
 
 
 class Appraisal:
-    """Make one only if `can_appraise`. `comparison` is that of the whole of the equipment."""
+    """Make one with `of`. `comparison` is that of the whole of the equipment."""
 
     def __init__(self, premises: Premises, equipment: Equipment, comparison: Comparison) -> None:
         self.premises, self.equipment = premises, equipment
-        self._stages = {equipment: self._stage(equipment, _best(comparison))}
+        best = _best(comparison)
+        # Old prices are never set against new ones, so an outdated plan that wins stands alone.
+        self.only_plan = best.plan if best and best not in comparison.comparable else None
+        self._stages = {equipment: self._stage(equipment, best)}
 
-    @staticmethod
-    def can_appraise(comparison: Comparison) -> bool:
-        return isinstance(comparison.situation.year, EquippedYear) and bool(_best(comparison))
+    @classmethod
+    def of(cls, premises: Premises, equipment: Equipment, comparison: Comparison) -> Self | None:
+        """Return None if the equipment has no size, or if no plan can be priced."""
+        solar, battery = equipment.solar, equipment.battery
+        equipment = equipment.but(
+            solar=solar if solar and (solar.owned or solar.kw) else None,
+            battery=battery if battery and battery.kwh else None,
+        )
+        can_be_made = equipment.has_any and _best(comparison)
+        return cls(premises, equipment, comparison) if can_be_made else None
 
     def _stage(self, equipment: Equipment, year: PlanYear | None) -> Stage | None:
         selling = self.premises.selling(equipment.solar) if equipment.solar else None
@@ -125,8 +134,12 @@ class Appraisal:
     def stage(self, equipment: Equipment) -> Stage | None:
         """Return None if no plan can be priced, as when the only one needs an EcoCute."""
         if equipment not in self._stages:
-            found = compare_choices(self.premises.book, self.premises.fitted_with(equipment))
-            self._stages[equipment] = self._stage(equipment, _best(found))
+            book, situation = self.premises.book, self.premises.fitted_with(equipment)
+            if self.only_plan:
+                years = [price_year(book, self.only_plan, situation)]
+            else:
+                years = compare_choices(book, situation).comparable
+            self._stages[equipment] = self._stage(equipment, years[0] if years else None)
         return self._stages[equipment]
 
     @cached_property
@@ -160,20 +173,29 @@ class Appraisal:
         found = filter(None, (self.today, *map(self.stage, steps)))
         return list({stage.equipment: stage for stage in found}.values())
 
+    @property
+    def needs_the_year(self) -> bool:
+        """Whether an owner gave a price for selling, but nothing that says how long it lasts."""
+        solar, selling = self.equipment.solar, self.whole.selling
+        return bool(solar and solar.export_price and selling and not selling.is_year_known)
+
     @cached_property
     def purchase(self) -> Investment | None:
         """What the person thinks of buying. Whoever has solar is told of a usual battery."""
         equipment = self.equipment
+        if self.needs_the_year:
+            return None
         if self.owns_solar and not equipment.battery:
             equipment = equipment.but(battery=USUAL_BATTERY)
         return self.investment(equipment) if self.buys_solar or equipment.battery else None
 
     @cached_property
     def best_timed(self) -> Investment | None:
-        """The purchase, put off until FIT has ended if the solar is owned and that does better."""
-        now, wait = self.purchase, self.whole.years_of_fit_left
-        later = self.investment(now.after.equipment, wait) if now and self.owns_solar else None
-        return later if now and later and later.profit > now.profit else now
+        """The purchase, put off until the selling price has fallen if an owner does better so."""
+        if not ((now := self.purchase) and self.owns_solar):
+            return now
+        timings = (replace(now, wait=wait) for wait in self.whole.waits)
+        return max(timings, key=lambda each: each.profit)
 
     @property
     def best_wait(self) -> int:
@@ -264,5 +286,5 @@ class Appraisal:
 
 
 def _best(comparison: Comparison) -> PlanYear | None:
-    """It is the ranking's own first, unless the customer's plan is fairly known to beat that."""
-    return next(iter(comparison.comparable), None) or comparison.reference
+    """It is the ranking's own first, unless the customer's plan beats that like for like."""
+    return comparison.contenders[0] if comparison.contenders else None

@@ -50,7 +50,9 @@ class Premises:
         panels = self._panels(solar) if solar else None
         home = replace(self.home, panels=panels, night_shift=night_shift)
         if equipment.way_of_life:
-            home = replace(home, life=equipment.way_of_life, own_days=None)
+            home = replace(
+                home, life=equipment.way_of_life, own_days=None, usual_night_percent=None
+            )
         home = self._homes.setdefault(home, home)  # Its half hours are then worked out only once.
         selling = self.selling(solar) if solar else None
         year = EquippedYear(
@@ -105,7 +107,11 @@ def _blocks(equipment: Equipment, home: Home) -> Iterator[Block]:
 
 def _notes(equipment: Equipment, home: Home) -> Iterator[Text]:
     if not (home.is_measured or home.own_days):
-        yield Text("The shape of your day is a model's: %(life)s.", life=LIFE_NAMES[home.life])
+        yield Text(
+            "The shape of your day is a model's: %(life)s. It is finer than the one used without "
+            "equipment, which alone moves a time-of-day plan's total a little.",
+            life=LIFE_NAMES[home.life],
+        )
     if panels := home.panels:
         yield from _notes_on_panels(
             panels, is_owned=bool(equipment.solar and equipment.solar.owned)

@@ -15,7 +15,7 @@ from billing.wording import Yen
 from simulator.comparison.equipment.stated import Solar
 from simulator.comparison.equipment_prices import EquipmentPrices, equipment_prices
 
-USUAL_FIT_YEARS = 10
+_HOME_FIT_YEARS, _LARGE_FIT_YEARS = 10, 20
 HOME_FIT_LIMIT_KW = 10  # The stored FIT prices are for systems under this size.
 
 
@@ -31,16 +31,12 @@ class Selling:
     notes: tuple[Text, ...]
     is_year_known: bool = True  # It is not if an owner has left out when FIT began.
 
-    @property
-    def fit_ends(self) -> Month | None:
-        return self.steps[-1].until if self.steps else None
-
     def prices(self, bills: Sequence[Month], years_on: int = 0) -> tuple[Decimal, ...]:
         """Return the price on each of these bills so many years later, January's bill first."""
         by_number = sorted(bills, key=lambda bill: bill.number)
-        return tuple(self._price(bill.plus(12 * years_on - 1)) for bill in by_number)
+        return tuple(self.price_in(bill.plus(12 * years_on - 1)) for bill in by_number)
 
-    def _price(self, used_in: Month) -> Decimal:
+    def price_in(self, used_in: Month) -> Decimal:
         price = next((step.yen for step in self.steps if used_in < step.until), self.later)
         if price is None:
             problem = Text("We have no price for selling after FIT in this area. Enter one.")
@@ -91,20 +87,24 @@ def _fit_steps(
     """Return the steps that have not yet ended."""
     certified = ((solar.owned and solar.certified) or since).first_day
     latest = max((last for _first, last in stored.fit_periods(area)), default=date.max)
-    steps = stored.fit_steps(area, min(certified, latest))
-    ends = since.plus(12 * (steps[-1].last_year if steps else USUAL_FIT_YEARS))
-    if ends <= now:
+    is_large = (solar.kw or 0) >= HOME_FIT_LIMIT_KW
+    steps = () if is_large else stored.fit_steps(area, min(certified, latest))
+    term = _LARGE_FIT_YEARS if is_large else _HOME_FIT_YEARS
+    if (ends := since.plus(12 * (steps[-1].last_year if steps else term))) <= now:
         return ()
-    if solar.export_price is not None:
-        notes.append(Text("Your selling price is taken to hold until %(month)s.", month=ends))
-        return (Step(ends, solar.export_price),)
-    if (solar.kw or 0) >= HOME_FIT_LIMIT_KW:
+    steps = tuple(step for step in steps if now < since.plus(12 * step.last_year))
+    dated = [Step(since.plus(12 * step.last_year), step.price.yen) for step in steps]
+    if solar.export_price is not None:  # It is today's price, so any later step still follows.
+        steps, dated[:1] = steps[1:], [Step(dated[0].until if dated else ends, solar.export_price)]
+        until = dated[0].until
+        notes.append(Text("Your selling price is taken to hold until %(month)s.", month=until))
+    elif is_large:
         problem = Text("Our FIT prices are for systems under 10 kW. Enter your own price.")
         raise InputError("solar.export_price", problem)
-    if not steps:
+    elif not steps:
         problem = Text("We have no FIT price for that year. Enter your own price.")
         raise InputError("solar.export_price", problem)
-    if certified > latest:
+    if steps and certified > latest:
         notes.append(Text("FIT's prices after %(day)s are not known. We keep them.", day=latest))
     notes += [
         Text(
@@ -116,5 +116,4 @@ def _fit_steps(
         )
         for step in steps
     ]
-    dated = (Step(since.plus(12 * step.last_year), step.price.yen) for step in steps)
-    return tuple(step for step in dated if now < step.until)
+    return tuple(dated)

@@ -21,6 +21,7 @@ from simulator.comparison.key_points import about
 from simulator.comparison.ranking import Comparison
 from simulator.comparison.scenario import ResolvedScenario
 
+_NO_CHANGE_YEN = 100  # Rounding twelve bills can move a year by this much.
 _COST_NOTES = {
     CostKind.SOLAR: Text("Solar is taken to cost %(yen)s a kW (%(basis)s)."),
     CostKind.SOLAR_UPKEEP: Text("Its upkeep is taken as %(yen)s a kW each year (%(basis)s)."),
@@ -38,16 +39,25 @@ class Row(NamedTuple):
     net: int
 
 
+class Topic(NamedTuple):
+    title: Text | None
+    sentences: tuple[Text, ...]
+
+
 @dataclass(frozen=True)
 class Answer:
     headline: Text
     pays: bool
-    points: tuple[Text, ...]
+    topics: tuple[Topic, ...]
     rows: tuple[Row, ...]
     notes: tuple[object, ...]  # These say what the answer assumes.
     has_sizes: bool
     is_for_an_owner: bool
     awaits_ranges: bool
+
+    @property
+    def points(self) -> list[Text]:
+        return [sentence for topic in self.topics for sentence in topic.sentences]
 
     @property
     def sells(self) -> bool:
@@ -57,40 +67,58 @@ class Answer:
 def appraisal_of(resolved: ResolvedScenario, comparison: Comparison) -> Appraisal | None:
     """Return None if there is no equipment, or no plan to price it on."""
     premises, equipment = resolved.premises, resolved.scenario.equipment
-    if premises and equipment and Appraisal.can_appraise(comparison):
-        return Appraisal(premises, equipment, comparison)
-    return None
+    return Appraisal.of(premises, equipment, comparison) if premises and equipment else None
 
 
 def answer_to(appraisal: Appraisal, *, with_ranges: bool = True) -> Answer:
     """The ranges take two more years of work, so a live page asks for them later."""
-    sentences: list[Text] = []
     pays = awaits_ranges = False
+    topics: list[Topic] = []
     try:
-        if appraisal.owns_solar:
-            sentences += _to_an_owner(appraisal)
-        else:
-            sentences += _to_a_buyer(appraisal)
-            pays = bool(appraisal.purchase and appraisal.purchase.payback_years)
-        if with_ranges:
-            sentences += filter(None, [ranges(appraisal)])
-        elif appraisal.purchase:
+        for title, sentences in _topics(appraisal):
+            topics.append(Topic(title, tuple(sentences)))
+        pays = not appraisal.owns_solar and bool(
+            appraisal.purchase and appraisal.purchase.payback_years
+        )
+        if with_ranges and (sentence := ranges(appraisal)):
+            topics.append(Topic(None, (sentence,)))
+        elif appraisal.purchase and not with_ranges:
             awaits_ranges = not appraisal.whole.operation.home.is_measured
     except InputError as error:  # This year's prices for selling are known, but not later ones.
-        sentences.append(error.text)
-    headline, *points = sentences
+        topics.append(Topic(None, (error.text,)))
+    first, *others = (topic for topic in topics if topic.sentences)
+    headline, rest = first.sentences[0], first._replace(sentences=first.sentences[1:])
     rows = (_row(appraisal, stage) for stage in appraisal.stages)
     notes = (*appraisal.whole.operation.own_notes, *_notes(appraisal))
     return Answer(
         headline,
         pays,
-        tuple(points),
+        tuple(topic for topic in (rest, *others) if topic.sentences),
         tuple(rows),
         notes,
         has_sizes=bool(appraisal.purchase),
         is_for_an_owner=appraisal.owns_solar,
         awaits_ranges=awaits_ranges,
     )
+
+
+def _topics(appraisal: Appraisal) -> Iterator[tuple[Text | None, Iterable[Text]]]:
+    """The first sentence of all is the headline."""
+    if appraisal.owns_solar:
+        yield None, [_to_an_owner(appraisal)]
+        yield Text("The selling price"), _on_fit(appraisal, appraisal.stages[0])
+        yield None, _on_blocks(appraisal)
+        yield Text("Would a battery pay?"), _on_an_owners_battery(appraisal)
+    elif purchase := appraisal.purchase:
+        yield None, [_payback(purchase), _balance(purchase)]
+        if appraisal.buys_solar and appraisal.equipment.battery:
+            yield None, _battery_apart(appraisal, purchase)
+        yield None, _in_detail(purchase)
+        yield None, _on_blocks(appraisal)
+    else:
+        if appraisal.buys_solar or appraisal.equipment.battery:
+            yield None, [Text("Enter the price and the upkeep, to see whether it would pay.")]
+        yield None, _on_blocks(appraisal)
 
 
 def _name_of(kw: Decimal | None, kwh: Decimal | None) -> Text:
@@ -115,30 +143,23 @@ def _blocks_in(equipment: Equipment) -> Text:
     return Text("the EV") if equipment.ev else Text("the EcoCute")
 
 
+def _only_retimes(equipment: Equipment) -> bool:
+    return bool(equipment.ecocute and equipment.ecocute.owned and not equipment.ev)
+
+
 def _row(appraisal: Appraisal, stage: Stage) -> Row:
     equipment = stage.equipment
     if stage is appraisal.today:
-        label = Text("As you are")
+        label = Text("With nothing added")
     elif equipment.battery:
         label = Text("Adding the battery")
     elif equipment.solar and not equipment.solar.owned:
         label = Text("Adding solar")
+    elif _only_retimes(equipment):
+        label = Text("With the EcoCute retimed")
     else:
         label = Text("With %(blocks)s", blocks=_blocks_in(equipment))
     return Row(label, stage.year.plan.title, stage.year.total, stage.income(), stage.net())
-
-
-def _to_a_buyer(appraisal: Appraisal) -> Iterator[Text]:
-    purchase, equipment = appraisal.purchase, appraisal.equipment
-    if purchase:
-        yield _payback(purchase)
-        yield _balance(purchase)
-        if appraisal.buys_solar and equipment.battery:
-            yield from _battery_apart(appraisal, purchase)
-        yield from _in_detail(purchase)
-    elif appraisal.buys_solar or equipment.battery:
-        yield Text("Enter the price and the upkeep, to see whether it would pay.")
-    yield from _on_blocks(appraisal)
 
 
 def _on_blocks(appraisal: Appraisal) -> Iterator[Text]:
@@ -153,16 +174,28 @@ def _on_blocks(appraisal: Appraisal) -> Iterator[Text]:
             yen=about(stage.net()),
             **values,
         )
-    elif (more := stage.net() - today.net()) >= 0:
+    elif (more := stage.net() - today.net()) < -_NO_CHANGE_YEN and _only_retimes(equipment):
+        yield Text(
+            "Heating water %(when)s would save %(yen)s a year, on %(plan)s.",
+            when=_heating_time(equipment),
+            yen=about(-more),
+            plan=values["plan"],
+        )
+    elif _only_retimes(equipment):
+        yield Text("Heating water %(when)s would save nothing.", when=_heating_time(equipment))
+    elif more >= 0:
         yield Text(
             "With %(blocks)s, a year costs %(yen)s more, on %(plan)s.", yen=about(more), **values
         )
     else:
         yield Text(
-            "With %(blocks)s timed in this way, a year costs %(yen)s less, on %(plan)s.",
-            yen=about(-more),
-            **values,
+            "With %(blocks)s, a year costs %(yen)s less, on %(plan)s.", yen=about(-more), **values
         )
+
+
+def _heating_time(equipment: Equipment) -> Text:
+    on_solar = equipment.solar and equipment.ecocute and equipment.ecocute.on_solar
+    return Text("with spare solar") if on_solar else Text("in the plan's cheapest hours")
 
 
 def _payback(investment: Investment) -> Text:
@@ -202,13 +235,13 @@ def _roughly(yen: int) -> Text:
 def _in_detail(investment: Investment) -> Iterator[Text]:
     yield _yearly_gain(investment)
     before, energy = (stage.operation.energy for stage in (investment.before, investment.after))
-    if before.generated:
+    if before.generated and before.self_consumption_percent != energy.self_consumption_percent:
         yield Text(
-            "You now use %(now)s%% of your solar power yourself. That would become %(then)s%%.",
+            "You would use %(then)s%% of your solar power yourself, up from %(now)s%%.",
             now=before.self_consumption_percent,
             then=energy.self_consumption_percent,
         )
-    elif energy.generated:
+    elif energy.generated and not before.generated:
         yield Text(
             "You would use %(percent)s%% of your solar power yourself.",
             percent=energy.self_consumption_percent,
@@ -222,6 +255,8 @@ def ranges(appraisal: Appraisal) -> Text | None:
         return None
     guesses = worst, *_between, best = sorted([investment, *others], key=lambda each: each.profit)
     low, high = _ends(each.gain_in(0) for each in guesses)
+    if low == high == 0:
+        return Text("That holds whatever the shape of your day.")
     gain = Text(
         "The shape of your day is a guess, so the first year's gain may be from %(low)s to "
         "%(high)s. %(payback)s",
@@ -243,9 +278,13 @@ def ranges(appraisal: Appraisal) -> Text | None:
 def _yearly_gain(investment: Investment) -> Text:
     """FIT's first price flatters the first year, so the year after its first step is given too."""
     gains = list(map(investment.gain_in, range(BATTERY_YEARS)))
-    if investment.before.selling:  # An owner has been told when FIT ends.
+    if not any(gains):
+        return Text("Your bills would stay the same.")
+    if investment.before.selling:  # An owner has been told when the price changes.
         return Text(
-            "In its first year, the battery would leave you %(gain)s.", gain=_better_off(gains[0])
+            "In its first year, from %(month)s, the battery would leave you %(gain)s.",
+            month=investment.after.year.months[0].plus(12 * investment.wait),
+            gain=_better_off(gains[0]),
         )
     first = Text("In the first year you would be %(gain)s.", gain=_better_off(gains[0]))
     if investment.upkeep:
@@ -300,49 +339,62 @@ def _battery_apart(appraisal: Appraisal, both: Investment) -> Iterator[Text]:
         )
 
 
-def _to_an_owner(appraisal: Appraisal) -> Iterator[Text]:
+def _a_years_sales(stage: Stage, price: Decimal) -> Text:
+    return about(stage.operation.income([price] * 12))
+
+
+def _to_an_owner(appraisal: Appraisal) -> Text:
     stage = appraisal.stages[0]
-    yield Text(
-        "Selling brings you %(income)s a year. Of the plans compared, %(plan)s costs you least.",
-        income=about(stage.income()),
+    assert stage.selling is not None
+    sentence = Text(
+        "Selling brings you %(income)s a year at today's price. Of the plans compared, %(plan)s "
+        "costs you least.",
+        income=_a_years_sales(stage, stage.selling.price_in(stage.year.months[0].plus(-1))),
         plan=stage.year.plan.title,
     )
-    yield from _on_fit(appraisal, stage)
-    yield from _on_blocks(appraisal)
-    if (battery := appraisal.best_timed) is None:
+    if len(appraisal.stages) > 1:  # The ranking counts what is added too.
+        return Text("Before any change of equipment: %(sentence)s", sentence=sentence)
+    return sentence
+
+
+def _on_an_owners_battery(appraisal: Appraisal) -> Iterator[Text]:
+    if appraisal.needs_the_year:
+        yield Text("That depends on when your selling price ends.")
+    elif (battery := appraisal.best_timed) is None:
         yield Text("Enter a battery's size and price, to see whether it would pay.")
-        return
-    words = {"payback": _payback(battery), "balance": _balance(battery)}
-    if battery.wait:
-        yield Text(
-            "A battery does best if you wait until FIT has ended. %(payback)s %(balance)s", **words
-        )
     else:
-        yield Text("%(payback)s %(balance)s", **words)
-    yield from _in_detail(battery)
+        if battery.wait:
+            yield Text("A battery does best if you wait until your selling price has fallen.")
+        yield from (_payback(battery), _balance(battery), *_in_detail(battery))
 
 
 def _on_fit(appraisal: Appraisal, stage: Stage) -> Iterator[Text]:
-    selling, years = stage.selling, stage.years_of_fit_left
+    selling = stage.selling
     assert selling is not None
-    later = selling.prices(stage.year.months, years)[0]
+    now = selling.price_in(stage.year.months[0].plus(-1))
     if not selling.is_year_known:
         yield Text(
             "This is at %(price)s a kWh. Choose the year of certification, to see FIT's price "
             "and when it ends.",
-            price=Yen(later),
+            price=Yen(now),
         )
-    elif selling.fit_ends is None:
-        yield Text("Your FIT has ended, so this is at %(price)s a kWh.", price=Yen(later))
+    elif not selling.steps:
+        yield Text("Your FIT has ended, so this is at %(price)s a kWh.", price=Yen(now))
     else:
-        yield Text(
-            "Your FIT price of %(fit)s a kWh ends around %(month)s. At %(price)s, selling then "
-            "brings %(income)s a year.",
-            fit=Yen(selling.steps[0].yen),
-            month=selling.fit_ends,
-            price=Yen(later),
-            income=about(stage.income(years)),
-        )
+        yield Text("FIT pays you %(price)s a kWh.", price=Yen(now))
+    later = now
+    for step in selling.steps:
+        later = selling.price_in(step.until)
+        then = {"month": step.until, "price": Yen(later), "income": _a_years_sales(stage, later)}
+        if step is selling.steps[-1]:
+            yield Text(
+                "It ends around %(month)s. At %(price)s, selling then brings %(income)s a year.",
+                **then,
+            )
+        else:
+            yield Text(
+                "Around %(month)s that becomes %(price)s, which brings %(income)s a year.", **then
+            )
     book = appraisal.premises.book
     others = equipment_prices(book).other_buyers(appraisal.premises.situation.area)
     buyer = next((each for each in others if not each.condition), None)
@@ -353,7 +405,7 @@ def _on_fit(appraisal: Appraisal, stage: Stage) -> Iterator[Text]:
             buyer=buyer.name,
             price=Yen(buyer.price.yen),
             basis=buyer.price.basis,
-            income=about(stage.operation.income([buyer.price.yen] * 12)),
+            income=_a_years_sales(stage, buyer.price.yen),
         )
 
 
@@ -371,6 +423,8 @@ def best_size(sizes: Iterable[Size]) -> tuple[Size | None, Text]:
 
 
 def _notes(appraisal: Appraisal) -> Iterator[object]:
+    if plan := appraisal.only_plan:
+        yield Text("Every year is priced on %(plan)s, at the prices that we know.", plan=plan.title)
     if (purchase := appraisal.purchase) is None:
         return
     stored = equipment_prices(appraisal.premises.book)

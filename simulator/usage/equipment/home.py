@@ -45,6 +45,7 @@ class Home:
     own_days: tuple[DayShape, ...] | None = None  # A list of appliances has times of its own.
     added: ShapedYear | None = None
     night_percent: Decimal | int | None = None
+    usual_night_percent: int | None = None  # It is assumed of the whole use, if nothing is stated.
     night_shift: int = 0  # These points are added to the night's share, to see how much it matters.
 
     @property
@@ -76,6 +77,15 @@ class Home:
         more = map(_spread, self.added.monthly_kwh, self.added.day_shapes, self.periods)
         return [for_each_day(Day.with_use, *each) for each in zip(year, more, strict=True)]
 
+    @property
+    def fitted_kw(self) -> Decimal | None:
+        """The size of panels that would make as much as the known sales imply."""
+        if not (self.panels and self.panels.sold):
+            return None
+        days = [day for bill in self.days for day in bill]
+        made = sum(for_each_day(lambda day: sum(day.generated), days))
+        return Decimal(made) / sum(map(daily.total_of, self._sunshine(self.panels)))
+
     def _sunshine(self, panels: Panels) -> list[Sequence[Slots]]:
         return [sunshine_of_days(self.area, panels.facing, period) for period in self.periods]
 
@@ -85,7 +95,8 @@ class Home:
             days = _spread(kwh, self.own_days[bill], period)
         else:
             days = scaled(shapes_of_days(self.life, self.climate, period), _units(kwh))
-        return self._at_night(days, self.night_shift, self.night_percent)
+        percent = self.usual_night_percent if self.night_percent is None else self.night_percent
+        return self._at_night(days, self.night_shift, percent)
 
     @staticmethod
     def _at_night(

@@ -140,7 +140,11 @@ def test_bad_equipment_is_refused_by_name(post, body, field):
     ("solar", "by_year"),
     [
         ({}, {0: "24", 3: "24", 4: "8.3", 9: "8.3", 10: "8.5"}),
-        ({"export_price": 16, "price_after_fit": 7}, {0: "16", 9: "16", 10: "7"}),
+        ({"export_price": 16, "price_after_fit": 7}, {3: "16", 4: "8.3", 10: "7"}),
+        (
+            {"kw": 12, "owned": True, "certified": "2014-04", "export_price": 32},
+            {6: "32", 8: "8.5"},
+        ),
         ({"owned": True, "certified": "2020-04", "selling_since": "2020-12"}, {3: "21", 4: "8.5"}),
         ({"owned": True, "certified": "2012-06"}, {0: "8.5"}),
         ({"owned": True, "certified": "2014-04", "export_price": 11}, {0: "11", 12: "11"}),
@@ -148,7 +152,7 @@ def test_bad_equipment_is_refused_by_name(post, body, field):
     ],
 )
 def test_the_selling_price_follows_fits_steps(solar, by_year):
-    selling = selling_of(price_book(), Area.TOKYO, Solar(kw=4, **solar), YEAR[0])
+    selling = selling_of(price_book(), Area.TOKYO, Solar(**{"kw": 4} | solar), YEAR[0])
     assert {year: set(selling.prices(YEAR, year)) for year in by_year} == {
         year: {D(price)} for year, price in by_year.items()
     }
@@ -210,15 +214,63 @@ def test_the_table_of_sizes_agrees_with_entering_each_size():
 
 
 def test_an_owner_hears_of_income_the_end_of_fit_and_a_battery():
-    headline, fit, buyer, battery, *_rest = sentences(**OWNER)
+    headline, price, ending, buyer, wait, battery, *_rest = sentences(**OWNER)
 
-    assert headline.startswith("Selling brings you about ¥93,600 a year.")  # 3,600 × 26
-    assert fit == (
-        "Your FIT price of ¥26.00 a kWh ends around Oct 2028. At ¥8.50, selling then brings "
-        "about ¥30,600 a year."
-    )
+    assert headline.startswith("Selling brings you about ¥93,600 a year")  # 3,600 × 26
+    assert price == "FIT pays you ¥26.00 a kWh."
+    assert ending == "It ends around Oct 2028. At ¥8.50, selling then brings about ¥30,600 a year."
     assert "Tokyo Gas offers ¥9.50" in buyer and "about ¥34,200" in buyer
-    assert "wait until FIT has ended. 7 kWh of battery would not pay back in 15 years." in battery
+    assert wait == "A battery does best if you wait until your selling price has fallen."
+    assert battery == "7 kWh of battery would not pay back in 15 years."
+
+
+def test_an_owner_on_two_steps_hears_of_both_and_need_not_wait_for_the_second():
+    owner = OWNER | {"certified": "2025-10"}
+
+    assert sentences(**owner)[2] == (
+        "Around Jul 2030 that becomes ¥8.30, which brings about ¥29,900 a year."
+    )
+    assert appraised(**owner).best_wait == 4
+
+
+@pytest.mark.parametrize(
+    ("fields", "said"),
+    [
+        (OWNER | {"certified": "2016-04", "selling_since": "2017-03"}, "about ¥111,600 a year"),
+        (OWNER | {"battery_kwh": 7}, "Before any change of equipment: Selling brings you"),
+        (OWNER | {"battery_kwh": 7}, "In its first year, from Jan 2029, the battery"),
+        (OWNER | {"certified": "", "export_price": 26}, "depends on when your selling price ends"),
+        ({"battery_kwh": 7}, "Your bills would stay the same."),
+        ({"ecocute": "have", "no_fee": "on"}, "Heating water in the plan's cheapest hours"),
+    ],
+)
+def test_it_says_which_state_and_year_a_figure_is_of(fields, said):
+    assert said in " ".join(sentences(**fields))
+
+
+def test_typing_the_price_that_was_assumed_changes_nothing():
+    assert appraised(**BUYER, export_price=24).purchase.profit == appraised(**BUYER).purchase.profit
+
+
+@pytest.mark.whole_catalogue
+def test_an_outdated_plan_that_wins_is_set_only_against_itself():
+    kyushu = {"prefecture": 40, "amperes": 60, "all_electric": "on", "mode": "bill", "kwh": 600}
+    appraisal = appraised(**kyushu, month="mean", current="kyuden-denka-night-21", battery_kwh=7)
+
+    assert {stage.year.plan.slug for stage in appraisal.stages} == {"kyuden-denka-night-21"}
+    assert appraisal.purchase.gain_in(0) > 0
+
+
+@pytest.mark.parametrize("body", [{"battery": {"kwh": 0}}, {"solar": {"kw": 0}}])
+def test_equipment_of_no_size_changes_no_bill_and_is_not_appraised(ask, body):
+    answer = ask(**body)
+    assert "equipment" not in answer
+    assert totals(answer)["tepco-juryo-b"] == totals(ask())["tepco-juryo-b"]
+
+
+def test_an_all_electric_home_keeps_its_night_share_when_equipment_is_added():
+    plain, equipped = (inputs_of(all_electric="on", **more) for more in ({}, {"battery_kwh": 7}))
+    assert equipped.situation.year.night_percent == plain.situation.year.night_percent == 38
 
 
 def test_a_guessed_day_gives_a_range_around_the_answer():
@@ -280,6 +332,8 @@ def test_answers_that_are_out_of_view_are_kept_but_neither_checked_nor_counted()
         ({"ev_km": 9000, "amperes": 30}, "more than your 30A allows"),
         ({"ev_km": 9000, "x0-kind": "ev"}, "two are counted"),
         ({"ecocute": "add", "all_electric": "on"}, "a second is counted"),
+        ({"solar": "have", "solar_kw": "4.5", "sold": 300}, "a month's or a year's"),
+        ({"solar": "have", "sold": 3600, "sold_month": 1}, "a month's or a year's"),
     ],
 )
 def test_what_would_mislead_stands_beside_the_answer(client, fields, warning):
