@@ -23,6 +23,13 @@ from billing.wording import Yen
 from simulator.comparison.appliance_catalogue import appliance_catalogue
 from simulator.comparison.equipment.fitting import ELECTRIC_VEHICLE, Premises
 from simulator.comparison.equipment.fitting import NIGHT_STORAGE as NIGHT_STORAGE
+from simulator.comparison.equipment.resolving import (
+    added_kinds,
+    counted_twice,
+    home_of,
+    kwh_from_bills,
+    on_solar_in_file,
+)
 from simulator.comparison.equipment.stated import Equipment
 from simulator.comparison.ranking import (
     Situation,
@@ -35,22 +42,17 @@ from simulator.comparison.stated_usage import (
     ApplianceEntry,
     Appliances,
     BillAmount,
-    Household,
     OneBill,
     StatedUsage,
     UsageContext,
     uses_of,
 )
-from simulator.usage.equipment.home import Home
-from simulator.usage.equipment.own_solar import Known
-from simulator.usage.equipment.profiles import WayOfLife, climate_of
 from simulator.usage.estimate.additions import YearWithAdditions
 from simulator.usage.estimate.appliances import ApplianceUse, year_of_appliances
-from simulator.usage.estimate.bills import ALL_ELECTRIC_NIGHT_PERCENT, UsagePattern
-from simulator.usage.meter.year import MeteredYear
+from simulator.usage.estimate.bills import UsagePattern
 from simulator.usage.reshaping import resized, with_billed_bands
 from simulator.usage.shapes import Profile
-from simulator.usage.year import YearOfUse, as_shaped, night_percent_of_bands
+from simulator.usage.year import YearOfUse, night_percent_of_bands
 
 ALL_ELECTRIC = "all-electric"
 # Whoever lists all of these appliances has that option, whether or not they say so.
@@ -164,15 +166,8 @@ class ResolvedScenario:
     def loads_at_peak(self) -> list[ApplianceUse]:
         """The appliances, and a charger or a heater that the equipment adds to them."""
         catalogue = appliance_catalogue(self.book)
-        kinds = (kind for kind in _added_kinds(self.scenario.equipment) if kind in catalogue)
+        kinds = (kind for kind in added_kinds(self.scenario.equipment) if kind in catalogue)
         return [*self.appliance_uses, *(catalogue[kind].usual_use() for kind in kinds)]
-
-
-def _added_kinds(equipment: Equipment | None) -> Iterator[str]:
-    if equipment and equipment.ev:
-        yield "ev"
-    if equipment and equipment.ecocute and not equipment.ecocute.owned:
-        yield "ecocute"
 
 
 def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> ResolvedScenario:
@@ -196,7 +191,7 @@ def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> Re
         profile = Profile.POWER
     elif scenario.all_electric:
         options, profile = options | {ALL_ELECTRIC, NIGHT_STORAGE}, Profile.ALL_ELECTRIC
-    doubts += _counted_twice(scenario, options_shown_by((*at_home, *scenario.additions)))
+    doubts += counted_twice(scenario, options_shown_by((*at_home, *scenario.additions)))
     pattern = UsagePattern(scenario.area, profile, scenario.night_share(book))
 
     stated = scenario.usage.year(UsageContext(book, pattern, plan, contract, options))
@@ -208,7 +203,7 @@ def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> Re
     if added := uses_of(scenario.additions, book):
         year = YearWithAdditions(year, year_of_appliances(added))
 
-    doubts += _on_solar_in_file(scenario, stated)
+    doubts += on_solar_in_file(scenario, stated)
     situation = Situation(
         scenario.area,
         contract,
@@ -224,76 +219,15 @@ def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> Re
     uses = uses_of(at_home, book) + added
     premises = None
     if scenario.equipment and scenario.equipment.has_any:
-        home = _home(scenario, situation, pattern, stated, known_year)
-        premises = Premises(book, situation, home, _from_bills(scenario, known_year))
+        home = home_of(scenario, situation, pattern, stated, known_year)
+        premises = Premises(book, situation, home, kwh_from_bills(scenario, known_year))
         situation = premises.fitted_with(scenario.equipment)
     return ResolvedScenario(book, scenario, situation, stated, uses, known_year, premises)
-
-
-def _home(
-    scenario: Scenario,
-    situation: Situation,
-    pattern: UsagePattern,
-    stated: YearOfUse,
-    known: YearOfUse,
-) -> Home:
-    heater = scenario.equipment and scenario.equipment.ecocute
-    life = WayOfLife.SHOP if pattern.profile is Profile.POWER else WayOfLife.USUAL
-    is_all_electric = pattern.profile is Profile.ALL_ELECTRIC
-    if is_all_electric or (heater and heater.owned):
-        life = WayOfLife.ALL_ELECTRIC
-    is_listed = isinstance(scenario.usage, Appliances)
-    return Home(
-        scenario.area,
-        climate_of(scenario.area, scenario.prefecture),
-        situation.months,
-        known.monthly_kwh,
-        life,
-        metered=stated if isinstance(stated, MeteredYear) else None,
-        own_days=as_shaped(stated).day_shapes if is_listed else None,
-        added=situation.year.added if isinstance(situation.year, YearWithAdditions) else None,
-        night_percent=pattern.night_percent,
-        usual_night_percent=ALL_ELECTRIC_NIGHT_PERCENT
-        if is_all_electric and not is_listed
-        else None,
-    )
-
-
-def _from_bills(scenario: Scenario, year: YearOfUse) -> tuple[Known, ...]:
-    """Return the kWh that a bill or a meter gave. Months that were spread from one bill are not."""
-    usage, corrected = scenario.usage, [number - 1 for number in scenario.known_months or ()]
-    groups: list[tuple[int, ...]] = [(bill,) for bill in range(12)]
-    if isinstance(usage, Household | Appliances):
-        return ()
-    if isinstance(usage, OneBill | BillAmount):
-        given = [usage.bill_month - 1] if usage.bill_month else range(12)
-        groups = [tuple(bill for bill in given if bill not in corrected)]
-        groups += [(bill,) for bill in corrected]
-    return tuple(
-        Known(bills, sum((year.monthly_kwh[bill] for bill in bills), Decimal(0)))
-        for bills in groups
-        if bills
-    )
 
 
 def options_shown_by(appliances: Iterable[ApplianceEntry]) -> set[str]:
     kinds = {each.kind for each in appliances if each.count}
     return {option for needed, option in _SHOWN_BY if needed <= kinds}
-
-
-def _counted_twice(scenario: Scenario, listed: set[str]) -> Iterator[Text]:
-    added = set(_added_kinds(scenario.equipment))
-    if "ev" in added and ELECTRIC_VEHICLE in listed:
-        yield Text("Your appliances include an EV too, so two are counted.")
-    if "ecocute" in added and (NIGHT_STORAGE in listed or scenario.all_electric):
-        yield Text("Your home seems to have an EcoCute already, so a second is counted.")
-
-
-def _on_solar_in_file(scenario: Scenario, year: YearOfUse) -> Iterator[Text]:
-    equipment = scenario.equipment
-    sells = isinstance(year, MeteredYear) and year.readings.sold and year.readings.sold.total_kwh
-    if sells and equipment and not (equipment.solar and equipment.solar.owned):
-        yield Text("Your file shows that you sell power. To count that, choose “I have solar”.")
 
 
 def _standard_is_assumed(plan: Plan) -> Text:

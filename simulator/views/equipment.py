@@ -12,7 +12,7 @@ from billing.engine.errors import InputError
 from billing.engine.load import UNITS_A_KWH
 from billing.engine.text import Text
 from billing.wording import say, yen
-from simulator.comparison.equipment import words
+from simulator.comparison.equipment import payback_words, words
 from simulator.comparison.equipment.appraisal import Appraisal, Investment
 from simulator.comparison.ranking import Situation, compare_choices
 from simulator.forms.comparison import Inputs
@@ -41,7 +41,7 @@ def _appraisal(inputs: Inputs, situation: Situation) -> Appraisal:
 def ranges(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
     appraisal = _appraisal(inputs, situation)
     try:
-        return {"sentence": words.ranges(appraisal)}
+        return {"sentence": payback_words.ranges(appraisal)}
     except InputError as error:
         return {"sentence": error.text}
 
@@ -50,7 +50,7 @@ def ranges(request: HttpRequest, inputs: Inputs, situation: Situation) -> Contex
 def sizes(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
     appraisal = _appraisal(inputs, situation)
     try:
-        best, sentence = words.best_size(appraisal.sizes)
+        best, sentence = payback_words.best_size(appraisal.sizes)
     except InputError as error:
         return {"sentence": error.text}
     rows = [(kw, list(row)) for kw, row in groupby(appraisal.sizes, attrgetter("kw"))]
@@ -74,7 +74,7 @@ def figures(request: HttpRequest, inputs: Inputs, situation: Situation) -> Conte
 
 
 def _cost_chart(investment: Investment) -> charts.Chart:
-    with_it = say(Text("With %(what)s", what=words.bought_in(investment)))
+    with_it = say(Text("With %(what)s", what=payback_words.bought_in(investment)))
     return charts.line_chart(
         gettext("All that you have paid, less what you sold"),
         [str(year) for year in range(investment.years + 1)],

@@ -15,7 +15,7 @@ from billing.engine.areas import Area
 from billing.engine.periods import Month
 from billing.wording import say
 from simulator.comparison import links
-from simulator.comparison.equipment import words
+from simulator.comparison.equipment import payback_words, words
 from simulator.comparison.equipment.selling import selling_of
 from simulator.comparison.equipment.stated import Solar
 from simulator.comparison.ranking import compare
@@ -205,11 +205,11 @@ def test_the_table_of_sizes_agrees_with_entering_each_size():
     sizes = appraised(**BUYER, solar_cost="940000").sizes
     profits = {(size.kw, size.kwh): size.investment.profit for size in sizes}
     entered = appraised(solar="add", solar_kw=6, solar_cost="1200000", battery_kwh=5).purchase
-    best, _sentence = words.best_size(sizes)
+    best, _sentence = payback_words.best_size(sizes)
 
     assert profits[6, 5] == entered.profit
     assert best.investment.profit == max(profits.values())
-    nothing = words.best_size(appraised(**BUYER, solar_cost="900万").sizes)
+    nothing = payback_words.best_size(appraised(**BUYER, solar_cost="900万").sizes)
     assert (nothing[0], say(nothing[1], "en")) == (None, "None of these sizes pays back.")
 
 
