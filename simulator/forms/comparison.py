@@ -78,6 +78,7 @@ class Inputs:
         self._known = KnownMonthsForm(self.data)
         self.asks_about_equipment = EquipmentForm.is_asked_for(self.data)
         self.resolved: ResolvedScenario | None = None
+        self._year_alone: YearOfUse | None = None  # A fault in the equipment leaves it known.
         self.problems += self._problems()
         if not self.problems:
             self._read()
@@ -228,6 +229,7 @@ class Inputs:
         except InputError as error:
             if blamed := field_for(error):
                 self._equipment.add_error(blamed, say(error.text))
+                self._year_alone = resolve(self.book, scenario.but(equipment=None)).stated_year
             elif form is None or error.field == "measured_bands":
                 site.add_error("night" if "night" in site.fields else None, say(error.text))
             else:
@@ -259,7 +261,7 @@ class Inputs:
     @property
     def year(self) -> YearOfUse | None:
         """The year of use before any additions."""
-        return self.resolved.stated_year if self.resolved else None
+        return self.resolved.stated_year if self.resolved else self._year_alone
 
     @cached_property
     def appliance_uses(self) -> list[ApplianceUse]:

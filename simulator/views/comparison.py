@@ -24,6 +24,7 @@ from simulator.forms.long_links import unpacked_query
 from simulator.forms.usage_inputs import Mode
 from simulator.places import locating
 from simulator.places.prefectures import MAIN_PREFECTURE, PREFECTURES
+from simulator.usage.meter.readings import Readings
 from simulator.usage.meter_files import read_meter_files
 from simulator.views.examples import HOMES
 from simulator.views.fragments import is_fragment, render_and_free, show_in_address_bar
@@ -137,10 +138,20 @@ def uploaded(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[st
         if not files:
             raise InputError("file", Text("Choose a file, or paste its cells."))
         readings = read_meter_files(files)
-        query["upload"] = uploads.keep(readings)
-        if readings.sold and readings.sold.total_kwh and not query.get("solar"):
-            query["solar"] = query[FOUND_IN_FILE] = HAVE
+        key = uploads.keep(readings)
+        _answer_for_solar(query, readings)
+        query["upload"] = key
         query.pop("stamps", None)  # That choice was made for the file before.
     except InputError as error:
         return query, {"upload_error": error.text}
     return query, {}
+
+
+def _answer_for_solar(query: QueryDict, readings: Readings) -> None:
+    """A file's sales say that there is solar. That answer goes if the next file leaves it bare."""
+    sells = bool(readings.sold and readings.sold.total_kwh)
+    rests_on_a_file = query.get("upload") and not (query.get("sold") or query.get("solar_kw"))
+    if sells and not query.get("solar"):
+        query["solar"] = query[FOUND_IN_FILE] = HAVE
+    elif query.get("solar") == HAVE and rests_on_a_file and not sells:
+        query["solar"] = query[FOUND_IN_FILE] = ""

@@ -35,6 +35,8 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
   if (detail.elt.id !== "upload" || !detail.successful) return;
   // Clear the input, so that choosing the same file again after correcting it counts as a change.
   clearFileInput(document.getElementById("id_files"));
+  // A file that shows sales has answered the first question there, and more follow from it.
+  if (document.querySelector("[name=solar][value=have]:checked")) document.getElementById("equipment").open = true;
   // The answer is for the form as it was when the file was sent, which may be long ago.
   if (editedDuringUpload) recalculate(document.getElementById("inputs"));
 });

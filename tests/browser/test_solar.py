@@ -70,3 +70,19 @@ def test_someone_who_has_solar_learns_their_income_and_what_follows_fit(
     page.get_by_text("Solar, a battery, an EV or an EcoCute").click()
     page.get_by_role("radio", name="I have solar").check()
     expect(answer.locator("h2")).to_contain_text("about ¥93,600")
+
+
+def test_a_monitors_file_opens_the_questions_that_follow_from_it(open_page):
+    rows = (
+        f"2026/05/{day:02} {hour:02}:00,{'0,2' if 10 <= hour < 14 else '0.4,0'}"
+        for day in range(1, 32)
+        for hour in range(24)
+    )
+    file = "\n".join(["日時,買電量,売電量", *rows]).encode()
+    page = open_page(f"{START}&mode=file")
+    page.set_input_files("#id_files", {"name": "hems.csv", "mimeType": "text/csv", "buffer": file})
+
+    expect(page.locator("#part-upload")).to_contain_text("Sold: 248 kWh")
+    expect(page.get_by_role("radio", name="I have solar")).to_be_checked()
+    page.get_by_label("Year of FIT certification").select_option(label="Fiscal 2018")
+    expect(page.locator("#equipment-answer")).to_contain_text("FIT pays you ¥26.00 a kWh.")

@@ -389,3 +389,13 @@ def test_a_sold_column_of_zeros_says_nothing_about_solar(client):
     assert inputs.scenario.equipment is None
     owner = inputs_of(**dict(inputs.pairs), solar="have", solar_kw=4)
     assert owner.situation.year.plain.energy.sold > 2000
+
+
+@pytest.mark.parametrize(("before", "still_has"), [({"upload": "earlier"}, False), ({}, True)])
+def test_a_file_without_sales_undoes_only_the_answer_of_an_earlier_file(client, before, still_has):
+    sent = PAGE | before | {"solar": "have", "files": monitor_file("0")}
+    response = client.post("/compare/upload/", sent, headers={"HX-Request": "true"})
+    inputs = response.context["inputs"]
+
+    assert (inputs.asks_about_equipment, bool(inputs.problems)) == (still_has, still_has)
+    assert inputs.metered.readings.total_kwh == 248
