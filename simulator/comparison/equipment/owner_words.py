@@ -38,9 +38,10 @@ def on_an_owners_battery(appraisal: Appraisal) -> Iterator[Text]:
     elif (battery := appraisal.best_timed) is None:
         yield Text("Enter a battery's size and price, to see whether it would pay.")
     else:
+        yield payback(battery)
         if battery.wait:
-            yield Text("A battery does best if you wait until your selling price has fallen.")
-        yield from (payback(battery), balance(battery), *in_detail(battery))
+            yield Text("This is if you wait until your selling price has fallen, which is best.")
+        yield from (balance(battery), *in_detail(battery))
 
 
 def on_fit(appraisal: Appraisal, stage: Stage) -> Iterator[Text]:

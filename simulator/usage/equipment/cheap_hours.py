@@ -16,7 +16,7 @@ from billing.engine.rounding import ZERO
 from billing.engine.tariff import Tariff
 from billing.holidays import national_holidays
 
-_MORNING = 14  # Among equal prices, a timer runs so as to finish by 07:00.
+_MORNING = 10  # Among equal prices, a timer finishes by 05:00, before the sun and breakfast.
 _LATEST_FIRST = sorted(range(SLOTS_A_DAY), key=lambda slot: (_MORNING - 1 - slot) % SLOTS_A_DAY)
 
 

@@ -214,13 +214,13 @@ def test_the_table_of_sizes_agrees_with_entering_each_size():
 
 
 def test_an_owner_hears_of_income_the_end_of_fit_and_a_battery():
-    headline, price, ending, buyer, wait, battery, *_rest = sentences(**OWNER)
+    headline, price, ending, buyer, battery, wait, *_rest = sentences(**OWNER)
 
     assert headline.startswith("Selling brings you about ¥93,600 a year")  # 3,600 × 26
     assert price == "FIT pays you ¥26.00 a kWh."
     assert ending == "It ends around Oct 2028. At ¥8.50, selling then brings about ¥30,600 a year."
     assert "Tokyo Gas offers ¥9.50" in buyer and "about ¥34,200" in buyer
-    assert wait == "A battery does best if you wait until your selling price has fallen."
+    assert wait == "This is if you wait until your selling price has fallen, which is best."
     assert battery == "7 kWh of battery would not pay back in 15 years."
 
 
