@@ -4,7 +4,10 @@ import random
 import statistics
 import tempfile
 from decimal import Decimal
+from functools import partial
+from urllib.parse import parse_qs, urlsplit
 
+import requests
 from PySAM import Battery as SamBattery
 from PySAM import BatteryTools
 
@@ -111,22 +114,36 @@ def against_pysam():
     yield Result("The kWh bought, percent away from PySAM's", difference, 5, detail)
 
 
+def as_file(server):
+    """Upload the year of readings, and return the fields that name it."""
+    read = readings()
+    rows = (
+        f"{read.start_of(interval):%Y-%m-%d %H:%M},{units / UNITS_A_KWH:.3f}"
+        for interval, units in enumerate(read.between(read.first, read.intervals.stop), read.first)
+    )
+    sent = {"files": ("year.csv", "\n".join(["timestamp,kwh", *rows]))}
+    answer = requests.post(f"{server.url}/embed/compare/upload/", files=sent, timeout=60)
+    return "mode=file&upload=" + parse_qs(urlsplit(answer.url).query)["upload"][0]
+
+
 def live():
     with (
         tempfile.TemporaryDirectory() as folder,
         Server(folder, workers=1, DENKIDAI_RATE_LIMIT="1000000") as server,
     ):
-        connection = server.connect()
-        for name, seed, equipment in (
-            ("A live comparison with both", 1, "solar=add&battery_kwh=7&solar_kw={kw}"),
-            ("The same for a home that has solar", 2, "solar=have&battery_kwh=7&sold={kwh}"),
+        buyer, owner = "solar=add&solar_kw={kw}", "solar=have&sold={kwh}"
+        for name, use, solar in (
+            ("A live comparison with both", "mode=bill", buyer),
+            ("The same for a home that has solar", "mode=bill", owner),
+            ("The same on a year of half-hour readings", as_file(server), buyer),
         ):
-            plain, equipped = [], []
-            for number, path in enumerate(changes(250, seed)):
+            connection, plain, equipped = server.connect(), [], []
+            for number, path in enumerate(changes(250)):
+                path = path.replace("mode=bill", use)
                 sizes = {"kw": Decimal(300 + number) / 100, "kwh": 2500 + 10 * number}
-                with_both = f"{path}&{equipment.format(**sizes)}"
+                with_both = f"{path}&{solar.format(**sizes)}&battery_kwh=7"
                 for times, each in ((plain, path), (equipped, with_both)):
-                    times.append(seconds(lambda each=each: get(connection, each, FOLD_CLOSED)))
+                    times.append(seconds(partial(get, connection, each, FOLD_CLOSED)))
             without, both = (statistics.median(times[50:]) * 1000 for times in (plain, equipped))
             detail = f"{both:.1f} ms against {without:.1f} ms"
             yield Result(f"{name}, times one without", both / without, 6, detail)

@@ -66,17 +66,16 @@ def _roughly(yen: int) -> Text:
 
 def in_detail(investment: Investment) -> Iterator[Text]:
     yield _yearly_gain(investment)
-    before, energy = (stage.operation.energy for stage in (investment.before, investment.after))
-    if before.generated and before.self_consumption_percent != energy.self_consumption_percent:
+    energy, is_owned = investment.after.operation.energy, investment.before.selling is not None
+    percent = energy.self_consumption_percent
+    if not is_owned:
+        if energy.generated:
+            yield Text("You would use %(percent)s%% of your solar power yourself.", percent=percent)
+    elif (now := investment.before.operation.energy.self_consumption_percent) != percent:
         yield Text(
             "You would use %(then)s%% of your solar power yourself, up from %(now)s%%.",
-            now=before.self_consumption_percent,
-            then=energy.self_consumption_percent,
-        )
-    elif energy.generated and not before.generated:
-        yield Text(
-            "You would use %(percent)s%% of your solar power yourself.",
-            percent=energy.self_consumption_percent,
+            now=now,
+            then=percent,
         )
 
 

@@ -1,9 +1,9 @@
 """A battery's day. It takes the surplus, serves the home, and never sells."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, compress
 from typing import NamedTuple
 
 from billing.engine.load import UNITS_A_KWH
@@ -41,6 +41,9 @@ class Battery:
     kw: Decimal
     loss_percent: Decimal
     contract_kw: Decimal  # Charging from the grid never takes the home above this.
+    _known: dict[Day, list[int]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @cached_property
     def _limits(self) -> tuple[int, int, int, int]:
@@ -73,28 +76,33 @@ class Battery:
                     stored -= given
                     bought[slot] = need - given
             elif stored < reserve:
-                wanted = (reserve - stored) * _WHOLE // kept
+                wanted = -((stored - reserve) * _WHOLE // kept)  # Rounded up, it is reached.
                 taken = max(min(wanted, power - taken, contract - need), 0)
                 stored += taken * kept // _WHOLE
                 bought[slot] = need + taken
         return MeteredDay(day, bought, sold, stored)
 
+    def _drawn(self, day: Day) -> list[int]:
+        """Return what each half hour would take from a battery of any size, less what it adds."""
+        if (drawn := self._known.get(day)) is None:  # Each plan's hours ask for it again.
+            _size, power, _contract, kept = self._limits
+            drawn = self._known[day] = [need if need < power else power for need in day.need]
+            for slot, surplus in compress(enumerate(day.surplus), day.surplus):
+                drawn[slot] -= (surplus if surplus < power else power) * kept // _WHOLE
+        return drawn
+
     def reserves(self, day: Day, prices: DayPrices) -> Slots:
         """In cheap hours, hold what the dear hours will need, and leave room for their surplus."""
         if not prices.stretches:
             return NOTHING
-        size, power, _contract, kept = self._limits
-        drawn = [
-            (need if need < power else power)
-            - (surplus if surplus < power else power) * kept // _WHOLE
-            for need, surplus in zip(day.need, day.surplus, strict=True)
-        ]
+        size, drawn = self._limits[0], self._drawn(day)
         reserves = [0] * SLOTS_A_DAY
         for cheap, dear in prices.stretches:
             so_far = list(accumulate(drawn[dear.start : dear.stop], initial=0))
             fullest = min(so_far)
             before_the_sun = max(so_far[: so_far.index(fullest) + 1])
             wanted = min(max(so_far), max(size + fullest, before_the_sun), size)
-            wanted += sum(each for each in drawn[cheap.start : cheap.stop] if each < 0)
+            if any(day.surplus[cheap.start : cheap.stop]):
+                wanted += sum([each for each in drawn[cheap.start : cheap.stop] if each < 0])
             reserves[cheap.start : cheap.stop] = [max(wanted, 0)] * len(cheap)
         return reserves

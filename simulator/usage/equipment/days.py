@@ -36,19 +36,18 @@ class Day:
     def generated(self) -> list[int]:
         return list(map(add, self.surplus, self.self_used))
 
-    def with_solar(self, generated: Slots) -> "Day":
-        return self._meeting(self.need, _plus(self.surplus, generated), generated)
+    @classmethod
+    def of(cls, used: Slots, generated: Slots) -> "Day":
+        """Solar serves the home first."""
+        met = [a if a < b else b for a, b in zip(used, generated, strict=True)]
+        return cls(list(map(sub, used, met)), list(map(sub, generated, met)), met)
 
     def with_use(self, more: Slots) -> "Day":
-        return self._meeting(_plus(self.need, more), self.surplus, more)
-
-    def _meeting(self, need: Slots, surplus: Slots, new: Slots) -> "Day":
-        """Solar serves the home first. What a meter showed as bought and sold at once stays so."""
-        met = [a if a < b else b for a, b in zip(need, surplus, strict=True)]
-        if self.surplus is not NOTHING:
-            met = list(map(min, met, new))
-        need, surplus = list(map(sub, need, met)), list(map(sub, surplus, met))
-        return Day(need, surplus, _plus(self.self_used, met))
+        """It takes any surplus first. What a meter showed as bought and sold at once stays so."""
+        added = Day.of(more, self.surplus)
+        return Day(
+            _plus(self.need, added.need), added.surplus, _plus(self.self_used, added.self_used)
+        )
 
 
 def _plus(first: Slots, second: Slots) -> Slots:

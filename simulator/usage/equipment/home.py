@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
-from functools import cached_property, partial
+from functools import cached_property
 from operator import mul
 
 from billing.engine.areas import Area
@@ -67,9 +67,10 @@ class Home:
         if panels and (panels.bought or panels.sold):
             year = self._with_own_solar(panels)
         elif panels and panels.kw:
-            lit = partial(_lit, watts=int(panels.kw * 1000))
-            bills = zip(map(self._stated, _BILLS), self._sunshine(panels), strict=True)
-            year = [for_each_day(lit, *bill) for bill in bills]
+            watts = int(panels.kw * 1000)
+            made = (daily.times(days, watts, 1000) for days in self._sunshine(panels))
+            bills = zip(map(self._stated, _BILLS), made, strict=True)
+            year = [for_each_day(Day.of, *bill) for bill in bills]
         else:
             year = [for_each_day(Day, self._stated(bill)) for bill in _BILLS]
         if self.added is None:
@@ -176,10 +177,6 @@ def sold_in(metered: MeteredYear) -> tuple[Known, ...]:
     # A file of a few days has no better guide than those days.
     enough = min(ENOUGH_TO_JUDGE, max((share for share, _known in found), default=1))
     return tuple(known for share, known in found if share and share >= enough)
-
-
-def _lit(use: Slots, sunshine: Slots, watts: int) -> Day:
-    return Day(use).with_solar([each * watts // 1000 for each in sunshine])
 
 
 def _units(kwh: Decimal) -> int:

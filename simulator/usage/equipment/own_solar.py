@@ -56,7 +56,7 @@ def worked_back(
         if abs(guess - panels) * 100 < panels:
             break
     year = [
-        for_each_day(_lit, times(used, factor, _ONE), times(sun, panels, _ONE))
+        for_each_day(Day.of, times(used, factor, _ONE), times(sun, panels, _ONE))
         for used, sun, factor in zip(
             use, sunshine, _use_factors(bills, panels, bought), strict=True
         )
@@ -68,10 +68,6 @@ def worked_back(
         for_each_day(Day, need, surplus, [day.self_used for day in days])
         for days, need, surplus in zip(year, needs, surpluses, strict=True)
     ]
-
-
-def _lit(use: Slots, generated: Slots) -> Day:
-    return Day(use).with_solar(generated)
 
 
 def _use_factors(bills: Sequence[_Bill], panels: int, bought: Sequence[Known]) -> list[int]:

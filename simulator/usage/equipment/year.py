@@ -7,12 +7,13 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from math import floor
+from struct import Struct
 from typing import NamedTuple
 
 from billing.engine.charges.bands import Banded
 from billing.engine.load import UNITS_A_KWH, HalfHours, Load, usage_of
 from billing.engine.market import Market
-from billing.engine.periods import Month, Period, season_of
+from billing.engine.periods import SLOTS_A_DAY, Month, Period, season_of
 from billing.engine.plans import Plan
 from billing.engine.proration import Circumstances
 from billing.engine.rounding import apportion, round_half_up
@@ -30,6 +31,7 @@ from simulator.usage.meter.readings import Resolution
 from simulator.usage.year import YearOfLoads, YearOfUse
 
 _Days = Sequence[Sequence[Day]]
+_A_DAY = Struct(f"{SLOTS_A_DAY}q")
 _WATT_HOUR = UNITS_A_KWH // 1000
 
 
@@ -138,7 +140,7 @@ class _BoughtLoad(Load):
 
     @cached_property
     def _units(self) -> "array[int]":
-        return array("q", b"".join(for_each_day(lambda day: array("q", day), self.days)))
+        return array("q", b"".join(for_each_day(lambda day: _A_DAY.pack(*day), self.days)))
 
     @cached_property
     def _readings(self) -> BillReadings:
@@ -264,15 +266,16 @@ class EquippedYear(YearOfLoads):
         metered: list[list[MeteredDay]] = [[] for _bill in year]
         stored = 0  # It starts the compared year empty.
         for bill in (month.number - 1 for month in self.home.months):
-            days, known = year[bill], {}
+            days = year[bill]
+            known: dict[tuple[Day, int, int], MeteredDay] = {}
             reserves = [NOTHING] * len(days)
             if prices:
                 reserves = for_each_day(self.battery.reserves, days, prices.bills[bill])
             for day, held in zip(days, reserves, strict=True):
-                if (key := (day, stored, id(held))) not in known:
-                    known[key] = self.battery.run(day, stored, held)
-                metered[bill].append(known[key])
-                stored = known[key].stored
+                if (result := known.get(key := (day, stored, id(held)))) is None:
+                    result = known[key] = self.battery.run(day, stored, held)
+                metered[bill].append(result)
+                stored = result.stored
         return metered
 
 

@@ -79,7 +79,7 @@ def hours_of_blocks(operation, house):
 
 
 def test_solar_serves_the_home_then_the_battery_and_the_rest_is_sold():
-    day = Day(slots(at20="0.5", at38=1, at39=2, at40=2)).with_solar(slots(at20=3, at21=1))
+    day = Day.of(slots(at20="0.5", at38=1, at39=2, at40=2), slots(at20=3, at21=1))
     metered = BATTERY.run(day, 0)
 
     # 3 kW takes 1.5 kWh of the 2.5 that are spare, and then 1: 85% of 2.5 is 2.125.
@@ -89,7 +89,7 @@ def test_solar_serves_the_home_then_the_battery_and_the_rest_is_sold():
 
 
 def test_a_full_battery_takes_no_more_and_keeps_what_is_left_for_tomorrow():
-    day = Day(slots(at40=1)).with_solar(slots(at20=1, at21=1))
+    day = Day.of(slots(at40=1), slots(at20=1, at21=1))
     metered = BATTERY.run(day, int(D("6.15") * KWH))
 
     assert (metered.sold, metered.bought, metered.stored) == (slots(at21=1), slots(), 6 * KWH)
@@ -101,7 +101,7 @@ def test_at_night_it_buys_only_what_the_dear_hours_will_need():
         at0="1.5", at1="0.5"
     )
     # The sun will store 1.7 kWh for the evening, so the night has only the morning to provide for.
-    sunny = Day(slots(at15="0.85", at38="1.5")).with_solar(slots(at24=1, at25=1))
+    sunny = Day.of(slots(at15="0.85", at38="1.5"), slots(at24=1, at25=1))
     metered = BATTERY.run(sunny, 0, BATTERY.reserves(sunny, NIGHT_THEN_DAY))
     assert (metered.bought, metered.sold) == (slots(at0=1), slots())
 
@@ -138,7 +138,7 @@ BATTERIES = st.builds(
 
 @given(HALF_HOURS, HALF_HOURS, HALF_HOURS, BATTERIES, st.integers(0, 100), st.booleans())
 def test_any_day_keeps_the_balance_and_the_batterys_limits(a, b, more, battery, percent, is_meter):
-    day = (Day(a, b) if is_meter else Day(a).with_solar(b)).with_use(more)
+    day = (Day(a, b) if is_meter else Day.of(a, b)).with_use(more)
     stored = int(battery.kwh * KWH * percent / 100)
 
     assert day.generated == b and day.used == [x + y for x, y in zip(a, more, strict=True)]
