@@ -91,6 +91,10 @@ class Remark(Flag):
     UNREADABLE_COLUMN = 32768
     PARTS_MISSING = 65536
     ROWS_LEFT_OUT = 131072
+    KWH_ASSUMED = 262144
+    ONLY_RISES = 524288
+    BELOW_ZERO = 1048576
+    TOTALS_LEFT_OUT = 2097152
 
 
 class Stamp(StrEnum):
@@ -111,6 +115,19 @@ _REMARKS = {
     Remark.SHEETS_LEFT_OUT: Text("Sheets with coarser readings, or with none, were left out."),
     Remark.WH_ASSUMED: Text(
         "The file gives no unit. Its figures are too large for kWh, so they were read as Wh."
+    ),
+    Remark.KWH_ASSUMED: Text(
+        "The file gives no unit. Its figures were read as kWh, which is more than a home uses. "
+        "If they are Wh, write Wh in the header."
+    ),
+    Remark.ONLY_RISES: Text(
+        "The figures seldom or never fall, but were read as each interval's use. "
+        "If they are a meter's running total, head the column 指示数 (meter reading)."
+    ),
+    Remark.BELOW_ZERO: Text("Figures that were just below zero were read as 0."),
+    Remark.TOTALS_LEFT_OUT: Text(
+        "Totals for whole days or months were left out, since the file has finer readings. "
+        "A day or month that has only a total counts as missing."
     ),
     Remark.RUNNING_TOTALS: Text(
         "The file has running totals. The use is the difference from one to the next."

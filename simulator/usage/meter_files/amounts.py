@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from itertools import chain
-from statistics import median_low
 from typing import NamedTuple
 
 from billing.engine.errors import InputError
@@ -15,15 +14,15 @@ from billing.parsing.budget import paid_once, spend
 from billing.parsing.tables import ERRORS, heading, is_total_label
 from billing.parsing.typed import KWH, read_number
 from simulator.usage.meter.readings import GAP, Remark, Resolution
+from simulator.usage.meter_files.climbing import Headed, Verdict, judge
 from simulator.usage.meter_files.dates import first_of
-from simulator.usage.meter_files.running_totals import is_running_total
 from simulator.usage.meter_files.spellings import tidy
 from simulator.usage.meter_files.worksheet import Worksheet
 
 MAX_KWH = 1_000_000
 UNLIKELY_KW = 200  # That is four times the largest low-voltage contract.
 UNIT_HEADINGS = ("単位", "unit", "units", "unitofmeasure", "unitofmeasurement")
-_LOW_VOLTAGE_KW = 50
+_NOISE = UNITS_A_KWH // 100  # A sensor's rounding may leave a figure this far below zero.
 
 _NO_READING = re.compile(
     r"[-*×_/ ]*|欠[測損]値?|未計測|未確定|データなし|なし|#?n/?a|nan|null|none|unknown|unavailable"
@@ -33,7 +32,7 @@ _ENERGY = re.compile(
 )
 _POWER = re.compile(r"(?<![a-z])k?w(?![a-z])")
 _TITLE_UNIT = re.compile(r"(?:単位|units?)[ :=(]*([a-z]+)")
-_EXPONENT = re.compile(r"\+?[0-9]{1,20}(?:\.[0-9]{0,20})?e[+-]?[0-9]{1,2}")
+_EXPONENT = re.compile(r"[+-]?[0-9]{1,20}(?:\.[0-9]{0,20})?e[+-]?[0-9]{1,2}")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
 WH, _KWH, _MWH = PLACES - 3, PLACES, PLACES + 3  # These powers of ten convert each to units.
 
@@ -56,6 +55,10 @@ def _is_written_number(cell: str) -> bool:
 def is_reading(cell: str) -> bool:
     """Whether the cell is a number, or a formula that should have given one."""
     return not _NO_READING.fullmatch(cell.lower()) if cell in ERRORS else is_number(cell)
+
+
+def has_own_unit(sheet: Worksheet, column: int) -> bool:
+    return any(_ENERGY.search(tidy(cell)) for cell in sheet.sample(column)[:1])
 
 
 def is_sum(total: str, cells: Iterable[str]) -> bool:
@@ -134,7 +137,9 @@ def read_amounts(
     def place(index: int) -> tuple[int, int]:
         return index // len(columns), columns[index % len(columns)]
 
-    if is_running_total(range(len(amounts.units)), amounts.units, is_headed=False):
+    minutes = int(hours_in(resolution) * 60)
+    moments = range(0, len(amounts.units) * minutes, minutes)
+    if judge(moments, amounts.units, Headed.USE) is Verdict.TOTAL:
         problem = Text("These figures only rise, like a meter's dial. Give each interval's use.")
         raise sheet.error(0, columns[0], problem)
     check_amounts(sheet, amounts.units, unit, resolution, place)
@@ -170,7 +175,10 @@ def read_cells(
             read[cell] = GAP
         else:
             exact = _number(text.replace(",", ".") if decimal_comma else text, power)
-            if exact is not None and exact >= 0:
+            if exact is not None and -_NOISE <= exact < 0:
+                read[cell] = 0
+                remarks |= Remark.BELOW_ZERO if exact <= -1 else Remark.NONE
+            elif exact is not None and exact >= 0:
                 read[cell] = int(exact.to_integral_value(ROUND_HALF_UP))
                 # A program's 0.30000000000000004 means 0.3, so rounding it needs no remark.
                 if abs(read[cell] - exact) > Decimal("0.001"):
@@ -193,7 +201,7 @@ def check_amounts(
 ) -> None:
     """Refuse a use that is too large to believe. `place` gives a reading's row and column."""
     largest = max(units, default=0)
-    if largest <= min(UNLIKELY_KW * _hours(resolution), Decimal(MAX_KWH)) * UNITS_A_KWH:
+    if largest <= min(UNLIKELY_KW * hours_in(resolution), Decimal(MAX_KWH)) * UNITS_A_KWH:
         return
     row, column = place(units.index(largest))
     if is_running and unit is not None:
@@ -207,23 +215,22 @@ def check_amounts(
     raise sheet.error(row, column, problem)
 
 
-def _hours(resolution: Resolution) -> Decimal:
+def hours_in(resolution: Resolution) -> Decimal:
     return Decimal(24) / resolution.per_day if resolution.per_day else Decimal(31 * 24)
-
-
-def are_wh(units: Sequence[int], resolution: Resolution) -> bool:
-    """Whether, as kWh, the usual reading would be more than a low-voltage supply can give."""
-    spend(len(units) * 0.2)
-    usual = median_low([each for each in units if each > 0] or [0])
-    return usual > _LOW_VOLTAGE_KW * _hours(resolution) * UNITS_A_KWH
 
 
 def are_whole_numbers(sheet: Worksheet, column: int) -> bool:
     """Whether no cell has a fraction, or a unit of its own."""
+
+    def are_whole(cells: Iterable[str]) -> bool:
+        others = (tidy(cell) for cell in cells if not cell.isdecimal())
+        return not any(_ENERGY.search(t) or (_number(t, _KWH) or 0) % UNITS_A_KWH for t in others)
+
+    if not are_whole(sheet.sample(column)):  # This settles most columns of kWh.
+        return False
     cells = set(sheet.column(column))
     spend(len(cells) * 0.2)
-    others = [tidy(cell) for cell in cells if not cell.isdecimal()]
-    return not any(_ENERGY.search(t) or (_number(t, _KWH) or 0) % UNITS_A_KWH for t in others)
+    return are_whole(cells)
 
 
 def _number(text: str, power: int) -> Decimal | None:

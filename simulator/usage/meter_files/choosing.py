@@ -7,7 +7,7 @@ from billing.engine.text import Text
 from billing.parsing.budget import spend
 from simulator.usage.meter.columns import Column, Role
 from simulator.usage.meter_files.amounts import is_number, is_reading
-from simulator.usage.meter_files.roles import Meaning, meaning_of
+from simulator.usage.meter_files.roles import Meaning, is_net, is_whole_use, meaning_of
 from simulator.usage.meter_files.spellings import tidy
 from simulator.usage.meter_files.worksheet import Worksheet
 
@@ -65,7 +65,25 @@ def choose(table: Worksheet, named: Mapping[int, Meaning]) -> dict[Role, list[in
                 second=second,
             )
             raise table.header_error(columns[1], problem)
+    if chosen.keys().isdisjoint((Role.BOUGHT, Role.GENERATED)) and any(
+        is_whole_use(each.word) for each in filled.values()
+    ):
+        _check_no_net(table)
     return chosen
+
+
+def _check_no_net(table: Worksheet) -> None:
+    """The whole use of a home that sells is more than it bought. Monitors differ on the sign."""
+    for column in table.sampled_columns:
+        if is_net(table.head(column)) and any(
+            cell[:1] == "-" and cell[1:2].isdigit() for cell in table.column(column)
+        ):
+            problem = Text(
+                "The power bought and sold are together in %(column)s. "
+                "Split it into columns headed 買電量 (bought) and 売電量 (sold).",
+                column=table.name(column, None).name,
+            )
+            raise table.header_error(column, problem)
 
 
 def _has_figures(table: Worksheet, column: int) -> bool:

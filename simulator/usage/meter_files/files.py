@@ -28,7 +28,7 @@ from simulator.usage.meter_files.lists import (
     read_bare_list,
     read_list,
 )
-from simulator.usage.meter_files.series import Series
+from simulator.usage.meter_files.series import Series, check_one_meter
 from simulator.usage.meter_files.worksheet import Worksheet
 
 MAX_FILES = 400  # Some portals give one file a day.
@@ -73,6 +73,9 @@ def _as_readings(series: Series) -> Readings:
         raise refusal(problem)
     if Role.BOUGHT not in flows:
         raise refusal(Text("The file has dates, but no use for any of them."))
+    if Remark.KWH_ASSUMED | Remark.RUNNING_TOTALS in series.remarks:
+        problem = Text("The running total could be in kWh or in Wh. Write the unit in the header.")
+        raise refusal(problem)
     a_year = series.resolution.per_day * 366 or 12
     if max(map(max, flows.values())) - min(map(min, flows.values())) >= MAX_YEARS * a_year:
         raise refusal(Text("The readings span more than %(years)s years.", years=MAX_YEARS))
@@ -114,8 +117,16 @@ def _read_file(data: bytes) -> Series:
     billable = [series for series in found if series.units] or found
     finest = min((series.resolution for series in billable), key=list(Resolution).index)
     used = [s for s in found if s.resolution is finest and any(s.flows.values())] or billable[:1]
-    left_out = len(used) < (len(sheets) if is_workbook(data) else len(found)) or unread_sheets(data)
-    return with_bought(Series.joined(used, Remark.SHEETS_LEFT_OUT if left_out else Remark.NONE))
+    if sheets[0].axis is Axis.FIELD:
+        role = Role.BOUGHT if any(Role.BOUGHT in series.flows for series in used) else Role.USED
+        if used[1:]:
+            check_one_meter(series.flows.get(role, {}) for series in used)
+        has_totals = any(series.resolution is not finest for series in found)
+        remark = Remark.TOTALS_LEFT_OUT if has_totals else Remark.NONE
+    else:
+        left_out = len(used) < (len(sheets) if is_workbook(data) else len(found))
+        remark = Remark.SHEETS_LEFT_OUT if left_out or unread_sheets(data) else Remark.NONE
+    return with_bought(Series.joined(used, remark))
 
 
 def _nothing_in(sheets: Sequence[Worksheet]) -> Text:

@@ -2,7 +2,8 @@
 
 The records of a list are rows, and the fields of their objects and sub-objects are columns.
 The lists that records hold under one key form a table of their own, whose rows inherit a date,
-a unit or a kind from above. A table is given only if none inside it has dates.
+a unit or a kind from above. A table is given only if none inside it has dates, or if some of its
+records have no such list.
 """
 
 import re
@@ -10,12 +11,13 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, chain, pairwise, repeat
 from typing import Any, NamedTuple
 
+from billing.engine.periods import Month
 from billing.parsing.budget import spend
 from billing.parsing.tables import check_extent, heading
 from simulator.usage.meter.columns import Role
 from simulator.usage.meter_files.amounts import UNIT_HEADINGS, is_number
-from simulator.usage.meter_files.roles import is_not_energy, meaning_of
-from simulator.usage.meter_files.spellings import DAY, is_stamp, read_clock
+from simulator.usage.meter_files.roles import is_not_energy, meaning_of, utility_of
+from simulator.usage.meter_files.spellings import DAY, is_stamp, read_clock, read_label
 
 MAX_KEYS = 50
 
@@ -25,6 +27,8 @@ _Columns = dict[_Path, list[Any]]
 _SAMPLE = 3
 _ANY_FIGURE = re.compile(r"values?|power|amount|quantity|total|sum|energy|k?wh|data|readings?|")
 _HALF_HOURS = re.compile(r"half|30")
+_DAYS = re.compile(r"days|daily|日別|日毎|日ごと")
+_PARTS = (("year", "年"), ("month", "月"), ("day", "日"))
 _TIME = re.compile(r"time|hour|slot|start|from|時|コマ")
 _DATE = re.compile(r"date|day|time|month|start|end|from|at$|ymd|[日月]")
 
@@ -45,32 +49,65 @@ def _tables(lists: Sequence[list[Any]], path: _Path, above: _Columns) -> Iterato
     spend(10 + len(lists) * 0.3 + len(items) * 0.1, memory=len(items) * 8)
     if not items:
         return
-    if all(isinstance(item, list) and _are_plain(item) for item in items) and not _dated(above):
-        yield _as_written(items)
-        return
-    own = _fields(items, ())
+    own: _Columns = {}
+    if all(isinstance(item, list) and _are_plain(item) for item in items):
+        own = _unnamed_fields(items)
+        if not own and not _dated(above):
+            yield _as_written(items)
+            return
+    own = own or _fields(items, ())
     nested = {key: own.pop(key) for key, cells in list(own.items()) if list in map(type, cells)}
     own = {key: _texts(cells) for key, cells in own.items()}
+    if not _dated(own):
+        own = _with_days(own, above, lists, path) or own
     is_dated = _dated(own)
     if not (is_dated or nested or (_dated(above) and (own := _with_times(own, lists, path)))):
         return
-    own |= {
-        key: _repeated(cells, lists)
-        for key, cells in above.items()
-        if key not in own and not (is_dated and _are_dates(key, cells))
-    }
+    own |= _inherited(above, own, lists, is_dated=is_dated)
     inherited = {key: cells for key, cells in own.items() if _is_inherited(key, cells)}
-    if len(items) == 1 and (joined := _side_by_side(nested, path)):
+    children = {
+        key: [cell if isinstance(cell, list) else [] for cell in cells]
+        for key, cells in nested.items()
+    }
+    if joined := _side_by_side(children, inherited, path):
         yield joined
         return
-    is_innermost = True
-    for key, cells in nested.items():
-        children = [cell if isinstance(cell, list) else [] for cell in cells]
-        for table in _tables(children, path + key, inherited):
-            is_innermost = False
+    is_covered = False
+    for key, inner in children.items():
+        for table in _tables(inner, path + key, inherited):
+            is_covered = is_covered or all(inner) or not is_dated
             yield table
-    if is_innermost and _dated(own):
-        yield _table(own, path, [0, *accumulate(map(len, lists[:-1]))])
+    if not is_covered and _dated(own):
+        yield _table(own, path, lists)
+
+
+def _inherited(
+    above: _Columns, own: _Columns, lists: Sequence[list[Any]], *, is_dated: bool
+) -> _Columns:
+    return {
+        key: _repeated(cells, lists)
+        for key, cells in above.items()
+        if key not in own and not (is_dated and (_is_part(key) or _are_dates(key, cells)))
+    }
+
+
+def _unnamed_fields(items: list[list[Any]]) -> _Columns:
+    """Name the cells of [time, value], [date, time, value] or [start, end, value]."""
+    if set(map(len, items)) not in ({2}, {3}):
+        return {}
+    *times, value = _texts(items[0])
+    if value and not is_number(value):
+        return {}
+    kinds = tuple(
+        "date" if is_stamp(cell) else "time" if ":" in cell and read_clock(cell) else ""
+        for cell in times
+    )
+    if kinds == ("date", "date") and not is_number(times[1]):
+        kinds = ("start", "end")
+    elif kinds not in (("date",), ("time",), ("date", "time")):
+        return {}
+    spend(len(items) * 0.3, memory=len(items) * 24)
+    return {(name,): [item[at] for item in items] for at, name in enumerate((*kinds, ""))}
 
 
 def _fields(items: list[Any], path: _Path) -> _Columns:
@@ -105,12 +142,16 @@ def _as_written(items: list[list[Any]]) -> Table:
     return Table([number for number, _row in numbered], [row for _number, row in numbered])
 
 
-def _side_by_side(nested: _Columns, path: _Path) -> Table | None:
+def _side_by_side(children: _Columns, above: _Columns, path: _Path) -> Table | None:
     """Join lists that are columns, as in {"time": […], "kwh": […]}."""
-    columns = {key: _texts(cells[0]) for key, cells in nested.items() if _are_plain(cells[0])}
-    if len(columns) > 1 and len(set(map(len, columns.values()))) == 1 and _dated(columns):
-        return _table(columns, path, [0])
-    return None
+    plain = {key: lists for key, lists in children.items() if all(map(_are_plain, lists))}
+    if len(plain) < 2 or len({tuple(map(len, lists)) for lists in plain.values()}) > 1:
+        return None
+    columns = {key: _texts(list(chain.from_iterable(lists))) for key, lists in plain.items()}
+    if not _dated(columns):
+        return None
+    lists = next(iter(plain.values()))
+    return _table(columns | _inherited(above, columns, lists, is_dated=True), path, lists)
 
 
 def _texts(cells: list[Any]) -> list[str]:
@@ -139,7 +180,49 @@ def _are_dates(key: _Path, cells: list[str]) -> bool:
 
 def _is_inherited(key: _Path, cells: list[str]) -> bool:
     is_unit = bool(key) and heading(key[-1]) in UNIT_HEADINGS
-    return is_unit or _are_dates(key, cells) or any(map(_names_a_flow, _sample(cells)))
+    is_kind = any(_names_a_flow(cell) or utility_of(cell) for cell in _sample(cells))
+    return is_unit or is_kind or _is_part(key) or _are_dates(key, cells)
+
+
+def _is_part(key: _Path) -> bool:
+    return bool(key) and any(heading(key[-1]) in names for names in _PARTS)
+
+
+def _part(columns: _Columns, names: tuple[str, ...]) -> _Path | None:
+    return next((key for key in columns if key and heading(key[-1]) in names), None)
+
+
+def _with_days(own: _Columns, above: _Columns, lists: Sequence[list[Any]], path: _Path) -> _Columns:
+    """Date the days of a month that the record above names, by their numbers or their order."""
+    day = _part(own, _PARTS[2])
+    if not (months := _months(above, alone=day is None)):
+        return {}
+    if day:
+        days = own[day]
+    else:
+        spare = {m.days - len(each) for m, each in zip(months, lists, strict=True)}
+        is_named = path and _DAYS.search(path[-1].lower())
+        if min(spare) < 0 or not (is_named or 0 in spare):
+            return {}
+        days = [str(number) for each in lists for number in range(1, len(each) + 1)]
+    spend(len(days) * 0.5, memory=len(days) * 80)
+    written = _repeated(list(map(str, months)), lists)
+    dates = [f"{month}-{number[:9]}" for month, number in zip(written, days, strict=True)]
+    return {key: cells for key, cells in own.items() if key != day} | {("date",): dates}
+
+
+def _months(above: _Columns, *, alone: bool) -> list[Month]:
+    """Return each list's month. If it must stand `alone`, no field may name a day."""
+    year, month, day = (_part(above, names) for names in _PARTS)
+    dates = [cells for key, cells in above.items() if _are_dates(key, cells)]
+    if year and month and not (alone and day):
+        spend(len(above[year]) * 0.5, memory=len(above[year]) * 100)
+        dates.append([f"{y[:9]}-{m[:9]}" for y, m in zip(above[year], above[month], strict=True)])
+    monthly = [cells for cells in dates if isinstance(read_label(cells[0]), Month)]
+    if not monthly or (alone and len(monthly) < len(dates)):
+        return []
+    months = [label for label in map(read_label, monthly[0]) if isinstance(label, Month)]
+    return months if len(months) == len(monthly[0]) else []
 
 
 def _names_a_flow(text: str) -> bool:
@@ -168,12 +251,14 @@ def _with_times(own: _Columns, lists: Sequence[list[Any]], path: _Path) -> _Colu
     return own | {("time",): list(chain.from_iterable(times[: len(each)] for each in lists))}
 
 
-def _table(columns: _Columns, path: _Path, starts: Sequence[int]) -> Table:
+def _table(columns: _Columns, path: _Path, lists: Sequence[list[Any]]) -> Table:
     kept = {key: cells for key, cells in columns.items() if not _is_shadowed(key, columns)}
     count = len(next(iter(kept.values())))
     check_extent(cells=count * len(kept))
     spend(count * 0.6, memory=count * (90 + len(kept) * 8))
-    header = tuple(_heading(key, path) for key in kept)
+    has_named = any(meaning_of(key[-2]) for key in kept if key[1:])
+    header = tuple(_heading(key, path, has_named=has_named) for key in kept)
+    starts = [0, *accumulate(map(len, lists[:-1]))]
     # The header row counts as part of item 1.
     return Table([1, *range(1, count + 1)], [header, *zip(*kept.values(), strict=True)], starts)
 
@@ -187,8 +272,11 @@ def _is_shadowed(key: _Path, columns: _Columns) -> bool:
     )
 
 
-def _heading(key: _Path, path: _Path) -> str:
-    """A name like value says nothing, so the nearest object or list with a meaning names it."""
+def _heading(key: _Path, path: _Path, *, has_named: bool) -> str:
+    """A name like value says nothing, so the nearest object or list with a meaning names it.
+
+    If the record `has_named` one sub-object as energy, the value of another is something else.
+    """
     name = key[-1] if key else ""
     meaning = meaning_of(name)
     is_figure = _ANY_FIGURE.fullmatch(heading(name)) is not None
@@ -198,6 +286,7 @@ def _heading(key: _Path, path: _Path) -> str:
     if flow := next(filter(_names_a_flow, reversed(holders)), None):
         return f"{flow} {name}"
     nearest = holders[-1] if holders else ""
-    if is_not_energy(nearest) or (meaning is None and meaning_of(nearest)):
+    is_other = has_named and key[1:] and name == "value" and not meaning_of(nearest)
+    if is_other or is_not_energy(nearest) or (meaning is None and meaning_of(nearest)):
         return f"{nearest} {name}"
     return name or "value"

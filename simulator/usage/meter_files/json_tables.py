@@ -84,7 +84,9 @@ def _documents(text: str) -> Iterator[object]:
 def _tables(document: object) -> Iterator[Worksheet]:
     for table in flatten(document):
         rows = Rows(table.numbers, table.rows)
-        yield Worksheet(rows, partial(_locate, table.starts), axis=Axis.FIELD)
+        yield Worksheet(
+            rows, partial(_locate, table.starts), axis=Axis.FIELD, list_starts=table.starts
+        )
 
 
 def _locate(starts: Sequence[int], row: Row, _column: int, problem: Text) -> Text:

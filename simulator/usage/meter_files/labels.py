@@ -7,7 +7,7 @@ from billing.parsing.budget import spend
 from simulator.usage.meter.columns import Axis, Column, Role
 from simulator.usage.meter.readings import Remark
 from simulator.usage.meter_files.amounts import is_number
-from simulator.usage.meter_files.roles import Meaning, meaning_of
+from simulator.usage.meter_files.roles import Meaning, meaning_of, utility_of
 from simulator.usage.meter_files.series import Series
 from simulator.usage.meter_files.worksheet import Worksheet
 
@@ -16,6 +16,9 @@ _MOST_KINDS = 30
 
 def read_by_label(table: Worksheet, read: Callable[[Worksheet], Series]) -> Series:
     """Read the rows of each kind apart, or 売電 rows would replace the 買電 rows of their day."""
+    if others := _rows_of_other_utilities(table):
+        series = read_by_label(table.without(others), read)
+        return series._replace(remarks=series.remarks | Remark.ROWS_LEFT_OUT)
     column = _column_of_kinds(table)
     kinds = [] if column is None else table.column(column)
     if column is None or len(set(kinds)) == 1:
@@ -39,6 +42,18 @@ def read_by_label(table: Worksheet, read: Callable[[Worksheet], Series]) -> Seri
     billed = parts.get(Role.BOUGHT) or next(iter(parts.values()))
     alike = [part for part in parts.values() if part.resolution is billed.resolution]
     return Series.joined(alike, remarks if len(alike) == len(parts) else Remark.ROWS_LEFT_OUT)
+
+
+def _rows_of_other_utilities(table: Worksheet) -> set[int]:
+    """Find the rows of gas or water, in a column that names each row's utility."""
+    for column, cell in enumerate(table.rows[0].cells[:200] if table.rows else ()):
+        if utility_of(cell):
+            kinds = table.column(column)
+            spend(len(kinds) * 0.5)
+            others = {index for index, kind in enumerate(kinds) if utility_of(kind) == "other"}
+            if 0 < len(others) < len(kinds) and all(kinds):
+                return others
+    return set()
 
 
 def _column_of_kinds(table: Worksheet) -> int | None:

@@ -1,6 +1,7 @@
 """Layouts with one reading in a row: くらしTEPCO, Octopus, loggers, daily totals, typed months."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
@@ -17,7 +18,7 @@ from simulator.usage.meter_files.dates import DateColumns, find_dates
 from simulator.usage.meter_files.labels import read_by_label
 from simulator.usage.meter_files.measures import read_measures
 from simulator.usage.meter_files.roles import Meaning, meaning_of
-from simulator.usage.meter_files.series import Series, pay_for_readings
+from simulator.usage.meter_files.series import Series, check_one_meter, pay_for_readings
 from simulator.usage.meter_files.spellings import is_stamp
 from simulator.usage.meter_files.stamps import read_stamps, time_columns
 from simulator.usage.meter_files.worksheet import Worksheet
@@ -147,8 +148,20 @@ def _read(
     series, read, intervals = read_measures(table, stamps, chosen, named)
     if Remark.REPLACED in series.remarks and len(intervals) == len(stamps.moments):
         _check_one_meter(stamps.table, intervals)
+        if table.list_starts[1:]:
+            check_one_meter(_by_list(stamps.table, column, intervals))
     dated_by = {*dates.columns, stamps.column}
     return series._replace(columns=account_of(stamps.table, read, dated_by))
+
+
+def _by_list(table: Worksheet, column: int, intervals: Sequence[int]) -> list[dict[int, str]]:
+    """Return the figures of each JSON list that the table joins."""
+    spend(len(intervals) * 0.6, memory=len(intervals) * 60)
+    lists: dict[int, dict[int, str]] = {}
+    for number, at, cell in zip(table.rows.numbers, intervals, table.column(column), strict=True):
+        if cell:
+            lists.setdefault(bisect_left(table.list_starts, number), {})[at] = cell
+    return list(lists.values())
 
 
 def _check_one_meter(table: Worksheet, intervals: Sequence[int]) -> None:

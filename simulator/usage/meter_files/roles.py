@@ -24,7 +24,7 @@ _ROLES = {
     Role.DISCHARGED: _either("(?:蓄電池)?放電", "(?:battery )?discharg(?:ed?|ing)|battery out"),
     Role.CHARGED: _either("(?:蓄電池)?充電", "battery (?:in|charg(?:ed?|ing))|charged|charging"),
     Role.SOLD: _either(
-        f"(?:主幹)?(?:売電|売り|売った|買取|余剰|逆潮流?|逆方向){_AMOUNT}",
+        f"(?:主幹)?(?:売電|売り|売った|売却|買取|余剰|逆潮流?|逆方向){_AMOUNT}",
         "(?:grid ?)?export(?:s|ed)?|grid (?:return|out)|to grid|feed ?in|sold|sell|sales?|reverse",
     ),
     Role.BOUGHT: _either(
@@ -50,17 +50,28 @@ _PERHAPS_USE = re.compile(
     r"使用量|消費量|電力量|(?:使用|消費|積算)電力量?|30分値|指示[数値]|指針|検針値|積算値"
     r"|k?wh(?![a-z])"
     r"|usage|consum(?:ption|ed)?|\bused\b(?! (?:day|date|month|time|at))|meter reading"
-    r"|cumulative(?: energy|$)|^(?:電気|電力|値|実績値?|electricity|quantity|reading)$"
+    r"|cumulative(?: energy|$)|^メーターの?値?$"
+    r"|^(?:電気|電力|値|実績値?|electricity|quantity|reading)$"
 )
 _VAGUE = re.compile(r"電力量?(?:k?wh)?|[km]?wh|value|energy|値|実績値?|quantity|reading|30分値")
 _NOT_ENERGY = re.compile(
     r"前年|昨年|去年|前月|先月|前日|前回|平均|予[測定想]|計画|見込|目標|料金|額|単価|円|¥|電気代|収入|収支"
-    r"|ガス|水道|水使用|湯量|m3|co2|率|%|残量|日射|自家消費|売買|瞬時"
+    r"|ガス|水道|水使用|湯量|m3|co2|率|%|残量|日射|自家消費|売買|瞬時|気温|温度|湿度"
     r"|previous|last|before|average|forecast|cost|price|yen|jpy|gas|water|compensation|revenue"
+    r"|temperature|humidity"
     r"|\b(?:soc|self|net|device|ratio|irradiance|radiation|instant(?:aneous)?|status|flag)\b"
     r"|calculated(?! (?:total )?consumption)|(?<!battery )\bcharges?\b|\b(?:at|date|id)$"
 )
-_RUNNING = re.compile(r"累[計積]|積算|指[示針]|検針値|cumul[a-z]*|lifetime|meter reading|running")
+_DIAL = re.compile(r"指[示針]|検針値|lifetime|meter reading")
+_RUNNING = re.compile(
+    rf"{_DIAL.pattern}|累[計積]|積算|(?<!スマート)メーター(?!.*使用)|cumul[a-z]*|running"
+)
+_WHOLE = re.compile("消費|使用電力|総|consum|load|^used?$|total|house|home")
+_UTILITY = re.compile(
+    r"(?P<electricity>電気|電力|でんき|elec(?:tric(?:ity)?)?|power)"
+    r"|(?P<other>(?:都市|lp)?ガス|水道|(?:(?:city|natural)[ _]?)?gas|water)"
+)
+_NET = re.compile(r"売買|買電.*売電|売電.*買電|\bnet\b")
 _POWER = re.compile(r"(?<![a-z])k?w(?![a-z]| h)")
 _FILLER = _either(
     "電力量?|電気|計測|実績|[量値の]", "[km]?wh|energy|electricity|power|value|readings?"
@@ -78,6 +89,11 @@ class Meaning(NamedTuple):
     is_sure: bool  # It is false for a use that may be one circuit's, such as HP消費電力量.
     is_running: bool
     is_power: bool
+    is_dial: bool  # Unlike 積算, the heading can only mean a running total.
+
+    @property
+    def says_use(self) -> bool:
+        return _CONSUMED.search(self.word) is not None
 
     @property
     def is_vague(self) -> bool:
@@ -101,6 +117,23 @@ def is_not_energy(cell: str) -> bool:
     return _NOT_ENERGY.search(_words(cell)) is not None
 
 
+def utility_of(cell: str) -> str | None:
+    """Return "electricity" or "other" if the cell is just the name of a utility."""
+    found = _UTILITY.fullmatch(cell.lower()) if len(cell) < 20 else None
+    return found.lastgroup if found else None
+
+
+def is_whole_use(word: str) -> bool:
+    """Whether a word for use, as monitors mean it, includes the home's own power."""
+    return _WHOLE.search(word) is not None
+
+
+def is_net(cell: str) -> bool:
+    """Whether the heading names the power bought and sold as one figure."""
+    text = _words(cell)
+    return _NET.search(text) is not None and not _NOT_ENERGY.search(_NET.sub("", text))
+
+
 @paid_once
 def meaning_of(cell: str) -> Meaning | None:
     """Return what a heading measures, or None if it is not electrical energy."""
@@ -112,9 +145,8 @@ def meaning_of(cell: str) -> Meaning | None:
     if not word:
         return None
     rest = _FILLER.sub("", _RUNNING.sub("", text.replace(word, "", 1))).replace(" ", "")
-    return Meaning(
-        role, word, rest, is_sure, bool(_RUNNING.search(text)), bool(_POWER.search(text))
-    )
+    is_running, is_power, is_dial = (bool(each.search(text)) for each in (_RUNNING, _POWER, _DIAL))
+    return Meaning(role, word, rest, is_sure, is_running, is_power, is_dial)
 
 
 def _role(text: str, bare: str) -> tuple[Role, str, bool]:
@@ -123,10 +155,10 @@ def _role(text: str, bare: str) -> tuple[Role, str, bool]:
     role = next(iter(found), None)
     if role not in (Role.CHARGED, Role.DISCHARGED) and (battery := _BATTERY.search(text)):
         return Role.OTHER_SOURCE, battery[0], True
-    is_net = Role.SOLD in found and Role.BOUGHT in found
+    is_both = Role.SOLD in found and Role.BOUGHT in found
     is_a_load = role is Role.CHARGED and _CAR.search(text)
     is_own_use = role is Role.GENERATED and _CONSUMED.search(text)
-    if is_net or is_a_load or is_own_use:
+    if is_both or is_a_load or is_own_use:
         return Role.USED, "", False
     if role:
         return role, found[role], True

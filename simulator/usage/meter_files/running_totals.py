@@ -1,46 +1,13 @@
-"""Tells a meter's running total from each interval's use, and takes its differences."""
+"""Takes the differences of a meter's running total."""
 
 from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
-from operator import sub
-from statistics import median_low
 
-from billing.engine.load import UNITS_A_KWH
 from billing.parsing.budget import spend
 from simulator.usage.meter.readings import GAP, Remark, Resolution
 
-_FEWEST_RISES = 23  # Fewer than this can follow one another by chance.
 _LONGEST_SPREAD = 48  # The use across a longer gap would flatten the day's pattern.
-_GLANCE = 200
-_HIGH_DIAL = 1000 * UNITS_A_KWH  # A few figures this high, that creep up, are no home's use.
-
-
-def is_running_total(order: Sequence[int], units: Sequence[int], *, is_headed: bool) -> bool:
-    """Judge by the figures, taken in `order`, since loggers also head an interval's use 積算."""
-    if is_headed:
-        _known, rises, falls = _steps(order, units)
-        return falls <= max(len(rises) // 3, 1)
-    # The first rows settle nearly every file, which keeps a long one quick.
-    known, rises, falls = _steps(order[:_GLANCE], units[:_GLANCE])
-    if len(rises) < _FEWEST_RISES and falls <= 2 and len(set(units)) > _FEWEST_RISES:
-        known, rises, falls = _steps(order, units)
-    if not falls and len(rises) > 1 and known[0] > max(200 * max(rises), _HIGH_DIAL):
-        return True
-    if falls * 10 > len(rises) or len(rises) < _FEWEST_RISES:
-        return False
-    usual = median_low(rises)
-    # A day's even climb was typed to a pattern, unless it is far above zero. A meter's steps vary.
-    is_pattern = rises.count(usual) > 0.8 * len(rises) and len(rises) <= 48 * (falls + 1)
-    return not is_pattern or (not falls and known[0] > 200 * usual)
-
-
-def _steps(order: Sequence[int], units: Sequence[int]) -> tuple[list[int], list[int], int]:
-    """Return the figures in order, the size of each rise, and the number of falls."""
-    spend(len(units) * 0.5)
-    known = [each for _at, each in sorted(zip(order, units, strict=True)) if each != GAP]
-    steps = list(map(sub, known[1:], known))
-    return known, [step for step in steps if step > 0], sum(step < 0 for step in steps)
 
 
 def differences(

@@ -29,6 +29,7 @@ class Worksheet:
     header: Row | None = None
     axis: Axis = Axis.COLUMN
     row_numbers: Sequence[int] = ()  # If it is transposed, each column was this row of the file.
+    list_starts: Sequence[int] = (0,)  # This many rows come before each JSON list that it joins.
 
     def top(self) -> Iterable[tuple[int, Sequence[str]]]:
         """The rows that could be a header, each with its index."""

@@ -180,7 +180,7 @@ def test_what_was_sold_may_come_in_a_file_of_its_own():
 
 
 def test_watt_hours_are_told_from_any_column_when_nothing_was_bought():
-    rows = aiseg("%Y%m%d", 48)
+    rows = changed(aiseg("%Y%m%d", 48), 1, 1, "日付")
     rows[1][4], rows[2][4] = 0, 7
     readings = read(rows)
     assert (readings.total_kwh, readings.sold.total_kwh) == (Decimal("0.007"), 8)
@@ -214,14 +214,15 @@ def test_a_retailers_use_is_what_was_bought_whatever_stands_beside_it():
     readings = read(table("日時,ご使用量,発電量,売電量", BOUGHT, GENERATED, SOLD))
     assert flows(readings) == expected("bought", "sold", "generated")
     assert Remark.USE_AS_BOUGHT in read(table("日時,使用量,売電量", BOUGHT, SOLD)).remarks
+    none_in_sunshine = read(table("日時,使用量,発電量", BOUGHT, GENERATED))
+    assert flows(none_in_sunshine) == expected("bought", "generated")
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         ("年月,消費量,発電量\n2026-01,500,400", "do not show what was sold"),
-        ("年月,使用量,発電量,売電量\n2026-01,500,400,250", "may or may not include"),
-        (table("日時,使用量,発電量", BOUGHT, GENERATED), "may or may not include"),
+        ("日付,使用量,発電量,売電量\n2026-01-01,20,15,9", "may or may not include"),
         (table("日時,消費量,発電量,売電量", BOUGHT, GENERATED, SOLD), "do not add up"),
         (table("日時,消費量,発電量,エネファーム", USED, GENERATED, SOLD), "a fuel cell"),
         (changed(table("日時,消費量,発電量", USED, GENERATED), 9, 3, "x"), "Row 9: The use must"),
@@ -311,7 +312,7 @@ def test_a_total_that_is_logged_every_few_minutes_is_read_on_the_half_hours():
         "2026/3/30,100\n2026/3/31,110\n2026/4/1,130",
         "2026/3/31 0:00,100\n2026/4/1 0:00,110\n2026/4/2 0:00,130",
         "2026/3/30 23:59,100\n2026/3/31 23:59,110\n2026/4/1 23:59,130",
-        "2026/2,100\n2026/3,110\n2026/4,130",
+        "2026/2,8100\n2026/3,8110\n2026/4,8130",
     ],
 )
 def test_a_days_or_a_months_total_closes_the_time_before_it(rows):
