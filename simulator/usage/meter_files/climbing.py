@@ -14,9 +14,11 @@ from simulator.usage.meter.readings import GAP
 LOW_VOLTAGE_KW = 50
 _HOME_KW = 3  # Few homes keep this up for a whole interval, and none for a month.
 _SOME_RISES = 8  # Fewer than this follow one another by chance, or with the seasons.
+_A_MORNING = 14  # A shop's use may rise for this many half hours on end.
 _MANY_RISES = 23
 _GLANCE = 200
-_MONTH = 28 * 24 * 60
+_DAY = 24 * 60
+_MONTH = 28 * _DAY
 
 
 class Headed(Enum):
@@ -83,7 +85,7 @@ def judge(
         return Verdict.TOTAL if is_headed else Verdict.USE
     if is_headed:
         return _judge_headed(climb, a_kw, headed)
-    return _judge_unheaded(climb, a_kw, headed, is_monthly=minutes >= _MONTH)
+    return _judge_unheaded(climb, a_kw, headed, minutes)
 
 
 def _usual_step(moments: Sequence[int]) -> int:
@@ -103,7 +105,8 @@ def _judge_headed(climb: _Climb, a_kw: int, headed: Headed) -> Verdict:
     return Verdict.TOTAL if is_high or is_from_zero or rises >= _SOME_RISES else Verdict.UNCLEAR
 
 
-def _judge_unheaded(climb: _Climb, a_kw: int, headed: Headed, *, is_monthly: bool) -> Verdict:
+def _judge_unheaded(climb: _Climb, a_kw: int, headed: Headed, minutes: int) -> Verdict:
+    is_monthly = minutes >= _MONTH
     rises, top = len(climb.rises), max(climb.known)
     is_high, creeps = top > _HOME_KW * a_kw, climb.starts_above(20)
     is_impossible = top > LOW_VOLTAGE_KW * a_kw
@@ -117,13 +120,14 @@ def _judge_unheaded(climb: _Climb, a_kw: int, headed: Headed, *, is_monthly: boo
     is_long = len(climb.known) > (_SOME_RISES if headed is Headed.USE else 2)
     if creeps and rises and is_impossible and is_long and not is_monthly:
         return Verdict.TOTAL
-    if rises >= _SOME_RISES and not climb.is_pattern:
+    if rises >= (_SOME_RISES if minutes >= _DAY else _A_MORNING) and not climb.is_pattern:
         if rises >= _MANY_RISES and (is_high or creeps or not climb.starts_above(2)):
             return Verdict.TOTAL
         is_total = is_high and (creeps or headed is Headed.NEITHER)
         return Verdict.TOTAL if is_total else Verdict.RISING_USE
-    could_be_a_dial = (is_high if rises else is_impossible) and climb.starts_above(5)
-    return Verdict.RISING_USE if could_be_a_dial and climb.known[1:] else Verdict.USE
+    is_far_up = (is_high if rises else is_impossible) and climb.starts_above(5)
+    doubles = rises > 2 and top > 2 * climb.known[0] and not climb.is_pattern
+    return Verdict.RISING_USE if (is_far_up or doubles) and climb.known[1:] else Verdict.USE
 
 
 def is_short(units: Sequence[int]) -> bool:

@@ -52,12 +52,23 @@ def _tables(lists: Sequence[list[Any]], path: _Path, above: _Columns) -> Iterato
     own: _Columns = {}
     if all(isinstance(item, list) and _are_plain(item) for item in items):
         own = _unnamed_fields(items)
+        is_described = above or any(map(_names_a_flow, path))
+        if not own and is_described and all(map(_has_a_header, lists)):
+            spend(
+                len(items) * len(items[0]) * 0.2,
+                memory=sum(map(len, items)) * 40 + len(items) * 200,
+            )
+            named = [[dict(zip(head, row, strict=False)) for row in rows] for head, *rows in lists]
+            yield from _tables(named, path, above)
+            return
         if not own and not _dated(above):
             yield _as_written(items)
             return
     own = own or _fields(items, ())
     nested = {key: own.pop(key) for key, cells in list(own.items()) if list in map(type, cells)}
     own = {key: _texts(cells) for key, cells in own.items()}
+    if not _dated(own) and _part(own, _PARTS[1]) and (year := _part(above, _PARTS[0])):
+        own[year] = _repeated(above[year], lists)
     if not _dated(own):
         own = _with_days(own, above, lists, path) or own
     is_dated = _dated(own)
@@ -89,6 +100,16 @@ def _inherited(
         for key, cells in above.items()
         if key not in own and not (is_dated and (_is_part(key) or _are_dates(key, cells)))
     }
+
+
+def _has_a_header(rows: list[list[Any]]) -> bool:
+    """Whether a list of lists is a line of names above rows that begin with a date."""
+    if len(rows) < 2 or not 1 < len(rows[0]) <= MAX_KEYS:
+        return False
+    is_named = all(isinstance(cell, str) and not is_stamp(cell) for cell in rows[0])
+    return (
+        is_named and len(set(rows[0])) == len(rows[0]) and any(map(is_stamp, _texts(rows[1][:1])))
+    )
 
 
 def _unnamed_fields(items: list[list[Any]]) -> _Columns:
@@ -144,7 +165,9 @@ def _as_written(items: list[list[Any]]) -> Table:
 
 def _side_by_side(children: _Columns, above: _Columns, path: _Path) -> Table | None:
     """Join lists that are columns, as in {"time": […], "kwh": […]}."""
-    plain = {key: lists for key, lists in children.items() if all(map(_are_plain, lists))}
+    plain = {
+        key: lists for key, lists in children.items() if any(lists) and all(map(_are_plain, lists))
+    }
     if len(plain) < 2 or len({tuple(map(len, lists)) for lists in plain.values()}) > 1:
         return None
     columns = {key: _texts(list(chain.from_iterable(lists))) for key, lists in plain.items()}

@@ -114,6 +114,8 @@ def test_figures_that_never_fall_and_are_no_homes_use_are_a_total(name, stamps, 
         ("使用量(kWh)", "days", [x - (at in (10, 20)) for at, x in enumerate(WARMING)], False),
         ("使用量(kWh)", "months", [1500, 1503, 1507], False),
         ("使用量(kWh)", "months", [50000, 50500, 51200], True),
+        ("kWh", "months", [150, 440, 760, 1020], True),
+        ("kWh", "half hours", dial("2", "0.2 0.3 0.1 0.4 0.6 0.3 0.5 0.2 0.3"), True),
         ("kWh", "months", list(range(300, 420, 10)), False),
         ("日積算電力量(kWh)", "days", [10, 11, 9, 12, 13, 11, 13, 14, 15], False),
         ("月間累計使用量(kWh)", "months", [240, 260, 340, 420, 350, 270, 290, 380, 410], False),
@@ -201,6 +203,7 @@ def pairs(watt_hours):
     [
         {"unit": "Wh", "importReadings": pairs(BOUGHT), "exportReadings": pairs(SOLD)},
         {"unit": "Wh", "sell": pairs(SOLD), "data": pairs(BOUGHT)},
+        {"unit": "Wh", "sell": [("time", "value"), *pairs(SOLD)], "buy": pairs(BOUGHT)},
         {
             "unit": "Wh",
             "series": [
@@ -221,7 +224,7 @@ def test_pairs_and_parallel_lists_keep_their_role_and_unit(document):
 @pytest.mark.parametrize(
     "document",
     [
-        {"unit": "Wh", "time": ISO, "value": BOUGHT},
+        {"unit": "Wh", "time": ISO, "value": BOUGHT, "errors": []},
         [
             {"type": "electricity", "readings": records(BOUGHT)},
             {"type": "gas", "readings": records(USED)},
@@ -258,6 +261,11 @@ OTHER_METER = records([each + 100 for each in BOUGHT])
 )
 def test_two_meters_in_json_are_refused(document):
     assert "as two meters would" in refusal(json.dumps(document))
+
+
+def test_months_take_their_year_from_the_record_above():
+    document = {"year": 2026, "list": [{"month": 1, "kwh": 300}, {"month": 2, "kwh": 280}]}
+    assert months(read(json.dumps(document))) == {"2026-01": 300, "2026-02": 280}
 
 
 def test_a_day_with_only_a_total_is_told():
