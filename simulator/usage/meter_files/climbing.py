@@ -55,6 +55,11 @@ class _Climb(NamedTuple):
     def falls(self) -> int:
         return self.restarts + self.slips
 
+    @property
+    def goes_round(self) -> bool:
+        """Whether it slips back over the same figures, which no dial does."""
+        return self.slips > 1 and len(set(self.known)) * 2 < len(self.rises)
+
     def starts_above(self, steps: int) -> bool:
         """Whether the first figure is more than this many of the largest rise."""
         return self.known[0] > steps * max(self.rises, default=0)
@@ -75,7 +80,7 @@ def judge(
     a_kw = UNITS_A_KWH * scale * minutes // 60
     # The first rows settle nearly every file, which keeps a long one quick.
     climb = _Climb.of(moments[:_GLANCE], units[:_GLANCE])
-    if climb.falls > max(len(climb.rises) // 2, _SOME_RISES):
+    if climb.falls > max(len(climb.rises) // 2, _SOME_RISES) or climb.goes_round:
         return Verdict.USE
     is_headed = headed in (Headed.TOTAL, Headed.DIAL)
     if not is_headed and climb.falls > max(len(climb.rises) // 10, 2):
@@ -121,7 +126,7 @@ def _judge_unheaded(climb: _Climb, a_kw: int, headed: Headed, minutes: int) -> V
     if creeps and rises and is_impossible and is_long and not is_monthly:
         return Verdict.TOTAL
     if rises >= (_SOME_RISES if minutes >= _DAY else _A_MORNING) and not climb.is_pattern:
-        if rises >= _MANY_RISES and (is_high or creeps or not climb.starts_above(2)):
+        if rises >= _MANY_RISES and (is_high or not climb.starts_above(2)):
             return Verdict.TOTAL
         is_total = is_high and (creeps or headed is Headed.NEITHER)
         return Verdict.TOTAL if is_total else Verdict.RISING_USE

@@ -35,7 +35,7 @@ def flows_of_a_home(named: Collection[Meaning]) -> set[Role]:
 
 def usual_kw(units: Sequence[int], resolution: Resolution) -> int:
     """The usual reading's power, if the figures are kWh. A long column is sampled."""
-    sample = units[:: len(units) // 2000 | 1]
+    sample = units[:: len(units) // 100 | 1]
     spend(len(sample) * 0.2)
     usual = median_low([each for each in sample if each > 0] or [0])
     return int(usual / hours_in(resolution) / UNITS_A_KWH)
