@@ -25,6 +25,7 @@ from simulator.comparison.equipment_prices import CostKind, equipment_prices
 from simulator.comparison.key_points import about
 from simulator.comparison.ranking import Comparison
 from simulator.comparison.scenario import ResolvedScenario
+from simulator.usage.meter.year import Source
 
 _NO_CHANGE_YEN = 100  # Rounding twelve bills can move a year by this much.
 _COST_NOTES = {
@@ -85,6 +86,7 @@ def answer_to(appraisal: Appraisal, *, with_ranges: bool = True) -> Answer:
         pays = not appraisal.owns_solar and bool(
             appraisal.purchase and appraisal.purchase.payback_years
         )
+        topics.append(Topic(None, tuple(_on_a_short_file(appraisal))))
         if with_ranges and (sentence := ranges(appraisal)):
             topics.append(Topic(None, (sentence,)))
         elif appraisal.purchase and not with_ranges:
@@ -124,6 +126,18 @@ def _topics(appraisal: Appraisal) -> Iterator[tuple[Text | None, Iterable[Text]]
         if appraisal.buys_solar or appraisal.equipment.battery:
             yield None, [Text("Enter the price and the upkeep, to see whether it would pay.")]
         yield None, _on_blocks(appraisal)
+
+
+def _on_a_short_file(appraisal: Appraisal) -> Iterator[Text]:
+    """Sunshine changes so much with the seasons that some weeks say little about a year."""
+    metered = appraisal.whole.operation.home.metered
+    months = metered.months if metered else ()
+    if count := sum(month.source is Source.ESTIMATED for month in months):
+        yield Text(
+            "Your file has nothing for %(count)s of the 12 bills, so this is a rough guide. "
+            "A whole year's file would be surer.",
+            count=count,
+        )
 
 
 def _blocks_in(equipment: Equipment) -> Text:

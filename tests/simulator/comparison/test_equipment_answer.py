@@ -378,6 +378,7 @@ def test_a_file_that_shows_sales_answers_that_the_home_has_solar(client):
     assert inputs.scenario.equipment.solar.owned and "solar" in response.context["stale"]
     # May's use is on June's bill: 40 half hours of 0.2 kWh a day were bought, and 8 kWh sold.
     assert (operation.monthly_kwh[5], operation.monthly_sold_kwh[5]) == (248, 248)
+    assert "nothing for 11 of the 12 bills" in sentences(**dict(inputs.pairs))[-1]
     buyer = inputs_of(**dict(inputs.pairs) | BUYER)
     assert "choose “I have solar”" in say(buyer.situation.doubts[0], "en")
 

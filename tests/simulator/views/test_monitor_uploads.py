@@ -42,7 +42,7 @@ def test_the_page_gives_each_flow_and_its_column_but_no_name_from_the_file(visit
         "Generated: 14.4 kWh.",
         "Read as power bought: “主幹買電” (column 5)",
         "Figures left out: “消費電力量” (column 9), column 11",
-        "so they were read as Wh.",
+        "Wh were converted to kWh.",
     ):
         assert said in page.text
     assert "見本家" not in page.text
