@@ -10,7 +10,8 @@ from billing.wording import say
 from simulator.api.raw_body import FILE_AS_BODY, raw_body
 from simulator.api.transport import REFUSALS, Refusal
 from simulator.usage.meter.columns import Axis, Role
-from simulator.usage.meter.readings import Readings, Remark, Resolution, Stamp
+from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter.remarks import Remark, Stamp
 from simulator.usage.meter_files import read_meter_file
 
 MAX_GAPS = 100

@@ -20,7 +20,8 @@ from simulator.comparison.ranking import latest_month_numbered
 from simulator.usage.estimate import bills
 from simulator.usage.estimate.appliances import ApplianceUse, Season, TimeOfDay, year_of_appliances
 from simulator.usage.half_hours import GivenHalfHours
-from simulator.usage.meter.readings import Readings, Resolution, Stamp
+from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter.remarks import Stamp
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.year import YearOfUse
 

@@ -17,7 +17,8 @@ from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from simulator.models import Upload
-from simulator.usage.meter.readings import Readings, Stamp
+from simulator.usage.meter.readings import Readings
+from simulator.usage.meter.remarks import Stamp
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.shapes import DayShape, Profile
 

@@ -18,7 +18,7 @@ from simulator.comparison.links import KNOWN_FIELDS, MONTH_FIELDS, RECORDED
 from simulator.comparison.ranking import next_month
 from simulator.forms.base import LiveForm, QuickChoiceField, RoughField, such_as_lazily
 from simulator.usage.estimate import bills
-from simulator.usage.meter.readings import Stamp
+from simulator.usage.meter.remarks import Stamp
 
 MONTH_NUMBERS = range(1, 13)
 

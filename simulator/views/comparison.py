@@ -149,7 +149,7 @@ def uploaded(request: HttpRequest, query: QueryDict) -> tuple[QueryDict, dict[st
 
 def _answer_for_solar(query: QueryDict, readings: Readings) -> None:
     """A file's sales say that there is solar. That answer goes if the next file leaves it bare."""
-    sells = bool(readings.sold and readings.sold.total_kwh)
+    sells = readings.shows_sales
     rests_on_a_file = query.get("upload") and not (query.get("sold") or query.get("solar_kw"))
     if sells and not query.get("solar"):
         query["solar"] = query[FOUND_IN_FILE] = HAVE

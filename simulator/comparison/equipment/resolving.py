@@ -7,15 +7,8 @@ from typing import TYPE_CHECKING
 from billing.engine.text import Text
 from simulator.comparison.equipment.fitting import ELECTRIC_VEHICLE, NIGHT_STORAGE
 from simulator.comparison.equipment.stated import Equipment
-from simulator.comparison.ranking import (
-    Situation,
-)
-from simulator.comparison.stated_usage import (
-    Appliances,
-    BillAmount,
-    Household,
-    OneBill,
-)
+from simulator.comparison.ranking import Situation
+from simulator.comparison.stated_usage import Appliances, BillAmount, Household, OneBill
 from simulator.usage.equipment.home import Home
 from simulator.usage.equipment.own_solar import Known
 from simulator.usage.equipment.profiles import WayOfLife, climate_of
@@ -92,6 +85,6 @@ def counted_twice(scenario: "Scenario", listed: set[str]) -> Iterator[Text]:
 
 def on_solar_in_file(scenario: "Scenario", year: YearOfUse) -> Iterator[Text]:
     equipment = scenario.equipment
-    sells = isinstance(year, MeteredYear) and year.readings.sold and year.readings.sold.total_kwh
+    sells = isinstance(year, MeteredYear) and year.readings.shows_sales
     if sells and equipment and not (equipment.solar and equipment.solar.owned):
         yield Text("Your file shows that you sell power. To count that, choose “I have solar”.")

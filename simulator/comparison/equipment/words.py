@@ -7,11 +7,7 @@ from typing import NamedTuple
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.wording import Yen
-from simulator.comparison.equipment.appraisal import (
-    BATTERY_YEARS,
-    Appraisal,
-    Stage,
-)
+from simulator.comparison.equipment.appraisal import BATTERY_YEARS, Appraisal, Stage
 from simulator.comparison.equipment.owner_words import on_an_owners_battery, on_fit, to_an_owner
 from simulator.comparison.equipment.payback_words import (
     balance,

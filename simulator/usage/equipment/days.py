@@ -93,10 +93,11 @@ def scaled(days: Sequence[Slots], units: int) -> Sequence[Slots]:
 def with_night_share(days: Sequence[Slots], percent: Decimal) -> Sequence[Slots]:
     """Keep the total. The night and the rest of the day each keep their own shape."""
     total, night = total_of(days), _at_night(days)
-    if night in (0, total):  # The hours that have no use are given a flat shape.
+    rest, wanted = total - night, int(total * min(max(percent, Decimal(0)), Decimal(100)) / 100)
+    if not (night and rest):  # The hours that have no use are given a flat shape.
         days = for_each_day(lambda day: [each + 1 for each in day], days)
-    wanted = int(total * min(max(percent, Decimal(0)), Decimal(100)) / 100)
-    night, rest = _at_night(days), total_of(days) - _at_night(days)
+        night = _at_night(days)
+        rest = total_of(days) - night
     ratios = [(wanted, night) if is_night else (total - wanted, rest) for is_night in _IS_NIGHT]
     return for_each_day(
         lambda day: [-(-each * a // b) for each, (a, b) in zip(day, ratios, strict=True)], days

@@ -15,8 +15,14 @@ from simulator.usage.equipment import days as daily
 from simulator.usage.equipment.days import Day, Slots, for_each_day, scaled
 from simulator.usage.equipment.own_solar import Known, worked_back
 from simulator.usage.equipment.profiles import Facing, WayOfLife, shapes_of_days, sunshine_of_days
-from simulator.usage.meter.filling import ENOUGH_TO_JUDGE, Sample
-from simulator.usage.meter.readings import GAP, Readings, Resolution, month_interval, to_kwh
+from simulator.usage.meter.filling import ENOUGH_TO_JUDGE
+from simulator.usage.meter.readings import (
+    GAP,
+    Readings,
+    Resolution,
+    halves_of,
+    to_kwh,
+)
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.shapes import DayShape
 from simulator.usage.year import ShapedYear
@@ -78,7 +84,7 @@ class Home:
         more = map(_spread, self.added.monthly_kwh, self.added.day_shapes, self.periods)
         return [for_each_day(Day.with_use, *each) for each in zip(year, more, strict=True)]
 
-    @property
+    @cached_property
     def fitted_kw(self) -> Decimal | None:
         """The size of panels that would make as much as the known sales imply."""
         if not (self.panels and self.panels.sold):
@@ -165,14 +171,10 @@ class Home:
 def sold_in(metered: MeteredYear) -> tuple[Known, ...]:
     """Return what a file says was sold, for each bill of which it covers enough."""
     sold, found = metered.readings.sold, []
-    if sold is None or not sold.total_kwh:  # A portal's file has that column for every home.
+    if sold is None or not metered.readings.shows_sales:
         return ()
     for bill, month in enumerate(metered.months):
-        if sold.resolution is Resolution.MONTH:
-            interval = month_interval(month.bill_month)
-            sample = Sample.of(sold.between(interval, interval + 1))
-        else:
-            sample = Sample.of(sold.on_days(month.period.start, month.period.end))
+        sample = metered.sample_of(sold, month.bill_month)
         found.append((sample.share, Known((bill,), to_kwh(sample.total) / (sample.share or 1))))
     # A file of a few days has no better guide than those days.
     enough = min(ENOUGH_TO_JUDGE, max((share for share, _known in found), default=1))
@@ -188,9 +190,7 @@ def _spread(kwh: Decimal, shape: DayShape, period: Period) -> Sequence[Slots]:
 
 
 def _in_days(units: Sequence[int], resolution: Resolution) -> list[Slots]:
-    halves = list(units)
-    if resolution is Resolution.HOUR:
-        halves = [half for use in units for half in (use // 2, use - use // 2)]
+    halves = halves_of(units) if resolution is Resolution.HOUR else list(units)
     return [halves[start : start + SLOTS_A_DAY] for start in range(0, len(halves), SLOTS_A_DAY)]
 
 

@@ -11,7 +11,7 @@ from struct import Struct
 from typing import NamedTuple
 
 from billing.engine.charges.bands import Banded
-from billing.engine.load import UNITS_A_KWH, HalfHours, Load, usage_of
+from billing.engine.load import HalfHours, Load, usage_of
 from billing.engine.market import Market
 from billing.engine.periods import SLOTS_A_DAY, Month, Period, season_of
 from billing.engine.plans import Plan
@@ -23,16 +23,15 @@ from billing.engine.usage import TYPICAL_DAY, Usage, by_half_hour
 from billing.holidays import national_holidays
 from simulator.usage.equipment.battery import Battery, MeteredDay
 from simulator.usage.equipment.blocks import Block, Task, with_tasks
-from simulator.usage.equipment.cheap_hours import FLAT, DayPrices, YearPrices, cheap_hours
-from simulator.usage.equipment.days import NIGHT_SLOTS, NOTHING, Day, Slots, for_each_day, total_of
+from simulator.usage.equipment.cheap_hours import FLAT, YearPrices, cheap_hours
+from simulator.usage.equipment.days import NOTHING, Day, Slots, for_each_day, night_share, total_of
 from simulator.usage.equipment.home import Home
 from simulator.usage.meter.band_totals import BillReadings, band_totals
-from simulator.usage.meter.readings import Resolution
+from simulator.usage.meter.readings import WATT_HOUR, Resolution
 from simulator.usage.year import YearOfLoads, YearOfUse
 
 _Days = Sequence[Sequence[Day]]
 _A_DAY = Struct(f"{SLOTS_A_DAY}q")
-_WATT_HOUR = UNITS_A_KWH // 1000
 
 
 class Energy(NamedTuple):
@@ -51,7 +50,7 @@ class Energy(NamedTuple):
 
 def _kwh(units: int) -> Decimal:
     """Round to the watt hour, which drops the few units that scaling rounded up."""
-    return Decimal((units + _WATT_HOUR // 2) // _WATT_HOUR) / 1000
+    return Decimal((units + WATT_HOUR // 2) // WATT_HOUR) / 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,9 +105,7 @@ class Operation(YearOfLoads):
 
     @cached_property
     def night_percent(self) -> int:
-        shapes = [load.all_days_together for load in self._loads]
-        night = sum(shape[slot] for shape in shapes for slot in NIGHT_SLOTS)
-        return round_half_up(Decimal(100 * night) / (sum(map(sum, shapes)) or 1))
+        return round_half_up(night_share([day.bought for days in self.days for day in days]))
 
     def load(self, month: Month) -> Load:
         return self._loads[month.number - 1]
@@ -147,7 +144,7 @@ class _BoughtLoad(Load):
         return BillReadings(self._units, Resolution.HALF_HOUR, TYPICAL_DAY)
 
     @cached_property
-    def all_days_together(self) -> Sequence[int]:
+    def _all_days_together(self) -> Sequence[int]:
         return self._readings.half_hours(range(len(self.days)))
 
     def in_total(self) -> Usage:
@@ -178,7 +175,7 @@ class _BoughtLoad(Load):
         return HalfHours(self.period.start, self._units, national_holidays)
 
     def in_day_shape(self) -> Sequence[int]:
-        shape = self.all_days_together
+        shape = self._all_days_together
         return shape if any(shape) else by_half_hour(TYPICAL_DAY)
 
 
@@ -248,15 +245,13 @@ class EquippedYear(YearOfLoads):
             )
         return self._operations[key]
 
-    def _prices(self, prices: YearPrices | None) -> Sequence[Sequence[DayPrices]]:
-        return prices.bills if prices else [[FLAT] * each.days for each in self.home.periods]
-
     def _days(self, prices: YearPrices | None) -> _Days:
         if not self.blocks:
             return self.home.days
         if prices not in self._with_blocks:
             tasks = (_tasks(self.blocks, period) for period in self.home.periods)
-            bills = zip(self.home.days, self._prices(prices), tasks, strict=True)
+            daily = prices.bills if prices else [[FLAT] * each.days for each in self.home.periods]
+            bills = zip(self.home.days, daily, tasks, strict=True)
             self._with_blocks[prices] = [for_each_day(with_tasks, *bill) for bill in bills]
         return self._with_blocks[prices]
 

@@ -13,7 +13,7 @@ from billing.engine.charges.bands import Banded
 from billing.engine.periods import Period
 from billing.engine.rounding import apportion
 from billing.holidays import national_holidays
-from simulator.usage.meter.readings import Resolution, Units
+from simulator.usage.meter.readings import Resolution, Units, halves_of
 from simulator.usage.shapes import DayShape
 
 
@@ -42,7 +42,7 @@ class BillReadings:
         day = array("q", total.to_bytes(self._size, sys.byteorder))
         match self._resolution:
             case Resolution.HOUR:
-                return [half for use in day for half in (use // 2, use - use // 2)]
+                return halves_of(day)
             case Resolution.DAY:
                 return apportion(day[0], [use for use in self._usual_day for _ in range(2)])
             case _:

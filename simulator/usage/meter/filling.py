@@ -6,12 +6,10 @@ from decimal import Decimal
 from itertools import cycle
 from typing import NamedTuple, Self
 
-from billing.engine.load import UNITS_A_KWH
 from billing.engine.rounding import round_half_up
-from simulator.usage.meter.readings import GAP, Units, count_gaps, measured_sum
+from simulator.usage.meter.readings import GAP, WATT_HOUR, Units, count_gaps, measured_sum
 
 ENOUGH_TO_JUDGE = Decimal("0.25")  # With this share measured, a period sets its own level of use.
-_WATT_HOUR = UNITS_A_KWH // 1000
 
 
 class Sample(NamedTuple):
@@ -60,7 +58,7 @@ def filled(bills: Sequence[Sample], day: Sequence[int], seasons: Sequence[Decima
             level = Decimal(bill.total) / part
         else:
             level = mean_month * season / whole
-        usual = [round_half_up(level * weight / _WATT_HOUR) * _WATT_HOUR for weight in day]
+        usual = [round_half_up(level * weight / WATT_HOUR) * WATT_HOUR for weight in day]
         pairs = zip(bill.units, cycle(usual))
         results.append(array("q", [fill if use == GAP else use for use, fill in pairs]))
     return results

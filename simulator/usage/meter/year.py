@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from billing.engine.areas import Area
@@ -151,22 +151,21 @@ class MeteredYear(YearOfLoads):
     def _chosen(self) -> list[tuple[Month, Sample]]:
         """The bill month that stands for each month of the year, with its readings."""
         first, last = Month.of(self.readings.first_day), Month.of(self.readings.last_day).plus(1)
-        chosen = []
+        chosen, sample = [], partial(self.sample_of, self.readings)
         for number in range(1, 13):
             month = Month(last.year - (number > last.number), number)
-            best = month, self._sample(month)
+            best = month, sample(month)
             while best[1].share < NEARLY_WHOLE and (month := month.plus(-12)) >= first:
-                best = max(best, (month, self._sample(month)), key=lambda pair: pair[1].share)
+                best = max(best, (month, sample(month)), key=lambda pair: pair[1].share)
             chosen.append(best)
         return chosen
 
-    def _sample(self, month: Month) -> Sample:
-        if self.readings.resolution is Resolution.MONTH:
-            return Sample.of(
-                self.readings.between(month_interval(month), month_interval(month) + 1)
-            )
+    def sample_of(self, readings: Readings, month: Month) -> Sample:
+        """Return the part of the file's readings, or of those beside them, that is in one bill."""
+        if readings.resolution is Resolution.MONTH:
+            return Sample.of(readings.between(month_interval(month), month_interval(month) + 1))
         period = self._period(month)
-        return Sample.of(self.readings.on_days(period.start, period.end))
+        return Sample.of(readings.on_days(period.start, period.end))
 
     @cached_property
     def _own_day(self) -> list[int] | None:

@@ -13,7 +13,8 @@ from billing.engine.text import Text
 from billing.parsing.budget import paid_once, spend
 from billing.parsing.tables import ERRORS, heading, is_total_label
 from billing.parsing.typed import KWH, read_number
-from simulator.usage.meter.readings import GAP, Remark, Resolution
+from simulator.usage.meter.readings import GAP, Resolution
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.climbing import Headed, Verdict, judge
 from simulator.usage.meter_files.dates import first_of
 from simulator.usage.meter_files.spellings import tidy

@@ -8,7 +8,8 @@ from billing.engine.text import Text
 from billing.parsing.budget import spend
 from billing.parsing.tables import refusal
 from simulator.usage.meter.columns import Role
-from simulator.usage.meter.readings import Remark, Resolution
+from simulator.usage.meter.readings import Resolution
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.roles import is_whole_use
 from simulator.usage.meter_files.series import Series
 

@@ -18,7 +18,8 @@ from billing.parsing.tables import (
     unread_sheets,
 )
 from simulator.usage.meter.columns import Axis, Role
-from simulator.usage.meter.readings import Readings, Remark, Resolution
+from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.balance import with_bought
 from simulator.usage.meter_files.grids import read_bare_day_rows, read_day_rows, read_month_columns
 from simulator.usage.meter_files.json_tables import json_worksheets, looks_like_json

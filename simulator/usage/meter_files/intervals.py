@@ -11,7 +11,8 @@ from billing.engine.periods import Month
 from billing.engine.text import Text
 from billing.parsing.budget import spend
 from billing.parsing.tables import heading
-from simulator.usage.meter.readings import Remark, Resolution, month_interval
+from simulator.usage.meter.readings import Resolution, month_interval
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.dates import END, MONTH, START, first_of
 from simulator.usage.meter_files.spellings import DAY
 from simulator.usage.meter_files.stamps import Stamps

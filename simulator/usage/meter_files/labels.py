@@ -5,7 +5,7 @@ from collections.abc import Callable
 from billing.engine.text import Text
 from billing.parsing.budget import spend
 from simulator.usage.meter.columns import Axis, Column, Role
-from simulator.usage.meter.readings import Remark
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.amounts import is_number
 from simulator.usage.meter_files.roles import Meaning, meaning_of, utility_of
 from simulator.usage.meter_files.series import Series

@@ -11,7 +11,7 @@ from billing.engine.text import Text
 from billing.parsing.budget import spend
 from billing.parsing.tables import heading
 from simulator.usage.meter.columns import Role
-from simulator.usage.meter.readings import Remark
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.amounts import UNIT_HEADINGS, is_number
 from simulator.usage.meter_files.choosing import account_of, choose, meanings
 from simulator.usage.meter_files.dates import DateColumns, find_dates

@@ -5,7 +5,8 @@ from datetime import date
 from itertools import pairwise
 
 from billing.parsing.budget import spend
-from simulator.usage.meter.readings import GAP, Remark, Resolution
+from simulator.usage.meter.readings import GAP, WATT_HOUR, Resolution
+from simulator.usage.meter.remarks import Remark
 
 _LONGEST_SPREAD = 48  # The use across a longer gap would flatten the day's pattern.
 
@@ -42,7 +43,7 @@ def differences(
 
 def _shares(units: int, count: int) -> list[int]:
     """Share in whole Wh, with the remainder last, so that no month's sum has endless decimals."""
-    share = units // count // 10**6 * 10**6
+    share = units // count // WATT_HOUR * WATT_HOUR
     return [share] * (count - 1) + [units - share * (count - 1)]
 
 

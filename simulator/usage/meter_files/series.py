@@ -8,7 +8,8 @@ from billing.engine.text import Text
 from billing.parsing.budget import spend
 from billing.parsing.tables import refusal
 from simulator.usage.meter.columns import Column, Role
-from simulator.usage.meter.readings import GAP, Remark, Resolution
+from simulator.usage.meter.readings import GAP, Resolution
+from simulator.usage.meter.remarks import Remark
 
 _STAMPS = Remark.BARE_TIMES | Remark.END_STAMPS
 _BILLED = (Role.BOUGHT, Role.USED)

@@ -10,7 +10,7 @@ from billing.engine.errors import InputError
 from billing.monthly.importing import Refused, examine, read_file
 from simulator.customers.importing import apply_import
 from simulator.models import Customer, SupplyPoint
-from simulator.usage.meter.readings import Remark
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files import read_meter_file
 from tests.support.workbooks import saved, workbook
 

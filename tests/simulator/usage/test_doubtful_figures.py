@@ -7,7 +7,8 @@ from itertools import accumulate
 
 import pytest
 
-from simulator.usage.meter.readings import Readings, Remark
+from simulator.usage.meter.readings import Readings
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files import read_meter_files
 from tests.simulator.usage.test_home_monitors import CLEAN, DAY_OF, expected, flows, records
 from tests.simulator.usage.test_meter_files import changed, months, read, refusal, use

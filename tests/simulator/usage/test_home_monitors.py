@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from billing.parsing import budget
-from simulator.usage.meter.readings import Readings, Remark, Resolution, Stamp
+from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter.remarks import Remark, Stamp
 from simulator.usage.meter_files import read_meter_files
 from tests.simulator.usage.test_meter_files import SAVED, changed, months, read, refusal, use
 from tests.support.meter_samples import HALF_HOUR, as_csv

@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from billing.engine.errors import InputError
-from simulator.usage.meter.readings import Readings, Remark, Resolution
+from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files import read_meter_file, read_meter_files
 from tests.support import meter_samples as samples
 from tests.support.meter_samples import (

@@ -5,7 +5,8 @@ from decimal import Decimal
 import pytest
 
 from billing.engine.periods import Month
-from simulator.usage.meter.readings import Readings, Remark, Resolution
+from simulator.usage.meter.readings import Readings, Resolution
+from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files import read_meter_file
 from tests.support.meter_samples import FILES
 
