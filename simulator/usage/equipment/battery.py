@@ -44,6 +44,9 @@ class Battery:
     _known: dict[Day, list[int]] = field(
         default_factory=dict, init=False, compare=False, repr=False
     )
+    _without_reserves: dict[tuple[Day, int], tuple[MeteredDay, int]] = field(
+        default_factory=dict, init=False, compare=False, repr=False
+    )
 
     @cached_property
     def _limits(self) -> tuple[int, int, int, int]:
@@ -53,12 +56,23 @@ class Battery:
         return size, power, contract, int(_WHOLE * (1 - self.loss_percent / 100))
 
     def run(self, day: Day, stored: int, reserves: Slots = NOTHING) -> MeteredDay:
-        """Below a half hour's reserve, it charges from the grid, and it never discharges below it.
+        """Below a half hour's reserve, it charges from the grid. It never discharges below it."""
+        if known := self._without_reserves.get((day, stored)):
+            metered, lowest = known
+            if lowest >= max(reserves):  # Reserves that it never falls below change nothing.
+                return metered
+        result = self._run(day, stored, reserves)
+        if reserves is NOTHING:
+            self._without_reserves[day, stored] = result
+        return result[0]
+
+    def _run(self, day: Day, stored: int, reserves: Slots) -> tuple[MeteredDay, int]:
+        """Return the least that it held, too.
 
         A year runs this loop 17,520 times, so it compares instead of calling `min`.
         """
         size, power, contract, kept = self._limits
-        bought, sold = list(day.need), list(day.surplus)
+        bought, sold, lowest = list(day.need), list(day.surplus), stored
         for slot, need, surplus, reserve in zip(_SLOTS, bought, sold, reserves, strict=True):
             taken = 0
             if surplus and stored < size:
@@ -75,12 +89,14 @@ class Battery:
                         given = stored - reserve
                     stored -= given
                     bought[slot] = need - given
+                    if stored < lowest:
+                        lowest = stored
             elif stored < reserve:
                 wanted = -((stored - reserve) * _WHOLE // kept)  # Rounded up, it is reached.
                 taken = max(min(wanted, power - taken, contract - need), 0)
                 stored += taken * kept // _WHOLE
                 bought[slot] = need + taken
-        return MeteredDay(day, bought, sold, stored)
+        return MeteredDay(day, bought, sold, stored), lowest
 
     def _drawn(self, day: Day) -> list[int]:
         """Return what each half hour would take from a battery of any size, less what it adds."""

@@ -6,7 +6,7 @@ A modelled month has only a few kinds of day. Days of one kind are one object, a
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import compress
+from itertools import compress, starmap
 from operator import add, sub
 from typing import TypeVar
 
@@ -56,6 +56,8 @@ def _plus(first: Slots, second: Slots) -> Slots:
 
 def for_each_day(work: Callable[..., _Result], *columns: Sequence[object]) -> list[_Result]:
     """Do as `map` does, but only once for the same objects."""
+    if len(set(map(id, columns[0]))) == len(columns[0]):  # A meter's days are all different.
+        return list(starmap(work, zip(*columns, strict=True)))
     ids = [map(id, column) for column in columns]
     keys: list[object] = list(zip(*ids, strict=True) if len(ids) > 1 else ids[0])
     kinds = dict(zip(keys, zip(*columns, strict=True), strict=True))

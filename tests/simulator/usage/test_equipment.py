@@ -146,6 +146,30 @@ def test_any_day_keeps_the_balance_and_the_batterys_limits(a, b, more, battery, 
     assert_lawful(battery.run(day, stored, battery.reserves(day, NIGHT_THEN_DAY)), stored, battery)
 
 
+@given(
+    HALF_HOURS, HALF_HOURS, BATTERIES, st.integers(0, 100), st.integers(0, 100), st.integers(1, 400)
+)
+def test_a_day_with_reserves_is_the_same_after_the_day_was_run_without(
+    used, generated, battery, percent, reserve, divisor
+):
+    day = Day.of([each // divisor for each in used], generated)
+    stored, held = (int(battery.kwh * KWH * each / 100) for each in (percent, reserve))
+    reserves = [held] * 14 + [0] * 34
+    on_a_new_battery = replace(battery).run(day, stored, reserves)
+
+    battery.run(day, stored)
+
+    assert battery.run(day, stored, reserves) == on_a_new_battery
+
+
+def test_a_reserve_that_the_night_would_eat_into_is_held_though_the_day_ends_above_it():
+    battery, day = replace(BATTERY), Day([KWH] * 2 + [0] * 46, [0] * 24 + [KWH] * 24)
+
+    assert sum(battery.run(day, 3 * KWH).bought) == 0
+    assert sum(battery.run(day, 3 * KWH, [KWH] * 14 + [0] * 34).bought) == 0
+    assert sum(battery.run(day, 3 * KWH, [2 * KWH] * 14 + [0] * 34).bought) == KWH
+
+
 @settings(max_examples=12)
 @given(
     kwh=st.integers(0, 1500),
