@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from typing import Any
 
 from billing.engine.text import Text
 from simulator.comparison import key_points
+from simulator.comparison.equipment.figures import chart_series, size_table
 from simulator.comparison.equipment.stated import Equipment
 from simulator.desk.offers import Offer
 from simulator.desk.risks import Sentence
@@ -94,3 +96,14 @@ def on_another_plan(offer: Offer) -> Iterator[Text]:
             best=best.plan.title,
             plan=offer.year.plan.title,
         )
+
+
+def figures(offer: Offer) -> dict[str, Any] | None:
+    """Return the table of sizes and the charts. A meter's own days are never kept in a quote."""
+    if (appraisal := offer.appraisal) is None or offer.equipment_answer is None:
+        return None
+    charts = chart_series(appraisal)
+    return {
+        "sizes": size_table(appraisal) if offer.equipment_answer.has_sizes else None,
+        "charts": charts | {"days": []} if appraisal.premises.home.is_measured else charts,
+    }

@@ -5,8 +5,9 @@ Format 2 gave each contract its `scenario`, and a tariff its further `charges`. 
 offers, a market plan's range, each bill's formulas and cap, and the keys that are written only
 where they are set, such as `flat_block` and `first_day`. Format 4 added `is_example`.
 
-Format 5 added `is_from_readings`, and two keys for equipment. A contract's `scenario` is what was
-billed, and has none. Its `equipped_scenario` has the use that was stated, and the equipment. Each
+Format 5 added `is_from_readings`, and three keys for equipment. A contract's `scenario` is what
+was billed, and has none. Its `equipped_scenario` has the use that was stated, and the equipment.
+Its `equipment_figures` has the table of sizes and the charts' series, in each language. Each
 plan's `operation` has what the equipment bought and sold on that plan.
 """
 
@@ -30,7 +31,7 @@ from simulator.comparison.links import decode_sheet, encode_sheet, query_of
 from simulator.comparison.ranking import PlanYear, price_year
 from simulator.comparison.scenario import Scenario
 from simulator.comparison.stated_usage import TwelveMonths
-from simulator.desk import quoted_scenarios
+from simulator.desk import equipment, quoted_scenarios
 from simulator.desk.document import Occasion, document
 from simulator.desk.items import items_for
 from simulator.desk.offers import Offer
@@ -82,6 +83,7 @@ def _contract(offer: Offer) -> dict[str, Any]:
     size = situation.contract
     told, scenario = offer.inputs.scenario, quoted_scenarios.as_billed(offer)
     equipped = quoted_scenarios.with_equipment(offer)
+    figures = _in_each_language(lambda: equipment.figures(offer))
     return {
         "label": _labels(offer.label),
         "is_example": offer.is_example,
@@ -90,6 +92,7 @@ def _contract(offer: Offer) -> dict[str, Any]:
         "public_inputs": query_of((equipped or scenario).but(first_month=None)),
         "scenario": scenario.to_json(),
         **({"equipped_scenario": equipped.to_json()} if equipped else {}),
+        **({"equipment_figures": figures} if any(figures.values()) else {}),
         "area": situation.area.value,
         "use": situation.use.value,
         "contract": size and with_keys(size, "unit size"),

@@ -15,7 +15,7 @@ from billing.engine.text import Text
 from simulator.comparison.links import query_of
 from simulator.comparison.ranking import compare
 from simulator.comparison.scenario import ResolvedScenario, Scenario
-from simulator.desk import drafts, script
+from simulator.desk import drafts, equipment, script
 from simulator.desk.document import Occasion
 from simulator.desk.offers import Offer, offer_of
 from simulator.desk.quote_format import quoted_scenario, scenario_to_go_on_from, wording
@@ -54,6 +54,10 @@ class Proposal:
         """It changes with any figure or term that was shown, but not with the day alone."""
         words = self.wording["ja"]
         return hashlib.sha256(json.dumps([words["total"], words["blocks"]]).encode()).hexdigest()
+
+    def prepare(self) -> None:
+        """Work out the equipment's other sizes, so that freezing holds no lock for seconds."""
+        equipment.figures(self.offer)
 
     def frozen_for(self, lead: Lead) -> Quote:
         occasion = self._occasion._replace(to_a_business=lead.is_business)

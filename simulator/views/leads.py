@@ -136,6 +136,8 @@ def apply(request: HttpRequest, slug: str) -> HttpResponse:
         form.add_error(None, changed)
     words = in_language(proposal.wording, translation.get_language())
     context |= _terms(words) | {"shown": proposal.digest}
+    if form.is_valid():
+        proposal.prepare()
     return _send_or_show(request, form, context, proposal.frozen_for)
 
 

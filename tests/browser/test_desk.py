@@ -136,6 +136,10 @@ def test_a_rep_quotes_solar_by_keyboard(page, open_page, assert_accessible):
 
     customer = open_page(page.input_value("#share-link"), width=375)
     expect(customer.locator(".document .equipment")).to_contain_text(headline)
+    customer.get_by_text("Which size is best?").click()
+    customer.get_by_text("See it by the hour").click()
+    expect(customer.locator(".sizes .best")).to_be_visible()
+    expect(customer.locator(".chart:visible")).to_have_count(5)
     assert_accessible(customer)
     customer.get_by_role("link", name="Compare for yourself").click()
     expect(customer.locator("#equipment-answer h2")).to_have_text(headline)

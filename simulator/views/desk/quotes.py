@@ -1,6 +1,6 @@
 """Shows a saved quote at the desk, at today's prices, and through its shared link."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 from urllib.parse import parse_qsl
 
@@ -26,6 +26,7 @@ from simulator.models import Call, Job, Quote
 from simulator.views.desk import jobs
 from simulator.views.desk.access import GET, POST, desk_view
 from simulator.views.desk.screen import Screen
+from simulator.views.equipment import drawn
 from simulator.views.fragments import is_fragment
 
 
@@ -36,7 +37,17 @@ def _language_of(request: HttpRequest, quote: Quote) -> str:
 
 def _document(request: HttpRequest, quote: Quote) -> dict[str, Any]:
     language = _language_of(request, quote)
-    return {"quote": quote, "words": quote.frozen["wording"][language], "written_in": language}
+    with translation.override(language):
+        equipment = list(_equipment(quote, language))
+    words = quote.frozen["wording"][language]
+    return {"quote": quote, "words": words, "equipment": equipment, "written_in": language}
+
+
+def _equipment(quote: Quote, language: str) -> Iterator[dict[str, Any]]:
+    for contract in quote.frozen["contracts"]:
+        if kept := contract.get("equipment_figures"):
+            figures, label = in_language(kept, language), in_language(contract["label"], language)
+            yield figures | {"label": label, "charts": drawn(figures["charts"])}
 
 
 def _link(request: HttpRequest, key: str) -> str:

@@ -19,6 +19,7 @@ from simulator.desk import quotes
 from simulator.desk.quote_format import ADDED
 from simulator.desk.rerun import rerun
 from simulator.models import Upload
+from simulator.models.equipment_prices import EquipmentCost
 from simulator.usage.meter.readings import Readings, Resolution
 from tests.support.desk import HTMX, OnThePhone, mail_from_its_page, text_of
 from tests.support.drafts import new_plan, published
@@ -122,6 +123,28 @@ def test_a_quote_keeps_income_apart_and_says_so_wherever_it_goes(rep, taro, mail
     assert "お使いの太陽光発電を含めた試算です。" in shared_page(quote, "ja").text
 
 
+@pytest.mark.parametrize("language", ["en", "ja"])
+@pytest.mark.parametrize("inputs", [BUYER, OWNER])
+def test_a_quote_keeps_the_sizes_and_charts_that_the_call_showed(phone, inputs, language):
+    folds = re.findall(r'id="equipment-\w+" hx-get="([^"]*)"', phone.send(**inputs).text)
+    asked = HTMX | {"Accept-Language": language}
+    sizes, charts = (Client().get(html.unescape(url), headers=asked).text.strip() for url in folds)
+    assert "<table" in sizes and charts.count("<figure") == 5
+    quote = phone.quote()
+    quote.refresh_from_db()
+    EquipmentCost.objects.all().delete()
+
+    at_the_desk = phone.client.get(reverse("desk:quote", args=[quote.pk]), {"lang": language})
+    for page in (shared_page(quote, language).text, at_the_desk.text):
+        assert sizes in page and charts in page
+
+
+def test_a_quote_without_equipment_has_no_sizes_or_charts(phone):
+    page = shared_page(phone.quote(kwh="331")).text
+    assert "every bill, line by line" in page
+    assert "Which size is best?" not in page and "<figure" not in page
+
+
 def test_with_our_plans_only_a_quote_for_a_dearer_plan_has_its_own_row(phone):
     ours = Plan.objects.get(slug="tepco-juryo-b").retailer
     ours.own = True
@@ -207,6 +230,9 @@ def test_a_monitors_file_leaves_its_totals_in_a_quote_and_no_half_hours(phone):
     assert key not in frozen and "day_shape" not in frozen
     assert differences(quote) == {0}
     assert "so its amounts may differ" in shared_page(quote).text
+    kept = quote.frozen["contracts"][0]["equipment_figures"]
+    assert [each["charts"]["days"] for each in kept.values()] == [[], []]
+    assert "A quote keeps no charts of your meter" in shared_page(quote).text
     scenario = opened_in_the_comparison(quote).context["inputs"].scenario
     assert abs(scenario.equipment.solar.sold_kwh - today.sold) <= Decimal("0.5")
     assert abs(sum(scenario.usage.kwh) - today.bought) <= 6  # Each month is rounded.

@@ -1,9 +1,11 @@
 """A visitor's equipment goes with their request, and into the call about it."""
 
+from django.db import connection
 from django.urls import reverse
 
 from simulator.desk import quotes
 from simulator.models import Lead
+from simulator.usage.equipment.battery import Battery
 from tests.support.desk import OnThePhone, text_of
 from tests.support.jobs import run_jobs
 from tests.support.retailer import VISITOR, ask_for_a_call, open_application, query
@@ -38,6 +40,20 @@ def test_an_application_says_what_its_total_rests_on(client, rep, mailoutbox):
     run_jobs()
     assert CONDITION in mailoutbox[0].body and CONDITION in text_of(receipt)
     assert offer_in_its_call(rep).year.total == Lead.objects.get().quote.annual_yen
+
+
+def test_an_application_runs_no_battery_while_it_holds_the_write_lock(client, monkeypatch):
+    url, typed = open_application(client, **SOLAR)
+    outside, depths, run = len(connection.atomic_blocks), set(), Battery.run
+
+    def noted(*arguments):
+        depths.add(len(connection.atomic_blocks))
+        return run(*arguments)
+
+    monkeypatch.setattr(Battery, "run", noted)
+    client.post(url, typed)
+    assert Lead.objects.get().quote.frozen["contracts"][0]["equipment_figures"]["ja"]["sizes"]
+    assert depths == {outside}
 
 
 def test_an_accepted_quote_does_not_count_its_equipment_twice(client, rep):
