@@ -16,8 +16,9 @@ from billing.engine.text import Text
 from billing.parsing.tables import marked
 from billing.wording import say
 from simulator.customers import importing
+from simulator.customers.changes import Status
 from simulator.customers.exporting import customer_rows
-from simulator.customers.importing import CustomerFile, Report, Status
+from simulator.customers.importing import CustomerFile, Report
 from simulator.customers.spreadsheets import Cell, write_table
 from simulator.jobs import Attempt, Failed, Kind, Lane, files, job
 from simulator.models import Customer, Job

@@ -14,6 +14,7 @@ from openpyxl import load_workbook
 
 from billing.roles import Role, group_of
 from simulator.customers import batching, importing, paging
+from simulator.customers.changes import Changes
 from simulator.customers.exporting import export_csv
 from simulator.customers.importing import apply_import
 from simulator.customers.privacy import erase
@@ -116,7 +117,7 @@ def test_a_bad_row_in_the_last_batch_stops_the_first_too():
 def test_an_import_that_breaks_off_says_how_far_it_got_and_ends_with_the_true_count(
     rep, monkeypatch
 ):
-    page, save = confirmed(rep), importing._Import.save
+    page, save = confirmed(rep), Changes.save
 
     def fill_the_disk(self, *arguments):
         if self.altered and Customer.objects.exists():
@@ -124,7 +125,7 @@ def test_an_import_that_breaks_off_says_how_far_it_got_and_ends_with_the_true_co
         save(self, *arguments)
 
     with monkeypatch.context() as outage:
-        outage.setattr(importing._Import, "save", fill_the_disk)
+        outage.setattr(Changes, "save", fill_the_disk)
         for _ in range(3):
             run_jobs(waiting_too=True)
     assert "Customers saved before it stopped: 3." in rep.get(page).text
