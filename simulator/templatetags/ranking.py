@@ -7,7 +7,7 @@ from django import template
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext
 
-from simulator.views.results import Row
+from simulator.views.plan_lists import Row
 
 register = template.Library()
 

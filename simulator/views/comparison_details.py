@@ -21,10 +21,11 @@ from simulator.comparison.advice.appliance_costs import appliance_costs
 from simulator.comparison.ranking import Obstacle, Situation, compare, compare_choices, price_year
 from simulator.forms.comparison import MOST_SIDE_BY_SIDE, Inputs
 from simulator.usage.meter.heat_map import heat_map
-from simulator.views import breakdowns, charts, results
+from simulator.views import breakdowns, charts
 from simulator.views.desk.access import book_for, is_at_desk
 from simulator.views.fragments import is_fragment
 from simulator.views.next_step import next_step
+from simulator.views.plan_lists import PlanLists
 from simulator.views.plan_pages import first_page
 from simulator.views.plan_words import price_badges
 
@@ -84,20 +85,20 @@ def plan_year(request: HttpRequest, inputs: Inputs, situation: Situation, slug: 
 
 @detail("comparison/listed.html")
 def further(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
-    found = results.Results(inputs.book, compare_choices(inputs.book, situation))
-    return {"listed": found.further(request.GET)}
+    lists = PlanLists(inputs.book, compare_choices(inputs.book, situation))
+    return {"listed": lists.further(request.GET)}
 
 
 @detail("comparison/listed.html")
 def market_linked(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
-    found = results.Results(inputs.book, compare_choices(inputs.book, situation))
-    return {"listed": found.market(request.GET)}
+    lists = PlanLists(inputs.book, compare_choices(inputs.book, situation))
+    return {"listed": lists.market(request.GET)}
 
 
 @detail("comparison/listed.html")
 def unranked(request: HttpRequest, inputs: Inputs, situation: Situation) -> Context:
-    found = results.Results(inputs.book, compare(inputs.book, situation))
-    return {"listed": found.unranked(request.GET)}
+    lists = PlanLists(inputs.book, compare(inputs.book, situation))
+    return {"listed": lists.unranked(request.GET)}
 
 
 @detail("comparison/advice/advice.html")
