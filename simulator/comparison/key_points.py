@@ -102,7 +102,7 @@ def equipment(comparison: Comparison, year: PlanYear) -> Iterator[Text]:
 
 def price_risk(comparison: Comparison, year: PlanYear) -> Iterator[Text]:
     """A saving is never claimed without saying that the price has no cap (景品表示法 5)."""
-    charges = [each for version in year.versions for each in version.tariff.further_charges]
+    charges = year.further_charges
     if year.follows_market:
         yield FOLLOWS_MARKET
     elif any(charge.takes_published_unit for charge in charges):

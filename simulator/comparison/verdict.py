@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from billing.engine.errors import InputError
+from billing.engine.periods import Month
 from billing.engine.plans import Grade
 from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
@@ -16,6 +17,10 @@ from simulator.usage.equipment.year import EquippedYear
 from simulator.usage.year import ShapedYear, YearOfUse, as_shaped
 
 _Money = Callable[[int], object]
+
+# The rep's script says these too, and tells by their words that it has said one already.
+ASSUMED_FUEL = Text("This rests on an assumed fuel formula.")
+LOSES_CAP = Text("Your plan's fuel adjustment has a cap. This one's has none.")
 
 
 @dataclass(frozen=True)
@@ -44,12 +49,7 @@ def verdict_on(comparison: Comparison) -> Verdict:
             last=last,
         )
     else:
-        basis = Text(
-            "For the bills of %(first)s to %(last)s, "
-            "with each plan's fuel adjustment, the levy and tax.",
-            first=first,
-            last=last,
-        )
+        basis = for_the_bills(first, last)
     subject = current if _is_unbeaten(comparison) else best or comparison.reference
     if comparison.own_only:  # Its headline names our plan even when that is the dearer one.
         subject = best
@@ -67,6 +67,19 @@ def verdict_on(comparison: Comparison) -> Verdict:
         (*(_on_subject(comparison, subject) if subject else ()), *warnings, *scope),
         subject,
     )
+
+
+def for_the_bills(first: Month, last: Month) -> Text:
+    return Text(
+        "For the bills of %(first)s to %(last)s, "
+        "with each plan's fuel adjustment, the levy and tax.",
+        first=first,
+        last=last,
+    )
+
+
+def cost_of_leaving(fee: int) -> Text:
+    return Text("Leaving your plan may cost %(fee)s, which is not taken off.", fee=Yen(fee))
 
 
 def _on_subject(comparison: Comparison, subject: PlanYear) -> tuple[Text, ...]:
@@ -274,17 +287,15 @@ def _caveats_on_best(comparison: Comparison, best: PlanYear) -> list[Text]:
                 )
             )
         else:
-            caveats.append(Text("This rests on an assumed fuel formula."))
+            caveats.append(ASSUMED_FUEL)
     if best.grade is Grade.INFERRED:
         caveats.append(Grade.INFERRED.meaning)
     if current and current.has_cap and not best.has_cap and best.has_fuel_formula:
-        caveats.append(Text("Your plan's fuel adjustment has a cap. This one's has none."))
+        caveats.append(LOSES_CAP)
     if best.follows_market:
         caveats.append(key_points.FOLLOWS_MARKET)
     if current and best is not current and (fee := current.plan.offers.leaving_fee):
-        caveats.append(
-            Text("Leaving your plan may cost %(fee)s, which is not taken off.", fee=Yen(fee))
-        )
+        caveats.append(cost_of_leaving(fee))
     if best.plan.depends_on_time_of_day and _bands_are_estimated(comparison.situation.year):
         caveats.append(Text("It is a time-of-day plan, so this rests on when you use power."))
     return caveats

@@ -117,13 +117,7 @@ def _beside_the_total(offers: Sequence[Offer]) -> Iterator[object]:
         if offer.year.assumes_market_prices:
             said.append(Text("This total rests on assumed market prices."))
         if spread := offer.range:
-            text = Text(
-                "%(low)s to %(high)s at the market prices of %(count)s past years",
-                low=Yen(spread.low),
-                high=Yen(spread.high),
-                count=spread.years,
-            )
-            said.append(text)
+            said.append(spread.in_words)
         for each in filter(None, said):
             named = Text("%(contract)s: %(answer)s", contract=offer.label, answer=each)
             yield named if len(offers) > 1 else each

@@ -54,8 +54,7 @@ def stretches_of(year: PlanYear) -> list[Stretch]:
 
 def moves_beyond_fuel(year: PlanYear) -> bool:
     """Return whether some of the price moves in a way that no fuel formula can work out."""
-    charges = (each for version in year.versions for each in version.tariff.further_charges)
-    return any(each.follows_market or each.takes_published_unit for each in charges)
+    return any(each.follows_market or each.takes_published_unit for each in year.further_charges)
 
 
 def in_brief(subject: object, stretches: list[Stretch]) -> Iterator[Text]:

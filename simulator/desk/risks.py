@@ -7,11 +7,11 @@ from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.comparison.advice import fuel_risk
 from simulator.comparison.ranking import PlanYear, WhatIf
+from simulator.comparison.verdict import LOSES_CAP
 from simulator.desk import movement
 from simulator.desk.offers import Offer
 
 FUEL_RISE_PERCENT = 30
-LOSES_CAP = Text("Your plan's fuel adjustment has a cap. This one's has none.")
 _CAPS = {  # The quoted plan comes first in each key.
     (True,): Text("This plan's fuel adjustment has a cap."),
     (False,): Text("This plan's fuel adjustment has no cap."),

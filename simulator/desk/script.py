@@ -16,7 +16,6 @@ from simulator.desk.risks import Sentence
 from simulator.models import Call, Company
 from simulator.usage.estimate.bills import FROM_ONE_FIGURE
 
-_ASSUMED_FUEL = Text("This rests on an assumed fuel formula.")
 _ASSUMED_OTHER = Text("This rests on an assumed formula for its adjustment.")
 # A note that tells the reader what to do in the form makes no sense when it is said or printed.
 _WITHOUT_INSTRUCTIONS = {
@@ -65,14 +64,13 @@ def sentences(offer: Offer) -> list[Sentence]:
         *risks.if_fuel_rises(offer),
     ]
     # What is said of caps above holds month by month, so the page's shorter caveat is dropped.
-    covered = {risks.LOSES_CAP, *(sentence.text for sentence in said)}
+    covered = {verdict.LOSES_CAP, *(sentence.text for sentence in said)}
     return said + [Sentence(each, warning=True) for each in _caveats(offer) if each not in covered]
 
 
 def assumptions(offer: Offer) -> list[Text]:
     notes = verdict.assumptions(offer.inputs.book, offer.narrowed)
-    versions = (version for year in offer.years for version in year.versions)
-    charges = (charge for version in versions for charge in version.tariff.further_charges)
+    charges = (charge for year in offer.years for charge in year.further_charges)
     if any(isinstance(charge, MonthlyUnit) for charge in charges):
         notes.append(
             Text("Where a retailer has not yet set a month's unit, its latest is assumed.")
@@ -153,12 +151,7 @@ def _answer(offer: Offer) -> Sentence:
 def _basis(offer: Offer) -> Text:
     first, *_between, last = offer.situation.months
     if all(year.has_fuel_formula for year in offer.years):
-        return Text(
-            "For the bills of %(first)s to %(last)s, "
-            "with each plan's fuel adjustment, the levy and tax.",
-            first=first,
-            last=last,
-        )
+        return verdict.for_the_bills(first, last)
     return Text(
         "For the bills of %(first)s to %(last)s, with any adjustments, the levy and tax.",
         first=first,
@@ -198,8 +191,7 @@ def _leaving_fee(offer: Offer) -> Iterator[Sentence]:
     current = offer.comparison.current
     fee = current.plan.offers.leaving_fee if current and not offer.stays else None
     if fee:
-        text = Text("Leaving your plan may cost %(fee)s, which is not taken off.", fee=Yen(fee))
-        yield Sentence(text, warning=True)
+        yield Sentence(verdict.cost_of_leaving(fee), warning=True)
     elif fee == 0:
         yield Sentence(Text("Your present plan has no leaving fee."))
 
@@ -234,7 +226,7 @@ def _caveats(offer: Offer) -> list[Text]:
     """List the public page's caveats, plus those it omits for a plan that saves nothing."""
     caveats = list(verdict.verdict_on(offer.narrowed).caveats)
     if offer.year.plan.adjustments_assumed and not offer.stays:
-        caveats.append(_ASSUMED_FUEL)
+        caveats.append(verdict.ASSUMED_FUEL)
     if offer.year.grade is Grade.INFERRED:
         caveats.append(Grade.INFERRED.meaning)
     if offer.comparison.own_only:
@@ -242,7 +234,7 @@ def _caveats(offer: Offer) -> list[Text]:
     if offer.comparison.current is None:
         caveats.append(Text("No saving is stated, because your present plan is not known."))
     if not offer.year.has_fuel_formula:  # What is assumed is then its market adjustment.
-        caveats = [_ASSUMED_OTHER if each == _ASSUMED_FUEL else each for each in caveats]
+        caveats = [_ASSUMED_OTHER if each == verdict.ASSUMED_FUEL else each for each in caveats]
     return list(dict.fromkeys(caveats))
 
 

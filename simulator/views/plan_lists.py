@@ -199,15 +199,7 @@ class PlanLists:
 
     def _spread(self, year: PlanYear) -> str:
         found = self.comparison.range_of(year)
-        if found is None:
-            return ""
-        words = Text(
-            "%(low)s to %(high)s at the market prices of %(count)s past years",
-            low=Yen(found.low),
-            high=Yen(found.high),
-            count=found.years,
-        )
-        return say(words, self._language)
+        return say(found.in_words, self._language) if found else ""
 
     def _offers(self, year: PlanYear, is_current: bool) -> str:
         words = offers_in_words(year.plan, is_current, self._language)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
+from billing.engine.charges.base import FurtherCharge
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.periods import Month
@@ -14,6 +15,7 @@ from billing.engine.rates import Overrides
 from billing.engine.remembering import remembered
 from billing.engine.text import Text
 from billing.engine.totals import RunOfBills
+from billing.wording import Yen
 from simulator.comparison.ranking.obstacles import (
     NOT_YET_TRADED,
     Obstacle,
@@ -37,6 +39,15 @@ class YearRange(NamedTuple):
     low: int
     high: int
     years: int
+
+    @property
+    def in_words(self) -> Text:
+        return Text(
+            "%(low)s to %(high)s at the market prices of %(count)s past years",
+            low=Yen(self.low),
+            high=Yen(self.high),
+            count=self.years,
+        )
 
 
 class _ItemisedOnDemand:
@@ -82,6 +93,10 @@ class PlanYear:
         """The price versions behind the bills, oldest first."""
         months = self.months
         return self.plan.versions_between(months[0], months[-1]) if months else []
+
+    @property
+    def further_charges(self) -> list[FurtherCharge]:
+        return [each for version in self.versions for each in version.tariff.further_charges]
 
     @cached_property
     def grade(self) -> Grade | None:
