@@ -4,7 +4,6 @@ import hashlib
 from typing import Any, NamedTuple
 
 from django.contrib import admin, messages
-from django.core import signing
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -12,9 +11,9 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from django.utils.translation import gettext as _
 
-from billing.admin.base import AuditedAdmin
 from billing.admin.confirmations import Confirmation
 from billing.admin.monthly_forms import UploadForm
+from billing.admin.previews import CHANGED_SINCE, PreviewingAdmin
 from billing.catalogue.series import Series, wait_for_other_writers
 from billing.engine.text import Text
 from billing.models.indexes import Status
@@ -23,17 +22,13 @@ from billing.parsing import typed
 from billing.parsing.tables import MAX_BYTES
 from billing.wording import say
 
-PREVIEW_LASTS_SECONDS = 24 * 60 * 60
-
 
 class _File(NamedTuple):
     name: str
     notes: list[str]  # These say what was left out of it.
 
 
-class UploadAdmin(AuditedAdmin):
-    """From preview to confirmation, the rows travel in a signed field. No server keeps them."""
-
+class UploadAdmin(PreviewingAdmin):
     series: Series
     upload_template = "admin/monthly/upload.html"
     change_form_template = "admin/monthly/change_form.html"
@@ -48,9 +43,6 @@ class UploadAdmin(AuditedAdmin):
         view = self.admin_site.admin_view(self.upload_view)
         name = f"billing_{self.opts.model_name}_upload"
         return [path("upload/", view, name=name), *super().get_urls()]
-
-    def may_upload(self, request: HttpRequest) -> bool:
-        return self.has_add_permission(request) and self.has_change_permission(request)
 
     def changelist_view(
         self, request: HttpRequest, extra_context: dict[str, Any] | None = None
@@ -79,20 +71,13 @@ class UploadAdmin(AuditedAdmin):
 
     @transaction.atomic
     def _confirm(self, request: HttpRequest) -> HttpResponse:
-        try:
-            name, rows, seen, *notes = signing.loads(
-                request.POST["rows"], salt=self.opts.label, max_age=PREVIEW_LASTS_SECONDS
-            )
-        except signing.BadSignature as error:
-            problem = Text("The preview is no longer valid. Choose the file again.")
-            raise importing.Refused([problem]) from error
+        name, rows, seen, *notes = self._carried_in(request.POST["rows"])
         file, entries = _File(name, notes), [importing.Entry(*row) for row in rows]
         wait_for_other_writers()
         batch = importing.examine(self.series, entries)
         # After a double click, the second request finds every row saved, and that is no conflict.
         if seen != _digest(batch) and any(each.before != each.after for each in batch.changes):
-            problem = Text("Someone changed these months after the preview. Read it again.")
-            return self._preview(request, file, batch, problem)
+            return self._preview(request, file, batch, CHANGED_SINCE)
         if not Confirmation(batch.doubts).are_confirmed(request.POST):
             return self._preview(
                 request, file, batch, Text("Check the figures, and confirm below.")
@@ -113,7 +98,7 @@ class UploadAdmin(AuditedAdmin):
             headings=[self.series.label(name) for name in self.series.columns],
             table=[(change, _cells(self.series, change)) for change in batch.changes],
             confirmation=Confirmation(batch.doubts),
-            rows=signing.dumps(carried, salt=self.opts.label, compress=True),
+            rows=self._signed(carried),
             **self.effect_of(batch),
         )
 

@@ -5,7 +5,6 @@ from typing import Any
 from django.contrib import admin, messages
 from django.contrib.admin.models import ADDITION, DELETION, LogEntry
 from django.contrib.admin.options import get_content_type_for_model
-from django.core import signing
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
@@ -15,8 +14,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from billing.admin.base import AuditedAdmin
-from billing.admin.indexes_upload import PREVIEW_LASTS_SECONDS
+from billing.admin.previews import CHANGED_SINCE, PreviewingAdmin
 from billing.catalogue import market_prices, price_book
 from billing.catalogue.series import wait_for_other_writers
 from billing.engine.areas import Area
@@ -36,7 +34,7 @@ _LIST = "admin:billing_spotmonth_changelist"
 
 
 @admin.register(SpotMonth)
-class SpotMonthAdmin(AuditedAdmin):
+class SpotMonthAdmin(PreviewingAdmin):
     """Nobody types these prices, so a month has no form. Staff upload and remove whole months."""
 
     def get_urls(self) -> list[URLPattern]:
@@ -46,9 +44,6 @@ class SpotMonthAdmin(AuditedAdmin):
             path("upload/", guarded(self.upload_view), name="billing_spotmonth_upload"),
             path("remove/", guarded(self.remove_view), name="billing_spotmonth_remove"),
         ]
-
-    def _may_upload(self, request: HttpRequest) -> bool:
-        return self.has_add_permission(request) and self.has_change_permission(request)
 
     def list_view(self, request: HttpRequest) -> HttpResponse:
         if not self.has_view_or_change_permission(request):
@@ -60,12 +55,12 @@ class SpotMonthAdmin(AuditedAdmin):
             title=capfirst(self.opts.verbose_name_plural),
             areas=market_areas(),
             months=months,
-            may_upload=self._may_upload(request),
+            may_upload=self.may_upload(request),
             may_remove=self.has_delete_permission(request) and any(m.is_imported for m in months),
         )
 
     def upload_view(self, request: HttpRequest) -> HttpResponse:
-        if not self._may_upload(request):
+        if not self.may_upload(request):
             raise PermissionDenied
         if request.method != "POST":
             return self._upload_page(request)
@@ -83,7 +78,6 @@ class SpotMonthAdmin(AuditedAdmin):
     def _preview(
         self, request: HttpRequest, names: str, notes: list[str], prices: Prices, *problems: Text
     ) -> HttpResponse:
-        """The prices travel to the confirmation in a signed field, so no server keeps them."""
         batch, areas = spot_import.examine(prices), market_areas()
         rows = [[*month, area, given] for (month, area), given in prices.items()]
         table = []
@@ -101,26 +95,17 @@ class SpotMonthAdmin(AuditedAdmin):
             batch=batch,
             areas=areas,
             table=table,
-            prices=signing.dumps(
-                [names, notes, batch.replaced, rows], salt=self.opts.label, compress=True
-            ),
+            prices=self._signed([names, notes, batch.replaced, rows]),
         )
 
     @transaction.atomic
     def _confirm(self, request: HttpRequest) -> HttpResponse:
-        try:
-            names, notes, seen_replaced, rows = signing.loads(
-                request.POST["prices"], salt=self.opts.label, max_age=PREVIEW_LASTS_SECONDS
-            )
-        except signing.BadSignature as error:
-            problem = Text("The preview is no longer valid. Choose the file again.")
-            raise Refused([problem]) from error
+        names, notes, seen_replaced, rows = self._carried_in(request.POST["prices"])
         prices = {(Month(year, number), Area(area)): given for year, number, area, given in rows}
         wait_for_other_writers()
         batch = spot_import.examine(prices)
         if batch.replaced > seen_replaced:
-            problem = Text("Someone changed these months after the preview. Read it again.")
-            return self._preview(request, names, notes, prices, problem)
+            return self._preview(request, names, notes, prices, CHANGED_SINCE)
         spot_import.store(batch)
         self._log(request, ADDITION, names)
         messages.success(request, f"{_('Saved.')} {say(batch.summary)}")

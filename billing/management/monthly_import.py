@@ -1,7 +1,7 @@
 """What the monthly import commands share."""
 
 import getpass
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -37,23 +37,32 @@ class ImportCommand(BaseCommand):
                     reason = f"Command line ({_account()}): {typed.shortened(file.name)}"
                     importing.store(batch, reason=reason)
         except importing.Refused as refused:
-            lines = [_("Nothing was saved."), *map(say, refused.problems)]
-            raise CommandError("\n".join(lines)) from refused
+            raise command_error(refused) from refused
         for change in batch.changes:
             cells = [
                 self._cell(batch.series.shown(change.after, name)) for name in self.series.columns
             ]
             self.stdout.write("  ".join([*cells, say(change.outcome)]))
-        for warning in notes + batch.doubts + batch.notes:
-            line = _("Warning: %(warning)s") % {"warning": say(warning)}
-            self.stderr.write(line, self.style.WARNING)
-        self.stdout.write(say(batch.summary))
-        self.stdout.write(_("Dry run: nothing was saved.") if dry_run else _("Saved."))
+        conclude(self, notes + batch.doubts + batch.notes, batch.summary, dry_run=dry_run)
 
     @staticmethod
     def _cell(value: object) -> str:
         """Plain figures stay as a file has them, for a script that reads the output."""
         return say(value) if isinstance(value, Text | Yen) else str(value)
+
+
+def command_error(refused: importing.Refused) -> CommandError:
+    return CommandError("\n".join([_("Nothing was saved."), *map(say, refused.problems)]))
+
+
+def conclude(
+    command: BaseCommand, warnings: Iterable[Text], summary: Text, *, dry_run: bool
+) -> None:
+    for warning in warnings:
+        line = _("Warning: %(warning)s") % {"warning": say(warning)}
+        command.stderr.write(line, command.style.WARNING)
+    command.stdout.write(say(summary))
+    command.stdout.write(_("Dry run: nothing was saved.") if dry_run else _("Saved."))
 
 
 @contextmanager

@@ -1,10 +1,9 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.utils.translation import gettext as _
+from django.core.management.base import BaseCommand, CommandParser
 
-from billing.management.monthly_import import as_only_writer, contents_of
+from billing.management.monthly_import import as_only_writer, command_error, conclude, contents_of
 from billing.monthly import spot_import
 from billing.monthly.importing import Refused
 from billing.monthly.spot_files import read_spot_files
@@ -23,15 +22,11 @@ class Command(BaseCommand):
         try:
             reading = read_spot_files((file.name, contents_of(file)) for file in files)
         except Refused as refused:
-            lines = [_("Nothing was saved."), *map(say, refused.problems)]
-            raise CommandError("\n".join(lines)) from refused
+            raise command_error(refused) from refused
         with as_only_writer(unless=dry_run):
             batch = spot_import.examine(reading.prices)
             if not dry_run:
                 spot_import.store(batch)
         for month, of_month in batch.by_month.items():
             self.stdout.write(f"{month}  {say(of_month.summary)}")
-        for warning in map(say, reading.notes + batch.gaps):
-            self.stderr.write(_("Warning: %(warning)s") % {"warning": warning}, self.style.WARNING)
-        self.stdout.write(say(batch.summary))
-        self.stdout.write(_("Dry run: nothing was saved.") if dry_run else _("Saved."))
+        conclude(self, reading.notes + batch.gaps, batch.summary, dry_run=dry_run)
