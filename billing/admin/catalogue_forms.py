@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
+from billing.admin.revision_form import first_day_field, first_month_field, grade_field
 from billing.models import Plan, PriceVersion
 from billing.parsing import form_fields, typed
 from billing.parsing.lists import items_of
@@ -52,11 +53,7 @@ class DraftForm(UnconfirmedForm):
         high=100_000,
         required=False,
     )
-    first_day = form_fields.DateField(
-        label=capfirst(_("first day of use")),
-        help_text=_("Only if the retailer splits a bill by days when its prices change."),
-        required=False,
-    )
+    first_day = first_day_field()
 
     def labels(self) -> Mapping[str, object]:
         return {name: say(label) for name, label in SECTIONS.items()}
@@ -106,13 +103,8 @@ class DistinctRows(forms.BaseInlineFormSet):
 
 class StartForm(forms.Form):
     plan = forms.ModelChoiceField(Plan.objects.all(), label=capfirst(_("plan")))
-    first_month = form_fields.MonthField(
-        label=capfirst(_("first bill month")),
-        help_text=_("The month of the first bill at the new prices."),
-    )
-    grade = PriceVersion._meta.get_field("grade").formfield(
-        help_text=_("Where the new prices come from. “Official prices” means the supply terms.")
-    )
+    first_month = first_month_field()
+    grade = grade_field()
     source = forms.ModelChoiceField(
         Plan.objects.filter(versions__state=PriceVersion.State.PUBLISHED).distinct(),
         label=_("Copy the prices of"),

@@ -1,4 +1,4 @@
-"""What pasting and repricing both ask: when the new prices start, and how far to trust them."""
+"""What every way to a draft asks: when the new prices start, and how far to trust them."""
 
 from typing import Any
 
@@ -15,20 +15,32 @@ from billing.parsing import form_fields
 from billing.wording import say
 
 
-class RevisionForm(forms.Form):
-    first_month = form_fields.MonthField(
+def first_month_field(**options: Any) -> forms.Field:
+    return form_fields.MonthField(
         label=capfirst(_("first bill month")),
         help_text=_("The month of the first bill at the new prices."),
-        initial=lambda: Month.of(timezone.localdate()).plus(1),
+        **options,
     )
-    first_day = form_fields.DateField(
+
+
+def first_day_field() -> forms.Field:
+    return form_fields.DateField(
         label=capfirst(_("first day of use")),
         help_text=_("Only if the retailer splits a bill by days when its prices change."),
         required=False,
     )
-    grade = PriceVersion._meta.get_field("grade").formfield(
+
+
+def grade_field() -> forms.Field | None:
+    return PriceVersion._meta.get_field("grade").formfield(
         help_text=_("Where the new prices come from. “Official prices” means the supply terms.")
     )
+
+
+class RevisionForm(forms.Form):
+    first_month = first_month_field(initial=lambda: Month.of(timezone.localdate()).plus(1))
+    first_day = first_day_field()
+    grade = grade_field()
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
