@@ -11,15 +11,11 @@ from django.http import HttpRequest, QueryDict
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
+from billing.parsing.lengths import declared_size
 
 URLENCODED = "application/x-www-form-urlencoded"
 FORMS = (URLENCODED, "multipart/form-data")
 _SECONDS_FOR_CHUNKS = 1.5  # This is processor time, which only a flood of tiny chunks uses up.
-
-
-def size_of(request: HttpRequest) -> int:
-    declared = str(request.META.get("CONTENT_LENGTH") or "")
-    return int(declared[:20]) if declared.isdecimal() else 0
 
 
 def gather_chunks(request: HttpRequest) -> None:
@@ -49,7 +45,7 @@ def _next_block(request: HttpRequest) -> bytes:
 def read_form(request: HttpRequest, check_size: Callable[[int], None]) -> QueryDict:
     """`check_size` sees the size of the form without its files, before any of it is decoded."""
     if request.content_type == URLENCODED:
-        check_size(size_of(request))
+        check_size(declared_size(request))
     else:
         meter = _FormMeter(request, check_size)
         request.upload_handlers = [meter, *request.upload_handlers]

@@ -13,6 +13,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing import lengths
+from billing.parsing.lengths import declared_size
 from billing.wording import say
 from config import bodies, refusals
 from simulator.forms.long_links import check_packed_lengths
@@ -52,7 +53,7 @@ class FieldLengthsMiddleware:
             _check_head(request)
             if request.method == "POST":
                 bodies.gather_chunks(request)
-                self._free_earlier_bodies(bodies.size_of(request))
+                self._free_earlier_bodies(declared_size(request))
             if _is_form(request):
                 _check_form(request)
             elif request.path.startswith(_API):

@@ -12,7 +12,8 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 from billing.parsing import budget
-from config import allocator, bodies, refusals
+from billing.parsing.lengths import declared_size
+from config import allocator, refusals
 from simulator.views.leads import CLIENT_NETWORK
 
 # A request that stores or parses a file counts as this many requests.
@@ -52,7 +53,7 @@ class LimitsMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         request.META[CLIENT_NETWORK] = _network(client_address(request))
-        if bodies.size_of(request) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+        if declared_size(request) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
             return refusals.too_large(request)
         # Looking up the user takes a query, so it is done only beyond the limit.
         over = settings.RATE_LIMIT and self._count(request) > settings.RATE_LIMIT

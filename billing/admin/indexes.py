@@ -8,10 +8,10 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 from django.utils import timezone
 from django.utils.html import format_html
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
 from billing import models
+from billing.admin.downloads import CSV, download
 from billing.admin.indexes_upload import SeriesAdmin, UploadAdmin
 from billing.admin.monthly_forms import LevyForm, PublishedUnitForm, SubsidyForm
 from billing.catalogue import price_book
@@ -73,12 +73,7 @@ class PublishedUnitAdmin(UploadAdmin):
         if not self.may_upload(request):
             raise PermissionDenied
         month = Month.of(timezone.localdate()).plus(1)
-        disposition = content_disposition_header(True, f"published-units-{month}.csv")
-        return HttpResponse(
-            units_template(price_book(), month),
-            "text/csv; charset=utf-8",
-            headers={"Content-Disposition": disposition},
-        )
+        return download(f"published-units-{month}.csv", units_template(price_book(), month), CSV)
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         book = price_book()  # The book is fetched once for all rows.

@@ -7,6 +7,8 @@ the field's own message, in a form that keeps the rest.
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from django.http import HttpRequest
+
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing.typed import shortened
@@ -61,3 +63,9 @@ def too_long(name: str, limit: int) -> InputError:
         limit=limit,
     )
     return InputError(shortened(name), problem)
+
+
+def declared_size(request: HttpRequest) -> int:
+    """Return the bytes that the body claims to have, or 0 if it does not say."""
+    declared = str(request.META.get("CONTENT_LENGTH") or "")
+    return int(declared[:20]) if declared.isdecimal() else 0

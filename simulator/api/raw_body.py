@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from ninja import Status
 
 from billing.engine.errors import InputError
+from billing.parsing.lengths import declared_size
 from billing.wording import say
 from simulator.api.transport import FieldProblem, Refusal
 
@@ -18,10 +19,8 @@ def raw_body(
     request: HttpRequest, *, max_bytes: int, check_size: Callable[[int], None]
 ) -> bytes | Status[Refusal]:
     """Return the body, or a 413 in the words of `check_size`."""
-    declared = request.META.get("CONTENT_LENGTH") or ""
     try:
-        if declared.isdecimal():
-            check_size(int(declared[:20]))
+        check_size(declared_size(request))
         data = request.read(max_bytes + 1)
         check_size(len(data))
     except InputError as error:

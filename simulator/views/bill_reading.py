@@ -7,7 +7,6 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
-from django_htmx.http import HttpResponseClientRedirect
 
 from billing.catalogue import price_book
 from billing.engine.errors import InputError
@@ -15,7 +14,7 @@ from billing.engine.text import Text
 from simulator.bill_check.reading import ReadBill, read_bill
 from simulator.bill_check.reading.files import MAX_BYTES
 from simulator.forms.bill_reading import Stage, inputs_of
-from simulator.views.fragments import is_fragment
+from simulator.views.fragments import go_to, is_fragment
 
 
 @sensitive_post_parameters()
@@ -29,8 +28,7 @@ def read(request: HttpRequest) -> HttpResponse:
     except InputError as error:
         template = "read_form.html" if is_fragment(request) else "read_refused.html"
         return render(request, f"bill_check/{template}", {"text": text, "cause": error.text})
-    url = f"{reverse('check')}?{urlencode(inputs_of(bill))}"
-    return HttpResponseClientRedirect(url) if is_fragment(request) else redirect(url)
+    return go_to(request, f"{reverse('check')}?{urlencode(inputs_of(bill))}")
 
 
 def _read(request: HttpRequest, text: str) -> ReadBill:

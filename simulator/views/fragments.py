@@ -3,8 +3,9 @@
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.template import Engine, RequestContext
-from django_htmx.http import push_url, replace_url
+from django_htmx.http import HttpResponseClientRedirect, push_url, replace_url
 from django_htmx.middleware import HtmxDetails
 
 # live.js makes the history entry as soon as something is typed, and then sends this.
@@ -13,6 +14,10 @@ _HAS_ITS_ENTRY = "X-Has-History-Entry"
 
 def is_fragment(request: HttpRequest) -> bool:
     return bool(HtmxDetails(request))
+
+
+def go_to(request: HttpRequest, url: str) -> HttpResponse:
+    return HttpResponseClientRedirect(url) if is_fragment(request) else redirect(url)
 
 
 def show_in_address_bar(request: HttpRequest, response: HttpResponse, url: str) -> None:

@@ -6,12 +6,11 @@ from typing import Any
 
 from django.contrib.auth.views import LoginView, LogoutView, redirect_to_login
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_http_methods
-from django_htmx.http import HttpResponseClientRedirect
 
 from billing.catalogue import price_book
 from billing.engine.price_book import PriceBook
@@ -63,10 +62,6 @@ def book_for(request: HttpRequest) -> PriceBook:
 
 def is_at_desk(request: HttpRequest) -> bool:
     return reverse("desk:home") in request.headers.get("HX-Current-URL", "")
-
-
-def go_to(request: HttpRequest, url: str) -> HttpResponse:
-    return HttpResponseClientRedirect(url) if is_fragment(request) else redirect(url)
 
 
 def number_in(text: str) -> int:

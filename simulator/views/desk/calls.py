@@ -18,9 +18,10 @@ from simulator.forms.desk import companion_of
 from simulator.forms.problems import Problem
 from simulator.models import Call, Customer, Quote
 from simulator.views.comparison import located, uploaded
-from simulator.views.desk.access import GET, POST, View, desk_view, go_to, number_in
+from simulator.views.desk.access import GET, POST, View, desk_view, number_in
 from simulator.views.desk.quotes import delivered, delivery_context
 from simulator.views.desk.screen import Screen, inputs_in, url_of
+from simulator.views.fragments import go_to
 
 
 @desk_view(POST, "add_call")

@@ -8,9 +8,9 @@ from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
+from billing.admin.downloads import JSON, download
 from billing.admin.merging import Merge, conflict_message, opened_with
 from billing.admin.repeats import acts_once
 from simulator.customers import lead_privacy, open_calls, privacy
@@ -117,10 +117,7 @@ def _edit(request: HttpRequest, pk: int | None) -> HttpResponse:
 @desk_view(GET, "view_call", "view_quote")
 def personal_data(request: HttpRequest, pk: int) -> HttpResponse:
     data = privacy.personal_data(get_object_or_404(Customer, pk=pk))
-    disposition = content_disposition_header(True, f"customer-{pk}.json")
-    return HttpResponse(
-        data, "application/json; charset=utf-8", headers={"Content-Disposition": disposition}
-    )
+    return download(f"customer-{pk}.json", data, JSON)
 
 
 @desk_view(GET + POST, "erase_customer")

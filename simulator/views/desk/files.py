@@ -5,12 +5,11 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.http.response import StreamingHttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 
+from billing.admin.downloads import CSV, streamed_download
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing.tables import MAX_BYTES, read_worksheets
@@ -21,9 +20,9 @@ from simulator.customers.batching import ROWS_A_BATCH
 from simulator.customers.exporting import customer_rows, export_csv
 from simulator.customers.importing import apply_import, preview_import
 from simulator.models import Customer
-from simulator.views.desk.access import GET, POST, desk_view, go_to
+from simulator.views.desk.access import GET, POST, desk_view
 from simulator.views.desk.jobs import is_for_a_job, is_from_a_browser, latest_files, table_at_once
-from simulator.views.fragments import is_fragment
+from simulator.views.fragments import go_to, is_fragment
 
 MOST_SHOWN = jobs.MOST_SHOWN
 _MOST_BYTES_AT_ONCE = 200_000
@@ -74,10 +73,8 @@ def _as_a_job(request: HttpRequest, suffix: str) -> HttpResponse | None:
 
 @desk_view(GET, *jobs.export.permissions)
 def as_csv(request: HttpRequest) -> HttpResponseBase:
-    return _as_a_job(request, "csv") or StreamingHttpResponse(
-        export_csv(Customer.objects.all()),
-        content_type="text/csv; charset=utf-8",
-        headers={"Content-Disposition": content_disposition_header(True, _name("csv"))},
+    return _as_a_job(request, "csv") or streamed_download(
+        _name("csv"), export_csv(Customer.objects.all()), CSV
     )
 
 

@@ -18,7 +18,8 @@ from simulator.models.quotes import read_quote_number
 from simulator.repricing import savings
 from simulator.repricing.jobs import find_savings
 from simulator.views.desk import jobs
-from simulator.views.desk.access import GET, POST, desk_view, go_to, number_in
+from simulator.views.desk.access import GET, POST, desk_view, number_in
+from simulator.views.fragments import go_to
 
 ROWS_A_LIST = 10
 

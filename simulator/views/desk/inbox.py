@@ -8,9 +8,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
+from billing.admin.downloads import JSON, download
 from billing.admin.repeats import acts_once
 from billing.catalogue import price_book
 from billing.engine.errors import InputError
@@ -130,10 +130,7 @@ def act(request: HttpRequest, pk: int) -> HttpResponse:
 @desk_view(GET, "view_lead")
 def personal_data(request: HttpRequest, pk: int) -> HttpResponse:
     data = privacy.lead_data(get_object_or_404(Lead, pk=pk))
-    disposition = content_disposition_header(True, f"request-{pk}.json")
-    return HttpResponse(
-        data, "application/json; charset=utf-8", headers={"Content-Disposition": disposition}
-    )
+    return download(f"request-{pk}.json", data, JSON)
 
 
 @desk_view(GET + POST, "view_lead", "erase_customer")

@@ -9,11 +9,10 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
-from django.http.response import StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django_htmx.http import HttpResponseClientRefresh
 
+from billing.admin.downloads import streamed_download
 from billing.parsing.tables import marked
 from simulator.customers import jobs, scrubbing
 from simulator.customers.spreadsheets import Cell, write_table
@@ -93,16 +92,11 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     if job.status != Job.Status.DONE or not size:
         return redirect("desk:job", pk)
     name = job.arguments["name"]
+    content_type = guess_type(name)[0] or "application/octet-stream"
+    response = streamed_download(name, files.read(job, jobs.DOWNLOAD), content_type)
     # With the length, a browser can tell that an erasure has cut the download short.
-    headers = {
-        "Content-Length": size,
-        "Content-Disposition": content_disposition_header(True, name),
-    }
-    return StreamingHttpResponse(
-        files.read(job, jobs.DOWNLOAD),
-        content_type=guess_type(name)[0] or "application/octet-stream",
-        headers=headers,
-    )
+    response["Content-Length"] = size
+    return response
 
 
 def is_from_a_browser(request: HttpRequest) -> bool:
