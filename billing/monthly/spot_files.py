@@ -18,6 +18,7 @@ from billing.engine.text import Text
 from billing.monthly.importing import Refused
 from billing.parsing import typed
 from billing.parsing.tables import Row, Table, find_tables, is_workbook, read_table, unread_sheets
+from billing.parsing.tables.stored_values import DAY_ZERO
 
 Prices = dict[tuple[Month, Area], list[int]]  # Each list has every half hour of its month.
 
@@ -36,7 +37,6 @@ _PRICE_COLUMNS = {
 _HEADERS = {_DAY: ("年月日",), _SLOT: (), **dict.fromkeys(_PRICE_COLUMNS, ())}
 
 _HIGHEST_YEN = 1000
-_EXCEL_DAY_ZERO = date(1899, 12, 30)
 _DAY_NUMBER = re.compile(r"([0-9]{5})(?:\.0*)?")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
@@ -169,7 +169,7 @@ def _day_reader(cells: Iterable[str]) -> Callable[[str], date]:
         text = _plain(cell)
         if match := _DAY_NUMBER.fullmatch(text):  # This is a date that lost its format in Excel.
             with suppress(InputError):
-                return typed.read_date(_EXCEL_DAY_ZERO + timedelta(int(match[1])))
+                return typed.read_date(date.fromordinal(DAY_ZERO + int(match[1])))
         if match := _YEAR_LAST.fullmatch(text):
             if len(day_places) != 1:
                 problem = Text(

@@ -15,7 +15,14 @@ from billing.parsing import typed
 from billing.parsing.schema import AS_TEXT, Strict, number, whole
 from billing.wording import say
 from simulator.comparison.appliance_catalogue import ApplianceRecord, appliance_catalogue
-from simulator.comparison.stated_usage import OWN, OWN_USE, ApplianceEntry
+from simulator.comparison.stated_usage import (
+    LONGEST_NAME,
+    MOST_OF_A_KIND,
+    MOST_WATTS,
+    OWN,
+    OWN_USE,
+    ApplianceEntry,
+)
 from simulator.forms.appliances import MAX_ROWS
 from simulator.usage.estimate.appliances import Season, TimeOfDay
 from simulator.usage.estimate.presets import PRESETS
@@ -27,15 +34,17 @@ _Catalogue = Mapping[str, ApplianceRecord]
 
 class ApplianceRequest(Strict):
     kind: str = Field(OWN, description="From GET appliances, which has the defaults. Or own.")
-    count: Annotated[int, whole(typed.COUNT, high=99)] = 1
+    count: Annotated[int, whole(typed.COUNT, high=MOST_OF_A_KIND)] = 1
     hours: Annotated[Decimal, number(typed.HOURS, high=24, places=2), AS_TEXT] | None = Field(
         None, description="A day"
     )
     season: Season | None = None
     time: TimeOfDay | None = None
-    name: Annotated[str, Field(max_length=30)] | None = Field(None, description="Only for own")
-    watts: Annotated[Decimal, number(typed.WATTS, high=20_000, places=1), AS_TEXT] | None = Field(
-        None, description="The mean while it is on. Only for own, which needs it."
+    name: Annotated[str, Field(max_length=LONGEST_NAME)] | None = Field(
+        None, description="Only for own"
+    )
+    watts: Annotated[Decimal, number(typed.WATTS, high=MOST_WATTS, places=1), AS_TEXT] | None = (
+        Field(None, description="The mean while it is on. Only for own, which needs it.")
     )
 
     def _entry(self, catalogue: _Catalogue, path: str) -> ApplianceEntry:

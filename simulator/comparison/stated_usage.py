@@ -29,6 +29,7 @@ from simulator.usage.year import YearOfUse
 AnyKwh = Annotated[Decimal, number(high=10**12), AS_TEXT]
 _MonthNumber = Annotated[int, whole(low=1, high=12)]
 
+MOST_WATTS, MOST_OF_A_KIND, LONGEST_NAME = 20_000, 99, 30  # These limit an appliance's row.
 OWN = "own"  # The kind of an appliance that is not in the catalogue.
 OWN_USE = ApplianceUse(
     OWN,
@@ -115,8 +116,8 @@ class ApplianceEntry(Strict):
 
     kind: str
     name: str = ""
-    watts: Annotated[Decimal, number(high=20_000), AS_TEXT] | None = None
-    count: Annotated[int, whole(high=99)]
+    watts: Annotated[Decimal, number(high=MOST_WATTS), AS_TEXT] | None = None
+    count: Annotated[int, whole(high=MOST_OF_A_KIND)]
     hours: Annotated[Decimal, number(high=24), AS_TEXT]
     season: Season
     time: TimeOfDay

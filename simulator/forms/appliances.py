@@ -14,7 +14,14 @@ from billing.parsing import typed
 from billing.parsing.form_fields import NumberField
 from billing.wording import say
 from simulator.comparison.appliance_catalogue import ApplianceRecord
-from simulator.comparison.stated_usage import OWN, OWN_USE, ApplianceEntry
+from simulator.comparison.stated_usage import (
+    LONGEST_NAME,
+    MOST_OF_A_KIND,
+    MOST_WATTS,
+    OWN,
+    OWN_USE,
+    ApplianceEntry,
+)
 from simulator.forms.base import LiveForm, QuickChoiceField
 from simulator.forms.problems import Problem, problems_of
 from simulator.models import Appliance
@@ -28,9 +35,9 @@ _Values = dict[str, str]
 
 class ApplianceRow(LiveForm):
     kind = forms.CharField(widget=forms.HiddenInput)
-    name = forms.CharField(label=_("Name"), max_length=30, required=False)
-    watts = NumberField(label=_("Watts"), units=typed.WATTS, high=20_000, places=1)
-    count = NumberField(label=_("Count"), units=typed.COUNT, high=99, places=0)
+    name = forms.CharField(label=_("Name"), max_length=LONGEST_NAME, required=False)
+    watts = NumberField(label=_("Watts"), units=typed.WATTS, high=MOST_WATTS, places=1)
+    count = NumberField(label=_("Count"), units=typed.COUNT, high=MOST_OF_A_KIND, places=0)
     hours = NumberField(label=_("Hours/day"), units=typed.HOURS, high=24)
     season = QuickChoiceField(
         label=_("Season"), choices=lambda: Season.choices, values=set(Season.values)

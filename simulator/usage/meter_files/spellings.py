@@ -9,12 +9,12 @@ from typing import NamedTuple
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.parsing.budget import paid_once, spend
+from billing.parsing.tables.stored_values import DAY_ZERO
 from billing.parsing.typed import MONTH_NAMES, normalise, read_date, read_month
 
 DAY = 24 * 60  # A moment is in minutes: day.toordinal() * DAY + the time of day.
 JAPAN = 9 * 60
 
-_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 _NAME = rf"(?P<name>{'|'.join(MONTH_NAMES)})[a-z]{{0,6}}\.?"
 _WEEKDAY = r"(?:\([^()]{1,5}\)|[月火水木金土日]曜日?)?"
@@ -85,7 +85,7 @@ def split_stamp(cell: str) -> tuple[str, str]:
     if _SERIAL.fullmatch(text):
         days, minute = divmod(round(Decimal(text.replace(",", ".")) * DAY), DAY)
         clock = f"{minute // 60}:{minute % 60:02}" if minute else ""
-        return str(date.fromordinal(_EXCEL_EPOCH + days)), clock
+        return str(date.fromordinal(DAY_ZERO + days)), clock
     if start := _CLOCK_START.search(text):
         return text[: start.start()].strip(), text[start.end() :]
     return text, ""
