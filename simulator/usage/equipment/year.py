@@ -61,7 +61,6 @@ class Operation(YearOfLoads):
     home: Home
     days: Sequence[Sequence[MeteredDay]]  # January's bill is first.
     own_notes: tuple[Text, ...]
-    charges_from_grid: bool = False
     is_estimate = True
 
     @property
@@ -240,9 +239,7 @@ class EquippedYear(YearOfLoads):
     ) -> Operation:
         if (key := (for_blocks, for_battery)) not in self._operations:
             days = self._metered(self._days(for_blocks), for_battery)
-            self._operations[key] = Operation(
-                self.base, self.home, days, self.own_notes, for_battery is not None
-            )
+            self._operations[key] = Operation(self.base, self.home, days, self.own_notes)
         return self._operations[key]
 
     def _days(self, prices: YearPrices | None) -> _Days:
@@ -262,6 +259,7 @@ class EquippedYear(YearOfLoads):
         stored = 0  # It starts the compared year empty.
         for bill in (month.number - 1 for month in self.home.months):
             days = year[bill]
+            # A modelled month repeats its days. The battery's own memory spans ways to run it.
             known: dict[tuple[Day, int, int], MeteredDay] = {}
             reserves = [NOTHING] * len(days)
             if prices:

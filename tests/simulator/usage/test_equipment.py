@@ -245,6 +245,14 @@ def test_a_commuters_car_misses_cheap_hours_at_midday_on_weekdays(book):
     assert monday < KWH * 1.5 < sunday
 
 
+def charges_from_grid(operation):
+    return any(
+        bought > need
+        for _date, day in operation.dated_days
+        for bought, need in zip(day.bought, day.before_battery.need, strict=True)
+    )
+
+
 def test_blocks_and_the_battery_follow_the_markets_cheap_hours(book):
     prices = [(1 if 22 <= slot < 30 else 30) * 1000 for slot in range(48)]
     market = Market({m.plus(-1): MarketMonth(m.plus(-1), prices) for m in MONTHS})
@@ -256,7 +264,7 @@ def test_blocks_and_the_battery_follow_the_markets_cheap_hours(book):
 
     assert hours_of_blocks(billed(book, plan, with_heater).operation, house) <= set(range(22, 30))
     with_battery = billed(book, plan, equipped(house, battery=BATTERY, market=market))
-    assert with_battery.operation.charges_from_grid
+    assert charges_from_grid(with_battery.operation)
     assert with_battery.total < billed(book, plan, equipped(house, market=market)).total
     assert with_battery.total == sum(bill.total for bill in with_battery.bills)
 
@@ -267,7 +275,7 @@ def test_the_battery_buys_only_where_the_gap_in_price_outweighs_its_loss(book, c
     year = billed(book, plan, equipped(home(), battery=BATTERY))
     without = billed(book, plan, equipped(home()))
 
-    assert (year.operation.charges_from_grid, year.total < without.total) == (pays, pays)
+    assert (charges_from_grid(year.operation), year.total < without.total) == (pays, pays)
     assert year.total <= without.total
 
 
