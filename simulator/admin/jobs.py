@@ -29,10 +29,7 @@ class JobAdmin(AuditedAdmin):
 
     @admin.display(description=_("background job"))
     def title(self, job: Job) -> str:
-        try:
-            return say(attempts.kind_of(job).title)
-        except ImportError:  # Another release queued it.
-            return job.kind
+        return say(attempts.title_of(job))
 
     @admin.display(description=pgettext_lazy("job", "status"), ordering="status")
     def state(self, job: Job) -> str:

@@ -68,6 +68,19 @@ def kind_of(job: Job) -> Any:
     return import_string(job.kind)
 
 
+def known_kind_of(job: Job) -> Any:
+    """Return None if another release queued it."""
+    try:
+        return kind_of(job)
+    except ImportError:
+        return None
+
+
+def title_of(job: Job) -> Text | str:
+    kind = known_kind_of(job)
+    return kind.title if kind else job.kind
+
+
 def as_stored(text: Text | None) -> list[object]:
     return [text.template, dict(text.values)] if text else []
 
@@ -123,10 +136,7 @@ def _try_later(task_id: Any, cause: Text, error: str = "", *, counts: bool = Tru
     job = _still_on(task_id).select_for_update().first()
     if job is None:
         return
-    try:
-        kind = kind_of(job)
-    except ImportError:  # Another release queued it.
-        kind = None
+    kind = known_kind_of(job)
     if kind is None or (counts and job.attempt >= kind.attempts):
         finish(_still_on(task_id), Job.Status.FAILED, cause, error)
         return

@@ -33,7 +33,7 @@ def duration(wait: timedelta | None) -> str:
 
 @register.filter
 def job_title(job: Job) -> str:
-    return say(attempts.kind_of(job).title)
+    return say(attempts.title_of(job))
 
 
 @register.simple_tag

@@ -8,7 +8,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django_htmx.http import HttpResponseClientRefresh
 
@@ -27,7 +27,9 @@ _MOST_ROWS_AT_ONCE = 500
 def _own(request: HttpRequest, pk: int) -> Job:
     """A permission that was taken away since the job began closes it too."""
     job = get_object_or_404(Job, pk=pk, owner=request.user.pk)
-    if not request.user.has_perms(f"simulator.{p}" for p in attempts.kind_of(job).permissions):
+    if (kind := attempts.known_kind_of(job)) is None:
+        raise Http404
+    if not request.user.has_perms(f"simulator.{p}" for p in kind.permissions):
         raise PermissionDenied
     return job
 

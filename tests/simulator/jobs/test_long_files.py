@@ -245,3 +245,11 @@ def test_an_erasure_takes_every_file_and_ends_a_download(rep):
     assert "顧客5" not in rep.get(importing_page).text
     stored = repr([list(model._base_manager.values_list()) for model in apps.get_models()])
     assert "顧客5" not in stored and not JobFilePart.objects.exists()
+
+
+def test_a_job_that_another_release_queued_leaves_the_import_page_working(rep):
+    page = upload(rep)
+    Job.objects.update(kind="simulator.customers.jobs.of_another_release")
+
+    assert "of_another_release" in text_of(rep.get("/desk/customers/import/"))
+    assert rep.get(page).status_code == 404
