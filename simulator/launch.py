@@ -57,10 +57,13 @@ def launch_steps() -> Iterator[Step]:
 
 
 def _to_sell(brand: Brand) -> Iterator[Step]:
+    company = brand.company
     yield Step(
-        not brand.company.empty_fields,
+        not company.empty_fields,
         Text("Enter the company's details and all its terms of supply."),
-        reverse("admin:simulator_company_changelist"),
+        reverse("admin:simulator_company_change", args=[company.pk])
+        if company.pk
+        else reverse("admin:simulator_company_add"),
     )
     has_retailer = Retailer.objects.filter(own=True).exists()
     yield Step(

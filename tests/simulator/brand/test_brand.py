@@ -150,6 +150,17 @@ class TestInTheAdmin:
         member_of(Role.SALES_REP, "demo-rep")
         assert left() == ["This"]
 
+    def test_the_checklist_opens_the_form_of_the_company_details(self):
+        def opened():
+            (step,) = (step for step in launch_steps() if "company's" in str(step.text))
+            return form_data(publisher.get(step.url))
+
+        publisher = client_of(Role.PUBLISHER)
+        set_mode("retailer")
+        assert opened()["name"] == ""
+        become_a_retailer()
+        assert opened()["name"] == Company.current().name != ""
+
 
 @pytest.mark.django_db
 def test_the_brand_is_on_pages_quotes_and_mail(client, mailoutbox):

@@ -93,6 +93,14 @@ def test_reps_cannot_edit_tariffs(rep):
     assert rep.get("/admin/simulator/company/add/").status_code == 403
 
 
+@pytest.mark.parametrize("role", Role)
+def test_the_admin_links_to_the_desk_for_those_who_may_open_it(db, role):
+    client = client_of(role)
+    assert ('href="/desk/"' in client.get("/admin/").text) == (
+        client.get("/desk/").status_code == 200
+    )
+
+
 def test_erasure_can_be_taken_from_the_reps(rep):
     group_of(Role.SALES_REP).permissions.remove(Permission.objects.get(codename="erase_customer"))
     caller = customer(number="A1")
