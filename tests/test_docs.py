@@ -87,6 +87,21 @@ def test_links_and_named_files_exist():
     assert missing == []
 
 
+def anchors_in(text):
+    headings = re.findall(r"^#+ (.+)", text, re.M)
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
+
+
+def test_a_link_to_a_section_finds_its_heading():
+    missing = [
+        (path.name, target, anchor)
+        for path, text in PAGES.items()
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", text)
+        if anchor not in anchors_in(PAGES[(path.parent / target).resolve()] if target else text)
+    ]
+    assert missing == []
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[ROOT / "README.md"]
     assert [p.name for p in PAGES if p.parent != ROOT and f"docs/{p.name}" not in readme] == []
