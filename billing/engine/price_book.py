@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from itertools import repeat
 
@@ -25,6 +26,7 @@ from billing.engine.rates import (
     SeparateUnits,
 )
 from billing.engine.remembering import remembered
+from billing.engine.rounding import ZERO
 from billing.engine.tariff import Tariff
 from billing.engine.terms import Terms, TermsFinder
 from billing.engine.text import Name, Text
@@ -98,6 +100,12 @@ class PriceBook:
 
     def rates(self, plan: Plan, month: Month, given: Overrides = NO_OVERRIDES) -> MonthRates:
         return self._terms.find(plan, month, given, None).rates
+
+    def subsidy_on(self, plan: Plan, month: Month, kwh: int) -> Decimal:
+        """Return what the state pays of a whole month, even where a published unit hides it."""
+        tariff = plan.version_for(month).tariff
+        counted = max(kwh, tariff.block_kwh) if tariff.minimum_block else kwh
+        return self.indexes.subsidies.get(month, ZERO) * counted
 
     def bill(
         self,

@@ -1,27 +1,21 @@
 """What a customer's record says of a supply point, as a scenario."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
-
-from django.db.models import QuerySet
 
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
-from billing.engine.periods import Month
-from billing.engine.plans import Plan, Use
+from billing.engine.plans import Use
 from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.parsing.schema import ContractSize
 from billing.prices.sheets import SHEET_SLUG
-from simulator.comparison.ranking import Situation, next_month
-from simulator.comparison.scenario import Scenario, resolve
+from simulator.comparison.scenario import Scenario
 from simulator.comparison.stated_usage import TwelveMonths
 from simulator.models import SupplyPoint
 from simulator.places.prefectures import PREFECTURES
 from simulator.usage.shapes import Profile, seasonal_shape
-
-_CHUNK = 2000
 
 
 def scenario_of(point: SupplyPoint) -> Scenario:
@@ -57,24 +51,6 @@ def vanished(option: str) -> Text:
     )
 
 
-def situations(
-    book: PriceBook, points: QuerySet[SupplyPoint], first_month: Month | None = None
-) -> Iterator[tuple[SupplyPoint, Situation]]:
-    """Yield, from one query, the supply points that have enough data to compare plans."""
-    first_month = first_month or next_month()
-    plans: dict[object, Plan | None] = {}
-    for point in points.select_related("customer", "plan", "agreed_prices").iterator(_CHUNK):
-        key = point.plan_id, point.agreed_prices_id, point.area, point.use
-        try:
-            if key not in plans:
-                plans[key] = _plan_of(book, point)
-            # The plan is looked up once for all who are on it, so the scenario need not name it.
-            scenario = scenario_of(point).but(current_plan=None, first_month=first_month)
-            yield point, resolve(book, scenario, plans[key]).situation
-        except InputError:
-            continue
-
-
 def recorded_months(usage: Mapping[str, int], area: Area, use: Use) -> TwelveMonths:
     kwh = tuple(map(Decimal, kwh_in(range(1, 13), usage, area, use)))
     return TwelveMonths(kwh=kwh, recorded_months=len({month[-2:] for month in usage}))
@@ -88,10 +64,3 @@ def kwh_in(months: Iterable[int], usage: Mapping[str, int], area: Area, use: Use
     shape = seasonal_shape(area, Profile.LIGHTING if use is Use.LIGHTING else Profile.POWER)
     mean = sum(known.values()) / sum([shape[number - 1] for number in known], Decimal(0))
     return [known[n] if n in known else round_half_up(mean * shape[n - 1]) for n in months]
-
-
-def _plan_of(book: PriceBook, point: SupplyPoint) -> Plan | None:
-    """Return the supply point's plan, or None if it has none with published prices."""
-    if point.agreed_prices:
-        return point.agreed_prices.plan(book, Area(point.area), Use(point.use))
-    return book.plans.get(point.plan.slug) if point.plan else None

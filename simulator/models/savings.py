@@ -27,6 +27,9 @@ class SavingsCheck(models.Model):
     basis = models.CharField(max_length=50, blank=True)  # It identifies the prices and month used.
     finished_basis = models.CharField(max_length=50, blank=True)
     finished_at = models.DateTimeField(null=True)
+    # Each lists the reasons why points could not be priced, with their counts.
+    unpriced_so_far = models.JSONField(default=list)
+    unpriced = models.JSONField(default=list)
 
     def __str__(self) -> str:
         return self.basis

@@ -1,7 +1,10 @@
 """What the benchmarks share. Every target is a ratio of two things measured in the same run."""
 
+import multiprocessing
 import os
+import resource
 import statistics
+import sys
 import time
 from dataclasses import dataclass
 
@@ -40,6 +43,17 @@ def set_up_django():
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
     os.environ.pop("DATABASE_URL", None)
     django.setup()
+
+
+def in_new_process(work, *arguments):
+    """So that making the customers, and the bills to compare with, count towards no peak."""
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        return pool.apply(work, arguments)
+
+
+def peak_mb():
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def seconds(work):

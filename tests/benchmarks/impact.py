@@ -1,19 +1,10 @@
 """The fuel preview's effect on 100,000 stored customers, against the engine's 200,000 bills."""
 
 import gc
-import multiprocessing
-import resource
-import sys
 
-from tests.benchmarks.harness import Result, medians, report, set_up_django
+from tests.benchmarks.harness import Result, in_new_process, medians, peak_mb, report, set_up_django
 
 CUSTOMERS = 100_000
-
-
-def in_new_process(work):
-    """So that making the customers, and the bills to compare with, count towards no peak."""
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        return pool.apply(work)
 
 
 def install():
@@ -45,15 +36,14 @@ def queries_and_peak():
     price_book()
     with CaptureQueriesContext(connection) as queries:
         impact = preview()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return impact, len(queries), peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return impact, len(queries), peak_mb()
 
 
 def two_bills_each():
     """The same customers' bills with their inputs ready, so that only the engine is timed."""
     from billing.catalogue import price_book
     from simulator.comparison.ranking import next_month
-    from simulator.repricing.fuel_impact import supply_groups, usage_on
+    from simulator.repricing.released import supply_groups, usage_on
 
     book, month = price_book(), next_month()
     inputs = {
@@ -74,14 +64,14 @@ def two_bills_each():
 def main():
     set_up_django()
     in_new_process(install)
-    impact, queries, peak_mb = in_new_process(queries_and_peak)
+    impact, queries, peak = in_new_process(queries_and_peak)
     own, engine = medians(preview, two_bills_each(), rounds=7)
     report(
         [
             Result("share of customers priced", impact.priced / CUSTOMERS, 1, at_least=True),
             Result("times 200,000 bills", own / engine, 1, f"{own:.2f} s against {engine:.2f} s"),
             Result("queries", queries, 5),
-            Result("peak memory of the process, MB", peak_mb, 200),
+            Result("peak memory of the process, MB", peak, 200),
         ]
     )
 

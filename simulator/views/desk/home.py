@@ -35,6 +35,7 @@ def _savings_context(request: HttpRequest) -> dict[str, Any]:
     return {
         "savings": _page(request, "saving", would_save),
         "check": savings.last_check(),
+        "unpriced": savings.left_unpriced(),
         "basis": savings.current_basis(),
         "checking": find_savings.jobs().order_by("-queued_at").first(),
     }

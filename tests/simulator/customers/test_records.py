@@ -11,8 +11,9 @@ from billing.engine.errors import InputError
 from billing.engine.periods import Month
 from billing.engine.plans import Use
 from simulator.comparison.ranking import compare
-from simulator.customers.scenarios import recorded_months, situations
+from simulator.customers.scenarios import recorded_months
 from simulator.models import Customer, DoNotCall, SupplyPoint
+from simulator.repricing.released import situations
 from tests.benchmarks.crowd import create_crowd
 from tests.support.customers import TOKYO_POINT, agreed_prices, customer, supply_point
 
