@@ -5,6 +5,7 @@ from config import health, refusals
 from simulator.api import api
 
 urlpatterns = [
+    path("admin/effect/", include("simulator.views.effect.urls")),
     path("admin/", admin.site.urls),
     path("api/v1/", api.urls),
     path("healthz", health.healthz, name="healthz"),

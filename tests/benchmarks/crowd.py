@@ -33,7 +33,7 @@ GIVEN = (
 
 
 @transaction.atomic
-def create_crowd(count, *, seed=1):
+def create_crowd(count, *, seed=1, on_plan=None):
     """Adds `count` customers with no history, each with a supply point and 1 to 12 months of use.
 
     Customer i has the number B0000000 + i. Phone numbers begin with 000, as no real one does.
@@ -46,6 +46,7 @@ def create_crowd(count, *, seed=1):
         plan
         for plan in price_book().plans.values()
         if plan.use is not Use.NIGHT_STORAGE and plan.versions[0].first_month <= month
+        if on_plan in (None, plan.slug)
     ]
     weights = [1 if plan.unit in (Unit.KVA, Unit.KW) else 6 for plan in plans]
     codes = {area: code for code, area in AREA_BY_CODE.items()}

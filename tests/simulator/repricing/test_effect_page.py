@@ -1,0 +1,224 @@
+"""The admin's page on what a draft would do."""
+
+import csv
+import html
+import io
+import re
+
+import pytest
+from django.contrib.auth.models import User
+
+from billing.catalogue import batches, publishing
+from billing.roles import Role, group_of
+from simulator.models import Job
+from simulator.repricing.effect import answers
+from tests.support.admin_pages import client_of, url
+from tests.support.drafts import draft_of, new_plan
+from tests.support.effect import customer_on, live_plan, revision_of, tiers
+from tests.support.jobs import run_jobs
+
+pytestmark = pytest.mark.django_db
+HTMX = {"HX-Request": "true"}
+
+
+@pytest.fixture
+def plan():
+    return live_plan()
+
+
+@pytest.fixture
+def draft(plan):
+    """It takes 120 yen a month more from each of three customers."""
+    for name, kwh in (("=見本 <b>一郎", 150), ("見本 二郎", 260), ("見本 三郎", 410)):
+        customer_on(plan, kwh, name=name)
+    return revision_of(plan, tiers=tiers("21"))
+
+
+@pytest.fixture
+def clerk():
+    return client_of(Role.PUBLISHER, "clerk")
+
+
+@pytest.fixture
+def with_customers(clerk):
+    User.objects.get(username="clerk").groups.add(group_of(Role.SALES_REP))
+    return clerk
+
+
+@pytest.fixture
+def sample_of_two(monkeypatch):
+    monkeypatch.setattr(answers, "_LARGEST_SAMPLE", 2)
+    monkeypatch.setattr(answers, "_SMALLEST_SAMPLE", 2)
+
+
+def address(draft, step=""):
+    return f"/admin/effect/draft/{draft.pk}/{step}"
+
+
+def press(client, page, step, headers=None, **data):
+    """Send the form of that step as the page has it."""
+    action, inside = re.search(
+        rf'action="([^"]*/{step}/[^"]*)"(.*?)</form>', page.text, re.S
+    ).groups()
+    hidden = dict(re.findall(r'type="hidden" name="(\w+)" value="([^"]*)"', inside))
+    return client.post(html.unescape(action), hidden | data, headers=headers, follow=True)
+
+
+def test_the_review_leads_to_the_answer_and_names_nobody_to_tariff_staff(clerk, draft):
+    assert address(draft) in clerk.get(url(draft, "review")).text
+    page = clerk.get(address(draft)).text
+    assert "Revenue rises by ¥4,320 a year" in page
+    assert "Of 3 customers, 3 pay more, 0 pay less" in page
+    assert ("見本 二郎" in page, "/export/" in page, "sample:" in page) == (False, False, False)
+    assert clerk.post(address(draft, "export/")).status_code == 403
+
+
+def test_it_is_for_tariff_staff(client, draft):
+    assert client.get(address(draft)).url.startswith("/admin/login/")
+    assert client.get(address(draft), headers=HTMX).headers["HX-Refresh"] == "true"
+    assert client_of(Role.SALES_REP).get(address(draft)).status_code == 403
+
+
+@pytest.mark.parametrize("typed", ["22", "２２．００円", " 22.0 "])
+def test_a_tried_price_moves_the_figures_and_is_saved_only_when_asked(clerk, draft, typed):
+    page = clerk.get(address(draft), {"p-tier-120": typed})
+    assert "Revenue rises by ¥8,640" in page.text
+    assert draft.tiers.first().price == 21
+
+    for _ in range(2):
+        saved = press(clerk, page, "save")
+    assert draft.tiers.first().price == 22
+    assert draft.tiers.first().history.count() == 2
+    assert ("The draft is saved" in saved.text, "not saved:" in saved.text) == (True, False)
+
+
+def test_a_colleagues_change_is_neither_overwritten_nor_lost(clerk, draft):
+    page = clerk.get(address(draft), {"p-tier-120": "22"})
+    colleague = client_of(Role.EDITOR)
+    press(colleague, colleague.get(address(draft), {"p-tier-top": "31"}), "save")
+
+    refused = press(clerk, page, "save")
+    assert "someone has changed the draft" in refused.text
+    press(clerk, refused, "save")
+    assert [tier.price for tier in draft.tiers.all()] == [22, 25, 31]
+
+    page = clerk.get(address(draft), {"p-tier-120": "23"})
+    publishing.publish(draft)
+    assert "no longer a draft" in press(clerk, page, "save").text
+    assert draft.tiers.first().price == 22
+
+
+@pytest.mark.parametrize(
+    ("query", "problem"),
+    [
+        ({"p-tier-120": "abc"}, "is not a number"),
+        ({"p-tier-120": "-1"}, "Energy charge, first 120 kWh: "),
+        ({"p-tier-999": "20"}, "no longer has a price"),
+        ({"conditions": "x"}, "Select a valid choice"),
+        ({"solve": "amperes", "change": ""}, "This field is required"),
+        ({"size": "35"}, "Offered only at 30, 40 A"),
+        ({"solve": "amperes", "goal": "bill", "under": "90"}, "Even at zero"),
+    ],
+)
+def test_bad_input_is_named(clerk, draft, query, problem):
+    for headers in ({}, HTMX):
+        assert problem in clerk.get(address(draft), query, headers=headers).text
+
+
+def test_a_mistake_in_a_hidden_field_does_not_count(clerk, draft):
+    assert "Revenue rises" in clerk.get(address(draft), {"under": "x", "change": "y"}).text
+
+
+def test_a_draft_that_makes_no_tariff_goes_back_to_its_review(clerk, draft):
+    draft.tiers.all().delete()
+    response = clerk.get(address(draft), follow=True)
+    assert response.redirect_chain == [(url(draft, "review"), 302)]
+    assert "There is no energy price" in response.text
+
+
+def test_a_new_plan_has_a_market_but_no_revenue(clerk):
+    page = clerk.get(address(draft_of(new_plan())), {"solve": "amperes"}).text
+    assert "No stored customer would pay" in page
+    assert "so it has no revenue" in page
+    assert "Every rival at once" in page
+
+
+def test_a_batch_adds_up_the_drafts_that_wait(clerk, draft):
+    others = [revision_of(live_plan(slug), tiers=tiers("30")) for slug in ("second", "left-out")]
+    for each in others:
+        customer_on(each.plan, 100)
+    batch = batches.gather([draft, *others])
+    batch.entries.filter(draft=others[1]).update(left_out=True)
+    here = f"/admin/effect/batch/{batch.pk}/"
+
+    assert here in clerk.get(url(batch)).text
+    assert "Revenue rises by ¥16,320" in clerk.get(here).text
+    page = clerk.get(here, {"draft": others[0].pk, "p-tier-120": "25"})
+    assert "Revenue rises by ¥10,320" in page.text
+    press(clerk, page, "save")
+    assert [each.tiers.first().price for each in (draft, *others)] == [21, 25, 30]
+
+
+def test_a_sample_is_labelled_and_a_job_makes_it_exact(clerk, draft, plan, sample_of_two):
+    page = clerk.get(address(draft))
+    assert "from a sample: 2 of 3 customers" in page.text
+    assert "Revenue rises by about ¥4,320" in page.text
+    for _ in range(2):
+        progress = press(clerk, page, "exact", HTMX).text
+    watch = html.unescape(re.search(r'hx-get="([^"]+)"', progress)[1])
+    assert "<progress" in clerk.get(watch, headers=HTMX).text
+    assert Job.objects.count() == 1
+
+    run_jobs()
+
+    assert "job-has-moved-on" in clerk.get(watch, headers=HTMX).text
+    page = client_of(Role.EDITOR).get(address(draft)).text
+    assert ("Revenue rises by ¥4,320" in page, "are exact" in page) == (True, True)
+    assert "見本" not in str(list(Job.objects.values()))
+    assert "have changed since" not in page
+    customer_on(plan, 120)
+    page = clerk.get(address(draft))
+    assert "have changed since" in page.text
+    press(clerk, page, "exact")
+    run_jobs()
+    assert "Revenue rises by ¥5,760" in clerk.get(address(draft)).text
+
+
+def test_a_price_solved_on_a_sample_is_saved_only_once_exact(clerk, draft, sample_of_two):
+    asked = {"solve": "amperes"}
+    page = clerk.get(address(draft), asked)
+    assert ("about ¥2" in page.text, "Save them in the draft" in page.text) == (True, False)
+    press(clerk, page, "exact")
+    run_jobs()
+    saved = press(clerk, clerk.get(address(draft), asked), "save")
+    assert abs(draft.ampere_prices.first().yen - 780) < 1
+    assert "Revenue stays the same" in saved.text
+
+
+def test_other_prices_end_the_job_for_the_last(clerk, draft, sample_of_two):
+    for price in ("22", "23"):
+        press(clerk, clerk.get(address(draft), {"p-tier-120": price}), "exact")
+    assert list(Job.objects.values_list("status", flat=True)) == ["queued", "cancelled"]
+    press(clerk, clerk.get(address(draft), {"p-tier-top": "31"}), "save")
+    run_jobs()
+    assert not Job.objects.exclude(status="cancelled").exists()
+    assert "from a sample" in clerk.get(address(draft), {"p-tier-120": "23"}).text
+
+
+@pytest.mark.parametrize("as_a_job", [False, True])
+def test_the_export_has_every_point_as_text(with_customers, draft, plan, as_a_job, monkeypatch):
+    monkeypatch.setattr("simulator.views.desk.jobs._MOST_ROWS_AT_ONCE", 1 if as_a_job else 9)
+    customer_on(plan, None)
+    page = with_customers.get(address(draft), {"p-tier-120": "22"})
+    assert "=見本 &lt;b&gt;一郎" in page.text
+
+    response = press(with_customers, page, "export", {"Sec-Fetch-Mode": "navigate"})
+    if as_a_job:
+        run_jobs()
+        response = with_customers.get(f"{response.redirect_chain[0][0]}file/")
+
+    rows = list(csv.DictReader(io.StringIO(response.getvalue().decode("utf-8-sig"))))
+    assert [row["Change in bills"] for row in rows] == ["2880", "2880", "2880", ""]
+    assert [row["kWh a year"] for row in rows] == ["1800", "3120", "4920", ""]
+    assert not rows[0]["Name"].startswith("=")
+    assert rows[3]["Why not priced"] == "No usage is recorded for this supply point."
