@@ -1,9 +1,10 @@
 """Many varied, fictional customers for benchmarks. Import it once Django is set up."""
 
+import json
 import random
 from decimal import Decimal
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from billing.catalogue import price_book
 from billing.engine.charges.basic import BasicByAmperes
@@ -103,3 +104,32 @@ def _contract(chance, plan, month):
     if plan.unit is Unit.AMPERES:
         return Contract(Unit.AMPERES, Decimal(chance.choice((30, 40, 50, 60))))
     return plan.unit and Contract(plan.unit, Decimal(chance.randint(6, 10)))
+
+
+@transaction.atomic
+def copy_crowd(times):
+    """Adds so many copies of the crowd, each with use of its own. Models would take minutes."""
+    count, chance = Customer.objects.count(), random.Random(1)
+    usages = list(SupplyPoint.objects.values_list("pk", "usage"))
+    with connection.cursor() as cursor:
+        for shift in range(count, count * times + 1, count):
+            _copy(cursor, Customer, count, id=f"id + {shift}", number=f"number || '-{shift}'")
+            ids = {name: f"{name} + {shift}" for name in ("id", "customer_id")}
+            _copy(cursor, SupplyPoint, count, number="''", **ids)
+            cursor.executemany(
+                f"UPDATE {SupplyPoint._meta.db_table} SET usage = %s WHERE id = %s",
+                [(_varied(usage, chance), pk + shift) for pk, usage in usages],
+            )
+
+
+def _copy(cursor, model, last_id, **changed):
+    table, columns = model._meta.db_table, [field.column for field in model._meta.fields]
+    values = ", ".join(changed.get(column, column) for column in columns)
+    select = f"SELECT {values} FROM {table} WHERE id <= {last_id}"
+    cursor.execute(f"INSERT INTO {table} ({', '.join(columns)}) {select}")
+
+
+def _varied(usage, chance):
+    return json.dumps(
+        {month: int(kwh * (0.9 + chance.random() / 5)) for month, kwh in usage.items()}
+    )

@@ -25,17 +25,18 @@ def install():
     from billing.models import Plan
     from config.installation import load_shipped_data
     from simulator.comparison.ranking import next_month
+    from tests.benchmarks.crowd import create_crowd
 
     call_command("migrate", verbosity=0)
     load_shipped_data()
-    add_customers(CUSTOMERS)
+    create_crowd(CUSTOMERS, on_plan=PLAN)
     return publishing.revise(Plan.objects.get(slug=PLAN), next_month().plus(2), "inferred").pk
 
 
-def add_customers(count):
-    from tests.benchmarks.crowd import create_crowd
+def grow_to_a_million():
+    from tests.benchmarks.crowd import copy_crowd
 
-    create_crowd(count, seed=count, on_plan=PLAN)
+    copy_crowd(9)
 
 
 def study_of(draft):
@@ -83,17 +84,8 @@ def timings(draft):
     return *medians(partial(a_year, draft), engine_bills(draft, 600_000), rounds=3), with_rivals
 
 
-def a_million_and_a_tenth(draft):
-    from simulator.repricing.effect.answers import effect_on
-
-    def first(count):
-        study = study_of(draft)
-        effect_on(study, study.drafts.customers[:count], study.question.tried, with_rivals=False)
-
-    tenth = [seconds(partial(first, CUSTOMERS))]
-    million = seconds(partial(first, 10 * CUSTOMERS))
-    tenth.append(seconds(partial(first, CUSTOMERS)))
-    return million, sum(tenth) / 2, peak_mb()
+def time_and_peak(draft):
+    return seconds(partial(a_year, draft)), peak_mb()
 
 
 def main():
@@ -101,15 +93,15 @@ def main():
     draft = in_new_process(install)
     priced, peak = in_new_process(priced_and_peak, draft)
     own, engine, with_rivals = in_new_process(timings, draft)
-    in_new_process(add_customers, 9 * CUSTOMERS)
-    million, tenth, peak_of_million = in_new_process(a_million_and_a_tenth, draft)
+    in_new_process(grow_to_a_million)
+    million, peak_of_million = in_new_process(time_and_peak, draft)
     timed = f"{own:.1f} s against {engine:.1f} s; with rivals about {with_rivals:.0f} s"
     report(
         [
             Result("share of customers priced", priced / CUSTOMERS, 1, at_least=True),
             Result("times 600,000 bills", own / engine, 1, timed),
             Result("peak memory of the process, MB", peak, 200),
-            Result("a million, times 100,000", million / tenth, 12, f"{million:.0f} s"),
+            Result("a million, times 100,000", million / own, 12, f"{million:.0f} s"),
             Result("peak memory with a million, MB", peak_of_million, 200),
         ]
     )
