@@ -16,6 +16,8 @@ class SimulatorConfig(AppConfig):
             Role.PUBLISHER,
             *permissions_on("simulator", "company", actions=("view", "add", "change")),
         )
+        for role in (Role.EDITOR, Role.PUBLISHER):
+            grant(role, *permissions_on("simulator", "billcheck", actions=("view", "add")))
         records = ("customer", "supplypoint", "agreedprices", "contractprices")
         selling = (
             *permissions_on("simulator", *records, actions=("view", "add", "change")),

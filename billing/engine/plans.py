@@ -52,7 +52,7 @@ _GRADES = {
     Grade.OFFICIAL: (Text("Official prices"), Text("The prices are from the retailer's terms.")),
     Grade.CHECKED: (
         Text("Checked prices"),
-        Text("Our staff checked the prices against the retailer's own page."),
+        Text("Our staff checked the prices against the retailer's own page or its bills."),
     ),
     Grade.TWO_SOURCES: (
         Text("Two sources"),

@@ -73,9 +73,7 @@ class PriceVersion(PricesModel):
         max_length=12,
         choices=[(grade.value, say_lazily(grade.label)) for grade in SOURCE_GRADES],
     )
-    checked_on = models.DateField(
-        _("checked against the retailer's page on"), null=True, blank=True
-    )
+    checked_on = models.DateField(_("checked on"), null=True, blank=True)
     unconfirmed = models.CharField(_("fields seen in no source"), max_length=200, blank=True)
     source = models.CharField(_("source"), max_length=300, blank=True)
 

@@ -6,6 +6,7 @@ from simulator.admin import (  # noqa: F401
     desk,
     equipment_prices,
     held_records,
+    issued_bills,
     jobs,
     price_sheets,
     site,

@@ -13,6 +13,7 @@ from billing.engine.charges.discounts import Discount, DiscountKind
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
+from billing.engine.periods import Month
 from billing.engine.plans import Plan, Version
 from billing.engine.price_book import PriceBook
 from billing.engine.rounding import ZERO
@@ -28,6 +29,8 @@ DIRECT_DEBIT = Discount("direct-debit", DiscountKind.YEN, Decimal(55))
 USUAL_PERIODS = range(27, 36)
 LONG_PERIODS = range(34, 46)
 MOST_CAUSES = 3
+_NO_SUBSIDY = Text("The bills leave out the government subsidy.")
+_SUBSIDY_TWICE = Text("The bills take the government subsidy off twice.")
 
 
 class PaperBill(BillRequest):
@@ -50,6 +53,7 @@ class Hypothesis(NamedTuple):
     request: BillRequest
     plan: Plan | None = None
     one_of_many: bool = False  # So many like it are tried that a near miss means nothing.
+    general: Text | None = None  # It stands for `text` where bills of several months share a cause.
 
 
 class Cause(NamedTuple):
@@ -57,6 +61,7 @@ class Cause(NamedTuple):
     text: Text
     bill: Bill
     off_by: int
+    general: Text | None = None
 
 
 @dataclass(frozen=True)
@@ -94,12 +99,19 @@ def diagnose(book: PriceBook, request: BillRequest, total: int, rivals: list[Pla
         off_by = abs(total - bill.total)
         near = off_by <= ROUNDING_YEN < abs(found.difference) and not guess.one_of_many
         if (near or not off_by) and (guess.kind not in best or off_by < best[guess.kind].off_by):
-            best[guess.kind] = Cause(guess.kind, guess.text, bill, off_by)
+            best[guess.kind] = Cause(guess.kind, guess.text, bill, off_by, guess.general)
     causes = sorted(best.values(), key=lambda cause: cause.off_by)
     found = replace(found, causes=tuple(causes[:MOST_CAUSES]))
     if found.is_explained:
         return found
     return replace(found, hints=tuple(hints_on(book, request, found.bill, total)))
+
+
+def shared_hypotheses(
+    book: PriceBook, request: BillRequest, plan: Plan, bill: Bill, rivals: list[Plan]
+) -> Iterator[Hypothesis]:
+    """Yield the causes that a plan's bills of one month may share, whatever their size and use."""
+    return _Suspect(book, request, plan, bill).shared_hypotheses(rivals)
 
 
 @dataclass(frozen=True)
@@ -119,6 +131,14 @@ class _Suspect:
         yield from self._prices(rivals)
         yield from self._reading_periods()
         yield from self._days()
+
+    def shared_hypotheses(self, rivals: list[Plan]) -> Iterator[Hypothesis]:
+        yield from self._discounts()
+        if self._given.unit is None:
+            yield from self._adjustment()
+        yield from self._further_charges()
+        yield from self._levy()
+        yield from self._prices(rivals)
 
     @property
     def _given(self) -> BillIndexes:
@@ -172,9 +192,10 @@ class _Suspect:
         month, indexes = self.request.month, self.book.indexes
         if subsidy := indexes.subsidies.get(month):
             text = Text("The total leaves out the subsidy of %(unit)s per kWh.", unit=Yen(subsidy))
-            yield Hypothesis("subsidy", text, self._with_figures(subsidy=ZERO))
+            yield Hypothesis("subsidy", text, self._with_figures(subsidy=ZERO), general=_NO_SUBSIDY)
             text = Text("The subsidy of %(unit)s per kWh was taken off twice.", unit=Yen(subsidy))
-            yield Hypothesis("subsidy", text, self._with_figures(subsidy=2 * subsidy))
+            twice = self._with_figures(subsidy=2 * subsidy)
+            yield Hypothesis("subsidy", text, twice, general=_SUBSIDY_TWICE)
         others = [month.plus(step) for step in (1, -1, 2, -2)]
         for other in others:
             text = Text(
@@ -182,13 +203,19 @@ class _Suspect:
                 "of use, and we name it after the closing reading.",
                 month=other,
             )
-            yield Hypothesis("month", text, self._with(month=other))
+            general = Text("The bills have the rates of %(month)s.", month=_apart(other, month))
+            yield Hypothesis("month", text, self._with(month=other), general=general)
         for row in indexes.fuel:
             if row.month in others:
                 text = Text("The bill has the fuel adjustment of %(month)s.", month=row.month)
                 formulas = tuple(replace(f, changes=()) for f in self.plan.formulas_in(row.month))
                 then = self._with_terms(formulas=formulas, capped=self.plan.capped_in(row.month))
-                yield Hypothesis("month", text, self._with_figures(**row.prices._asdict()), then)
+                general = Text(
+                    "The bills have the fuel adjustment of %(month)s.",
+                    month=_apart(row.month, month),
+                )
+                request = self._with_figures(**row.prices._asdict())
+                yield Hypothesis("month", text, request, then, general=general)
         for capped in dict.fromkeys(not self.plan.is_capped(each) for each in self._versions):
             text = Text("The bill's fuel adjustment has no cap.")
             if capped:
@@ -308,3 +335,12 @@ class _Suspect:
                 start=period.start, end=period.start + timedelta(days)
             )
             yield Hypothesis("days", text, self._with(period=longer), one_of_many=True)
+
+
+def _apart(other: Month, month: Month) -> Text:
+    return {
+        -2: Text("two months before"),
+        -1: Text("the month before"),
+        1: Text("the month after"),
+        2: Text("two months after"),
+    }[other.since(month)]

@@ -1,5 +1,6 @@
 from simulator.models.agreed import AgreedPrices
 from simulator.models.appliances import Appliance
+from simulator.models.bill_checks import BillCheck, BillEvidence
 from simulator.models.calls import Call
 from simulator.models.company import Company
 from simulator.models.contracts import ContractPrices
