@@ -17,9 +17,9 @@ from billing.parsing.budget import budgeted, spend
 from billing.parsing.tables import COMMA_IN_A_NUMBER, ERRORS, Row, error_in, refusal
 from simulator.issued_bills import printed
 from simulator.issued_bills.cases import Case, Facts, Priced, shape_of
-from simulator.issued_bills.columns import Sheet, sheets_in
 from simulator.issued_bills.findings import Finding, findings_in
 from simulator.issued_bills.reading import Reader, filled
+from simulator.issued_bills.sheets import Sheet, sheets_in
 
 EFFORT = 400_000  # The search for causes may price so many bills.
 # The engine names a field as the API does.

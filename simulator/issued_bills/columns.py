@@ -1,22 +1,19 @@
-"""Finds the tables of bills in a file, and what each of their columns means."""
+"""What each heading in a table of bills means."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Collection, Sequence
 
 from django.utils import translation
 
 from billing.engine.charges.bands import band_name
-from billing.engine.errors import InputError
 from billing.engine.price_book import PriceBook
-from billing.engine.text import Text
-from billing.parsing import tables, typed
-from billing.parsing.budget import spend
-from billing.parsing.tables import Row, Rows, Table
+from billing.engine.text import Name
+from billing.parsing import typed
+from billing.parsing.tables import heading
 from billing.wording import say
 
 BAND, OPTION = "kwh_", "option_"
+# Where a table has two headings for one thing, the one that comes first here is read.
 _ALIASES = {
     "plan": "プラン|プラン名|料金プラン|料金プラン名|契約プラン|ご契約プラン"
     "|料金メニュー|メニュー名|契約種別|ご契約種別|plan name",
@@ -55,150 +52,61 @@ _BAND_WORDS = {
     "other": ("その他季",),
 }
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
-_OF_A_FIGURE = re.compile("使用|電力量|kwh|金額|請求|料金|合計", re.I)
-_SUBTOTAL = re.compile(r"(?:計|total)$", re.I)
-_MOST_NAMED = 20
+_MOST_COLUMNS = 1000
+_BAND_FORMS = ("%s使用量", "使用量%s", "%s電力量", "%s使用電力量", "使用電力量%s", "%skWh", "kWh%s")
+_BEFORE_TAX = {"税抜", "税抜き", "税別"}
 
 
-@dataclass(frozen=True)
-class Sheet:
-    columns: Mapping[str, int]
-    header: Row  # It is as long as the file has it.
-    rows: list[Row]
+class Headings:
+    """Time bands and options have columns too, by the names that the catalogue gives them."""
 
+    def __init__(self, book: PriceBook) -> None:
+        bands = _band_words(book)
+        aliases = {name: words.split("|") for name, words in _ALIASES.items()}
+        for band, words in bands.items():
+            aliases[BAND + band] = [form % word for word in words for form in _BAND_FORMS]
+        for slug, name in book.options.items():
+            aliases[OPTION + slug] = option_words(slug, name)
+        self._meanings = {
+            heading(word): (name, rank)
+            for name, words in aliases.items()
+            for rank, word in enumerate((name, *words))
+        }
+        self._telling = {heading(word) for words in bands.values() for word in words} | _BEFORE_TAX
 
-def sheets_in(data: bytes, book: PriceBook) -> tuple[list[Sheet], list[Text]]:
-    """Return the tables, and notes on what was left out. The notes quote nothing from the file."""
-    bands = _band_words(book)
-    aliases = {name: words.split("|") for name, words in _ALIASES.items()}
-    for band, words in bands.items():
-        forms = (
-            "%s使用量",
-            "使用量%s",
-            "%s電力量",
-            "%s使用電力量",
-            "使用電力量%s",
-            "%skWh",
-            "kWh%s",
+    def in_row(self, cells: Sequence[str]) -> tuple[dict[int, str], dict[int, str]]:
+        """Return the meaning of each column to read, and of each that a better one stands for."""
+        found = {
+            column: meaning
+            for column, cell in enumerate(cells[:_MOST_COLUMNS])
+            if (meaning := self._meanings.get(heading(self._opened(cell))))
+        }
+        best = dict(sorted(found.values(), reverse=True))
+        read = {column: name for column, (name, rank) in found.items() if rank == best[name]}
+        return read, {column: name for column, (name, _) in found.items() if column not in read}
+
+    def _opened(self, cell: str) -> str:
+        """A heading's brackets are usually ignored, but 使用量(夜間) is not 使用量."""
+        return _BRACKETS.sub(
+            lambda found: found[1] if heading(found[1]) in self._telling else found[0],
+            typed.normalise(cell[:200]),
         )
-        aliases[BAND + band] = [form % word for word in words for form in forms]
-    for slug, name in book.options.items():
-        aliases[OPTION + slug] = [slug, name.ja, f"{name.ja}割引", str(name)]
-    telling = {tables.heading(word) for words in bands.values() for word in words}
-    telling |= {"税抜", "税抜き", "税別"}
-
-    sheets, notes, refusals = [], tables.unread_sheets(data), []
-    for rows in tables.read_worksheets(data):
-        try:
-            table = tables.find_table(
-                _prepared(rows, telling), aliases, required=("month", "total")
-            )
-            _check_columns(table)
-        except InputError as refusal:
-            # A sheet of notes is passed over, but one of bills with a faulty header is not.
-            if refusal.text.template != _no_header("").template:
-                raise
-            refusals.append(refusal)
-            notes.append(
-                Text("Sheet %(sheet)s was not read. %(why)s", sheet=rows.sheet, why=refusal.text)
-            )
-            continue
-        header = next(row for row in rows if row.number == table.header.number)
-        bills, asides = _bills_in(table, header)
-        sheets.append(Sheet(table.columns, header, bills))
-        notes += _left_out(asides)
-    if not sheets:
-        raise refusals[0]
-    return sheets, notes
 
 
-def _band_words(book: PriceBook) -> dict[str, set[str]]:
+def missing_from(names: Collection[str]) -> list[str]:
+    """Return the columns that a table of bills needs, and these lack."""
+    had = {"plan" if name == "slug" else name.partition("_")[0] for name in names}
+    return [name for name in ("plan", "month", "kwh", "total") if name not in had]
+
+
+def option_words(slug: str, name: Name) -> list[str]:
+    return [slug, name.ja, f"{name.ja}割引", str(name)]
+
+
+def _band_words(book: PriceBook) -> dict[str, list[str]]:
     versions = (version for plan in book.plans.values() for version in plan.versions)
     names = {name for version in versions for name in version.tariff.energy.meter_names}
     with translation.override("ja"):
         return {
-            name: {name, say(band_name(name)), *_BAND_WORDS.get(name, ())} for name in sorted(names)
+            name: [name, say(band_name(name)), *_BAND_WORDS.get(name, ())] for name in sorted(names)
         }
-
-
-def _prepared(rows: Rows, telling: set[str]) -> list[Row]:
-    """Adapt the rows that may be the header.
-
-    A heading's brackets are usually ignored, but 使用量(夜間) is not 使用量. And a header as wide
-    as any row lets a row with too many cells be one bad row, where it would stop the whole file.
-    """
-
-    def unbracketed(found: re.Match[str]) -> str:
-        return found[1] if tables.heading(found[1]) in telling else found[0]
-
-    def cells_of(row: Row) -> Iterator[str]:
-        for cell in row.cells:
-            plain = typed.normalise(cell[:200])
-            opened = _BRACKETS.sub(unbracketed, plain)
-            is_heading = opened != plain and _OF_A_FIGURE.search(plain)
-            yield opened if is_heading else cell
-
-    width = max(map(len, rows.cells))
-    spend(len(rows) * 8 + width * 200, memory=len(rows) * 130 + width * 400)
-    top = [
-        row._replace(cells=(*cells_of(row), *[""] * (width - len(row.cells))))
-        for row in islice(rows, tables.TITLE_ROWS)
-    ]
-    return [*top, *islice(rows, tables.TITLE_ROWS, None)]
-
-
-def _check_columns(table: Table) -> None:
-    found = table.columns.keys()
-    missing = [] if found & {"plan", "slug"} else ["plan"]
-    if not any(name.startswith("kwh") for name in found):
-        missing.append("kwh")
-    if missing:
-        raise tables.refusal(_no_header(", ".join(missing)))
-
-
-def _no_header(names: str) -> Text:
-    return Text("No header row has the columns: %(names)s.", names=names)
-
-
-def _bills_in(table: Table, header: Row) -> tuple[list[Row], list[Row]]:
-    """A row with a plan and a month is a bill, even if its customer's name reads like a total."""
-    plan, month = table.columns.get("plan", table.columns.get("slug")), table.columns["month"]
-    bills: list[Row] = []
-    asides: list[Row] = []
-    for row in table.asides:
-        is_bill = re.search(r"\d", row.cell(month)) and row.cell(plan)
-        is_sum = any(tables.is_total_label(row.cell(column)) for column in (plan, month))
-        (bills if is_bill and not is_sum else asides).append(row)
-    for row in table.rows:
-        if row.cell(month) == header.cell(month) and row.cell(plan) == header.cell(plan):
-            continue  # The header is repeated on each page.
-        label = row.cell(plan)
-        is_sum = not row.cell(month) and (
-            bool(_SUBTOTAL.search(label)) if label else _is_sum_of(row, bills, table)
-        )
-        (asides if is_sum else bills).append(row)
-    return sorted(bills), sorted(asides)
-
-
-def _is_sum_of(row: Row, above: list[Row], table: Table) -> bool:
-    """Excel's AutoSum gives the last row no label."""
-    if row is not table.rows[-1] or len(above) < 2:
-        return False
-    column = table.columns["total"]
-    try:
-        last, *others = (
-            typed.read_number(each.cell(column), units=typed.YEN, low=-(10**12), high=10**12)
-            for each in (row, *above)
-        )
-    except InputError:
-        return False
-    return last == sum(others)
-
-
-def _left_out(rows: list[Row]) -> list[Text]:
-    notes = [
-        row.locate(Text("Left out as a note, a total or units.")) for row in rows[:_MOST_NAMED]
-    ]
-    if (more := len(rows) - _MOST_NAMED) > 0:
-        notes.append(Text("Further such rows: %(count)s.", count=more))
-    return notes

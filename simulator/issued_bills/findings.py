@@ -146,8 +146,8 @@ def _one_by_one(trials: Trials, cases: list[Case]) -> dict[Text, dict[Case, Text
     groups: dict[Text, dict[Case, Text]] = defaultdict(dict)
     unexplained = sum(not causes for causes in fitting.values())
     for case, texts in fitting.items():
-        # Among many bills with no known cause, a few fit another size or day by chance.
-        likely = [g for g in texts if g not in by_chance or votes[g] * 5 > unexplained]
+        # Among many bills with no known cause, a few fit by chance, and most often a size or a day.
+        likely = [g for g in texts if votes[g] * (5 if g in by_chance else 25) > unexplained]
         if likely:
             general = max(likely, key=votes.__getitem__)
             groups[general][case] = texts[general]

@@ -23,7 +23,7 @@ from billing.parsing.schema import MAX_KWH
 from billing.parsing.tables import unmarked
 from simulator.bill_check.request import known_options
 from simulator.issued_bills.cases import Basis, Facts
-from simulator.issued_bills.columns import BAND, OPTION
+from simulator.issued_bills.columns import BAND, OPTION, option_words
 from simulator.issued_bills.printed import PARTS
 
 Cells = Mapping[str, str]  # It holds only the cells that are filled.
@@ -47,7 +47,7 @@ class Reader:
         self._options = {
             folded(word): slug
             for slug, name in book.options.items()
-            for word in (slug, name.ja, f"{name.ja}割引", str(name))
+            for word in option_words(slug, name)
         }
         self._plan, self._basis = cache(self._find_plan), cache(Basis)
         self._month, self._day, self._size = cache(_month), cache(_day), cache(_size)
@@ -91,6 +91,8 @@ class Reader:
     def _find_plan(self, *named: str) -> Plan | Text:
         """A name that several retailers use is taken for our own plan, as these are our bills."""
         cells = dict(zip(plan_names.COLUMNS, named, strict=True))
+        if cells["plan"] and folded(cells["slug"]) not in self._names.plans:
+            cells["slug"] = ""  # A billing system has codes of its own beside the names.
         try:
             found = self._names.find(cells)
         except InputError as error:

@@ -150,7 +150,7 @@ class Search:
                 self.open.pop(case, None)
         # Bills that are explained cost nothing, so a long file leaves as much for the search.
         self._trials.effort = min(effort, self._trials.effort + 8 * (before - len(self.open)))
-        self.alike.setdefault(causes[-1], suspect.alike)
+        self.alike = dict(zip(causes[len(given) :], suspect.alike, strict=True)) | self.alike
         return len(self.open) < before
 
     def _as_known(self, cause: Cause) -> Cause:

@@ -20,7 +20,7 @@ _Slopes = dict[Rate, dict[Case, Slope]]
 class Suspect(NamedTuple):
     causes: Causes
     fixed: list[Case]  # With these causes and the given ones, these bills come out as issued.
-    alike: Causes = ()  # Any of these would do as well, in place of the one cause.
+    alike: tuple[Causes, ...]  # For each cause, these others would do as well in its place.
 
 
 class Sample:
@@ -52,7 +52,7 @@ class Sample:
             each for each in others if (doubts[each], fixed[each]) == (doubts[best], fixed[best])
         ]
         # A cause of the checker's has no figure to fit, so it needs no rivals that do.
-        return Suspect((best,), fixed[best], tuple(alike) if isinstance(best, Shift) else ())
+        return Suspect((best,), fixed[best], (tuple(alike) if isinstance(best, Shift) else (),))
 
     def best_two(self) -> Suspect | None:
         """Two wrong rates on the same bills leave none that either explains alone."""
@@ -62,17 +62,18 @@ class Sample:
             (rate for rate in self._slopes if rate.is_common),
             key=lambda rate: -max(abs(slope.yen) for slope in self._slopes[rate].values()),
         )
-        best, first = _LEAST_FOR_TWO - 1, None
+        best, first = (_LEAST_FOR_TWO - 1, 0), None
         for one, other in combinations(steepest_first, 2):
             a, b = self._slopes[one], self._slopes[other]
-            if len(a.keys() & b.keys()) < _LEAST_FOR_TWO // 2 or len(a | b) <= best:
+            if len(a.keys() & b.keys()) < _LEAST_FOR_TWO // 2 or len(a | b) < best[0]:
                 continue
             flat_a, flat_b = (Slope(ZERO, next(iter(each.values())).in_levy) for each in (a, b))
             bills = [(self._gaps[c], a.get(c, flat_a), b.get(c, flat_b)) for c in a | b]
             self._trials.effort -= len(bills)
             count, sen = fit_two(bills)
-            if count > best:
-                best, first = count, Shift(one, sen)
+            # Two tiers that are too dear also look like all kWh too dear and one tier too cheap.
+            if (score := (count, -len(a) - len(b))) > best:
+                best, first = score, Shift(one, sen)
         # Each is found again with the other given, which prefers the checker's name for it.
         second = first and self._with(first).best_one()
         again = second and self._with(*second.causes).best_one()
@@ -80,7 +81,8 @@ class Sample:
             return None
         causes = (*again.causes, *second.causes)
         fixed = self._fixed(causes)
-        return Suspect(causes, fixed) if len(fixed) >= _LEAST_FOR_TWO else None
+        alike = (*again.alike, *second.alike)
+        return Suspect(causes, fixed, alike) if len(fixed) >= _LEAST_FOR_TWO else None
 
     def _with(self, *causes: Cause) -> "Sample":
         return Sample(self._trials, list(self._gaps), self._matching, (*self.given, *causes))

@@ -73,6 +73,14 @@ def test_a_workbook_with_dates_a_sheet_of_notes_and_an_autosum_is_read(run):
     assert (status, lines[-1]) == (0, "2 of 2 match")
 
 
+def test_a_billing_systems_own_codes_and_second_headings_do_no_harm(run):
+    header = "プランコード,契約種別,プラン名,検針年月,請求年月,契約電流,使用量,電気料金,請求金額"
+    row = "B01,電灯,tepco-juryo-b,202607,202608,40,374,10530,12093"
+    status, lines = run(table([row, header, row], header))
+    assert (status, lines[-1]) == (0, "2 of 2 match")
+    assert "Row 1: The column of H1 was not used, because I1 also means “total”." in lines
+
+
 def test_a_shared_name_means_our_own_plan(run):
     data = table(["従量電灯B,2026-08,40,374,12093"])
     assert "Several plans are called" in run(data)[1][1]
@@ -109,6 +117,8 @@ def test_a_bad_row_is_named_and_counted(run, row, problem):
     [
         (b"", "The file is empty."),
         (table([]), "There are no rows under the header."),
+        (b"a,b\n1,2\n", "No header row has the columns: plan, month, kwh, total."),
+        (table([], f"{HEADER},total"), "Row 1: Two columns both mean “total”. Remove one."),
         (b"plan,month,total\na,2026-08,1\n", "No header row has the columns: kwh."),
     ],
 )

@@ -101,6 +101,14 @@ def test_two_months_wrong_units_are_a_finding_each():
     assert sorted(causes(check)) == [JULY, june]
 
 
+def test_two_tiers_wrong_alike_are_not_blamed_on_the_fuel_adjustment():
+    check = checked(rows_of(homes(200, ["2026-07"], least=130), second="37.40", third="41.49"))
+    assert sorted(causes(check)) == [
+        implies("Energy charge, 120–300 kWh", "¥37.40", "¥36.40"),
+        implies("Energy charge, over 300 kWh", "¥41.49", "¥40.49"),
+    ]
+
+
 def test_last_years_prices_are_one_finding():
     old = {"per_10": "295.24", "first": "30.00", "second": "36.60", "third": "40.69"}
     assert causes(checked(rows_of(HOMES, **old))) == [
