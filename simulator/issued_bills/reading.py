@@ -34,6 +34,7 @@ _NO = {*_NOTHING, "いいえ", "no", "n", "false", "×"}
 _YES = {"あり", "有", "有り", "はい", "yes", "y", "true", "○", "〇"}
 _UNITS = {Unit.KVA: typed.KVA, Unit.KW: typed.KW, Unit.AMPERES: typed.AMPERES}
 _DAYS = ("period_start", "period_end", "first_day", "last_day", "supply_start", "supply_end")
+_SERIAL, _EXCEL_EPOCH = re.compile("[45][0-9]{4}"), date(1899, 12, 30)
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
 _yen = partial(typed.read_number, units=typed.YEN, low=-(10**12), high=10**12)
 
@@ -142,6 +143,9 @@ def _read(cells: Cells, name: str, read: Callable[[str], _Value]) -> _Value:
 
 
 def _day(cell: str) -> date:
+    """A date that has lost its format shows as Excel's count of days."""
+    if _SERIAL.fullmatch(cell):
+        return typed.read_date(_EXCEL_EPOCH + timedelta(int(cell)))
     return typed.read_date(_MIDNIGHT.sub("", cell))
 
 

@@ -31,6 +31,8 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, out: Path | None, **options: Any) -> None:
         """Scripts read the last line, so it is always there, and no error follows it."""
         check, has_failed = Check(), False
+        if reconfigure := getattr(self.stdout, "reconfigure", None):
+            reconfigure(errors="replace")  # A scheduled job's locale may lack ¥ and Japanese.
         try:
             data = contents_of(Path(file))
             if out and os.path.exists(out) and Path(out).samefile(file):  # noqa: PTH110 (never raises)

@@ -68,7 +68,7 @@ def test_a_japanese_export_is_read(run, encoding):
 
 
 def test_a_workbook_with_dates_a_sheet_of_notes_and_an_autosum_is_read(run):
-    bills = [["tepco-juryo-b", date(2026, 8, day), 40, 374, 12093.0] for day in (1, 31)]
+    bills = [["tepco-juryo-b", day, 40, 374, 12093.0] for day in (date(2026, 8, 31), 46235)]
     status, lines = run(workbook([["メモ"]], [HEADER.split(","), *bills, [*[None] * 4, 24186]]))
     assert (status, lines[-1]) == (0, "2 of 2 match")
 
@@ -178,3 +178,11 @@ def test_an_out_file_that_cannot_be_written_fails_before_the_last_line(run, tmp_
     status, lines = run(table([GOOD]), "--out", tmp_path / "missing" / "out.csv")
     assert (status, lines[-1]) == (1, "1 of 1 match")
     assert "No such file or directory" in lines[-2]
+
+
+def test_an_ascii_locale_still_gets_the_last_line(tmp_path):
+    (tmp_path / "bills.csv").write_bytes(table([GOOD, "見本,2026-08,40,1,1"]))
+    output = io.TextIOWrapper(io.BytesIO(), encoding="ascii", write_through=True)
+    with pytest.raises(SystemExit):
+        call_command("check_bills", tmp_path / "bills.csv", stdout=output)
+    assert output.buffer.getvalue().endswith(b"\n1 of 2 match\n")
