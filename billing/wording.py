@@ -6,7 +6,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from django.utils.functional import lazy
-from django.utils.translation import get_language, gettext
+from django.utils.translation import get_language, gettext, override
 
 from billing.engine.periods import Month
 from billing.engine.text import Name, Text
@@ -22,7 +22,7 @@ class Yen:
 
 
 def say(value: object, language: str | None = None) -> str:
-    """Return the value as unescaped text. Passing `language` saves looking up the active one."""
+    """Return the value as unescaped text. Without `language`, it is in the active one."""
     language = language or get_language() or "en"
     japanese = language == "ja"
     match value:
@@ -54,7 +54,8 @@ say_lazily = lazy(say, str)
 
 @lru_cache(maxsize=4096)
 def _translated(template: str, language: str) -> str:
-    return gettext(template)
+    with override(language):  # It need not be the active one.
+        return gettext(template)
 
 
 def month_name(number: int, language: str | None = None) -> str:

@@ -61,6 +61,8 @@ def kwh_in(months: Iterable[int], usage: Mapping[str, int], area: Area, use: Use
     known = {int(month[-2:]): usage[month] for month in sorted(usage)}
     if not known:
         raise InputError("usage", Text("No usage is recorded for this supply point."))
+    if len(known) == 12:
+        return [known[number] for number in months]
     shape = seasonal_shape(area, Profile.LIGHTING if use is Use.LIGHTING else Profile.POWER)
     mean = sum(known.values()) / sum([shape[number - 1] for number in known], Decimal(0))
     return [known[n] if n in known else round_half_up(mean * shape[n - 1]) for n in months]

@@ -15,9 +15,10 @@ from billing.engine.plans import Plan
 from billing.parsing import typed
 from billing.parsing.form_fields import NumberField
 from billing.wording import say
-from simulator.comparison.ranking import plans_for
+from simulator.comparison.ranking import plans_for, standard_plan_for
 from simulator.repricing.effect.conditions import Conditions
 from simulator.repricing.effect.market import USUAL_KWH, usual_contract
+from simulator.repricing.effect.rivals import contract_elsewhere
 from simulator.repricing.effect.solving import BillGoal
 from simulator.repricing.effect.study import Drafts, Question, RevenueGoal, Tried
 
@@ -45,7 +46,10 @@ class EffectForm(forms.Form):
         ],
     )
     change = _percent(_("Change in revenue (0 keeps it level)"))
-    other = forms.ChoiceField(label=_("The other plan"))
+    other = forms.ChoiceField(
+        label=_("The other plan"),
+        error_messages={"required": _("No plan in this area has current prices to compare with.")},
+    )
     under = _percent(_("Under its bill by"))
     kwh = NumberField(label=_("At a monthly use of"), units=typed.KWH, high=100_000, places=0)
     size = NumberField(
@@ -60,9 +64,9 @@ class EffectForm(forms.Form):
         self.drafts = drafts
         asked = (pk for pk in drafts.trials if str(pk) == query.get("draft"))
         self.trial = drafts.trials[next(asked, min(drafts.trials))]
-        self.plan = drafts.publication.in_book(drafts.book, {}).plans[self.trial.version.plan.slug]
-        self._others = {plan.slug: plan for plan in self._other_plans()}
+        self.plan = drafts.as_published.plans[self.trial.version.plan.slug]
         self.usual = usual_contract(self.plan)
+        self._others = {plan.slug: plan for plan in self._other_plans()}
         defaults = {"conditions": Conditions.ASSUMED.value, "goal": _REVENUE, "change": "0"}
         defaults |= {"other": next(iter(self._others), ""), "under": "3", "kwh": str(USUAL_KWH)}
         defaults |= {"size": str(self.usual.size)} if self.usual else {}
@@ -84,10 +88,12 @@ class EffectForm(forms.Form):
             del self.fields["size"]
 
     def _other_plans(self) -> list[Plan]:
-        """The regulated plan for the same kind of contract comes first."""
-        own = self.plan
-        plans = plans_for(self.drafts.book, own.area, own.use) if own.area else []
-        return sorted(plans, key=lambda plan: (not plan.regulated, plan.unit is not own.unit))
+        """List those with current prices. The regulated plan for such a contract comes first."""
+        own, book, month = self.plan, self.drafts.book, self.drafts.starts[self.trial.version.pk]
+        assert own.area is not None
+        standard = standard_plan_for(book, own.area, own.use, contract_elsewhere(own, self.usual))
+        plans = [plan for plan in plans_for(book, own.area, own.use) if plan.as_of(month)]
+        return sorted(plans, key=lambda plan: (plan is not standard, plan.slug == own.slug))
 
     def price_rows(self) -> list[tuple[Price, forms.BoundField]]:
         return [(price, self[_PRICE + key]) for key, price in self.trial.prices.items()]

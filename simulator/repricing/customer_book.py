@@ -1,12 +1,13 @@
 """Bills stored customers under two price books. Every question about all of them starts here."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
-from operator import attrgetter
+from operator import add, attrgetter
 from typing import Any, NamedTuple
+
+from pydantic_core import from_json
 
 from billing.engine.errors import InputError
 from billing.engine.load import Load
@@ -23,7 +24,10 @@ from simulator.repricing.points import Row, Supplies, Supply
 from simulator.usage.shapes import TYPICAL_DAY
 from simulator.usage.year import ShapedLoad, ShapedYear
 
+NO_SIZE_TO_COMPARE = Text("Other plans cannot be priced, because its size is not recorded.")
 _MOST_BILLS_KEPT = 150_000
+_SINGLE_BILLS_A_RUN = 4  # So many months, each billed alone, take as long as a year in one run.
+_Bills = tuple[Any, ...]  # This has the fields of a month's `Cost` before, and then after.
 
 
 class Cost(NamedTuple):
@@ -101,29 +105,28 @@ def reprice(
     before: PriceBook, after: PriceBook, months: Sequence[Month], rows: Iterable[Row]
 ) -> Iterator[Repriced | Unpriced]:
     """Yield one result for each row. A point that either book cannot bill is in neither total."""
-    supplies, billed = Supplies(), BillMonths(months)
+    supplies, run = Supplies(), _Run(months)
     known: dict[Row, _SharedBills | Text] = {}
-    room = iter(range(_MOST_BILLS_KEPT))
     for row in rows:
         if (shared := known.get(terms := row[3:])) is None:
             try:
                 old, new = supplies.of(row, before), supplies.of(row, after)
-                shared = known[terms] = _SharedBills(before, after, old, new, billed)
+                shared = known[terms] = _SharedBills(before, after, old, new, run)
             except InputError as error:
                 shared = known[terms] = error.text
         if isinstance(shared, Text):
             yield Unpriced(row[0], row[1], shared)
             continue
-        usage, old, new = json.loads(row[2]), shared.old, shared.new
+        usage, old, new = from_json(row[2]), shared.old, shared.new
         try:
-            kwh = old.kwh_in(billed.months, usage)
-            bills = shared.recall(kwh) or shared.work_out(kwh, room)
+            kwh = old.kwh_in(run.months, usage)
+            bills = shared.for_use(kwh)
         except InputError as error:
             yield Unpriced(row[0], row[1], error.text)
             continue
         sums = list(map(sum, zip(*bills, strict=True))) if len(bills) > 1 else bills[0]
         costs = Cost(*sums[:3]), Cost(*sums[3:])
-        yield Repriced(row[0], row[1], *costs, old, new, billed.months, kwh, usage)
+        yield Repriced(row[0], row[1], *costs, old, new, run.months, kwh, usage)
 
 
 def by_customer(results: Iterable[Repriced | Unpriced]) -> Iterator[list[Repriced | Unpriced]]:
@@ -139,52 +142,73 @@ class _SharedBills:
     """Points on the same terms get the same bill for the same kWh, so it is made only once."""
 
     def __init__(
-        self, before: PriceBook, after: PriceBook, old: Supply, new: Supply, billed: BillMonths
+        self, before: PriceBook, after: PriceBook, old: Supply, new: Supply, run: "_Run"
     ) -> None:
         self.old, self.new = old, new
-        self._before, self._after, self._billed = before, after, billed
-        # For each month, by kWh, this has the fields of a `Cost` before and then of one after.
-        self._kept: list[dict[int, tuple[Any, ...]]] = [{} for _ in billed.months]
+        self._before, self._after, self._run = before, after, run
+        self._kept: list[dict[int, _Bills]] = [{} for _ in run.months]  # Each month's is by kWh.
 
-    def recall(self, kwh: list[int]) -> list[tuple[Any, ...]] | None:
+    def for_use(self, kwh: list[int]) -> list[_Bills]:
         bills: list[Any] = list(map(dict.get, self._kept, kwh))
-        return None if None in bills else bills
+        if None not in bills:
+            return bills
+        run, missing = self._run, [n for n, bill in enumerate(bills) if bill is None]
+        if len(missing) * _SINGLE_BILLS_A_RUN > len(bills):
+            bills = self._made(run.together, kwh)
+        else:
+            for n in missing:
+                [bills[n]] = self._made(run.singly[n], [kwh[n]])
+        if run.room > 0:
+            run.room -= len(missing)
+            for n in missing:
+                self._kept[n][kwh[n]] = bills[n]
+        return bills
 
-    def work_out(self, kwh: list[int], room: Iterator[int]) -> list[tuple[Any, ...]]:
-        """Each bill that is kept takes a place from `room`, so memory stays flat."""
-        old = new = self._costs(self._before, self.old, kwh)
+    def _made(self, billed: BillMonths, kwh: list[int]) -> list[_Bills]:
+        used = dict(zip(billed.months, kwh, strict=True))
+        old = new = _costs(self._before, self.old, billed, used)
         if self._after is not self._before:
             try:
-                new = self._costs(self._after, self.new, kwh)
+                new = _costs(self._after, self.new, billed, used)
             except InputError as error:
                 problem = Text("With the new prices: %(problem)s", problem=error.text)
                 raise InputError(error.field, problem) from error
-        bills = list(map(tuple.__add__, old, new))
-        for kept, used, bill in zip(self._kept, kwh, bills, strict=True):
-            if used not in kept and next(room, None) is not None:
-                kept[used] = bill
-        return bills
+        return list(map(add, old, new))
 
-    def _costs(self, book: PriceBook, supply: Supply, kwh: list[int]) -> list[tuple[Any, ...]]:
-        plan, used = supply.plan, dict(zip(self._billed.months, kwh, strict=True))
-        by_shape = plan.depends_on_time_of_day
 
-        def load(tariff: Tariff, month: Month) -> Load:
-            """Only totals are stored, so time bands are those of a typical day."""
-            total = Usage(used[month])
-            return ShapedLoad(total, month, TYPICAL_DAY) if by_shape else total
+class _Run:
+    """What all the points of one repricing share."""
 
-        contract = plan.contract_for(supply.contract)
-        try:
-            run = book.run_of_bills(plan, self._billed, contract, load, options=supply.options)
-        except InputError as error:
-            why = error.text
-            if error.field == "contract" and contract is None:
-                why = Text("The size of the contract is not recorded.")
-            problem = Text("%(where)s: %(problem)s", where=plan.title, problem=why)
-            raise InputError(error.field, problem) from error
-        subsidised = book.indexes.subsidies
-        return [
-            (total, levy, book.subsidy_on(plan, month, used[month]) if month in subsidised else 0)
-            for month, (total, levy, _charges) in zip(used, run.sums, strict=True)
-        ]
+    def __init__(self, months: Sequence[Month]) -> None:
+        self.months = tuple(months)
+        self.together, self.singly = BillMonths(months), [BillMonths([each]) for each in months]
+        self.room = _MOST_BILLS_KEPT  # Once it is used up, memory stays flat.
+
+
+def _costs(
+    book: PriceBook, supply: Supply, billed: BillMonths, used: dict[Month, int]
+) -> list[tuple[int, int, Decimal | int]]:
+    """Return the fields of each month's `Cost`. A named tuple would be slow to make."""
+    plan, contract = supply.plan, supply.contract_on_plan
+    by_shape = plan.depends_on_time_of_day
+
+    def load(tariff: Tariff, month: Month) -> Load:
+        """Only totals are stored, so time bands are those of a typical day."""
+        total = Usage(used[month])
+        return ShapedLoad(total, month, TYPICAL_DAY) if by_shape else total
+
+    try:
+        run = book.run_of_bills(plan, billed, contract, load, options=supply.options)
+    except InputError as error:
+        why = error.text
+        if error.field == "contract" and contract is None:
+            why = Text("The size of the contract is not recorded.")
+        # A sheet's name may be its customer's, and staff who see no customers read this.
+        where = Text("An agreed price sheet") if plan.grade_is_given else plan.title
+        problem = Text("%(where)s: %(problem)s", where=where, problem=why)
+        raise InputError(error.field, problem) from error
+    subsidised = book.indexes.subsidies
+    return [
+        (total, levy, book.subsidy_on(plan, month, used[month]) if month in subsidised else 0)
+        for month, (total, levy, _charges) in zip(used, run.sums, strict=True)
+    ]

@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django.db.models import QuerySet, TextField
@@ -73,6 +73,10 @@ class Supply:
     use: Use
     contract: Contract | None
     options: frozenset[str]
+
+    @cached_property
+    def contract_on_plan(self) -> Contract | None:
+        return self.plan.contract_for(self.contract)
 
     def kwh_in(self, months: tuple[Month, ...], usage: dict[str, int]) -> list[int]:
         """Take each month's own use, else that of a year before, else work it from the others."""

@@ -52,9 +52,7 @@ def supply_groups(book: PriceBook, month: Month) -> Iterator[Group]:
             supply = supplies.of(rows[0], book)
             kwh = [supply.kwh_in((month,), json.loads(row[2]))[0] for row in rows]
             uses = Uses([row[1] for row in rows], kwh)
-            yield Group(
-                supply.plan, supply.plan.contract_for(supply.contract), supply.options, uses
-            )
+            yield Group(supply.plan, supply.contract_on_plan, supply.options, uses)
 
 
 def situations(

@@ -16,7 +16,13 @@ from billing.models.base import Revision
 from simulator.comparison.ranking import compare_choices, next_month
 from simulator.comparison.verdict import verdict_on
 from simulator.models import Saving, SavingsCheck, SupplyPoint
-from simulator.repricing.customer_book import Reason, Unpriced, reasons_in, reprice
+from simulator.repricing.customer_book import (
+    NO_SIZE_TO_COMPARE,
+    Reason,
+    Unpriced,
+    reasons_in,
+    reprice,
+)
 from simulator.repricing.points import read_points
 
 POINTS_A_STEP = 200
@@ -72,8 +78,8 @@ def _savings_among(book: PriceBook, ids: list[int]) -> tuple[list[Saving], list[
             continue
         try:
             comparison = compare_choices(book, each.situation())
-        except InputError as error:
-            unpriced[error.text] += 1
+        except InputError:
+            unpriced[NO_SIZE_TO_COMPARE] += 1
             continue
         if (best := comparison.best) and (saving := comparison.saving(best) or 0) > 0:
             found.append(

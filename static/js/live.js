@@ -52,6 +52,7 @@ async function recalculate(form, pauseMs = 0) {
   if (form.matches("[data-address]") && !isInResults) {
     showInAddress(form, edit.query, !awaitsAnswer);
     awaitsAnswer = edit.hasEntry = true;
+    form.classList.add("awaits-answer");
   }
   if (pauseMs === Infinity) return;
   setTimeout(() => edits.get(form) === edit && htmx.trigger(form, "recalculate"), pauseMs);
@@ -187,6 +188,7 @@ for (const failure of ["htmx:sendError", "htmx:responseError", "htmx:timeout"]) 
 document.addEventListener("htmx:afterRequest", ({ detail: { successful, requestConfig } }) => {
   if (!successful) return;
   if (requestConfig.headers["X-Has-History-Entry"]) awaitsAnswer = false;
+  requestConfig.elt.classList.remove("awaits-answer");
   for (const element of failed.keys()) {
     if (element === requestConfig.elt || !element.isConnected) failed.delete(element);
   }

@@ -15,6 +15,11 @@ with transaction.atomic():
     for kwh in range(130, 530):
         customer_on(plan, kwh)
 """
+TYPE_AND_LOOK = """async () => {
+  document.getElementById("id_size").dispatchEvent(new Event("input", { bubbles: true }));
+  await new Promise((done) => setTimeout(done));
+  return getComputedStyle(document.querySelector("#save button")).visibility;
+}"""
 
 
 def test_a_publisher_revises_reads_the_effect_solves_and_publishes(
@@ -46,6 +51,8 @@ def test_a_publisher_revises_reads_the_effect_solves_and_publishes(
 
     page.get_by_label("Energy charge, first 120 kWh").fill("２２")
     expect(headline).to_contain_text("Revenue rises by about ¥1,150,000")
+    # The button is for the figures on show, so it goes as soon as anything else is typed.
+    assert page.evaluate(TYPE_AND_LOOK) == "hidden"
     page.get_by_label("Price to solve for").select_option(label="Basic charge, per 10 A")
     page.reload()
     save = page.get_by_role("button", name="Save them in the draft")

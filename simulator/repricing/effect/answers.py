@@ -4,24 +4,38 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 from billing.engine.errors import InputError
+from billing.engine.text import Name
 from billing.wording import say
 from simulator.comparison.ranking import plans_for
 from simulator.repricing.effect.rivals import Rivals
-from simulator.repricing.effect.solving import with_revenue_goal_met
-from simulator.repricing.effect.study import Progress, Study
+from simulator.repricing.effect.solving import price_for_revenue
+from simulator.repricing.effect.study import Progress, Question, Study
 from simulator.repricing.effect.totals import Effect, effect_of
 
 _LARGEST_SAMPLE, _SMALLEST_SAMPLE = 300, 30
 _YEARS_AT_ONCE = 9000  # Each customer is priced on every rival, so many rivals shrink the sample.
 
 
+class Solved(NamedTuple):
+    """With no goal for revenue, it has neither a price nor a reason."""
+
+    price: Decimal | None = None
+    why_not: Name | None = None
+
+    def among(self, question: Question) -> dict[str, Decimal]:
+        """Return all the prices that are being tried."""
+        if question.goal is None or self.price is None:
+            return question.tried
+        return {**question.tried, question.goal.price: self.price}
+
+
 @dataclass
 class Answer:
-    tried: dict[str, Decimal]  # Any price that was solved for is among them.
+    solved: Solved
     effect: Effect
-    unsolved: tuple[str, str] | None = None  # This says why, in Japanese and in English.
 
 
 def sample_of(study: Study) -> Sequence[int]:
@@ -36,14 +50,13 @@ def sample_of(study: Study) -> Sequence[int]:
     ]
 
 
-def prices_for(
-    study: Study, customers: Sequence[int], progress: Progress = lambda *_: None
-) -> tuple[dict[str, Decimal], tuple[str, str] | None]:
-    """Return the prices to try, and why a goal could not be met, if it could not."""
+def solve(study: Study, customers: Sequence[int], progress: Progress = lambda *_: None) -> Solved:
+    if (goal := study.question.goal) is None:
+        return Solved()
     try:
-        return with_revenue_goal_met(study, customers, progress), None
+        return Solved(price_for_revenue(study, goal, customers, progress))
     except InputError as error:
-        return study.question.tried, (say(error.text, "ja"), say(error.text, "en"))
+        return Solved(why_not=Name(say(error.text, "ja"), say(error.text, "en")))
 
 
 def effect_on(
@@ -60,5 +73,5 @@ def effect_on(
 
 
 def answer_for(study: Study, customers: Sequence[int]) -> Answer:
-    tried, unsolved = prices_for(study, customers)
-    return Answer(tried, effect_on(study, customers, tried), unsolved)
+    solved = solve(study, customers)
+    return Answer(solved, effect_on(study, customers, solved.among(study.question)))

@@ -10,7 +10,7 @@ from billing.wording import say
 from simulator.customers import columns
 from simulator.customers.spreadsheets import Cell, grouped_supply_point
 from simulator.models import SupplyPoint
-from simulator.repricing.customer_book import Repriced, Unpriced
+from simulator.repricing.customer_book import NO_SIZE_TO_COMPARE, Repriced, Unpriced
 from simulator.repricing.effect.rivals import Rivals
 from simulator.repricing.effect.study import Progress, Study
 
@@ -53,7 +53,7 @@ def _cells(point: Repriced | Unpriced, rivals: Rivals) -> list[Cell]:
     cells += [point.before.total, point.after.total, point.change]
     cells += [point.before.revenue, point.after.revenue]
     with suppress(InputError):
-        for found in rivals.choices_of(point):
+        for found in rivals.choices_of(point).cheaper:
             cells += [say(found.plan.title), found.saving] if found else [None, None]
         return [*cells, None]
-    return [*cells, *[None] * 4, say(Text("Its size is needed to compare other plans."))]
+    return [*cells, *[None] * 4, say(NO_SIZE_TO_COMPARE)]

@@ -14,11 +14,11 @@ from billing.engine.text import Text
 from simulator.customers.jobs import keep_table
 from simulator.jobs import Attempt, Cancelled, Lane, attempts, job
 from simulator.models import Job, SupplyPoint
-from simulator.repricing.effect.answers import Answer, effect_on, prices_for
+from simulator.repricing.effect.answers import Answer, effect_on, solve
 from simulator.repricing.effect.exporting import effect_rows
 from simulator.repricing.effect.study import Progress, Question, Study
 
-_OVERTAKEN = Text("Other prices were tried or saved before it had finished.")
+_OVERTAKEN = Text("Prices changed, or others were tried, before it had finished.")
 _TIMEOUT = timedelta(hours=6)
 
 
@@ -63,11 +63,12 @@ def work_out(attempt: Attempt, question: dict[str, Any], digest: str) -> Text:
             start * total + (end - start) * min(done, total), 100 * total
         )
 
-    solved = 30 if study.question.goal else 0
-    tried, unsolved = prices_for(study, customers, between(0, solved))
-    for with_rivals, part in ((False, (solved, solved + 10)), (True, (solved + 10, 100))):
+    percent = 30 if study.question.goal else 0
+    solved = solve(study, customers, between(0, percent))
+    tried = solved.among(study.question)
+    for with_rivals, part in ((False, (percent, percent + 10)), (True, (percent + 10, 100))):
         effect = effect_on(study, customers, tried, between(*part), with_rivals=with_rivals)
-        exact = Exact(Answer(tried, effect, unsolved), at, then)
+        exact = Exact(Answer(solved, effect), at, then)
         attempt.hold(result=_AS_JSON.dump_python(exact, mode="json"))
     return Text("Supply points repriced: %(count)s.", count=effect.points)
 

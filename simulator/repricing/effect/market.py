@@ -16,7 +16,7 @@ from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from simulator.comparison.ranking import Situation, price_year
-from simulator.repricing.effect.rivals import field_for
+from simulator.repricing.effect.rivals import as_seen_elsewhere, field_for
 from simulator.repricing.effect.study import Study
 from simulator.usage.year import ShapedYear
 
@@ -61,11 +61,12 @@ def position_of(study: Study, after: PriceBook, contract: Contract | None) -> Po
     def situation(kwh: int) -> Situation:
         assert draft.area is not None
         year, options = ShapedYear((Decimal(kwh),) * 12), frozenset({draft.requires})
-        return Situation(draft.area, contract, year, study.months[0], draft.use, draft, options)
+        return Situation(draft.area, contract, year, study.own_months[0], draft.use, draft, options)
 
     @cache
     def annual(plan: Plan, kwh: int) -> int:
-        year = price_year(after, plan, situation(kwh))
+        home = situation(kwh)
+        year = price_year(after, plan, home if plan is draft else as_seen_elsewhere(home))
         if year.annual is None:
             problem = Text("%(where)s: %(problem)s", where=plan.title, problem=year.reason)
             raise InputError("size", problem)
@@ -82,7 +83,7 @@ def position_of(study: Study, after: PriceBook, contract: Contract | None) -> Po
         return _spans(lambda kwh: all(annual(draft, kwh) < annual(p, kwh) for p in plans), grid)
 
     own = monthly(draft)
-    field = field_for(after, situation(USUAL_KWH), study.question.conditions)
+    field = field_for(after, as_seen_elsewhere(situation(USUAL_KWH)), study.question.conditions)
     shown = [field.regulated] if field.regulated else []
     if field.rivals:
         cheapest = Counter(min(field.rivals, key=lambda p: annual(p, kwh)) for kwh in charted)

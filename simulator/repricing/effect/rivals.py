@@ -1,10 +1,12 @@
 """The plans that a customer could move to: other retailers', and the regulated one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from billing.engine.plans import Plan
+from billing.engine.contract import Contract, Unit
+from billing.engine.plans import SMALL_LOAD_KVA, Plan, Use
 from billing.engine.price_book import PriceBook
 from simulator.comparison.advice.fuel_risk import why_unforeseeable
 from simulator.comparison.ranking import PlanYear, Situation, compare_choices, price_year
@@ -20,6 +22,20 @@ class Field(NamedTuple):
     market_linked: list[Plan]  # These rivals' prices are not yet traded. The cheapest is first.
 
 
+def contract_elsewhere(plan: Plan, contract: Contract | None) -> Contract | None:
+    """Only time-of-day plans take a home in kW, or under 6 kVA. Others count it as usual."""
+    if contract is None or contract.unit is Unit.AMPERES or plan.use is not Use.LIGHTING:
+        return contract
+    is_small = contract.load_kw < SMALL_LOAD_KVA
+    return contract.in_unit(Unit.AMPERES if is_small else Unit.KVA)
+
+
+def as_seen_elsewhere(situation: Situation) -> Situation:
+    assert situation.current_plan is not None
+    contract = contract_elsewhere(situation.current_plan, situation.contract)
+    return situation if contract == situation.contract else replace(situation, contract=contract)
+
+
 def field_for(book: PriceBook, situation: Situation, conditions: Conditions) -> Field:
     own = situation.current_plan
     assert own is not None
@@ -27,7 +43,7 @@ def field_for(book: PriceBook, situation: Situation, conditions: Conditions) -> 
 
     def can_be_set_against(year: PlanYear) -> bool:
         looks_too_safe = conditions is Conditions.FUEL_PEAK and why_unforeseeable(year)
-        return not (year.plan is own or year.plan.hidden or looks_too_safe)
+        return not (year.plan.slug == own.slug or year.plan.hidden or looks_too_safe)
 
     def is_a_rival(plan: Plan) -> bool:
         return not (plan.regulated or plan.retailer == own.retailer or (plan.own and own.own))
@@ -51,6 +67,11 @@ class Elsewhere(NamedTuple):
 class Choices(NamedTuple):
     rival: Elsewhere | None
     regulated: Elsewhere | None
+    field: Field
+
+    @property
+    def cheaper(self) -> tuple[Elsewhere | None, Elsewhere | None]:
+        return self.rival, self.regulated
 
 
 class Rivals:
@@ -63,7 +84,7 @@ class Rivals:
 
     def choices_of(self, point: Repriced) -> Choices:
         """Raise `InputError` if its record is not enough to compare plans."""
-        situation = point.situation()
+        situation = as_seen_elsewhere(point.situation())
         if point.new not in self._fields:
             self._fields[point.new] = field_for(self._known, situation, self._conditions)
         field = self._fields[point.new]
@@ -74,7 +95,8 @@ class Rivals:
             return price_year(self._after, plan, situation).annual
 
         regulated = [field.regulated] if field.regulated else []
-        return Choices(*(self._cheapest(each, annual, point) for each in (field.rivals, regulated)))
+        rival = self._cheapest(field.rivals, annual, point)
+        return Choices(rival, self._cheapest(regulated, annual, point), field)
 
     def _cheapest(
         self, plans: list[Plan], annual: Callable[[Plan], int | None], point: Repriced

@@ -14,7 +14,8 @@ from billing.engine.rounding import SEN
 from billing.engine.text import Text
 from billing.engine.usage import Usage
 from simulator.repricing.customer_book import Repriced
-from simulator.repricing.effect.study import Progress, Study, Tried
+from simulator.repricing.effect.rivals import contract_elsewhere
+from simulator.repricing.effect.study import Progress, RevenueGoal, Study, Tried
 from simulator.usage.shapes import TYPICAL_DAY
 from simulator.usage.year import ShapedLoad
 
@@ -38,12 +39,12 @@ class SolvedBill(NamedTuple):
 
 def price_for_bill(study: Study, tried: Tried, goal: BillGoal) -> SolvedBill:
     """Return the highest price at which the first month's bill is at least that far under."""
-    month = study.months[0]
+    month = study.own_months[0]
 
-    def total(book: PriceBook, plan: Plan) -> int:
+    def total(book: PriceBook, plan: Plan, contract: Contract | None) -> int:
         load = ShapedLoad(Usage(goal.kwh), month, TYPICAL_DAY)
         try:
-            return book.bill(plan, month, plan.contract_for(goal.contract), load).total
+            return book.bill(plan, month, plan.contract_for(contract), load).total
         except InputError as error:
             problem = Text("%(where)s: %(problem)s", where=plan.title, problem=error.text)
             raise InputError(error.field, problem) from error
@@ -51,21 +52,19 @@ def price_for_bill(study: Study, tried: Tried, goal: BillGoal) -> SolvedBill:
     @cache
     def own(sen: int) -> int:
         book = study.after({**tried, goal.price: sen * SEN})
-        return total(book, study.plan_in(book))
+        return total(book, study.plan_in(book), goal.contract)
 
-    other = total(study.before, goal.other)
+    other = total(study.before, goal.other, contract_elsewhere(goal.other, goal.contract))
     most = other * (100 - goal.percent_under) / 100
     sen = _last_not_over(lambda sen: own(sen) - most, study.focus.prices[goal.price])
     return SolvedBill(sen * SEN, own(sen), other)
 
 
-def with_revenue_goal_met(
-    study: Study, customers: Sequence[int], progress: Progress = lambda *_: None
-) -> dict[str, Decimal]:
-    """Return the prices being tried, with the one that brings revenue nearest to the goal."""
-    tried, goal = study.question.tried, study.question.goal
-    if goal is None:
-        return tried
+def price_for_revenue(
+    study: Study, goal: RevenueGoal, customers: Sequence[int], progress: Progress
+) -> Decimal:
+    """Return the price that brings these customers' revenue nearest to the goal."""
+    tried = study.question.tried
 
     @cache
     def gap(sen: int) -> Decimal:
@@ -84,7 +83,7 @@ def with_revenue_goal_met(
         return after - before * (100 + goal.percent) / 100
 
     below = _last_not_over(gap, study.focus.prices[goal.price])
-    return {**tried, goal.price: min(below, below + 1, key=lambda sen: abs(gap(sen))) * SEN}
+    return min(below, below + 1, key=lambda sen: abs(gap(sen))) * SEN
 
 
 def _last_not_over(gap: _Gap, price: Price) -> int:

@@ -51,8 +51,10 @@ class Leaving:
 
     count: int = 0
     newly: int = 0
+    without_any: int = 0  # No such plan with current prices takes these, so nothing is known.
 
-    def add(self, found: Elsewhere | None) -> None:
+    def add(self, found: Elsewhere | None, *, has_any: bool) -> None:
+        self.without_any += not has_any
         if found:
             self.count += 1
             self.newly += found.is_new
@@ -152,9 +154,10 @@ def _savings(points: list[Repriced], rivals: Rivals, counts: Competition) -> Ite
         except InputError:
             counts.not_compared += 1
             continue
-        counts.rival.add(choices.rival)
-        counts.regulated.add(choices.regulated)
-        yield max((each.saving for each in choices if each), default=0)
+        counts.rival.add(choices.rival, has_any=bool(choices.field.rivals))
+        has_regulated = bool(choices.field.regulated) or point.new.plan.regulated
+        counts.regulated.add(choices.regulated, has_any=has_regulated)
+        yield max((each.saving for each in choices.cheaper if each), default=0)
 
 
 def _band_of(value: Decimal | int, bands: tuple[int, ...]) -> int:

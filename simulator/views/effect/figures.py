@@ -106,7 +106,7 @@ def market(position: Position, contract: Contract | None) -> Market:
     top = position.uses[-1]
     wins = [(_name_of(each), on_winning(each.draft_wins, top)) for each in position.others]
     if position.rivals:
-        everyone = Text("Every rival at once (%(count)s plans)", count=position.rivals)
+        everyone = Text("Every rival at once (%(count)s)", count=position.rivals)
         wins.insert(0, (everyone, on_winning(position.beats_every_rival, top)))
     costs = {say(_DRAFT): position.own}
     costs |= {say(_name_of(each)): each.monthly for each in position.others}

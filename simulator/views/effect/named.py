@@ -46,7 +46,7 @@ class NamedCustomers:
         elsewhere = []
         for point in points:
             with suppress(InputError):
-                if choices := list(filter(None, self._rivals.choices_of(point))):
+                if choices := list(filter(None, self._rivals.choices_of(point).cheaper)):
                     elsewhere.append(max(choices, key=lambda each: each.saving))
         return Named(
             customer,

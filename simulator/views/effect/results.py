@@ -19,6 +19,7 @@ from simulator.repricing.effect.market import position_of
 from simulator.repricing.effect.solving import price_for_bill
 from simulator.repricing.effect.study import Study
 from simulator.views.effect import figures, words
+from simulator.views.effect.caveats import caveats
 from simulator.views.effect.named import Named, NamedCustomers
 
 MAY_SEE_CUSTOMERS = ("simulator.view_customer", "simulator.view_supplypoint")
@@ -69,7 +70,8 @@ class Results:
         self.answer = self.exact.answer if self.exact else answer_for(self.study, sample)
         self.sampled = len(sample) if len(sample) < self.everyone and not self.exact else None
         self.effect = self.answer.effect
-        self.after = self.study.after(self.answer.tried)
+        self._prices = self.answer.solved.among(self.study.question)
+        self.after = self.study.after(self._prices)
         is_done = self.job is not None and self.job.status == Job.Status.DONE
         self.is_stopped = self.job is not None and not (self.job.is_unfinished or is_done)
         # Two tabs that each began their own job again would cancel each other's for ever.
@@ -91,23 +93,23 @@ class Results:
 
     @property
     def settled_query(self) -> str:
-        return self._form.query(self.answer.tried)
+        return self._form.query(self._prices)
 
     @cached_property
     def tried(self) -> list[TriedPrice]:
         return [
             TriedPrice(each, *(price_in_words(yen, each.per) for yen in (each.value, tried)))
             for key, each in self.study.focus.prices.items()
-            if (tried := self.answer.tried.get(key, each.value)) != each.value
+            if (tried := self._prices.get(key, each.value)) != each.value
         ]
 
     @property
     def solution(self) -> Solution | None:
         if (goal := self.study.question.goal) is None:
             return self._bill_solution
-        if self.answer.unsolved:
-            return Solution(Name(*self.answer.unsolved), is_found=False)
-        price, yen = self.study.focus.prices[goal.price], self.answer.tried[goal.price]
+        if why_not := self.answer.solved.why_not:
+            return Solution(why_not, is_found=False)
+        price, yen = self.study.focus.prices[goal.price], self._prices[goal.price]
         return Solution(words.revenue_is_solved(price, yen, goal, bool(self.sampled)), True)
 
     @property
@@ -124,7 +126,7 @@ class Results:
 
     @property
     def caveats(self) -> Iterator[Text]:
-        return words.caveats(self.study, self.after)
+        return caveats(self.study, self.after)
 
     @property
     def money(self) -> list[figures.MoneyRow]:

@@ -1,18 +1,14 @@
 """The effect page's sentences."""
 
-from collections.abc import Iterator
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from django.utils.translation import get_language
 
 from billing.catalogue.trials import Price
-from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
 from billing.prices.price_list import price_in_words
-from billing.wording import Yen, say
-from simulator.comparison.ranking import last_priced_month
-from simulator.repricing.effect.conditions import Conditions
+from billing.wording import Yen
 from simulator.repricing.effect.market import Span
 from simulator.repricing.effect.solving import BillGoal, SolvedBill
 from simulator.repricing.effect.study import RevenueGoal, Study
@@ -49,16 +45,16 @@ def on_revenue(effect: Effect, scale: Decimal | None) -> Text:
 
 def on_customers(customers: Tally, is_sample: bool) -> Text:
     counts = Text(
-        "%(more)s pay more, %(less)s pay less, and %(same)s pay the same.",
+        "Paying more: %(more)s. Paying less: %(less)s. No change: %(same)s.",
         more=customers.more,
         less=customers.less,
         same=customers.count - customers.more - customers.less,
     )
     if is_sample:
         return Text(
-            "Of %(all)s customers in the sample, %(counts)s", all=customers.count, counts=counts
+            "Customers in the sample: %(all)s. %(counts)s", all=customers.count, counts=counts
         )
-    return Text("Of %(all)s customers, %(counts)s", all=customers.count, counts=counts)
+    return Text("Customers: %(all)s. %(counts)s", all=customers.count, counts=counts)
 
 
 def revenue_is_solved(price: Price, yen: Decimal, goal: RevenueGoal, on_sample: bool) -> Text:
@@ -87,7 +83,7 @@ def bill_is_solved(study: Study, goal: BillGoal, solved: SolvedBill) -> Text:
         price=price.label,
         found=price_in_words(solved.price, price.per),
         use=f"{goal.contract}, {goal.kwh:,} kWh" if goal.contract else f"{goal.kwh:,} kWh",
-        month=study.months[0],
+        month=study.own_months[0],
         own=Yen(solved.own),
         other=Yen(solved.other),
         plan=goal.other.title,
@@ -102,30 +98,3 @@ def on_winning(spans: list[Span], top: int) -> Text:
     parts = (f"{first:,}–{last:,}" if first < last else f"{first:,}" for first, last in spans)
     separator = "、" if get_language() == "ja" else ", "
     return Text("%(count)s kWh", count=separator.join(parts))
-
-
-def caveats(study: Study, after: PriceBook) -> Iterator[Text]:
-    conditions, months = study.question.conditions, study.months
-    slugs = dict.fromkeys(each.version.plan.slug for each in study.drafts.trials.values())
-    plans = [book.plans[s] for s in slugs for book in (study.before, after) if s in book.plans]
-    for plan in (study.before.plans[slug] for slug in slugs if slug in study.before.plans):
-        if month := last_priced_month(plan, months):
-            yield Text(
-                "The live prices of %(plan)s held only until %(month)s, so “before” is not what "
-                "its customers pay now.",
-                plan=plan.title,
-                month=month,
-            )
-    linked = dict.fromkeys(say(plan.title) for plan in plans if plan.follows_market)
-    if conditions is Conditions.MARKET_SPIKE and not linked:
-        yield Text("These prices do not follow the market, so their bills stay the same.")
-    if conditions is Conditions.FUEL_PEAK:
-        tariffs = (plan.nearest_version(month).tariff for plan in plans for month in months)
-        charges = (charge for tariff in tariffs for charge in tariff.further_charges)
-        if any(each.follows_market or each.takes_published_unit for each in charges):
-            yield Text(
-                "A charge that follows the market, or is set each month, does not move with "
-                "these fuel prices. The real bills would probably be higher."
-            )
-    elif linked and conditions is Conditions.ASSUMED:
-        yield Text("Market prices that are not yet traded are taken from the latest stored year.")

@@ -1,19 +1,23 @@
 """The one function that reprices stored customers, held to each customer's own bills."""
 
+from collections import Counter
 from decimal import Decimal
 
 import pytest
 from django.core.management import call_command
+from django.utils import translation
 
 from billing.catalogue import price_book
 from billing.engine.adjustments import FuelPrices
+from billing.engine.text import Text
 from billing.models import Plan, PublishedUnit, Subsidy
 from billing.monthly.preview import with_fuel
 from billing.roles import Role
+from billing.wording import _translated, say
 from simulator.comparison.ranking import next_month, price_year
 from simulator.comparison.scenario import resolve
 from simulator.customers.scenarios import scenario_of
-from simulator.models import SupplyPoint
+from simulator.models import AgreedPrices, SupplyPoint
 from simulator.repricing import customer_book, savings
 from simulator.repricing.customer_book import Unpriced, reprice
 from simulator.repricing.points import customers_of, read_in_pages, read_points
@@ -45,6 +49,7 @@ def test_each_total_is_that_of_the_customers_own_bills_at_the_desk(kept, monkeyp
     sizeless.update(contract_unit="amperes", contract_size=30)  # The desk would ask for a size.
     for point in SupplyPoint.objects.all()[:50]:  # A twin's bills are recalled.
         point.pk, point.number = None, ""
+        point.usage[max(point.usage)] += point.customer_id % 2  # Some twins differ in one month.
         point.save()
     before = price_book()
     after = with_fuel(before, year()[1], PRICES)
@@ -107,6 +112,21 @@ def test_the_fuel_preview_and_the_search_for_savings_give_those_reasons(capsys):
     desk, printed = client_of(Role.SALES_REP).get("/desk/").text, capsys.readouterr().out
     assert all(reason in shown for reason in reasons for shown in (preview, desk, printed))
     assert "Not priced: 2. No plan" in printed
+
+
+def test_a_reason_is_in_both_languages_and_leaves_no_trace_in_either():
+    why = Text("Offered only up to %(size)s.", size="9 kW")
+    _translated.cache_clear()
+    [reason] = customer_book.reasons_in(Counter([why]))
+    with translation.override("ja"):
+        assert say(why) == reason.ja != reason.en == "Offered only up to 9 kW."
+
+
+def test_a_reason_does_not_name_an_agreed_price_sheet():
+    sheet = {"basic_by_amperes": {"30": "900"}, "tiers": [{"price": "30"}]}
+    agreed = AgreedPrices.objects.create(name="見本 太郎様", retailer="見本電力", sheet=sheet)
+    customer_on(None, 100, amperes=40, agreed_prices=agreed)
+    assert str(repriced()[0].reason) == "An agreed price sheet: Offered only at 30 A."
 
 
 def test_pages_give_what_one_query_gives(monkeypatch):

@@ -125,7 +125,7 @@ def test_who_would_be_cheaper_on_a_rival_and_who_newly(mode):
 
     found = answer_to(revision_of(plan, tiers=tiers(third="34"))).effect.competition
 
-    assert (found.rival, found.regulated) == (Leaving(2, newly=1), Leaving(0, 0))
+    assert (found.rival, found.regulated) == (Leaving(2, newly=1, without_any=1), Leaving(0, 0, 4))
     assert found.most_tempted == [already.pk, newly.pk]
 
 
@@ -134,7 +134,60 @@ def test_the_regulated_plan_is_counted_apart():
     only_our_plans("tepco-juryo-b")
     customer_on(plan, 100)
     found = answer_to(revision_of(plan, tiers=tiers("60"))).effect.competition
-    assert (found.rival, found.regulated) == (Leaving(0, 0), Leaving(1, newly=1))
+    assert (found.rival, found.regulated) == (Leaving(0, 0, without_any=1), Leaving(1, newly=1))
+
+
+@pytest.mark.parametrize(("kw", "regulated"), [(4, "tepco-juryo-b"), (8, "tepco-juryo-c")])
+@pytest.mark.whole_catalogue
+def test_a_home_with_a_contract_in_kw_is_set_against_the_plans_for_its_load(kw, regulated):
+    plan, night = new_plan(contract="kw"), {"name": "night", "price": "90", "hours": ["00-24"]}
+    prices = {"basic_by_amperes": None, "basic": "900", "tiers": None, "bands": [night]}
+    published(plan, **prices)
+    customer_on(plan, 300).supply_points.update(contract_unit="kw", contract_size=kw)
+    study = study_of(draft := revision_of(plan, **prices))
+
+    assert answer_to(draft).effect.competition.regulated == Leaving(1)
+    position = position_of(study, study.after({}), Contract.of(Unit.KW, kw))
+    assert position.others[0].plan.slug == regulated
+
+
+@pytest.mark.parametrize(("conditions", "rivals"), [("assumed", 1), ("fuel-peak", 0)])
+def test_no_rival_is_hidden_or_looks_too_safe(conditions, rivals):
+    plan, hidden = live_plan(), live_plan("hidden", "見本電力")
+    hidden.hidden = True
+    hidden.save()
+    monthly = live_plan("monthly", "見本電力", charges=[{"kind": "monthly_unit", "name": "調整"}])
+    PublishedUnit.objects.create(
+        plan=monthly, bill_month="2026-01", adjustment="調整", unit=1, includes_subsidy=False
+    )
+    only_our_plans("hidden", "monthly")
+    study = study_of(revision_of(plan), conditions=conditions)
+    assert position_of(study, study.after({}), THIRTY).rivals == rivals
+
+
+def test_drafts_that_start_apart_each_count_for_a_whole_year():
+    plans = [live_plan(slug) for slug in ("early", "late", "corrected")]
+    early = revision_of(plans[0], tiers=tiers("21"))
+    late = draft_of(plans[1], str(next_month().plus(7)), tiers=tiers("22"))
+    past = publishing.correct(plans[2].versions.get())
+    published(plans[2], "2026-03")
+    for plan in plans:
+        customer_on(plan, 100)
+    assert answer_to(early, late, past).effect.revenue_change == 12 * (100 + 200)
+
+    alone, together = study_of(early), study_of(early, late, past)
+    assert position_of(alone, alone.after({}), THIRTY).own == (
+        position_of(together, together.after({}), THIRTY).own
+    )
+
+
+def test_the_market_is_for_the_drafts_prices_even_where_others_follow_them():
+    plan = live_plan()
+    study = study_of(draft := revision_of(plan))
+    own = position_of(study, study.after({}), THIRTY).own
+    published(plan, str(next_month().plus(2)), tiers=tiers("50"))
+    study = study_of(draft)
+    assert position_of(study, study.after({}), THIRTY).own == own
 
 
 def test_the_ranges_of_use_in_which_it_wins():
@@ -206,7 +259,7 @@ def test_the_basic_charge_that_meets_a_goal_for_revenue(percent, per_10_amperes)
         percent = Decimal(3 * 12 * 120 * 100) / answer_to(draft).effect.before.revenue
     answer = answer_to(draft, goal={"price": "amperes", "percent": percent})
     # A bill drops its sen, so any price within a third of a yen gives the same revenue.
-    assert abs(answer.tried["amperes"] - Decimal(per_10_amperes)) <= Decimal("0.34")
+    assert abs(answer.solved.price - Decimal(per_10_amperes)) <= Decimal("0.34")
     assert answer.effect.revenue_change == (3 * 12 * 120 if percent else 0)
 
 
@@ -218,7 +271,7 @@ def test_a_goal_out_of_reach_says_why_and_changes_nothing(price, percent, why):
     plan = live_plan()
     customer_on(plan, 200)
     answer = answer_to(revision_of(plan), goal={"price": price, "percent": percent})
-    assert (why in answer.unsolved[1], answer.tried) == (True, {})
+    assert (why in answer.solved.why_not.en, answer.solved.price) == (True, None)
 
 
 def test_the_first_tier_that_is_three_percent_under_the_regulated_plan():

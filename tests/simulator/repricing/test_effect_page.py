@@ -6,14 +6,16 @@ import io
 import re
 
 import pytest
-from django.contrib.auth.models import User
+from django.contrib.auth.models import Permission, User
 
 from billing.catalogue import batches, publishing
+from billing.engine.periods import Month
 from billing.roles import Role, group_of
+from simulator.comparison.ranking import next_month
 from simulator.models import Job
 from simulator.repricing.effect import answers
 from tests.support.admin_pages import client_of, url
-from tests.support.drafts import draft_of, new_plan
+from tests.support.drafts import draft_of, new_plan, published
 from tests.support.effect import customer_on, live_plan, revision_of, tiers
 from tests.support.jobs import run_jobs
 
@@ -68,7 +70,7 @@ def test_the_review_leads_to_the_answer_and_names_nobody_to_tariff_staff(clerk, 
     assert address(draft) in clerk.get(url(draft, "review")).text
     page = clerk.get(address(draft)).text
     assert "Revenue rises by ¥4,320 a year" in page
-    assert "Of 3 customers, 3 pay more, 0 pay less" in page
+    assert "Customers: 3. Paying more: 3. Paying less: 0." in page
     assert ("見本 二郎" in page, "/export/" in page, "sample:" in page) == (False, False, False)
     assert clerk.post(address(draft, "export/")).status_code == 403
 
@@ -134,6 +136,55 @@ def test_a_draft_that_makes_no_tariff_goes_back_to_its_review(clerk, draft):
     response = clerk.get(address(draft), follow=True)
     assert response.redirect_chain == [(url(draft, "review"), 302)]
     assert "There is no energy price" in response.text
+
+
+def test_it_says_when_the_figures_are_not_what_they_seem(clerk, draft, plan):
+    def page(of=draft, **query):
+        return clerk.get(address(of), query).text
+
+    assert 'class="notice caution"' not in page()
+    assert "do not follow the market" in page(conditions="market-spike")
+    publishing.mark_outdated(plan.versions.get(first_month="2026-01"), Month(2026, 6))
+    assert "held only until Jun 2026" in page()
+    assert "No prices are known before" in page(draft_of(plan, "2025-06"))
+    published(plan, str(next_month().plus(2)))
+    assert "prices 1 of these twelve bills" in page()
+    published(plan, draft.first_month)
+    assert "It cannot be published yet" in page()
+
+    linked = revision_of(plan, charges=[{"kind": "spot", "name": "電源", "loss": "0.07"}])
+    assert "not yet traded" in page(linked)
+    assert "probably be higher" in page(linked, conditions="fuel-peak")
+
+
+def test_a_bill_is_not_solved_against_prices_that_have_ended(clerk, draft):
+    rival = live_plan("ended", "見本電力")
+    asked = {"solve": "tier-120", "goal": "bill"}
+    assert "on TEPCO Energy Partner Metered Lighting B" in clerk.get(address(draft), asked).text
+    assert "on 見本電力 ended" in clerk.get(address(draft), asked | {"other": "ended"}).text
+    publishing.mark_outdated(rival.versions.get(), Month(2026, 6))
+    assert "Select a valid choice" in clerk.get(address(draft), asked | {"other": "ended"}).text
+
+
+def test_whoever_may_only_read_drafts_can_try_prices_but_not_save_them(clerk, draft):
+    page = clerk.get(address(draft), {"p-tier-120": "22"})
+    group_of(Role.PUBLISHER).permissions.remove(
+        Permission.objects.get(codename="change_priceversion")
+    )
+    assert press(clerk, page, "save").status_code == 403
+    page = clerk.get(address(draft), {"p-tier-120": "22"}).text
+    assert ("¥8,640" in page, "Save them in the draft" in page) == (True, False)
+
+
+def test_a_job_outlasts_other_drafts_and_saving_but_not_a_publication(clerk, draft, sample_of_two):
+    other = live_plan("other")
+    press(clerk, page := clerk.get(address(draft), {"p-tier-120": "22"}), "exact")
+    unrelated = revision_of(other)
+    press(clerk, page, "save")
+    run_jobs()
+    assert "Revenue rises by ¥8,640" in clerk.get(address(draft)).text
+    publishing.publish(unrelated)
+    assert "from a sample" in clerk.get(address(draft)).text
 
 
 def test_a_new_plan_has_a_market_but_no_revenue(clerk):
@@ -215,10 +266,15 @@ def test_the_export_has_every_point_as_text(with_customers, draft, plan, as_a_jo
     response = press(with_customers, page, "export", {"Sec-Fetch-Mode": "navigate"})
     if as_a_job:
         run_jobs()
-        response = with_customers.get(f"{response.redirect_chain[0][0]}file/")
+        response = with_customers.get(file := f"{response.redirect_chain[0][0]}file/")
 
     rows = list(csv.DictReader(io.StringIO(response.getvalue().decode("utf-8-sig"))))
     assert [row["Change in bills"] for row in rows] == ["2880", "2880", "2880", ""]
     assert [row["kWh a year"] for row in rows] == ["1800", "3120", "4920", ""]
     assert not rows[0]["Name"].startswith("=")
     assert rows[3]["Why not priced"] == "No usage is recorded for this supply point."
+    if as_a_job:
+        group_of(Role.SALES_REP).permissions.remove(
+            Permission.objects.get(codename="view_supplypoint")
+        )
+        assert with_customers.get(file).status_code == 403
