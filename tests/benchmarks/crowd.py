@@ -112,6 +112,7 @@ def copy_crowd(times):
     count, chance = Customer.objects.count(), random.Random(1)
     usages = list(SupplyPoint.objects.values_list("pk", "usage"))
     with connection.cursor() as cursor:
+        cursor.execute("PRAGMA cache_size = -1000000")  # The search's indexes then stay in memory.
         for shift in range(count, count * times + 1, count):
             _copy(cursor, Customer, count, id=f"id + {shift}", number=f"number || '-{shift}'")
             ids = {name: f"{name} + {shift}" for name in ("id", "customer_id")}
