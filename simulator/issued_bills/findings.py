@@ -68,6 +68,8 @@ def findings_in(book: PriceBook, cases: Sequence[Case], effort: int) -> list[Fin
 
 
 def _finding(trials: Trials, cause: Cause, cases: list[Case], alike: Sequence[Cause]) -> Finding:
+    if cause.part is Part.ADJUSTMENT:  # The same unit in other words is no other cause.
+        alike = [each for each in alike if not (isinstance(each, Shift) and each.rate.in_whole_yen)]
     remarks = [
         Text("These bills fit this as well: %(cause)s", cause=_in_words(trials, other, cases))
         for other in alike[:_MOST_ALIKE]

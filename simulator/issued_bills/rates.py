@@ -36,6 +36,7 @@ class Rate:
     is_percent: bool = field(default=False, compare=False)
     is_common: bool = field(default=True, compare=False)  # Most of a plan's bills have it.
     goes_with: Text | None = field(default=None, compare=False)  # One mistake moves both.
+    in_whole_yen: bool = field(default=False, compare=False)
 
     @property
     def is_vague(self) -> bool:
@@ -94,6 +95,14 @@ def _monthly(rates: MonthRates, tariff: Tariff) -> Iterator[tuple[Rate, Lever]]:
         yield (
             Rate(label, rates.subsidy, is_common=False),
             Lever(rates.subsidy, lambda basis, by: given(basis, subsidy=rates.subsidy + by)),
+        )
+    else:
+        # A whole yen gives the same totals here as in the levy, which would else take the blame
+        # wherever a minimum charge keeps the unit above from reaching every kWh.
+        label = Text("Fuel adjustment or subsidy of %(month)s, on every kWh", month=month)
+        yield (
+            Rate(label, part=Part.ADJUSTMENT, is_common=False, in_whole_yen=True),
+            Lever(unit, lambda basis, by: given(basis, subsidy=-by)),
         )
     yield (
         Rate(Text("Renewable energy levy"), rates.levy, Part.LEVY),

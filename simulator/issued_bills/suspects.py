@@ -114,6 +114,6 @@ class Sample:
             fit = fit_one((self._gaps[case], slope) for case, slope in slopes.items())
             sen = roundest(fit, rate.price or ZERO)
             is_possible = rate.price is None or rate.price < 0 or rate.price * 100 + sen >= 0
-            if fit != Fit() and is_possible:
+            if fit != Fit() and is_possible and not (rate.in_whole_yen and sen % 100):
                 shifts.append(Shift(rate, sen, fit))
         return sorted(shifts, key=lambda each: (-each.fit.bills, each.rate.is_vague))[:_CONFIRMED]

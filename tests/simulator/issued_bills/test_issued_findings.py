@@ -207,20 +207,30 @@ def test_a_printed_unit_never_makes_a_wrong_bill_match():
     )
 
 
-def test_a_wrong_fuel_price_under_a_minimum_charge_is_one_finding():
+def kansai_rows(unit, block):
     """関西電力 従量電灯A: 522.58 yen covers 15 kWh, whose adjustment is a sum of its own."""
 
-    def total(kwh, unit, block):
+    def total(kwh):
         energy = (min(kwh, 120) - 15) * Decimal("20.21") + max(kwh - 120, 0) * Decimal("25.61")
         charges = Decimal("522.58") + energy + Decimal(block) + (kwh - 15) * Decimal(unit)
         return floor(charges) + floor(kwh * Decimal("4.18"))
 
-    def rows(*adjustment):
-        return [f"kepco-juryo-a,2026-07,,{k},{total(k, *adjustment)}" for k in range(20, 300, 3)]
+    return [f"kepco-juryo-a,2026-07,,{kwh},{total(kwh)}" for kwh in range(20, 300, 3)]
 
-    assert checked(rows("2.24", "33.66")).findings == []
+
+def test_a_wrong_fuel_price_under_a_minimum_charge_is_one_finding():
+    assert checked(kansai_rows("2.24", "33.66")).findings == []
     rate = "Fuel adjustment unit of Jul 2026, after any subsidy"
-    assert causes(checked(rows("2.97", "44.55"))) == [implies(rate, "¥2.97", "¥2.24")]
+    assert causes(checked(kansai_rows("2.97", "44.55"))) == [implies(rate, "¥2.97", "¥2.24")]
+
+
+def test_an_unknown_subsidy_of_whole_yen_is_not_blamed_on_the_levy():
+    tokyo = rows_of(homes(60, ["2026-06", "2026-07"]), subsidies={"2026-07": "2"})
+    (finding,) = checked([*tokyo, *kansai_rows("0.24", "3.66")]).findings
+    assert say(finding.cause) == (
+        "Fuel adjustment or subsidy of Jul 2026, on every kWh: "
+        "the bills differ from the catalogue by −¥2.00."
+    )
 
 
 def test_a_time_bands_price_is_found():
