@@ -10,13 +10,14 @@ from billing.engine.text import Text
 from billing.wording import Yen
 from simulator.bill_check.diagnosis import diagnose
 from simulator.bill_check.hints import ROUNDING_YEN
-from simulator.issued_bills.cases import Case, Part
+from simulator.issued_bills.cases import Case, Part, spread
 from simulator.issued_bills.rates import EVERY_BILL
-from simulator.issued_bills.search import Search
+from simulator.issued_bills.search import LEAST, Search
 from simulator.issued_bills.trials import Cause, Guess, Shift, Trials
 
 _MOST_DIAGNOSED = 150  # The checker prices about a hundred causes for each bill.
 _MOST_ALIKE = 3
+_MOST_MATCHING = 200  # So many matching bills are priced with each rate that was found.
 _OF_ONE_BILL = {
     "size": Text("The bills are for another contract size than the table gives."),
     "kwh": Text("The bills are for 1 kWh more or less than the table gives."),
@@ -27,6 +28,8 @@ _UNKNOWN = Text("No cause was found. Look for fees, discounts or days that the t
 _NOT_SEARCHED = Text(
     "So many bills differ that not every cause was tried. Check one plan or month at a time."
 )
+_FEW = Text("So few bills can fit a cause by chance.")
+_NOT_ON_ALL = Text("Other bills with this rate match the catalogue, so the cause may be another.")
 _PART_NAMES = {
     Part.BASIC: Text("Basic charge"),
     Part.ENERGY: Text("Energy charge"),
@@ -41,6 +44,15 @@ class Finding:
     cases: list[Case]
     remarks: list[Text] = field(default_factory=list)
     is_confirmed: bool = True  # With its cause, each of its bills was recomputed to the yen.
+    is_doubtful: bool = False  # The bills fit, and a remark says why that proves little.
+
+    @property
+    def heading(self) -> Text:
+        return Text("Perhaps: %(cause)s", cause=self.cause) if self.is_doubtful else self.cause
+
+    def doubt(self, reason: Text) -> None:
+        self.remarks.append(reason)
+        self.is_doubtful = True
 
     @property
     def count(self) -> int:
@@ -52,9 +64,10 @@ def findings_in(book: PriceBook, cases: Sequence[Case], effort: int) -> list[Fin
     trials = Trials(book, effort)
     search = Search(trials, cases)
     search.run()
-    rest = list(search.open)
+    rest, is_cut_short = list(search.open), trials.effort <= 0
+    matching = [case for case in cases if not case.difference]
     shared = {
-        cause: _finding(trials, cause, explained, search.alike.get(cause, ()))
+        cause: _finding(trials, cause, explained, search.alike.get(cause, ()), matching)
         for cause, explained in search.explained.items()
     }
     _join_adjustments(shared)
@@ -63,18 +76,28 @@ def findings_in(book: PriceBook, cases: Sequence[Case], effort: int) -> list[Fin
         fresh = Finding(texts.pop() if len(texts) == 1 else general, [])
         shared.setdefault(Guess(general), fresh).cases += worded
         rest = [case for case in rest if case not in worded]
-    found = [*shared.values(), *_unexplained(rest, is_cut_short=trials.effort <= 0)]
+    for finding in shared.values():
+        if len(finding.cases) < LEAST:
+            finding.doubt(_FEW)
+    found = [*shared.values(), *_unexplained(rest, is_cut_short=is_cut_short)]
     return sorted(found, key=lambda finding: (not finding.is_confirmed, -finding.count))
 
 
-def _finding(trials: Trials, cause: Cause, cases: list[Case], alike: Sequence[Cause]) -> Finding:
+def _finding(
+    trials: Trials, cause: Cause, cases: list[Case], alike: Sequence[Cause], matching: list[Case]
+) -> Finding:
     if cause.part is Part.ADJUSTMENT:  # The same unit in other words is no other cause.
         alike = [each for each in alike if not (isinstance(each, Shift) and each.rate.in_whole_yen)]
-    remarks = [
-        Text("These bills fit this as well: %(cause)s", cause=_in_words(trials, other, cases))
-        for other in alike[:_MOST_ALIKE]
-    ]
-    return Finding(_in_words(trials, cause, cases), cases, remarks)
+    finding = Finding(_in_words(trials, cause, cases), cases)
+    for other in alike[:_MOST_ALIKE]:
+        words = _in_words(trials, other, cases)
+        finding.doubt(Text("These bills fit this as well: %(cause)s", cause=words))
+    if isinstance(cause, Shift) and not cause.rate.is_vague:
+        plans = {case.facts.basis.plan for case in cases}
+        peers = spread([c for c in matching if c.facts.basis.plan in plans], _MOST_MATCHING)
+        if not all(trials.fits(case, (cause,)) for case in peers):
+            finding.doubt(_NOT_ON_ALL)
+    return finding
 
 
 def _join_adjustments(findings: dict[Cause, Finding]) -> None:
@@ -141,7 +164,8 @@ def _one_by_one(trials: Trials, cases: list[Case]) -> dict[Text, dict[Case, Text
         fitting[case] = {}
         for cause in (each for each in causes if not each.off_by):
             general = _OF_ONE_BILL.get(cause.kind) or cause.general or cause.text
-            fitting[case][general] = cause.text
+            # A finding is stored, so it must not give a customer's use.
+            fitting[case][general] = general if cause.kind == "kwh" else cause.text
             if cause.kind in (*_OF_ONE_BILL, "plan"):
                 by_chance.add(general)
     votes = Counter(general for causes in fitting.values() for general in causes)

@@ -35,8 +35,8 @@ def store(book: PriceBook, check: Check, owner: Any) -> BillCheck:
         ],
         "findings": [
             {
-                "cause": words(finding.cause),
-                "is_confirmed": finding.is_confirmed,
+                "cause": words(finding.heading),
+                "is_confirmed": finding.is_confirmed and not finding.is_doubtful,
                 "details": [*map(words, (*finding.remarks, *details_of(check, finding)))],
             }
             for finding in check.findings

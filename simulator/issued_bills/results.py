@@ -69,7 +69,7 @@ def table_of(check: Check) -> Iterator[list[Cell]]:
     for number, finding in enumerate(check.findings, 1):
         for each in finding.cases:
             numbers[each].append(number)
-    causes = [say(finding.cause) for finding in check.findings]
+    causes = [say(finding.heading) for finding in check.findings]
     yield [*_HEADER.split(",")]
     for row, plan, month, case, problem in check.outcomes:
         cells: list[Cell] = [row.number, row.sheet or None, plan.slug if plan else None]

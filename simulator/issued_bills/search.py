@@ -17,7 +17,7 @@ from simulator.issued_bills.suspects import Sample, Suspect
 from simulator.issued_bills.trials import Cause, Causes, Guess, Shift, Trials
 
 _SAMPLE, _MATCHING, _PEERS = 96, 60, 600
-_LEAST = 3  # A free rate fits any one bill, and a second by chance.
+LEAST = 3  # A free rate fits any one bill, and a second by chance.
 _LEAST_AMONG_MATCHING = 5
 _MOST_GIVEN = 6
 
@@ -71,10 +71,10 @@ class Search:
         found = [(each.given, suspect) for each in samples if (suspect := each.best_one())]
         found.sort(key=lambda each: -len(each[1].fixed))
         best = found[0][1].fixed if found else []
-        if len(best) + _LEAST <= len(cases) and (two := samples[0].best_two()):
+        if len(best) + LEAST <= len(cases) and (two := samples[0].best_two()):
             # Two causes go before one only if they do better on the same plans and months.
             same = {case.plan_month for case in best}
-            is_better = sum(case.plan_month in same for case in two.fixed) >= len(best) + _LEAST
+            is_better = sum(case.plan_month in same for case in two.fixed) >= len(best) + LEAST
             found.insert(0 if is_better else len(found), ((), two))
         for given, suspect in found:
             peers = self._peers(suspect.fixed)
@@ -133,7 +133,7 @@ class Search:
             )
         if all(isinstance(cause, Guess) for cause in causes):
             return len(fixed) >= 2
-        if len(fixed) < _LEAST:
+        if len(fixed) < LEAST:
             spoils = any(not trials.fits(case, together) for case in matching)
             return len(fixed) == len(self.open) > 1 and not (spoilt or spoils)
         # A fee, or a rate that was put right during the month, is on only some of the bills.

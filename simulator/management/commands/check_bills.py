@@ -59,7 +59,7 @@ class Command(BaseCommand):
             write(f"{share.plan.slug:{width}}  {share.month}  {counts:>13}  {share.percent:5.1f}%")
         for number, finding in enumerate(check.findings, 1):
             write("")
-            write(say(Text("Finding %(number)s: %(cause)s", number=number, cause=finding.cause)))
+            write(say(Text("Finding %(number)s: %(cause)s", number=number, cause=finding.heading)))
             for line in (*finding.remarks, *details_of(check, finding)):
                 write(f"  {say(line)}")
         if check.bad_rows:

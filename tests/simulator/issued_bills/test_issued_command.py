@@ -167,6 +167,13 @@ def test_out_has_each_rows_result_and_no_other_column(run, tmp_path):
         assert [cell.value for cell in load_workbook(file).active[3]][6:9] == [12000, 12093, -93]
 
 
+def test_a_doubtful_cause_is_doubtful_in_the_out_file_too(run, tmp_path):
+    row = f"tepco-juryo-b,2026-07,30,250,{total_of('2026-07', 40, 250)}"
+    _status, lines = run(table([row]), "--out", tmp_path / "out.csv")
+    assert "Finding 1: Perhaps: The contract is 40 A." in lines
+    assert "Perhaps: The contract is 40 A." in (tmp_path / "out.csv").read_text("utf-8")
+
+
 def test_out_never_overwrites_the_input(run, tmp_path):
     (tmp_path / "link.csv").symlink_to(tmp_path / "bills.csv")
     status, lines = run(table([GOOD]), "--out", tmp_path / "link.csv")

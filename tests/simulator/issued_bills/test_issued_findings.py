@@ -259,3 +259,25 @@ def test_the_work_grows_with_different_bills_and_not_with_rows(monkeypatch):
 def test_a_search_that_is_cut_short_says_so():
     (finding,) = checked(rows_of(HOMES[:20], levy="4.81"), effort=0).findings
     assert not finding.is_confirmed and "not every cause was tried" in say(finding.remarks[0])
+
+
+def headings(check):
+    return [say(finding.heading) for finding in check.findings]
+
+
+def test_a_cause_is_stated_plainly_only_if_nothing_speaks_against_it():
+    assert headings(checked(rows_of(HOMES, second="36.60"))) == [SECOND]
+
+    lone = f"tepco-juryo-b,2026-07,30,250,{total_of('2026-07', 40, 250)}"
+    assert headings(checked([lone] * 5)) == ["Perhaps: The contract is 40 A."]
+
+    # Every bill fills the first tier, so it cannot be told from a sum on each bill.
+    assert headings(checked(rows_of(homes(40, least=130), first="29.08"))) == [f"Perhaps: {FIRST}"]
+
+    june, july = homes(40, ["2026-06"]), homes(40, ["2026-07"])
+    assert headings(checked([*rows_of(june), *rows_of(july, levy="4.81")])) == [f"Perhaps: {LEVY}"]
+
+
+def test_a_finding_does_not_give_a_customers_use():
+    row = f"tepco-juryo-b,2026-07,30,250,{total_of('2026-07', 30, 251)}"
+    assert causes(checked([row])) == ["The bills are for 1 kWh more or less than the table gives."]
