@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from billing.engine.plans import Grade
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.wording import Yen
@@ -16,7 +17,7 @@ from simulator.issued_bills.search import LEAST, Search
 from simulator.issued_bills.trials import Cause, Guess, Shift, Trials
 
 _MOST_DIAGNOSED = 150  # The checker prices about a hundred causes for each bill.
-_MOST_ALIKE = 3
+_MOST_ALIKE, _MOST_NOTES = 3, 4
 _MOST_MATCHING = 200  # So many matching bills are priced with each rate that was found.
 _OF_ONE_BILL = {
     "size": Text("The bills are for another contract size than the table gives."),
@@ -43,6 +44,7 @@ class Finding:
     cause: Text
     cases: list[Case]
     remarks: list[Text] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)  # The engine estimated or assumed these things.
     is_confirmed: bool = True  # With its cause, each of its bills was recomputed to the yen.
     is_doubtful: bool = False  # The bills fit, and a remark says why that proves little.
 
@@ -80,6 +82,8 @@ def findings_in(book: PriceBook, cases: Sequence[Case], effort: int) -> list[Fin
         if len(finding.cases) < LEAST:
             finding.doubt(_FEW)
     found = [*shared.values(), *_unexplained(rest, is_cut_short=is_cut_short)]
+    for finding in found:
+        finding.notes = _notes_on(book, finding.cases)
     return sorted(found, key=lambda finding: (not finding.is_confirmed, -finding.count))
 
 
@@ -98,6 +102,14 @@ def _finding(
         if not all(trials.fits(case, (cause,)) for case in peers):
             finding.doubt(_NOT_ON_ALL)
     return finding
+
+
+def _notes_on(book: PriceBook, cases: list[Case]) -> list[Text]:
+    """An estimate of ours is a likelier cause than any mistake of the billing system's."""
+    one_each = {case.plan_month: case for case in cases}.values()
+    notes = Counter(note for case in one_each for note in case.facts.bill(book).notes)
+    grades = {grade.meaning for grade in Grade}
+    return [note for note, _count in notes.most_common() if note not in grades][:_MOST_NOTES]
 
 
 def _join_adjustments(findings: dict[Cause, Finding]) -> None:

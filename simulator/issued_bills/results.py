@@ -60,6 +60,7 @@ def details_of(check: Check, finding: Finding) -> list[Text]:
         details.append(Text("Billed above our totals: %(yen)s in all", yen=Yen(over)))
     if under:
         details.append(Text("Billed below our totals: %(yen)s in all", yen=Yen(under)))
+    details += (Text("About our totals: %(note)s", note=note) for note in finding.notes)
     return [*details, Text("Rows: %(rows)s", rows=listed(rows, finding.count))]
 
 

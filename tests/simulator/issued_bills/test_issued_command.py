@@ -167,6 +167,12 @@ def test_out_has_each_rows_result_and_no_other_column(run, tmp_path):
         assert [cell.value for cell in load_workbook(file).active[3]][6:9] == [12000, 12093, -93]
 
 
+def test_a_finding_says_what_our_totals_only_assume(run):
+    _status, lines = run(table(["tepco-juryo-b,2031-01,40,374,1"]))
+    assumed = "  About our totals: Fuel prices for this month are not known."
+    assert any(line.startswith(assumed) for line in lines)
+
+
 def test_a_doubtful_cause_is_doubtful_in_the_out_file_too(run, tmp_path):
     row = f"tepco-juryo-b,2026-07,30,250,{total_of('2026-07', 40, 250)}"
     _status, lines = run(table([row]), "--out", tmp_path / "out.csv")
