@@ -36,6 +36,8 @@ _UNITS = {Unit.KVA: typed.KVA, Unit.KW: typed.KW, Unit.AMPERES: typed.AMPERES}
 _DAYS = ("period_start", "period_end", "first_day", "last_day", "supply_start", "supply_end")
 _SERIAL, _EXCEL_EPOCH = re.compile("[45][0-9]{4}"), date(1899, 12, 30)
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
+# A phone number in the total's column must be a bad row, or a finding's sum would keep it.
+_MOST_YEN = 100_000_000
 _yen = partial(typed.read_number, units=typed.YEN, low=-(10**12), high=10**12)
 
 
@@ -64,7 +66,7 @@ class Reader:
         return _read(cells, "month", self._month)
 
     def total(self, cells: Cells) -> int:
-        return int(_read(cells, "total", partial(_yen, places=0)))
+        return int(_read(cells, "total", partial(_yen, places=0, low=-_MOST_YEN, high=_MOST_YEN)))
 
     def printed(self, cells: Cells) -> dict[str, Decimal]:
         """A printed line only helps to find a cause, so one that cannot be read spoils nothing."""

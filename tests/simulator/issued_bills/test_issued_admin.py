@@ -64,9 +64,11 @@ def test_nothing_personal_is_kept(publisher):
         "tepco-juryo-b,2026-08,30,見本,1,見本,",
         "tepco-juryo-b,2026-08,30,100,1,見本,見本",
         "※見本様は別途請求",
+        "tepco-juryo-b,2026-08,30,100,0312345678,見本,",
     ]
     page = upload(publisher, rows, f"{HEADER},見本の氏名,options").text
-    assert "Row 5: D5 (kwh): “…” is not a number." in page and "1 of 5 match" in page
+    assert "Row 5: D5 (kwh): “…” is not a number." in page and "1 of 6 match" in page
+    assert "E8 (total): Enter a number" in page and "312,3" not in page
     assert "見本" not in page + serialize("json", BillCheck.objects.all(), ensure_ascii=False)
 
 
