@@ -116,6 +116,14 @@ class Reader:
                 unit = plan.unit if name == "contract" else Unit(name)
                 if size := _read(cells, name, partial(self._size, unit or Unit.AMPERES)):
                     sizes[size.unit] = size
+        if plan.unit in (Unit.KVA, Unit.KW) and plan.unit not in sizes:
+            problem = Text(
+                "This plan's size is in %(unit)s. Write it like 8%(unit)s, "
+                "or in a column named “%(column)s”.",
+                unit=plan.unit.symbol,
+                column=plan.unit.value,
+            )
+            raise InputError("contract", problem)
         # A billing system may fill in every kind of size, and only the plan's own counts.
         return sizes[plan.unit] if plan.unit in sizes else next(iter(sizes.values()), None)
 

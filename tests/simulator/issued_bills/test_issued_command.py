@@ -98,6 +98,10 @@ def test_a_shared_name_means_our_own_plan(run):
         ("tepco-juryo-b,2019-01,40,374,12093", "B3 (month): No prices are known before"),
         ("tepco-juryo-b,2026-08,35,374,12093", "C3 (amperes): Offered only at"),
         ("tepco-juryo-b,2026-08,,374,12093", "C3 (amperes): Only for contracts in amperes."),
+        (
+            "tepco-juryo-c,2026-08,8,374,12093",
+            "C3 (amperes): This plan's size is in kVA. Write it like 8kVA, or in a column named",
+        ),
         ("tepco-juryo-b,2026-08,40,-3,12093", "D3 (kwh): Enter a number from 0"),
         ("tepco-juryo-b,2026-08,40,,12093", "D3 (kwh): This field is needed."),
         ("tepco-juryo-b,2026-08,40,374,", "E3 (total): This field is needed."),
