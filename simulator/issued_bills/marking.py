@@ -16,7 +16,7 @@ from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.models import PriceVersion
 from billing.parsing import typed
-from simulator.issued_bills.cases import Case
+from simulator.issued_bills.cases import Case, Part
 from simulator.issued_bills.checking import Check
 from simulator.issued_bills.rates import PER_10_AMPERES, prices_in
 from simulator.issued_bills.results import in_both_languages, listed, months_from
@@ -36,11 +36,13 @@ class Verdict:
     bills: int
     matching: int
     prices: str  # This is a digest of what the bills were priced with.
-    words: dict[str, str]  # It says in each language what was checked, if all the bills match.
+    words: dict[str, str]  # It says in each language what was checked, if that earns a mark.
 
     def obstacle(self, book: PriceBook) -> Text | None:
         if self.matching < self.bills:
             return Text("Not all of this version's bills match.")
+        if not self.words:
+            return Text("These bills test no price per kWh. Add bills with more use.")
         plan = book.plans.get(self.plan)
         if not plan or self.prices != _digest(book, plan, map(typed.read_month, self.months)):
             return Text("The prices have changed since this check. Check the file again.")
@@ -66,7 +68,8 @@ def verdicts_of(book: PriceBook, check: Check) -> Iterator[Verdict]:
         matching, words = sum(each.matches for each in outcomes), {}
         if matching == len(outcomes):
             version = next(each for each in plan.versions if each.id == key)
-            words = in_both_languages(_what_was_checked(book, plan, version, cases, months))
+            if checked := _what_was_checked(book, plan, version, cases, months):
+                words = in_both_languages(checked)
         digest = _digest(book, plan, months)
         yield Verdict(key, plan.slug, [*map(str, months)], len(outcomes), matching, digest, words)
 
@@ -77,28 +80,39 @@ def _possible_versions(plan: Plan, month: Month | None) -> Sequence[Version]:
 
 def _what_was_checked(
     book: PriceBook, plan: Plan, version: Version, cases: list[Case], months: list[Month]
-) -> Text:
-    """A price that enters none of the bills was not checked, however many of them match."""
+) -> Text | None:
+    """A price that enters none of the bills was not checked, however many of them match.
+
+    Return None if no price per kWh was, since those make most of any bill.
+    """
     text = Text(
         "Checked against issued bills that staff supplied (%(months)s). "
         "Bills that matched to the yen: %(count)s.",
         months=months_from(months[0], months[-1]),
         count=len(cases),
     )
+    if (different := len({case.facts for case in cases})) < len(cases):
+        text = Text(
+            "%(checked)s Different bills among them: %(count)s.", checked=text, count=different
+        )
     trials = Trials(book, 0)
     kinds = {(case.facts.contract, case.shape): case for case in cases}.values()
+    rates = [rate for rate, _edit in prices_in(version.tariff, plan.unit)]
     unused = [
-        rate.label
-        for rate, _edit in prices_in(version.tariff, plan.unit)
+        rate
+        for rate in rates
         if rate.label != PER_10_AMPERES
         and all(trials.price(case, (Shift(rate, _A_YEN),)) == case.ours for case in kinds)
     ]
+    per_kwh = {rate for rate in rates if rate.part is Part.ENERGY}
+    if per_kwh and per_kwh.issubset(unused):
+        return None
     if not unused:
         return text
     return Text(
         "%(checked)s None of them tested these prices: %(prices)s.",
         checked=text,
-        prices=listed([Text("“%(name)s”", name=label) for label in unused]),
+        prices=listed([Text("“%(name)s”", name=rate.label) for rate in unused]),
     )
 
 

@@ -111,6 +111,18 @@ def test_a_version_with_a_bill_that_does_not_match_is_not_marked(publisher, vers
     assert version.checked_on is None
 
 
+def test_bills_of_empty_homes_earn_no_mark(publisher, version):
+    # Without use, the basic charge of 1,247 yen is halved.
+    page = upload(publisher, ["tepco-juryo-b,2026-08,40,0,623"]).text
+    assert "1 of 1 match" in page and "Mark as checked" not in page
+    assert "These bills test no price per kWh." in mark(publisher, version).text
+    assert version.checked_on is None
+
+
+def test_copies_of_one_bill_do_not_pass_for_many(publisher):
+    assert "yen: 50. Different bills among them: 1." in upload(publisher, RIGHT[:1] * 50).text
+
+
 def test_another_versions_bills_do_not_stand_in_the_way(publisher, version):
     upload(publisher, [*RIGHT, "tepco-juryo-b,2026-12,40,374,1"])
     mark(publisher, version)
