@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict
+from datetime import timedelta
 from typing import Any
 
 from django.utils import timezone
@@ -12,8 +13,9 @@ from billing.engine.text import Text
 from simulator.issued_bills.checking import Check
 from simulator.issued_bills.marking import verdicts_of
 from simulator.issued_bills.results import details_of, in_both_languages
-from simulator.models import BillCheck
+from simulator.models import BillCheck, BillEvidence
 
+_KEPT_FOR = timedelta(days=365)
 _MOST_BAD_ROWS = 200
 _QUOTING = {"value", "name", "slug", "text", "size", "day", "start", "end"}
 
@@ -54,6 +56,14 @@ def store(book: PriceBook, check: Check, owner: Any) -> BillCheck:
         digest=hashlib.sha256(same.encode()).hexdigest(),
         defaults={"owner": owner, "report": report, **counts},
     )[0]
+
+
+def delete_expired() -> None:
+    """A version's history names the check that it was marked from, so that one stays."""
+    marks = dict(BillEvidence.objects.values_list("version", "words"))
+    for check in BillCheck.objects.filter(made_at__lt=timezone.now() - _KEPT_FOR):
+        if all(marks.get(each["version"]) != each["words"] for each in check.report["versions"]):
+            check.delete()
 
 
 def _unquoted(text: Text) -> Text:

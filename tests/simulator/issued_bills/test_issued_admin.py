@@ -1,7 +1,10 @@
 """The upload of issued bills, and marking a version from its result."""
 
+from datetime import timedelta
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from django.core.serializers import serialize
 from django.utils import timezone
 
@@ -157,3 +160,15 @@ def test_an_editor_checks_but_cannot_mark_and_a_rep_does_neither(version):
     assert (
         rep.get(result.redirect_chain[-1][0]).status_code == upload(rep, RIGHT).status_code == 403
     )
+
+
+def test_a_check_is_deleted_after_a_year_unless_a_mark_rests_on_it(publisher, client, version):
+    upload(publisher, RIGHT)
+    mark(publisher, version)
+    upload(publisher, RIGHT[:20])
+    BillCheck.objects.update(made_at=timezone.now() - timedelta(days=366))
+    upload(publisher, RIGHT[:10])
+    BillCheck.objects.filter(bills=10).update(made_at=timezone.now() - timedelta(days=364))
+    call_command("delete_expired")
+    assert [check.bills for check in BillCheck.objects.all()] == [10, 30]
+    assert "matched to the yen: 30." in client.get("/plans/tepco-juryo-b/").text
