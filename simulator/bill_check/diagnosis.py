@@ -114,6 +114,20 @@ def shared_hypotheses(
     return _Suspect(book, request, plan, bill).shared_hypotheses(rivals)
 
 
+def with_tariffs(plan: Plan, change: Callable[[Tariff], Tariff]) -> Plan:
+    """Every version is changed, so that a period across a revision is still split."""
+    versions = (replace(each, tariff=change(each.tariff)) for each in plan.versions)
+    return replace(plan, versions=tuple(versions))
+
+
+def versions_in(plan: Plan, bill: Bill, *, is_dated: bool) -> tuple[Version, Version]:
+    """The versions of the bill's first and last days, which differ across a revision."""
+    month, period = bill.month, bill.period
+    if not is_dated:
+        return plan.version_for(month), plan.version_for(month)
+    return plan.version_on(period.start, month), plan.version_on(period.last_day, month)
+
+
 @dataclass(frozen=True)
 class _Suspect:
     book: PriceBook
@@ -152,18 +166,8 @@ class _Suspect:
 
     @property
     def _versions(self) -> tuple[Version, Version]:
-        """The versions of the bill's first and last days, which differ across a revision."""
-        month, period = self.request.month, self.bill.period
-        if self.request.circumstances().period is None:
-            return self.plan.version_for(month), self.plan.version_for(month)
-        return self.plan.version_on(period.start, month), self.plan.version_on(
-            period.last_day, month
-        )
-
-    def _with_tariffs(self, change: Callable[[Tariff], Tariff]) -> Plan:
-        """Every version is changed, so that a period across a revision is still split."""
-        versions = (replace(each, tariff=change(each.tariff)) for each in self.plan.versions)
-        return replace(self.plan, versions=tuple(versions))
+        is_dated = self.request.circumstances().period is not None
+        return versions_in(self.plan, self.bill, is_dated=is_dated)
 
     def _with_terms(self, **terms: Any) -> Plan:
         """A version's own formulas and cap win over the plan's, so they are set on each."""
@@ -185,7 +189,7 @@ class _Suspect:
                 "discount",
                 Text("The bill has a discount of ¥55, as is common for direct debit."),
                 self._with(options=[*chosen, debit.option]),
-                self._with_tariffs(lambda t: replace(t, discounts=(*t.discounts, debit))),
+                with_tariffs(self.plan, lambda t: replace(t, discounts=(*t.discounts, debit))),
             )
 
     def _adjustment(self) -> Iterator[Hypothesis]:
@@ -258,7 +262,7 @@ class _Suspect:
         labels = {c.name: c.label for each in self._versions for c in each.tariff.further_charges}
         for name, label in labels.items():
             text = Text("The total leaves out this charge: %(charge)s.", charge=label)
-            plan = self._with_tariffs(partial(without, name))
+            plan = with_tariffs(self.plan, partial(without, name))
             yield Hypothesis("charge", text, self.request, plan)
 
     def _levy(self) -> Iterator[Hypothesis]:

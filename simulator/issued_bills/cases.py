@@ -16,6 +16,7 @@ from billing.engine.rates import NO_OVERRIDES, Overrides
 from billing.engine.rounding import ZERO
 from billing.engine.usage import Usage
 from billing.parsing.schema import ContractSize
+from simulator.bill_check.diagnosis import versions_in
 from simulator.bill_check.request import BillIndexes, BillRequest, ReadingDays
 
 _Item = TypeVar("_Item")
@@ -80,11 +81,8 @@ class Facts(NamedTuple):
 
     def versions(self, bill: Bill) -> tuple[Version, ...]:
         """A period across a revision has two."""
-        plan, month = self.basis.plan, self.basis.month
-        if self.circumstances.period is None:
-            return (plan.version_for(month),)
-        first = plan.version_on(bill.period.start, month)
-        last = plan.version_on(bill.period.last_day, month)
+        is_dated = self.circumstances.period is not None
+        first, last = versions_in(self.basis.plan, bill, is_dated=is_dated)
         return (first,) if first is last else (first, last)
 
 

@@ -17,6 +17,7 @@ from billing.engine.rates import MonthRates
 from billing.engine.rounding import SEN, ZERO, round_to_sen
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
+from simulator.bill_check.diagnosis import with_tariffs
 from simulator.issued_bills.cases import Basis, Part
 
 PER_10_AMPERES = Text("Basic charge, per 10 A")
@@ -112,8 +113,7 @@ def _monthly(rates: MonthRates, tariff: Tariff) -> Iterator[tuple[Rate, Lever]]:
 
 
 def _with_tariffs(basis: Basis, change: Callable[[Tariff], Tariff]) -> Basis:
-    versions = tuple(replace(each, tariff=change(each.tariff)) for each in basis.plan.versions)
-    return basis._replace(plan=replace(basis.plan, versions=versions))
+    return basis._replace(plan=with_tariffs(basis.plan, change))
 
 
 def _with_price(rate: Rate, basis: Basis, by: Decimal) -> Basis:

@@ -21,6 +21,7 @@ from billing.monthly.plan_names import PlanNames, folded
 from billing.parsing import typed
 from billing.parsing.schema import MAX_KWH
 from billing.parsing.tables import unmarked
+from billing.parsing.tables.stored_values import DAY_ZERO
 from simulator.bill_check.request import known_options
 from simulator.issued_bills.cases import Basis, Facts
 from simulator.issued_bills.columns import BAND, OPTION, option_words
@@ -34,7 +35,7 @@ _NO = {*_NOTHING, "いいえ", "no", "n", "false", "×"}
 _YES = {"あり", "有", "有り", "はい", "yes", "y", "true", "○", "〇"}
 _UNITS = {Unit.KVA: typed.KVA, Unit.KW: typed.KW, Unit.AMPERES: typed.AMPERES}
 _DAYS = ("period_start", "period_end", "first_day", "last_day", "supply_start", "supply_end")
-_SERIAL, _EXCEL_EPOCH = re.compile("[45][0-9]{4}"), date(1899, 12, 30)
+_SERIAL = re.compile("[45][0-9]{4}")
 _MIDNIGHT = re.compile(r"[ T]0?0:00(?::00)?$")
 # A phone number in the total's column must be a bad row, or a finding's sum would keep it.
 _MOST_YEN = 100_000_000
@@ -155,7 +156,7 @@ def _read(cells: Cells, name: str, read: Callable[[str], _Value]) -> _Value:
 def _day(cell: str) -> date:
     """A date that has lost its format shows as Excel's count of days."""
     if _SERIAL.fullmatch(cell):
-        return typed.read_date(_EXCEL_EPOCH + timedelta(int(cell)))
+        return typed.read_date(date.fromordinal(DAY_ZERO + int(cell)))
     return typed.read_date(_MIDNIGHT.sub("", cell))
 
 
