@@ -17,6 +17,7 @@ from billing.engine.rates import MonthRates
 from billing.engine.rounding import SEN, ZERO, round_to_sen
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
+from simulator.bill_check.diagnosis import with_tariffs
 from simulator.issued_bills.cases import Basis, Part
 
 PER_10_AMPERES = Text("Basic charge, per 10 A")
@@ -36,6 +37,7 @@ class Rate:
     is_percent: bool = field(default=False, compare=False)
     is_common: bool = field(default=True, compare=False)  # Most of a plan's bills have it.
     goes_with: Text | None = field(default=None, compare=False)  # One mistake moves both.
+    in_whole_yen: bool = field(default=False, compare=False)
 
     @property
     def is_vague(self) -> bool:
@@ -95,6 +97,14 @@ def _monthly(rates: MonthRates, tariff: Tariff) -> Iterator[tuple[Rate, Lever]]:
             Rate(label, rates.subsidy, is_common=False),
             Lever(rates.subsidy, lambda basis, by: given(basis, subsidy=rates.subsidy + by)),
         )
+    else:
+        # A whole yen gives the same totals here as in the levy, which would else take the blame
+        # wherever a minimum charge keeps the unit above from reaching every kWh.
+        label = Text("Fuel adjustment or subsidy of %(month)s, on every kWh", month=month)
+        yield (
+            Rate(label, part=Part.ADJUSTMENT, is_common=False, in_whole_yen=True),
+            Lever(unit, lambda basis, by: given(basis, subsidy=-by)),
+        )
     yield (
         Rate(Text("Renewable energy levy"), rates.levy, Part.LEVY),
         Lever(rates.levy, lambda basis, by: given(basis, levy=rates.levy + by)),
@@ -103,8 +113,7 @@ def _monthly(rates: MonthRates, tariff: Tariff) -> Iterator[tuple[Rate, Lever]]:
 
 
 def _with_tariffs(basis: Basis, change: Callable[[Tariff], Tariff]) -> Basis:
-    versions = tuple(replace(each, tariff=change(each.tariff)) for each in basis.plan.versions)
-    return basis._replace(plan=replace(basis.plan, versions=versions))
+    return basis._replace(plan=with_tariffs(basis.plan, change))
 
 
 def _with_price(rate: Rate, basis: Basis, by: Decimal) -> Basis:

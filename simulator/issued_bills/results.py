@@ -60,6 +60,7 @@ def details_of(check: Check, finding: Finding) -> list[Text]:
         details.append(Text("Billed above our totals: %(yen)s in all", yen=Yen(over)))
     if under:
         details.append(Text("Billed below our totals: %(yen)s in all", yen=Yen(under)))
+    details += (Text("About our totals: %(note)s", note=note) for note in finding.notes)
     return [*details, Text("Rows: %(rows)s", rows=listed(rows, finding.count))]
 
 
@@ -69,7 +70,7 @@ def table_of(check: Check) -> Iterator[list[Cell]]:
     for number, finding in enumerate(check.findings, 1):
         for each in finding.cases:
             numbers[each].append(number)
-    causes = [say(finding.cause) for finding in check.findings]
+    causes = [say(finding.heading) for finding in check.findings]
     yield [*_HEADER.split(",")]
     for row, plan, month, case, problem in check.outcomes:
         cells: list[Cell] = [row.number, row.sheet or None, plan.slug if plan else None]

@@ -1,7 +1,10 @@
 """The upload of issued bills, and marking a version from its result."""
 
+from datetime import timedelta
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.core.management import call_command
 from django.core.serializers import serialize
 from django.utils import timezone
 
@@ -64,9 +67,11 @@ def test_nothing_personal_is_kept(publisher):
         "tepco-juryo-b,2026-08,30,見本,1,見本,",
         "tepco-juryo-b,2026-08,30,100,1,見本,見本",
         "※見本様は別途請求",
+        "tepco-juryo-b,2026-08,30,100,0312345678,見本,",
     ]
     page = upload(publisher, rows, f"{HEADER},見本の氏名,options").text
-    assert "Row 5: D5 (kwh): “…” is not a number." in page and "1 of 5 match" in page
+    assert "Row 5: D5 (kwh): “…” is not a number." in page and "1 of 6 match" in page
+    assert "E8 (total): Enter a number" in page and "312,3" not in page
     assert "見本" not in page + serialize("json", BillCheck.objects.all(), ensure_ascii=False)
 
 
@@ -109,6 +114,18 @@ def test_a_version_with_a_bill_that_does_not_match_is_not_marked(publisher, vers
     assert version.checked_on is None
 
 
+def test_bills_of_empty_homes_earn_no_mark(publisher, version):
+    # Without use, the basic charge of 1,247 yen is halved.
+    page = upload(publisher, ["tepco-juryo-b,2026-08,40,0,623"]).text
+    assert "1 of 1 match" in page and "Mark as checked" not in page
+    assert "These bills test no price per kWh." in mark(publisher, version).text
+    assert version.checked_on is None
+
+
+def test_copies_of_one_bill_do_not_pass_for_many(publisher):
+    assert "yen: 50. Different bills among them: 1." in upload(publisher, RIGHT[:1] * 50).text
+
+
 def test_another_versions_bills_do_not_stand_in_the_way(publisher, version):
     upload(publisher, [*RIGHT, "tepco-juryo-b,2026-12,40,374,1"])
     mark(publisher, version)
@@ -143,3 +160,15 @@ def test_an_editor_checks_but_cannot_mark_and_a_rep_does_neither(version):
     assert (
         rep.get(result.redirect_chain[-1][0]).status_code == upload(rep, RIGHT).status_code == 403
     )
+
+
+def test_a_check_is_deleted_after_a_year_unless_a_mark_rests_on_it(publisher, client, version):
+    upload(publisher, RIGHT)
+    mark(publisher, version)
+    upload(publisher, RIGHT[:20])
+    BillCheck.objects.update(made_at=timezone.now() - timedelta(days=366))
+    upload(publisher, RIGHT[:10])
+    BillCheck.objects.filter(bills=10).update(made_at=timezone.now() - timedelta(days=364))
+    call_command("delete_expired")
+    assert [check.bills for check in BillCheck.objects.all()] == [10, 30]
+    assert "matched to the yen: 30." in client.get("/plans/tepco-juryo-b/").text

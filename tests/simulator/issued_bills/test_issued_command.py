@@ -98,6 +98,10 @@ def test_a_shared_name_means_our_own_plan(run):
         ("tepco-juryo-b,2019-01,40,374,12093", "B3 (month): No prices are known before"),
         ("tepco-juryo-b,2026-08,35,374,12093", "C3 (amperes): Offered only at"),
         ("tepco-juryo-b,2026-08,,374,12093", "C3 (amperes): Only for contracts in amperes."),
+        (
+            "tepco-juryo-c,2026-08,8,374,12093",
+            "C3 (amperes): This plan's size is in kVA. Write it like 8kVA, or in a column named",
+        ),
         ("tepco-juryo-b,2026-08,40,-3,12093", "D3 (kwh): Enter a number from 0"),
         ("tepco-juryo-b,2026-08,40,,12093", "D3 (kwh): This field is needed."),
         ("tepco-juryo-b,2026-08,40,374,", "E3 (total): This field is needed."),
@@ -165,6 +169,19 @@ def test_out_has_each_rows_result_and_no_other_column(run, tmp_path):
     run(table(rows, f"{HEADER},name"), "--out", tmp_path / "out.XLSX")
     with (tmp_path / "out.XLSX").open("rb") as file:
         assert [cell.value for cell in load_workbook(file).active[3]][6:9] == [12000, 12093, -93]
+
+
+def test_a_finding_says_what_our_totals_only_assume(run):
+    _status, lines = run(table(["tepco-juryo-b,2031-01,40,374,1"]))
+    assumed = "  About our totals: Fuel prices for this month are not known."
+    assert any(line.startswith(assumed) for line in lines)
+
+
+def test_a_doubtful_cause_is_doubtful_in_the_out_file_too(run, tmp_path):
+    row = f"tepco-juryo-b,2026-07,30,250,{total_of('2026-07', 40, 250)}"
+    _status, lines = run(table([row]), "--out", tmp_path / "out.csv")
+    assert "Finding 1: Perhaps: The contract is 40 A." in lines
+    assert "Perhaps: The contract is 40 A." in (tmp_path / "out.csv").read_text("utf-8")
 
 
 def test_out_never_overwrites_the_input(run, tmp_path):
