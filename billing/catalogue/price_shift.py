@@ -3,6 +3,7 @@
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from billing.engine.charges.basic import in_proportion
 from billing.engine.contract import Unit
 from billing.engine.rounding import round_to_sen
 from billing.models import BatchEntry
@@ -75,8 +76,8 @@ def _by_amperes(prices: dict[int, Decimal], amount: Decimal) -> dict[int, Decima
     """Retailers round once, from the new 10 A price: 15 A is 588.09, not 467.63 + 120.47."""
     largest = max(prices)
     per_10 = round_to_sen(prices[largest] * 10 / largest)
-    if all(yen == round_to_sen(per_10 * size / 10) for size, yen in prices.items()):
-        return {size: round_to_sen(_plus(per_10, amount) * size / 10) for size in prices}
+    if prices == in_proportion(per_10, prices):
+        return in_proportion(_plus(per_10, amount), prices)
     return {size: _plus(yen, amount * size / 10) for size, yen in prices.items()}
 
 

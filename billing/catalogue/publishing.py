@@ -8,10 +8,10 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 from billing.catalogue.version_rows import create_version, record_of
+from billing.engine.charges.basic import in_proportion
 from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
-from billing.engine.rounding import round_to_sen
 from billing.engine.text import Text
 from billing.models import Plan, PriceVersion
 from billing.prices.price_list import SECTIONS
@@ -54,10 +54,9 @@ def correct(version: PriceVersion) -> PriceVersion:
 def fill_amperes(
     draft: PriceVersion, yen_per_10_amperes: Decimal, *, besides: Set[int] = frozenset()
 ) -> None:
-    """Prices the draft's sizes, or else the usual ones, in proportion and half-up to the sen."""
+    """Price the draft's sizes, or else the usual ones, from the 10 A price."""
     sizes = [row.amperes for row in draft.ampere_prices.all()] or STANDARD_AMPERES
-    for size in sorted(set(sizes) - besides):
-        yen = round_to_sen(yen_per_10_amperes * size / 10)
+    for size, yen in in_proportion(yen_per_10_amperes, sorted(set(sizes) - besides)).items():
         draft.ampere_prices.update_or_create(amperes=size, defaults={"yen": yen})
 
 

@@ -1,6 +1,6 @@
 """The kinds of basic charge (基本料金)."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import pairwise
@@ -11,7 +11,7 @@ from billing.engine.contract import STANDARD_AMPERES, Contract, Unit
 from billing.engine.errors import InputError
 from billing.engine.lines import Line, shown_ratio
 from billing.engine.periods import Ratio
-from billing.engine.rounding import truncate_to_sen
+from billing.engine.rounding import round_to_sen, truncate_to_sen
 from billing.engine.text import Text
 
 if TYPE_CHECKING:
@@ -123,6 +123,11 @@ class BasicByAmperes(BasicCharge):
             PriceRow(Text("Basic charge, %(size)s", size=f"{amperes} A"), yen)
             for amperes, yen in self.prices.items()
         ]
+
+
+def in_proportion(per_10_amperes: Decimal, sizes: Iterable[int]) -> dict[int, Decimal]:
+    """Retailers price each amperage from the 10 A price, and round it half-up to the sen."""
+    return {size: round_to_sen(per_10_amperes * size / 10) for size in sizes}
 
 
 class SizeStep(NamedTuple):

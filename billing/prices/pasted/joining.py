@@ -7,9 +7,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from billing.engine.charges.basic import in_proportion
 from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.errors import InputError
-from billing.engine.rounding import round_to_sen
 from billing.engine.text import Text
 from billing.prices.charge_kinds import charge_data
 from billing.prices.pasted import schedule
@@ -56,7 +56,7 @@ class Joiner:
         prices: dict[Any, Any] = listed
         if per_10:
             sizes = sorted(offered or STANDARD_AMPERES)
-            prices = {size: round_to_sen(per_10[0] * size / 10) for size in sizes} | listed
+            prices = in_proportion(per_10[0], sizes) | listed
             note = Text(
                 "The sizes on offer, %(sizes)s A, are not from the table. "
                 "Each is priced in proportion to 10 A, rounded to the sen.",
