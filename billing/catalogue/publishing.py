@@ -7,6 +7,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
+from billing.catalogue.successors import successor
 from billing.catalogue.version_rows import create_version, record_of
 from billing.engine.charges.basic import in_proportion
 from billing.engine.contract import STANDARD_AMPERES
@@ -33,11 +34,10 @@ def revise(plan: Plan, first_month: Month, grade: str, source: Plan | None = Non
     original = version_in_force(source or plan, first_month)
     if original is None:
         return PriceVersion.objects.create(plan=plan, first_month=str(first_month), grade=grade)
-    fresh: dict[str, object] = {"first_month": first_month, "grade": grade, "source": ""}
-    fresh |= dict.fromkeys(("first_day", "last_month", "checked_on"))
+    own: dict[str, object] = {"plan": plan.slug}
     if source and source != plan:  # Its formulas are not this plan's.
-        fresh |= dict.fromkeys(("adjustments", "capped"))
-    return create_version(record_of(original).model_copy(update={"plan": plan.slug, **fresh}))
+        own |= dict.fromkeys(("adjustments", "capped"))
+    return create_version(successor(record_of(original), first_month, grade, None, **own))
 
 
 @transaction.atomic

@@ -58,7 +58,6 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
         for step in _rows_in(version, "basic_steps")
     ]
     block = _filled(kwh=version.block_kwh, yen=version.block_yen)
-    has_own_formulas = version.has_own_formulas or bool(formula_slugs(version))
     data = {
         "id": version.pk,
         "plan": version.plan.slug,
@@ -69,7 +68,7 @@ def record_of(version: models.PriceVersion) -> VersionRecord:
         "checked_on": version.checked_on,
         "unconfirmed": items_of(version.unconfirmed),
         "source": version.source,
-        "adjustments": formula_slugs(version) if has_own_formulas else None,
+        "adjustments": formula_slugs(version) if has_own_formulas(version) else None,
         "capped": version.capped,
         "basic": version.basic,
         "basic_by_amperes": None,
@@ -176,13 +175,15 @@ def formula_slugs(row: models.Plan | models.PriceVersion) -> list[str]:
     return [each.slug for each in (row.fuel_formula, row.island_formula) if each]
 
 
+def has_own_formulas(version: models.PriceVersion) -> bool:
+    return version.has_own_formulas or bool(formula_slugs(version))
+
+
 def formula_rows(slugs: list[str]) -> dict[str, Any]:
     """Return the values of a plan's or a version's two formula fields."""
     formulas = [named(models.Formula, "adjustments", slug=slug) for slug in slugs]
     by_kind = {formula.kind: formula for formula in formulas}
-    if list(by_kind) != [kind for kind in FormulaKind if kind in by_kind] or len(by_kind) < len(
-        slugs
-    ):
+    if [each.kind for each in formulas] != [kind for kind in FormulaKind if kind in by_kind]:
         problem = Text("Name a fuel formula first, and then a remote-island formula if any.")
         raise InputError("adjustments", problem)
     return {f"{kind}_formula": by_kind.get(kind) for kind in FormulaKind}

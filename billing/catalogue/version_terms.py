@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from billing import models
 from billing.catalogue.samples import LiveAndDraft, Value
+from billing.catalogue.version_rows import has_own_formulas
 from billing.engine.text import Name, Text
 
 NO_FUEL_FORMULA = Text(
@@ -20,13 +21,9 @@ class _Adjustments(NamedTuple):
     capped: bool
 
 
-def _has_own_formulas(version: models.PriceVersion) -> bool:
-    return version.has_own_formulas or bool(version.fuel_formula or version.island_formula)
-
-
 def _adjustments(version: models.PriceVersion) -> _Adjustments:
     """Return what holds under the version: its own choices, or else the plan's."""
-    holder = version if _has_own_formulas(version) else version.plan
+    holder = version if has_own_formulas(version) else version.plan
     capped = version.plan.capped if version.capped is None else version.capped
     return _Adjustments(holder.fuel_formula, holder.island_formula, capped)
 
@@ -47,7 +44,7 @@ def _in_words(adjustments: _Adjustments) -> dict[Text, Value]:
 def terms_of(version: models.PriceVersion) -> dict[Text, Value | None]:
     """Return the terms in words, by their labels."""
     day = version.first_day
-    own = _has_own_formulas(version) or version.capped is not None
+    own = has_own_formulas(version) or version.capped is not None
     return {
         **_in_words(_adjustments(version)),
         Text("Formulas and cap are set by"): Text("These prices") if own else Text("The plan"),
