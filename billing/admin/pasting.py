@@ -15,7 +15,6 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.base import AuditedAdmin
 from billing.admin.confirmations import PREVIEW
-from billing.admin.plan_pickers import group_plans
 from billing.admin.revision_form import RevisionForm
 from billing.catalogue import pasting
 from billing.engine.errors import InputError
@@ -54,7 +53,6 @@ class PasteForm(RevisionForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        group_plans(self.fields["plan"])
         del self.fields["text"].widget.attrs["maxlength"]  # A browser would cut a paste unseen.
 
     def clean_text(self) -> str:

@@ -6,13 +6,15 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from billing.engine.charges.bands import band_label
+from billing.engine.charges.base import Per
+from billing.engine.charges.energy import ENERGY, OTHER_SEASON, SUMMER
 from billing.engine.contract import Unit
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing import typed
 from billing.prices.pasted.rows import Row, joined_ranges, values_of
 from billing.prices.pasted.words import Kind, Range, Section, Word
-from billing.wording import Yen
+from billing.prices.price_list import price_in_words
 
 UNCLEAR = Text("It is not clear what this price is for.")
 _ELSEWHERE = Text(
@@ -184,30 +186,26 @@ def _unsized_slot(
 
 def in_words(entry: Entry) -> Text:
     """Say what was read, for the clerk to hold against the line."""
-    slot, price = entry.slot, Yen(entry.price)
+    slot = entry.slot
+    per = Per.DAY if slot.daily else Per.MONTH
     if slot.part is Part.ENERGY or slot.kind == "per_kwh":
-        amount = Text("%(price)s/kWh", price=price)
-    elif slot.daily:
-        amount = Text("%(price)s a day", price=price)
-    else:
-        amount = Text("%(price)s a month", price=price)
+        per = Per.KWH
     label = _name_of(slot)
     if detail := _detail_of(slot):
         label = Text("%(charge)s, %(part)s", charge=label, part=detail)
-    return Text("%(where)s: %(problem)s", where=label, problem=amount)
+    return Text("%(where)s: %(problem)s", where=label, problem=price_in_words(entry.price, per))
 
 
 def _name_of(slot: Slot) -> Text | str:
     if slot.band:
         return band_label(slot.band_key)
     if slot.season:
-        summer = slot.season == "summer"
-        return Text("Energy charge, summer") if summer else Text("Energy charge, other seasons")
+        return SUMMER if slot.season == "summer" else OTHER_SEASON
     names = {
         Part.MINIMUM_BLOCK: Text("Minimum charge"),
         Part.FLAT_BLOCK: Text("Flat sum for the first kWh"),
         Part.MINIMUM_MONTHLY: Text("Minimum monthly charge"),
-        Part.ENERGY: Text("Energy charge"),
+        Part.ENERGY: ENERGY,
     }
     return slot.name or names.get(slot.part, Text("Basic charge"))
 

@@ -91,12 +91,12 @@ class Joiner:
         english = {charge["name"]: charge.get("name_en", "") for charge in known}
         pasted = [
             {
-                "kind": slot.kind,
-                "name": slot.name,
-                "name_en": english.get(slot.name, ""),
-                "price": yen,
+                "kind": entry.slot.kind,
+                "name": entry.slot.name,
+                "name_en": english.get(entry.slot.name, ""),
+                "price": entry.price,
             }
-            for slot, yen in ((entry.slot, entry.price) for entry in entries)
+            for entry in entries
         ]
         names = {entry.slot.name for entry in entries}
         return {"charges": [charge for charge in known if charge["name"] not in names] + pasted}

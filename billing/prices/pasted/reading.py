@@ -94,14 +94,16 @@ class _Reader:
         )
 
     def read(self) -> Reading:
-        context, rows = Context(), rows_of(self.tidy)
-        for row in rows:
+        context = Context()
+        for row in rows_of(self.tidy, self.words):
             try:
                 self._read_row(row, context)
             except InputError as error:
-                self._refuse({word.line for word in row.prices} or row.lines, error.text)
-                self._refuse(self._lines_with_figures(row), error.text)
-        joiner = Joiner(self.current, self.hours, block_kwh=self._current_block_kwh())
+                priced = {word.line for word in row.prices} or row.lines
+                sized = {word.line for word in row.label if word.kind in (Kind.AMPERES, Kind.RANGE)}
+                self._refuse(priced | sized, error.text)
+        block_kwh = self.current.tariff().block_kwh if self.current else 0
+        joiner = Joiner(self.current, self.hours, block_kwh)
         pasted = self._join(joiner)
         for hours in self.hours:
             if not joiner.used_hours:
@@ -119,13 +121,6 @@ class _Reader:
         notes = [*joiner.borrowed, *_name_kept(kept, self.current, self.entries)]
         lines = [line for line in self.lines if tidied(line.text)]
         return Reading(lines, pasted, kept, notes)
-
-    def _lines_with_figures(self, row: Row) -> set[int]:
-        return {word.line for word in row.label if word.kind in (Kind.AMPERES, Kind.RANGE)}
-
-    def _current_block_kwh(self) -> int:
-        block = self.current and (self.current.minimum_block or self.current.flat_block)
-        return block.kwh if block else 0
 
     def _refuse(self, lines: Iterable[int], problem: Text) -> None:
         for number in lines:

@@ -7,7 +7,7 @@ from typing import Any
 
 from billing.engine.errors import InputError
 from billing.engine.text import Text
-from billing.prices.pasted.words import Kind, Range, Section, Word, words_of
+from billing.prices.pasted.words import Kind, Range, Section, Word
 
 _SENTENCE = re.compile(r"。|[まで]す|ません|ください")
 _HEADINGS = (Kind.SECTION, Kind.CHARGE)
@@ -36,10 +36,9 @@ class Row:
         return any(word.kind in kinds for word in self.label)
 
 
-def rows_of(lines: list[str]) -> list[Row]:
+def rows_of(lines: list[str], words_by_line: list[list[Word]]) -> list[Row]:
     rows = [Row()]
-    for number, text in enumerate(lines):
-        words = words_of(text, number)
+    for text, words in zip(lines, words_by_line, strict=True):
         kinds = {word.kind for word in words}
         if Kind.PRICE in kinds:
             _add_priced_line(rows, words)

@@ -6,12 +6,12 @@ from itertools import groupby, product
 from typing import Any, NamedTuple
 
 from billing.engine.charges.bands import ALL_MONTHS, Days, slots_of
-from billing.engine.periods import SLOTS_A_DAY
+from billing.engine.periods import SLOTS_A_DAY, SUMMER_MONTHS
 from billing.prices.pasted.rows import values_of
 from billing.prices.pasted.words import Kind, Word
 from billing.prices.sheets import BandSheet
 
-_SUMMER = frozenset({7, 8, 9})
+_SUMMER = frozenset(SUMMER_MONTHS)
 _MONTHS = {"": ALL_MONTHS, "summer": _SUMMER, "other": ALL_MONTHS - _SUMMER}
 _HOLIDAYS = {Days.ALL: (False, True), Days.WEEKDAY: (False,), Days.HOLIDAY: (True,)}
 
