@@ -32,6 +32,9 @@ class Month(NamedTuple):
     def since(self, earlier: "Month") -> int:
         return (self.year - earlier.year) * 12 + self.number - earlier.number
 
+    def through(self, last: "Month") -> list["Month"]:
+        return [self.plus(offset) for offset in range(last.since(self) + 1)]
+
     @property
     def first_day(self) -> date:
         return date(self.year, self.number, 1)

@@ -15,7 +15,7 @@ from billing.engine.periods import Month
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
-from billing.monthly.spot_coverage import market_lag
+from billing.monthly.spot_coverage import months_lacking
 from billing.monthly.units import check_published, published_units
 from billing.parsing import typed
 
@@ -49,7 +49,7 @@ def what_is_due(today: date) -> list[Due]:
         _disagreements(book, next_month),
         *_plans(book, next_month),
         _drafts(next_month),
-        *(Due("market", text, [Fix(*link)], False) for text, link in market_lag(book, today)),
+        _missing_market(book, Month.of(today)),
     ]
     return sorted((item for item in items if item.fixes), key=lambda item: not item.urgent)
 
@@ -60,11 +60,7 @@ def next_fuel_month(book: PriceBook, today: date) -> Month:
     if not stored:
         return Month.of(today).plus(1)
     start = max(stored[0], stored[-1].plus(-RECENT_MONTHS))
-    return next(month for month in _months(start, stored[-1].plus(1)) if month not in stored)
-
-
-def _months(first: Month, last: Month) -> list[Month]:
-    return [first.plus(offset) for offset in range(last.since(first) + 1)]
+    return next(month for month in start.through(stored[-1].plus(1)) if month not in stored)
 
 
 def _spans(months: Iterable[Month]) -> str:
@@ -89,7 +85,7 @@ def _is_recent(month: Month, next_month: Month) -> bool:
 
 def _missing_fuel(book: PriceBook, next_month: Month) -> Due:
     stored = {row.month for row in book.indexes.fuel}
-    months = [m for m in _months(min(stored, default=next_month), next_month) if m not in stored]
+    months = [m for m in min(stored, default=next_month).through(next_month) if m not in stored]
     return Due(
         "fuel-missing",
         Text("No fuel prices for the bills of: %(months)s.", months=_spans(months)),
@@ -116,7 +112,7 @@ def _estimated_fuel(next_month: Month) -> list[Due]:
 
 def _missing_levy(book: PriceBook, next_month: Month) -> Due:
     levies = book.indexes.levies
-    months = _months(next_month.plus(-RECENT_MONTHS), next_month.plus(LEVY_NOTICE_MONTHS - 1))
+    months = next_month.plus(-RECENT_MONTHS).through(next_month.plus(LEVY_NOTICE_MONTHS - 1))
     gaps = [m for m in months if not any(y.first_month <= m <= y.last_month for y in levies)]
     first = min(gaps, default=next_month)
     return Due(
@@ -125,6 +121,17 @@ def _missing_levy(book: PriceBook, next_month: Month) -> Due:
         [_adding(Text("Add the levy rate"), "levy", first_month=first)] if gaps else [],
         urgent=True,
     )
+
+
+def _missing_market(book: PriceBook, now: Month) -> Due:
+    months = months_lacking(book, now.plus(-RECENT_MONTHS).through(now.plus(-1)))
+    problem = Text(
+        "Market prices are behind. Months without them: %(count)s, the first being %(month)s.",
+        count=len(months),
+        month=min(months, default=now),
+    )
+    fix = Fix(Text("See the market prices"), reverse("admin:billing_spotmonth_changelist"))
+    return Due("market", problem, [fix] if months else [], urgent=False)
 
 
 def monthly_charges(book: PriceBook, month: Month) -> list[tuple[Plan, FurtherCharge]]:

@@ -1,11 +1,9 @@
 """Which months have market prices, and of what kind."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
-
-from django.urls import reverse
 
 from billing.catalogue import market_prices
 from billing.engine.areas import Area
@@ -16,7 +14,7 @@ from billing.engine.text import Text
 from billing.models import SpotMonth
 from billing.parsing import typed
 
-HALF_HOURS, MEANS, ASSUMED = Text("Half hours"), Text("Means only"), Text("No prices")
+HALF_HOURS, MEANS, NO_PRICES = Text("Half hours"), Text("Means only"), Text("No prices")
 
 
 class AreaCoverage(NamedTuple):
@@ -53,7 +51,7 @@ def coverage(book: PriceBook, today: date) -> list[MonthCoverage]:
     def of(month: Month, area: Area) -> AreaCoverage:
         prices, lacking = book.markets[area].months.get(month), missing.get((month, area), 0)
         if prices is None:
-            return AreaCoverage(ASSUMED, None, lacking)
+            return AreaCoverage(NO_PRICES, None, lacking)
         return AreaCoverage(
             MEANS if prices.is_mean else HALF_HOURS, mean_of(prices.prices), lacking
         )
@@ -61,22 +59,12 @@ def coverage(book: PriceBook, today: date) -> list[MonthCoverage]:
     areas = market_areas()
     return [
         MonthCoverage(month, [of(month, area) for area in areas], month in imported)
-        for month in map(first.plus, range(last.since(first), -1, -1))
+        for month in reversed(first.through(last))
     ]
 
 
-def market_lag(book: PriceBook, today: date) -> Iterator[tuple[Text, tuple[Text, str]]]:
-    """Yield a message and a link, if a listed plan lacks prices for any of the last 12 months."""
+def months_lacking(book: PriceBook, months: Iterable[Month]) -> list[Month]:
+    """Return those of the months for which some listed plan has no market prices."""
     areas = {plan.area for plan in book.listed if plan.follows_market}
     markets = [market for area, market in book.markets.items() if area in areas]
-    recent = (Month.of(today).plus(-back) for back in range(12, 0, -1))
-    if lacking := [month for month in recent if not all(each.knows(month) for each in markets)]:
-        message = Text(
-            "Market prices are behind. Months without them: %(count)s, the first being %(month)s.",
-            count=len(lacking),
-            month=lacking[0],
-        )
-        yield (
-            message,
-            (Text("See the market prices"), reverse("admin:billing_spotmonth_changelist")),
-        )
+    return [month for month in months if not all(each.knows(month) for each in markets)]

@@ -233,7 +233,7 @@ def _days_by_month(period: Period) -> list[tuple[Month, int, int]]:
             period.start.day - 1 if month == first else 0,
             period.last_day.day if month == last else month.days,
         )
-        for month in map(first.plus, range(last.since(first) + 1))
+        for month in first.through(last)
     ]
 
 

@@ -15,7 +15,7 @@ from billing.engine.periods import Month
 from billing.models import SpotMonth
 from billing.monthly.due import what_is_due
 from billing.monthly.importing import Refused
-from billing.monthly.spot_coverage import market_lag
+from billing.monthly.spot_coverage import months_lacking
 from billing.monthly.spot_files import read_spot_files
 from billing.roles import Role
 from billing.wording import say
@@ -236,7 +236,7 @@ def test_market_prices_are_due_once_a_month_is_over(db):
     assert due(last.plus(2).first_day) == [
         f"Market prices are behind. Months without them: 1, the first being {say(lacking)}."
     ]
-    assert not list(market_lag(replace(price_book(), plans={}), last.plus(2).first_day))
+    assert not months_lacking(replace(price_book(), plans={}), [lacking])
 
     import_rows(spot_rows(str(lacking.first_day), lacking.days))
     assert due(last.plus(2).first_day) == []
