@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from billing.engine.errors import InputError
-from billing.engine.lines import Bill, Sums
+from billing.engine.lines import Sums
 from billing.engine.rounding import floor_to_yen
 from billing.engine.text import Text
 
@@ -52,9 +52,6 @@ class Offers:
         return Offers(
             self.points_percent, term_months=self.term_months, leaving_fee=self.leaving_fee
         )
-
-    def worth(self, bills: Sequence[Bill], *, is_new_customer: bool = True) -> OffersWorth:
-        return self.worth_on([bill.sums for bill in bills], is_new_customer=is_new_customer)
 
     def worth_on(self, bills: Sequence[Sums], *, is_new_customer: bool = True) -> OffersWorth:
         if not is_new_customer:

@@ -2,6 +2,7 @@
 
 from billing.engine.offers import Offers
 from billing.engine.text import Text
+from billing.engine.working import plain
 from billing.wording import Yen
 
 NO_LEAVING_FEE = Text("No leaving fee")
@@ -11,8 +12,7 @@ def benefits(offers: Offers) -> list[Text]:
     """Return what the customer gets: points first, and then what is only for signing up."""
     found = []
     if offers.points_percent:
-        percent = offers.points_percent.normalize() + 0
-        found.append(Text("Points from %(percent)s%%", percent=percent))
+        found.append(Text("Points from %(percent)s%%", percent=plain(offers.points_percent)))
     if offers.cash_back:
         found.append(Text("%(amount)s cash-back", amount=Yen(offers.cash_back)))
     if discount := first_months_discount(offers):
@@ -28,7 +28,7 @@ def first_months_discount(offers: Offers) -> Text | None:
     if offers.first_months_percent:
         return Text(
             "%(percent)s%% off basic and energy charges up to month %(count)s",
-            percent=offers.first_months_percent.normalize() + 0,
+            percent=plain(offers.first_months_percent),
             count=count,
         )
     return None

@@ -10,6 +10,7 @@ from billing.engine.periods import Month
 from billing.engine.plans import Plan, Version
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
+from billing.engine.working import plain
 from billing.wording import Yen
 
 # What each field of `Prices` is called.
@@ -72,7 +73,7 @@ def price_in_words(price: Decimal, per: Per) -> Text:
         case Per.KWH:
             return Text("%(price)s/kWh", price=Yen(price))
         case Per.HUNDRED:
-            return Text("%(count)s%%", count=price.normalize() + 0)
+            return Text("%(count)s%%", count=plain(price))
 
 
 def shown_version(plan: Plan, month: Month) -> Version:

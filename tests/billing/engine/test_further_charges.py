@@ -142,9 +142,10 @@ def test_a_market_charge_needs_an_area_that_has_a_market(book, area):
 def test_offers_are_worth_a_share_of_basic_and_energy_and_whole_yen(book):
     bills = [bill_of(book, plan_of(book), 101, given=Overrides(unit=D(5), levy=D(4)))] * 12
     offers = Offers(D("0.5"), cash_back=2000, first_months=3, first_months_percent=D(10))
-    assert offers.worth(bills) == (12 * 19, 2000, 3 * 393)  # Of 3,930 yen a month.
-    assert offers.worth(bills, is_new_customer=False).total == 12 * 19
-    assert Offers(first_months=1, first_months_yen=9999).worth(bills).total == 3930 + 505
+    sums = [bill.sums for bill in bills]
+    assert offers.worth_on(sums) == (12 * 19, 2000, 3 * 393)  # Of 3,930 yen a month.
+    assert offers.worth_on(sums, is_new_customer=False).total == 12 * 19
+    assert Offers(first_months=1, first_months_yen=9999).worth_on(sums).total == 3930 + 505
 
 
 @pytest.mark.parametrize("given", [{"first_months": 3}, {"first_months_yen": 500}])
