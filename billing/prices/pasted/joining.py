@@ -7,13 +7,14 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
+from billing.engine.charges.base import FurtherCharge
 from billing.engine.charges.basic import in_proportion
 from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.prices.charge_kinds import charge_data
 from billing.prices.pasted import schedule
-from billing.prices.pasted.entries import Entry, Part
+from billing.prices.pasted.entries import Entry, Part, Slot
 from billing.prices.sheets import Prices, TierSheet
 
 Fields = dict[str, Any]
@@ -86,9 +87,7 @@ class Joiner:
         return {"minimum_monthly": entries[0].price}
 
     def charges(self, entries: list[Entry]) -> Fields:
-        """A pasted charge takes the place of the one of that name. The others stay."""
-        known = [*map(charge_data, self.current.charges if self.current else [])]
-        english = {charge["name"]: charge.get("name_en", "") for charge in known}
+        english = {each.name: each.name_en for each in self.current.charges} if self.current else {}
         pasted = [
             {
                 "kind": entry.slot.kind,
@@ -98,8 +97,7 @@ class Joiner:
             }
             for entry in entries
         ]
-        names = {entry.slot.name for entry in entries}
-        return {"charges": [charge for charge in known if charge["name"] not in names] + pasted}
+        return {"charges": [*map(charge_data, charges_kept(self.current, entries)), *pasted]}
 
     def energy(self, entries: list[Entry]) -> Fields:
         by_band = defaultdict(list)
@@ -179,6 +177,17 @@ class Joiner:
             times = [{"hours": s.hours, "days": s.days, "months": s.months} for s in old]
             joined += [{"name": name} | prices | t for t in times or schedule.as_sheets(cells)]
         return joined
+
+
+def charges_kept(current: Prices | None, entries: list[Entry]) -> list[FurtherCharge]:
+    """A pasted charge replaces the one of that name. Where several share it, the kind decides."""
+    known = current.charges if current else []
+    names = [each.name for each in known]
+
+    def replaces(slot: Slot, old: FurtherCharge) -> bool:
+        return slot.name == old.name and (slot.kind == old.kind or names.count(old.name) == 1)
+
+    return [old for old in known if not any(replaces(entry.slot, old) for entry in entries)]
 
 
 def _high(entry: Entry) -> int | None:

@@ -22,7 +22,7 @@ from billing.prices.pasted.entries import (
     not_understood,
     slots_in,
 )
-from billing.prices.pasted.joining import BROKEN, Fields, Joiner
+from billing.prices.pasted.joining import BROKEN, Fields, Joiner, charges_kept
 from billing.prices.pasted.rows import Row, chosen_price, columns_of, rows_of, values_of
 from billing.prices.pasted.words import Kind, tidied, unwrapped, words_of
 from billing.prices.price_list import SECTIONS
@@ -227,6 +227,5 @@ def _kept(current: Prices | None, pasted: Fields) -> Fields:
 
 def _name_kept(kept: Fields, current: Prices | None, entries: list[Entry]) -> list[Text]:
     names: list[object] = [SECTIONS.get(name, name) for name in kept if name != "charges"]
-    read = {entry.slot.name for entry in entries}
-    names += [each.name for each in (current.charges if current else []) if each.name not in read]
+    names += [each.name for each in charges_kept(current, entries)]
     return [Text("Kept as it is now: %(part)s", part=name) for name in names]

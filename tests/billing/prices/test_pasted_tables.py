@@ -284,3 +284,14 @@ def test_any_text_is_survived_and_a_price_after_it_is_read_or_refused(pieces, un
     reading = read(" ".join(pieces) + "\n最低月額料金 12.34円", unit, USUAL, column)
     last = reading.lines[-1]
     assert last.problem or reading.pasted["minimum_monthly"] == Decimal("12.34")
+
+
+@pytest.mark.parametrize(
+    ("kinds", "kept"), [(["per_kw", "per_kwh"], ["per_kw"]), (["per_kw"], []), (["per_kwh"], [])]
+)
+def test_a_charge_in_two_parts_keeps_the_part_that_was_not_pasted(kinds, kept):
+    charges = [{"kind": kind, "name": "託送料金", "price": "5"} for kind in kinds]
+    reading = read("託送料金 7.10円/kWh", current=USUAL | {"charges": charges})
+    found = [(each["kind"], each["price"]) for each in pasted(reading)["charges"]]
+    assert found == [*((kind, "5") for kind in kept), ("per_kwh", "7.10")]
+    assert notes(reading).count("Kept as it is now: 託送料金") == len(kept)
