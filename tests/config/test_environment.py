@@ -1,11 +1,14 @@
 """The settings that each value of a variable gives."""
 
+import io
 import os
 import runpy
+from unittest.mock import Mock
 
 import pytest
 from django.http.request import split_domain_port, validate_host
 
+from config.management.commands import serve
 from tests.support.messages import ROOT
 
 PASSWORDS = ["ab/cd", "12/cd", "/ab", "a?b=c", "12?b=c", "a#b", "p@ss/w", "[a]:b", "$a+b", "100%"]
@@ -166,3 +169,16 @@ def test_a_bad_value_stops_with_one_line_that_names_it_and_shows_no_secret(read,
     with pytest.raises(SystemExit, match=rf"\A(DENKIDAI_)?{name} [^\n]+\Z") as stopped:
         read(**{name: value})
     assert "hunter2" not in str(stopped.value).lower()
+
+
+@pytest.mark.parametrize(("hosts", "is_advised"), [("", True), ("denki.example.com", False)])
+def test_serving_on_every_address_asks_for_hosts_while_none_is_named(
+    monkeypatch, hosts, is_advised
+):
+    monkeypatch.setenv("DENKIDAI_ALLOWED_HOSTS", hosts)
+    for name in ("_check_address_is_free", "call_command", "connections", "translation"):
+        monkeypatch.setattr(serve, name, Mock())
+    monkeypatch.setattr("config.web_server.web_server", Mock())
+    out = io.StringIO()
+    serve.Command(stdout=out).handle(host="0.0.0.0", port=8000, workers=1, no_jobs=True)
+    assert ("set DENKIDAI_ALLOWED_HOSTS" in out.getvalue()) is is_advised

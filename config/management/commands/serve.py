@@ -8,6 +8,8 @@ from django.core.management import BaseCommand, CommandError, call_command
 from django.db import connections
 from django.utils import translation
 
+from config.environment import Environment
+
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
@@ -37,7 +39,7 @@ class Command(BaseCommand):
         name = f"[{host}]" if ":" in host else host
         if host not in EVERY_ADDRESS:
             settings.ALLOWED_HOSTS.append(name)
-        elif "DENKIDAI_ALLOWED_HOSTS" not in os.environ:
+        elif not Environment().hosts("DENKIDAI_ALLOWED_HOSTS"):
             self.stdout.write("To be reached from other machines, set DENKIDAI_ALLOWED_HOSTS.")
         self.stdout.write(f"Denkidai is at http://{name}:{port}/ with data in {settings.DATA_DIR}")
         self.stdout.flush()
