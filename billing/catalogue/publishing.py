@@ -7,11 +7,12 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
+from billing.catalogue.successors import successor
 from billing.catalogue.version_rows import create_version, record_of
+from billing.engine.charges.basic import in_proportion
 from billing.engine.contract import STANDARD_AMPERES
 from billing.engine.errors import InputError
 from billing.engine.periods import Month
-from billing.engine.rounding import round_to_sen
 from billing.engine.text import Text
 from billing.models import Plan, PriceVersion
 from billing.prices.price_list import SECTIONS
@@ -33,11 +34,10 @@ def revise(plan: Plan, first_month: Month, grade: str, source: Plan | None = Non
     original = version_in_force(source or plan, first_month)
     if original is None:
         return PriceVersion.objects.create(plan=plan, first_month=str(first_month), grade=grade)
-    fresh: dict[str, object] = {"first_month": first_month, "grade": grade, "source": ""}
-    fresh |= dict.fromkeys(("first_day", "last_month", "checked_on"))
+    own: dict[str, object] = {"plan": plan.slug}
     if source and source != plan:  # Its formulas are not this plan's.
-        fresh |= dict.fromkeys(("adjustments", "capped"))
-    return create_version(record_of(original).model_copy(update={"plan": plan.slug, **fresh}))
+        own |= dict.fromkeys(("adjustments", "capped"))
+    return create_version(successor(record_of(original), first_month, grade, None, **own))
 
 
 @transaction.atomic
@@ -54,10 +54,9 @@ def correct(version: PriceVersion) -> PriceVersion:
 def fill_amperes(
     draft: PriceVersion, yen_per_10_amperes: Decimal, *, besides: Set[int] = frozenset()
 ) -> None:
-    """Prices the draft's sizes, or else the usual ones, in proportion and half-up to the sen."""
+    """Price the draft's sizes, or else the usual ones, from the 10 A price."""
     sizes = [row.amperes for row in draft.ampere_prices.all()] or STANDARD_AMPERES
-    for size in sorted(set(sizes) - besides):
-        yen = round_to_sen(yen_per_10_amperes * size / 10)
+    for size, yen in in_proportion(yen_per_10_amperes, sorted(set(sizes) - besides)).items():
         draft.ampere_prices.update_or_create(amperes=size, defaults={"yen": yen})
 
 
