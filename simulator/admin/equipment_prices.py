@@ -22,6 +22,7 @@ from billing.wording import say, yen
 from simulator.forms.base import RoughField
 from simulator.models import EquipmentCost, ExportOffer, FitPeriod
 from simulator.models.equipment_prices import FitPeriodStep, check_fit_years
+from simulator.models.fields import as_validation_error
 
 _COST_UNITS = ("円/kw/年", "円/kw・年", "円/kw", "円/年", "yen/kw/year", "yen/kw", *typed.YEN)
 _BASIS: Any = (_("Where the figure comes from"), {"fields": ["grade", "as_of", "source"]})
@@ -76,10 +77,8 @@ class _Steps(forms.BaseInlineFormSet):
             return
         rows = [form.cleaned_data for form in self.forms]
         kept = [row for row in rows if row and not row.get("DELETE")]
-        try:
+        with as_validation_error():
             check_fit_years((row["first_year"], row["last_year"]) for row in kept)
-        except InputError as error:
-            raise forms.ValidationError(say(error.text)) from error
 
 
 class _StepInline(admin.TabularInline):

@@ -199,7 +199,7 @@ class CompareAnswer(BaseModel):
     equipment: EquipmentAnswer | None = None
 
 
-# Without equipment, its fields are left out, so that the answer is as it has always been.
+# `exclude_unset` leaves out the fields for equipment where the request has none.
 @router.post(
     "/compare", url_name="compare", response={200: CompareAnswer, **REFUSALS}, exclude_unset=True
 )

@@ -21,7 +21,7 @@ from billing.parsing.typed import shortened
 from billing.prices.charge_kinds import charge_data
 from billing.prices.sheets import Prices
 from billing.wording import say
-from simulator.api.transport import REFUSALS, FieldProblem, Refusal
+from simulator.api.transport import REFUSALS, Refusal
 from simulator.comparison.ranking import next_month
 
 router = Router(tags=["catalogue"])
@@ -129,8 +129,7 @@ def plan_with_prices(request: HttpRequest, slug: str) -> PricedPlanAnswer | Stat
     try:
         plan = book.plan(slug[:100])
     except InputError as error:
-        problem = FieldProblem(field="slug", message=say(error.text))
-        return Status(404, Refusal(message=problem.message, errors=[problem]))
+        return Status(404, Refusal.of("slug", error.text))
     rows = PriceVersion.objects.filter(pk__in=[version.id for version in plan.versions])
     records: dict[int | None, Prices] = {row.pk: record_of(row) for row in with_rows(rows)}
     return PricedPlanAnswer(

@@ -7,8 +7,7 @@ from ninja import Status
 
 from billing.engine.errors import InputError
 from billing.parsing.lengths import declared_size
-from billing.wording import say
-from simulator.api.transport import FieldProblem, Refusal
+from simulator.api.transport import Refusal
 
 _ANY_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 # Give this as an endpoint's `openapi_extra`.
@@ -24,6 +23,5 @@ def raw_body(
         data = request.read(max_bytes + 1)
         check_size(len(data))
     except InputError as error:
-        problem = FieldProblem(field=error.field, message=say(error.text))
-        return Status(413, Refusal(message=problem.message, errors=[problem]))
+        return Status(413, Refusal.of(error.field, error.text))
     return data

@@ -2,7 +2,7 @@
 
 import json
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Any, Self
 
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
@@ -31,6 +31,11 @@ class FieldProblem(BaseModel):
 class Refusal(BaseModel):
     message: str
     errors: list[FieldProblem]
+
+    @classmethod
+    def of(cls, field: str, problem: Text) -> Self:
+        message = say(problem)
+        return cls(message=message, errors=[FieldProblem(field=field, message=message)])
 
 
 # Add these to an endpoint's `response`, so that OpenAPI lists them.

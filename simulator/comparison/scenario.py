@@ -183,15 +183,14 @@ def resolve(book: PriceBook, scenario: Scenario, plan: Plan | None = None) -> Re
         doubts += [_standard_is_assumed(plan)] if plan else []
 
     at_home = scenario.usage.appliances if isinstance(scenario.usage, Appliances) else ()
-    options = standing_discounts(book, plan).union(
-        scenario.options, options_shown_by((*at_home, *scenario.additions))
-    )
+    shown = options_shown_by((*at_home, *scenario.additions))
+    options = standing_discounts(book, plan).union(scenario.options, shown)
     profile = Profile.LIGHTING
     if scenario.use is not Use.LIGHTING:
         profile = Profile.POWER
     elif scenario.all_electric:
         options, profile = options | {ALL_ELECTRIC, NIGHT_STORAGE}, Profile.ALL_ELECTRIC
-    doubts += counted_twice(scenario, options_shown_by((*at_home, *scenario.additions)))
+    doubts += counted_twice(scenario, shown)
     pattern = UsagePattern(scenario.area, profile, scenario.night_share(book))
 
     stated = scenario.usage.year(UsageContext(book, pattern, plan, contract, options))

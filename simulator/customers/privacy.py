@@ -15,6 +15,7 @@ from billing.admin.history import history_of
 from billing.engine.text import Text
 from simulator.contacts import keys
 from simulator.customers import lead_privacy, open_calls, scrubbing
+from simulator.customers.known_as import known_as
 from simulator.jobs import Lane, files
 from simulator.models import (
     AgreedPrices,
@@ -88,9 +89,8 @@ class _Loose(NamedTuple):
     @classmethod
     def around(cls, leads: list[Lead], typed_into: Iterable[Call] = ()) -> "_Loose":
         calls = [call.pk for call in (*typed_into, *lead_privacy.calls_without_a_customer(leads))]
-        quotes = lead_privacy.quotes_without_a_customer(leads) | Quote.objects.filter(
-            call__in=calls
-        )
+        quotes = lead_privacy.quotes_without_a_customer(leads)
+        quotes |= Quote.objects.filter(call__in=calls)
         uploads = lead_privacy.uploads_without_a_customer(leads)
         ids = [list(rows.values_list("pk", flat=True)) for rows in (quotes, uploads)]
         return cls(leads, {Call: calls, Quote: ids[0], Upload: ids[1]})
@@ -123,7 +123,7 @@ def personal_data(customer: Customer) -> str:
     points = SupplyPoint.objects.filter(customer=customer, plan__isnull=False)
     data["plans"] = list(points.values("plan_id", "plan__slug", "plan__name"))
     data["agreed_prices"] = list(_agreed_prices_of(customer).values())
-    phones = {keys.phone_digits(phone) for phone in _ever(customer, "phone")}
+    phones = known_as(customer).phones
     data["do_not_call"] = list(DoNotCall.objects.filter(phone__in=phones).values("phone", "since"))
     return _as_json(data)
 

@@ -226,7 +226,7 @@ def _options_held(offer: Offer) -> list[str]:
     """Leave out those that come only with something that is still to be bought."""
     book, today = offer.inputs.book, offer.inputs.scenario.but(additions=(), equipment=None)
     options = {*resolve(book, today).situation.options}
-    if offer.equipment and offer.equipment.ecocute and offer.equipment.ecocute.owned:
+    if offer.equipment and offer.equipment.owns_ecocute:
         options.add(NIGHT_STORAGE)
     return sorted(options & book.options.keys())
 

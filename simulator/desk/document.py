@@ -3,9 +3,11 @@
 A block has a `style` and a `title`, and any of `text`, `head`, `rows`, `foot` and `notes`.
 """
 
-from collections.abc import Iterator, Sequence
-from datetime import date
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from typing import Any, NamedTuple, Self
+
+from django.utils import timezone
 
 from billing.engine.lines import Bill
 from billing.engine.text import Text
@@ -32,6 +34,12 @@ class Occasion(NamedTuple):
     expires_on: date
     cooling_off: Text
     to_a_business: bool
+
+    @classmethod
+    def today(cls, rep: str, cooling_off: Text, *, to_a_business: bool) -> Self:
+        company, day = Company.current(), timezone.localdate()
+        expires_on = day + timedelta(company.quote_days)
+        return cls(company, rep, day, expires_on, cooling_off, to_a_business)
 
 
 def document(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
@@ -86,6 +94,11 @@ def _closing(offers: Sequence[Offer]) -> Text:
             "This is an estimate, not a contract. Real bills follow your use and market prices."
         )
     return Text("This is an estimate, not a contract. Real bills follow your use and fuel prices.")
+
+
+def body_for_mail(words: Mapping[str, Any]) -> str:
+    """Return all that follows the total in a document's `words`."""
+    return "\n".join([as_plain_text(words["blocks"]), "", words["closing"], "", *words["issuer"]])
 
 
 def as_plain_text(blocks: Sequence[Block]) -> str:

@@ -18,18 +18,18 @@ _NOT_SOLD = Text("This is for electricity only. The price of the equipment is no
 
 
 def _owned(equipment: Equipment) -> Iterator[Text]:
-    if equipment.solar and equipment.solar.owned:
+    if equipment.owns_solar:
         yield Text("your solar panels")
-    if equipment.ecocute and equipment.ecocute.owned:
+    if equipment.owns_ecocute:
         yield Text("your EcoCute, timed to suit the plan")
 
 
 def _to_buy(equipment: Equipment) -> Iterator[Text]:
-    if equipment.solar and not equipment.solar.owned:
-        yield Text("%(kw)s kW of solar", kw=equipment.solar.kw)
+    if solar := equipment.new_solar:
+        yield Text("%(kw)s kW of solar", kw=solar.kw)
     if equipment.battery:
         yield Text("%(kwh)s kWh of battery", kwh=equipment.battery.kwh)
-    if equipment.ecocute and not equipment.ecocute.owned:
+    if equipment.adds_ecocute:
         yield Text("an EcoCute")
     if equipment.ev:
         yield Text("an EV driven %(km)s km a year", km=equipment.ev.km_a_year)

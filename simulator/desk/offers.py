@@ -93,8 +93,7 @@ class Offer:
         """Whether the bills count equipment that the customer does not have."""
         if (equipment := self.equipment) is None:
             return False
-        is_new = (piece and not piece.owned for piece in (equipment.solar, equipment.ecocute))
-        return bool(equipment.battery or equipment.ev) or any(is_new)
+        return any((equipment.new_solar, equipment.battery, equipment.adds_ecocute, equipment.ev))
 
     @property
     def export_income(self) -> int | None:

@@ -13,11 +13,11 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from simulator.brand.mail import branded_mail, hand_over, mail_job
 from simulator.desk import consent, script
-from simulator.desk.document import Occasion, as_plain_text
+from simulator.desk.document import Occasion, body_for_mail
 from simulator.desk.offers import Offer, saving_of, total_of
 from simulator.desk.quote_format import freeze, in_language, wording
 from simulator.jobs import Attempt, Cancelled, attempts
-from simulator.models import Call, Company, Job, Quote
+from simulator.models import Call, Job, Quote
 from simulator.models.quotes import new_quote_number
 from simulator.models.uploads import new_key
 
@@ -27,17 +27,15 @@ _READDRESSED = Text("The customer's address was changed before it went.")
 
 
 def _occasion(call: Call, is_business: bool) -> Occasion:
-    company, today = Company.current(), timezone.localdate()
-    expires_on = today + timedelta(company.quote_days)
     cooling_off = script.cooling_off(is_business=is_business, started_by=call.started_by)
-    return Occasion(company, call.rep_name, today, expires_on, cooling_off, is_business)
+    return Occasion.today(call.rep_name, cooling_off, to_a_business=is_business)
 
 
 def _digest(frozen: Mapping[str, object]) -> str:
     return hashlib.sha256(json.dumps(frozen, sort_keys=True).encode()).hexdigest()
 
 
-def _to_record(offers: Sequence[Offer]) -> int | None:
+def _saving_to_record(offers: Sequence[Offer]) -> int | None:
     """The recorded saving is shown alone, so one that rests on equipment is not recorded."""
     return None if any(offer.equipment for offer in offers) else saving_of(offers)
 
@@ -45,7 +43,7 @@ def _to_record(offers: Sequence[Offer]) -> int | None:
 def matching(call: Call, offers: Sequence[Offer], *, is_business: bool) -> Quote | None:
     """Return the call's quote that reads just as one saved now would."""
     # Wording a quote takes several times as long as the ranking, so totals are compared first.
-    alike = call.quotes.filter(annual_yen=total_of(offers), saving_yen=_to_record(offers))
+    alike = call.quotes.filter(annual_yen=total_of(offers), saving_yen=_saving_to_record(offers))
     said = list(alike.values_list("pk", "frozen__wording")) if offers else []
     now = wording(offers, _occasion(call, is_business)) if said else None
     same = [pk for pk, words in said if words == now]
@@ -108,7 +106,7 @@ def _contents(offers: Sequence[Offer], occasion: Occasion, frozen: object) -> di
         "expires_on": occasion.expires_on,
         "frozen": frozen,
         "annual_yen": total_of(offers),
-        "saving_yen": _to_record(offers),
+        "saving_yen": _saving_to_record(offers),
     }
 
 
@@ -157,10 +155,10 @@ def _mail(quote: Quote, to: str, language: str, link: str, site: str) -> EmailMu
         *filter(None, [words["together"]]),
         link,
     ]
-    body = [*head, as_plain_text(words["blocks"]), "", words["closing"], "", *words["issuer"]]
+    body = "\n".join([*head, body_for_mail(words)])
     # Nothing that a user typed goes into a header but the address, which was validated.
     subject = f"{words['title']} {quote.number}"
-    return branded_mail(subject, "\n".join(body), to=to, language=language, link=site)
+    return branded_mail(subject, body, to=to, language=language, link=site)
 
 
 def _mark(quote: Quote, address: str) -> str:

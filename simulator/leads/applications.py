@@ -3,11 +3,8 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from datetime import timedelta
 from functools import cached_property
 from typing import Any
-
-from django.utils import timezone
 
 from billing.engine.errors import InputError
 from billing.engine.price_book import PriceBook
@@ -22,7 +19,6 @@ from simulator.desk.quote_format import quoted_scenario, scenario_to_go_on_from,
 from simulator.desk.quotes import save_shared_quote
 from simulator.models import Call, Company, Lead, Quote
 
-_STANDING = (Lead.Status.WAITING, Lead.Status.CONFIRMED)
 _ACCEPTED = Text("We already have an application for this quote. To change it, please phone us.")
 
 
@@ -34,16 +30,13 @@ class Proposal:
 
     @cached_property
     def _occasion(self) -> Occasion:
-        company, today = Company.current(), timezone.localdate()
         # The terms are shown before we know who is applying, so they cover both kinds of customer.
         cooling_off = Text(
             "%(home)s %(business)s Until we confirm your application, you may withdraw it.",
             home=script.cooling_off(is_business=False, started_by=Call.StartedBy.US),
             business=script.cooling_off(is_business=True, started_by=Call.StartedBy.US),
         )
-        return Occasion(
-            company, "", today, today + timedelta(company.quote_days), cooling_off, False
-        )
+        return Occasion.today("", cooling_off, to_a_business=False)
 
     @cached_property
     def wording(self) -> dict[str, Any]:
@@ -97,7 +90,7 @@ def sells(book: PriceBook, quote: Quote) -> bool:
 
 
 def standing_application(quote: Quote) -> Lead | None:
-    return quote.leads.filter(status__in=_STANDING).first()
+    return quote.leads.filter(status__in=Lead.STANDING).first()
 
 
 def obstacle_to_accepting(book: PriceBook, quote: Quote) -> Text | None:

@@ -9,7 +9,7 @@ from django.utils import timezone, translation
 from billing.engine.text import Text
 from billing.wording import say
 from simulator.brand.mail import branded_mail, hand_over, mail_job
-from simulator.desk.document import as_plain_text
+from simulator.desk.document import body_for_mail
 from simulator.desk.quote_format import in_language
 from simulator.jobs import Attempt, Cancelled
 from simulator.models import Job, Lead
@@ -37,9 +37,9 @@ def send_confirmation(lead: Lead, *, receipt_url: str) -> None:
     """Queue the mail. The request stands whether or not it goes, and its receipt says which."""
     if not lead.email:
         return
-    today = Lead.objects.filter(created_at__gt=timezone.now() - timedelta(days=1), pk__lt=lead.pk)
+    recent = Lead.objects.filter(created_at__gt=timezone.now() - timedelta(days=1), pk__lt=lead.pk)
     lead.mail = Lead.Mail.FAILED
-    if today.filter(email__iexact=lead.email).count() < _MOST_TO_AN_ADDRESS_A_DAY:
+    if recent.filter(email__iexact=lead.email).count() < _MOST_TO_AN_ADDRESS_A_DAY:
         lead.mail = Lead.Mail.QUEUED
         # The key opens the receipt, so it stays out of the job.
         pattern = receipt_url.replace(lead.key, _KEY)
@@ -84,4 +84,4 @@ def _lines(lead: Lead, receipt_url: str) -> Iterator[object]:
         words = in_language(lead.quote.frozen["wording"], lead.language)
         yield from ("", f"{words['title']} {lead.quote.number}", ": ".join(words["total"]))
         yield from words.get("beside_total", ())
-        yield from (as_plain_text(words["blocks"]), "", words["closing"], "", *words["issuer"])
+        yield body_for_mail(words)

@@ -67,14 +67,8 @@ def application_rows(
         for place, each in enumerate(lead.quote.frozen["contracts"], start=1):
             size, current = each["contract"] or {}, each["current"] or {}
             yield [
-                *(
-                    *head,
-                    place,
-                    each["area"],
-                    each["use"],
-                    size.get("unit"),
-                    Decimal(size["size"]) if size else None,
-                ),
+                *(*head, place, each["area"], each["use"]),
+                *(size.get("unit"), Decimal(size["size"]) if size else None),
                 *(each["offered"]["plan"], current.get("plan"), " ".join(each["options"])),
                 each["offered"]["annual"],
             ]

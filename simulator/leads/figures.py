@@ -28,9 +28,7 @@ def in_weeks(when: str, first: date, count: int = 1) -> dict[str, datetime]:
 @dataclass
 class Tally:
     counts: Counter[str] = field(default_factory=Counter)
-    waits: list[timedelta] = field(
-        default_factory=list
-    )  # Each is from a request to its first call.
+    waits: list[timedelta] = field(default_factory=list)  # Each lasts until the first call.
 
     @property
     def median_wait(self) -> timedelta | None:

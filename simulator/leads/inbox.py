@@ -97,11 +97,10 @@ def give_back(lead: Lead, user: Any) -> None:
 def call_about(lead: Lead, rep: Any) -> Call:
     """Take the request, and open a call on the visitor's own inputs, or go on with today's."""
     lead = take(lead, rep)
-    if (
-        call := lead.calls.filter(rep=rep, ended_at=None).first()
-    ) and not call.is_from_an_earlier_day:
+    call = lead.calls.filter(rep=rep, ended_at=None).first()
+    if call and not call.is_from_an_earlier_day:
         return call
-    if lead.status not in (_Status.WAITING, _Status.CONFIRMED):
+    if lead.status not in Lead.STANDING:
         raise InputError("", Text("This request is closed. Set it to waiting first."))
     is_blocked = Lead.objects.filter(_is_blocked(), pk=lead.pk).exists()
     if is_blocked or open_calls.is_refusing(Customer(phone_key=lead.phone_key)):
@@ -130,7 +129,7 @@ def set_status(lead: Lead, user: Any, status: str, *, seen: str) -> None:
     if lead.status != seen:
         raise InputError("", Text("Someone has changed its status meanwhile. Look at it again."))
     other = lead.quote and standing_application(lead.quote)
-    if other and other != lead and status in (_Status.WAITING, _Status.CONFIRMED):
+    if other and other != lead and status in Lead.STANDING:
         raise InputError("", Text("%(number)s already stands for this quote.", number=other.number))
     lead.status, lead.status_at, lead.status_by = status, timezone.now(), user
     lead.rep, lead.fingerprint = lead.rep or user, ""

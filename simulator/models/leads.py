@@ -52,6 +52,8 @@ class Lead(models.Model):
         SENT = "sent", _("A confirmation was mailed.")
         FAILED = "failed", _("The confirmation could not be mailed.")
 
+    STANDING = (Status.WAITING, Status.CONFIRMED)  # Every other status closes a request.
+
     number = models.CharField(max_length=20, unique=True, default=_random_number)
     key = models.CharField(max_length=32, unique=True, default=new_key)  # It opens the receipt.
     kind = models.CharField(max_length=12, choices=Kind)

@@ -16,6 +16,7 @@ from billing.engine.charges.bands import Band, Banded
 from billing.engine.charges.energy import Tier, Tiered
 from billing.engine.periods import Month
 from billing.engine.plans import Grade, Version
+from billing.engine.rates import NO_OVERRIDES
 from billing.engine.tariff import Tariff
 from simulator.comparison.ranking import Situation, price_year
 from simulator.usage.meter.readings import to_kwh
@@ -113,10 +114,8 @@ def pricing(data):
 
     def itemised(rivals):
         situation = Situation(Area.KANSAI, None, MeteredYear(readings, Area.KANSAI), FIRST_BILL)
-        return [
-            book.bills(rival.plan, situation.billed_months, None, situation.loads)
-            for rival in rivals
-        ]
+        months = [(m, NO_OVERRIDES, situation.year.circumstances(m)) for m in situation.months]
+        return [book.bills(rival.plan, months, None, situation.loads) for rival in rivals]
 
     def theirs(rivals):
         for rival in rivals:

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from billing.engine.areas import Area
 from billing.engine.errors import InputError
-from simulator.bill_check.reading.companies import REGIONS, Companies
+from simulator.bill_check.reading.companies import ANY_REGION, REGIONS, Companies
 from simulator.places.locating import Place, by_postal_code, by_supply_point
 from simulator.places.prefectures import PREFECTURES
 
@@ -15,9 +15,9 @@ _WHOLE_NUMBER = re.compile(rf"(?<![\d-]){_AREA_CODE}(?:[ -]{{0,3}}[\d*x●]){{20
 _LABELLED_NUMBER = re.compile(
     rf"地点(?:特定)?番号(?:\(22桁\))?[:\n]{{0,2}}{_AREA_CODE}(?:-?[\d*x●]){{4}}", re.A
 )
-_REGION = "|".join(REGIONS)
 _IN_A_PLANS_NAME = re.compile(
-    rf"[(〔\[]({_REGION})d?[)〕\]]|({_REGION})(?:[a-z]プラン|[abc](?![a-z]))|エリア:?({_REGION})"
+    rf"[(〔\[]({ANY_REGION})d?[)〕\]]|({ANY_REGION})(?:[a-z]プラン|[abc](?![a-z]))"
+    rf"|エリア:?({ANY_REGION})"
 )
 _POSTAL_CODE = re.compile(r"(?:〒|郵便番号:?)(\d{3}-?\d{4})|^(\d{3}-\d{4})(?![\d-])", re.A)
 _BY_NAME = {each.name.ja: each for each in PREFECTURES.values()}

@@ -48,17 +48,17 @@ _OTHER_NAMES = {
     "Looopでんき": "looop ルプでんき",
     "楽天でんき": "楽天エナジ",
 }
-_REGION = "|".join(REGIONS)
+ANY_REGION = "|".join(REGIONS)
 # Every retailer's bill names the grid company, which does not sell the plan.
 _GRID = re.compile(
-    rf"({_REGION}|東電|関電|九電|ほくでん)(?:電力)?(?:パワグリッド|pg|送配電|ネットワク|nw|エリア|管内)"
+    rf"({ANY_REGION}|東電|関電|九電|ほくでん)(?:電力)?(?:パワグリッド|pg|送配電|ネットワク|nw|エリア|管内)"
 )
 _SHORT_REGIONS = {"東電": "東京", "関電": "関西", "九電": "九州", "ほくでん": "北海道"}
 # These begin like a utility's name, and are other companies.
 _LOOK_ALIKES = re.compile(r"九電みらい|九電工|関電工|関電(?=気|力)|(?<=関)東電|沖電気|電気保安協会")
 # A retailer compares its prices with the utility's, and says whom to call in a power cut.
 _IN_PASSING = re.compile(
-    rf"(?:{_REGION})電力.{{0,24}}?[^年月][とに](?:比べ|比較)|(?:停電|送配電事業者).{{0,20}}"
+    rf"(?:{ANY_REGION})電力.{{0,24}}?[^年月][とに](?:比べ|比較)|(?:停電|送配電事業者).{{0,20}}"
 )
 _TRADE = "でんき|電力|ガス|エナジ|エネルギ|パワ"
 _A_SUPPLIER = re.compile(rf"(?:{_TRADE})(?:株式会社|株)|株式会社.{{1,10}}(?:{_TRADE})")

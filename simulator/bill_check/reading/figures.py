@@ -46,6 +46,12 @@ class Figure:
     following: Sequence[Label | Value]
 
     @property
+    def is_of_another_period(self) -> bool:
+        """Whether its label says so, or a remark after it, as in “301kWh(前年同月)”."""
+        remark = re.match(r"\(\D*\)", self.value.after)
+        return bool(OTHER_PERIOD.search(self.label + (remark[0] if remark else "")))
+
+    @property
     def in_doubt(self) -> bool:
         """Whether it may be about something else, so that any other figure is better."""
         if THIS_PERIOD.search(self.label):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from billing.engine.periods import Month
 from billing.parsing.typed import FIRST_YEAR, LAST_YEAR
 from simulator.bill_check.reading.figures import Figure, Section, best
-from simulator.bill_check.reading.tokens import OTHER_PERIOD, THIS_PERIOD, Kind, Label, Value
+from simulator.bill_check.reading.tokens import THIS_PERIOD, Kind, Label, Value
 
 _LABEL = re.compile(r"(?:請求|対象|使用|利用|検針|料金)年?月(?!日)|^年月\W?$")
 _TITLE = re.compile(r"お知らせ|請求書|明細|検針票")
@@ -58,10 +58,9 @@ def _is_in(value: Value, month: Month) -> bool:
 
 def _ranked(figures: Sequence[Figure]) -> Iterator[tuple[int, int | None, int]]:
     for figure in figures:
-        value, label = figure.value, figure.label
-        remark = re.match(r"\(\D*\)", value.after)
-        if OTHER_PERIOD.search(label + (remark[0] if remark else "")):
+        if figure.is_of_another_period:
             continue
+        value = figure.value
         words = [each.text for each in figure.preceding if isinstance(each, Label)]
         if value.kind is Kind.MONTH and value.month:
             rank = _rank(figure)

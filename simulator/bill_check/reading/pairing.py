@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from simulator.bill_check.reading.tokens import OTHER_PERIOD, THIS_PERIOD, Kind, Label, Value
+from simulator.bill_check.reading.tokens import Kind, Label, Value, is_period
 
 _MEASURES = (Kind.KWH, Kind.YEN, Kind.SIZE, Kind.GAS)
 _NUMERIC = (*_MEASURES, Kind.NUMBER)
@@ -30,7 +30,7 @@ class _Pairing:
         self.plan_column_at = -_LONGEST_RUN
 
     def read(self, line: Sequence[Label | Value]) -> None:
-        periods = [each.text for each in line if each.kind is Kind.ANY and _is_period(each.text)]
+        periods = [each.text for each in line if each.kind is Kind.ANY and is_period(each.text)]
         if len(periods) > 1 and all(isinstance(each, Label) for each in line):
             self.columns = periods
         match line:
@@ -79,7 +79,7 @@ class _Pairing:
             later = [each for each in values if each.line != values[0].line]
             values = values[: len(values) - len(later)]
             if above and above[-1].kind is Kind.ANY and above[-1].text not in self.columns:
-                beside = [above.pop(), *beside] if _is_period(above[-1].text) else beside
+                beside = [above.pop(), *beside] if is_period(above[-1].text) else beside
             self._pair(beside, values)
             # A remark within a run of labels does not end the run.
             is_remark = beside[0].text.startswith(("(", "うち", "内"))
@@ -126,10 +126,6 @@ class _Pairing:
             side_by_side = len(values) > 1 and values[1].line == values[0].line
             return [] if side_by_side and "(" not in values[1].before else own[-1:]
         return [last.text] if last.line == values[0].line and not own else []
-
-
-def _is_period(text: str) -> bool:
-    return bool(OTHER_PERIOD.search(text) or THIS_PERIOD.search(text))
 
 
 def _is_caption(label: Label, value: Value) -> bool:

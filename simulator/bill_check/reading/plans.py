@@ -10,7 +10,7 @@ from billing.engine.contract import Contract
 from billing.engine.errors import InputError
 from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
-from simulator.bill_check.reading.companies import REGIONS, Companies
+from simulator.bill_check.reading.companies import ANY_REGION, Companies
 from simulator.bill_check.reading.spelling import folded, squeezed
 
 _LABEL = re.compile(r"契約種別|(?:契約|料金|利用|加入)の?(?:プラン|メニュー)|プラン名|メニュー名")
@@ -21,7 +21,7 @@ _ADVERTISING = re.compile(
 _COMMON_NAME = re.compile(
     r"従量電灯|低圧電力|深夜電力|時間帯別|動力|基本プラン|オル電化|.プラン.?$|プラン.$"
 )
-_GAP = rf"[ ・。、.\-ー()\[\]〔〕【】「」]{{0,3}}(?:(?:{'|'.join(REGIONS)})[ )]?)?"
+_GAP = rf"[ ・。、.\-ー()\[\]〔〕【】「」]{{0,3}}(?:(?:{ANY_REGION})[ )]?)?"
 _SPELLINGS = {"1": "[1i]", "2": "(?:2|ii)", "ト": "[ト卜]", "ニ": "[ニ二]", "力": "[力カ]"}
 _BRACKETED = re.compile(r"[(〔][^()〔〕]*[)〕]")
 _NEARBY = 40

@@ -89,6 +89,10 @@ _MARKS = " :=()[]【】<>〈〉《》「」■□●○◆◇★☆※*・…._~
 _LONGEST_LABEL = 60
 
 
+def is_period(text: str) -> bool:
+    return bool(OTHER_PERIOD.search(text) or THIS_PERIOD.search(text))
+
+
 def tokens_of(text: str, line: int) -> list[Label | Value]:
     tokens: list[Label | Value] = []
     end = 0
@@ -146,5 +150,4 @@ def _kind(label: str) -> Kind | None:
     for kind, ending in _ENDINGS:
         if ending.search(head):
             return kind
-    is_period = len(head) <= 10 and (OTHER_PERIOD.search(head) or THIS_PERIOD.search(head))
-    return Kind.ANY if is_period else None
+    return Kind.ANY if len(head) <= 10 and is_period(head) else None

@@ -9,7 +9,7 @@ from billing.engine.charges.bands import Banded
 from billing.engine.periods import Month
 from billing.engine.plans import Plan
 from simulator.bill_check.reading.figures import Figure, Section, best
-from simulator.bill_check.reading.tokens import OTHER_PERIOD, Kind
+from simulator.bill_check.reading.tokens import Kind
 
 _USE = re.compile(r"[使利]用電?[力気]?量|(?:電力|電気|消費)量|買電")
 _SUM = re.compile(r"[合総]計|総使用|全日|^\W*計\W*$")
@@ -76,10 +76,9 @@ def _may_be_use(figure: Figure) -> bool:
         return False
     if figure.section is Section.SOLD and not re.search("使用|買電", label):
         return False
-    remark = re.match(r"\(\D*\)", value.after)
     return not (
         _NEVER.search(label)
-        or OTHER_PERIOD.search(label + (remark[0] if remark else ""))
+        or figure.is_of_another_period
         or _A_LIMIT.match(value.after)
         or re.search(r"[▲△+~]|-$", value.before)
         or re.fullmatch(r"\d\.\d{3}\D*", value.text)  # The point may be a misread comma.

@@ -62,8 +62,7 @@ def why_unforeseeable(year: PlanYear) -> Text | None:
             "cannot say how far.",
             plan=year.plan.title,
         )
-    charges = (each for version in year.versions for each in version.tariff.further_charges)
-    if any(charge.takes_published_unit for charge in charges):
+    if any(charge.takes_published_unit for charge in year.further_charges):
         return Text(
             "%(plan)s has a charge that the retailer sets each month, so we cannot say what it "
             "would cost if fuel rose.",

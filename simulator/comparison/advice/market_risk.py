@@ -83,11 +83,9 @@ def _replay(
     book: PriceBook, comparison: Comparison, year: PlanYear, ordinary: PlanYear | None
 ) -> Replay | None:
     shifts = {
-        bill.month: month.since(SPIKE)
-        for bill in year.bills
-        for charge in year.plan.version_for(bill.month).tariff.market_charges
-        for month in charge.market_months(bill.month, bill.period)
-        if month.number == SPIKE.number
+        billed: traded.since(SPIKE)
+        for billed, traded in year.market_months()
+        if traded.number == SPIKE.number
     }
     replayed = price_year(
         _by_formula(book, year),

@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple, Self
 
+from billing.engine.periods import Month
 from billing.engine.rounding import round_half_up
 from simulator.comparison.equipment.fitting import Premises
 from simulator.comparison.equipment.selling import HOME_FIT_LIMIT_KW, Selling
@@ -46,11 +47,16 @@ class Stage:
             self._incomes[years_on] = self.operation.income(prices)
         return self._incomes[years_on]
 
+    @property
+    def now(self) -> Month:
+        """The month of use that the first bill is for."""
+        return self.year.months[0].plus(-1)
+
     @cached_property
     def waits(self) -> list[int]:
         """Now, and the first year from now whose twelve bills all come after each step of FIT."""
-        now, steps = self.year.months[0].plus(-1), self.selling.steps if self.selling else ()
-        return [0, *(-(-step.until.since(now) // 12) for step in steps)]
+        steps = self.selling.steps if self.selling else ()
+        return [0, *(-(-step.until.since(self.now) // 12) for step in steps)]
 
     def net(self, years_on: int = 0) -> int:
         return self.year.total - self.income(years_on)
@@ -111,6 +117,7 @@ class Appraisal:
 
     def __init__(self, premises: Premises, equipment: Equipment, comparison: Comparison) -> None:
         self.premises, self.equipment = premises, equipment
+        self.owns_solar, self.buys_solar = equipment.owns_solar, bool(equipment.new_solar)
         best = _best(comparison)
         # Old prices are never set against new ones, so an outdated plan that wins stands alone.
         self.only_plan = best.plan if best and best not in comparison.comparable else None
@@ -147,14 +154,6 @@ class Appraisal:
         stage = self.stage(self.equipment)
         assert stage is not None
         return stage
-
-    @property
-    def owns_solar(self) -> bool:
-        return bool(self.equipment.solar and self.equipment.solar.owned)
-
-    @property
-    def buys_solar(self) -> bool:
-        return bool(self.equipment.solar) and not self.owns_solar
 
     @cached_property
     def _before_buying(self) -> Equipment:
@@ -205,14 +204,10 @@ class Appraisal:
         """Return None if what it costs is not known."""
         steps = (self._before_buying, equipment, equipment.but(battery=None))
         before, after, outlasting = map(self.stage, steps)
-        solar = equipment.solar if self.buys_solar else None
+        solar = equipment.new_solar
         kw, kwh = (solar and solar.kw) or 0, equipment.battery.kwh if equipment.battery else 0
-        costs = (
-            self.cost(CostKind.SOLAR, kw),
-            self.cost(CostKind.BATTERY, kwh),
-            self.cost(CostKind.SOLAR_UPKEEP, kw),
-        )
-        panels, battery, upkeep = costs
+        panels, upkeep = self.cost(CostKind.SOLAR, kw), self.cost(CostKind.SOLAR_UPKEEP, kw)
+        battery = self.cost(CostKind.BATTERY, kwh)
         if panels is None or battery is None or upkeep is None:
             return None
         if not (before and after and outlasting):

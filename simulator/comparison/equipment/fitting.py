@@ -113,9 +113,7 @@ def _notes(equipment: Equipment, home: Home) -> Iterator[Text]:
             life=LIFE_NAMES[home.life],
         )
     if panels := home.panels:
-        yield from _notes_on_panels(
-            panels, is_owned=bool(equipment.solar and equipment.solar.owned)
-        )
+        yield from _notes_on_panels(panels, is_owned=equipment.owns_solar)
     if battery := equipment.battery:
         yield Text(
             "The battery works at up to %(kw)s kW, loses %(loss)s%% and never sells. Where a plan "
@@ -123,9 +121,9 @@ def _notes(equipment: Equipment, home: Home) -> Iterator[Text]:
             kw=battery.kw,
             loss=battery.loss_percent,
         )
-    if (heater := equipment.ecocute) and heater.owned:
+    if equipment.owns_ecocute:
         yield Text("Your EcoCute's share is taken out of your use at night, and timed anew.")
-    elif heater:
+    elif equipment.ecocute:
         yield Text("The EcoCute is added on top of your use. The gas that it saves is not counted.")
     for car in _blocks(equipment, home):
         if isinstance(car, Car):

@@ -5,10 +5,7 @@ from decimal import Decimal
 
 from billing.engine.text import Text
 from billing.wording import Yen
-from simulator.comparison.equipment.appraisal import (
-    Appraisal,
-    Stage,
-)
+from simulator.comparison.equipment.appraisal import Appraisal, Stage
 from simulator.comparison.equipment.payback_words import balance, in_detail, payback
 from simulator.comparison.equipment_prices import equipment_prices
 from simulator.comparison.key_points import about
@@ -24,7 +21,7 @@ def to_an_owner(appraisal: Appraisal) -> Text:
     sentence = Text(
         "Selling brings you %(income)s a year at today's price. Of the plans compared, %(plan)s "
         "costs you least.",
-        income=_a_years_sales(stage, stage.selling.price_in(stage.year.months[0].plus(-1))),
+        income=_a_years_sales(stage, stage.selling.price_in(stage.now)),
         plan=stage.year.plan.title,
     )
     if len(appraisal.stages) > 1:  # The ranking counts what is added too.
@@ -47,7 +44,7 @@ def on_an_owners_battery(appraisal: Appraisal) -> Iterator[Text]:
 def on_fit(appraisal: Appraisal, stage: Stage) -> Iterator[Text]:
     selling = stage.selling
     assert selling is not None
-    now = selling.price_in(stage.year.months[0].plus(-1))
+    now = selling.price_in(stage.now)
     if not selling.is_year_known:
         yield Text(
             "This is at %(price)s a kWh. Choose the year of certification, to see FIT's price "

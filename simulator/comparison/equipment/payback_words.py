@@ -5,12 +5,7 @@ from decimal import Decimal
 
 from billing.engine.text import Text
 from billing.wording import Yen
-from simulator.comparison.equipment.appraisal import (
-    BATTERY_YEARS,
-    Appraisal,
-    Investment,
-    Size,
-)
+from simulator.comparison.equipment.appraisal import BATTERY_YEARS, Appraisal, Investment, Size
 from simulator.comparison.key_points import about
 
 
@@ -23,11 +18,8 @@ def _name_of(kw: Decimal | None, kwh: Decimal | None) -> Text:
 
 
 def bought_in(investment: Investment) -> Text:
-    equipment = investment.after.equipment
-    solar = equipment.solar if equipment.solar and not equipment.solar.owned else None
-    return _name_of(
-        solar.kw if solar else None, equipment.battery.kwh if equipment.battery else None
-    )
+    solar, battery = investment.after.equipment.new_solar, investment.after.equipment.battery
+    return _name_of(solar.kw if solar else None, battery.kwh if battery else None)
 
 
 def payback(investment: Investment) -> Text:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def added_kinds(equipment: Equipment | None) -> Iterator[str]:
     if equipment and equipment.ev:
         yield "ev"
-    if equipment and equipment.ecocute and not equipment.ecocute.owned:
+    if equipment and equipment.adds_ecocute:
         yield "ecocute"
 
 
@@ -36,10 +36,9 @@ def home_of(
     stated: YearOfUse,
     known: YearOfUse,
 ) -> Home:
-    heater = scenario.equipment and scenario.equipment.ecocute
     life = WayOfLife.SHOP if pattern.profile is Profile.POWER else WayOfLife.USUAL
     is_all_electric = pattern.profile is Profile.ALL_ELECTRIC
-    if is_all_electric or (heater and heater.owned):
+    if is_all_electric or (scenario.equipment and scenario.equipment.owns_ecocute):
         life = WayOfLife.ALL_ELECTRIC
     is_listed = isinstance(scenario.usage, Appliances)
     return Home(
@@ -86,5 +85,5 @@ def counted_twice(scenario: "Scenario", listed: set[str]) -> Iterator[Text]:
 def on_solar_in_file(scenario: "Scenario", year: YearOfUse) -> Iterator[Text]:
     equipment = scenario.equipment
     sells = isinstance(year, MeteredYear) and year.readings.shows_sales
-    if sells and equipment and not (equipment.solar and equipment.solar.owned):
+    if sells and equipment and not equipment.owns_solar:
         yield Text("Your file shows that you sell power. To count that, choose “I have solar”.")

@@ -76,5 +76,21 @@ class Equipment(Strict):
     def has_any(self) -> bool:
         return bool(self.solar or self.battery or self.ecocute or self.ev)
 
+    @property
+    def owns_solar(self) -> bool:
+        return bool(self.solar and self.solar.owned)
+
+    @property
+    def new_solar(self) -> Solar | None:
+        return None if self.owns_solar else self.solar
+
+    @property
+    def owns_ecocute(self) -> bool:
+        return bool(self.ecocute and self.ecocute.owned)
+
+    @property
+    def adds_ecocute(self) -> bool:
+        return bool(self.ecocute and not self.ecocute.owned)
+
     def but(self, **changes: object) -> Self:
         return self.model_copy(update=changes)

@@ -143,7 +143,7 @@ def _blocks_in(equipment: Equipment) -> Text:
 
 
 def _only_retimes(equipment: Equipment) -> bool:
-    return bool(equipment.ecocute and equipment.ecocute.owned and not equipment.ev)
+    return equipment.owns_ecocute and not equipment.ev
 
 
 def _row(appraisal: Appraisal, stage: Stage) -> Row:
@@ -152,7 +152,7 @@ def _row(appraisal: Appraisal, stage: Stage) -> Row:
         label = Text("With nothing added")
     elif equipment.battery:
         label = Text("Adding the battery")
-    elif equipment.solar and not equipment.solar.owned:
+    elif equipment.new_solar:
         label = Text("Adding solar")
     elif _only_retimes(equipment):
         label = Text("With the EcoCute retimed")

@@ -1,6 +1,6 @@
 """One plan's year: twelve real bills in a row."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -125,6 +125,13 @@ class PlanYear:
     def assumes_market_prices(self) -> bool:
         return bool(self.follows_market and self._run and self._run.assumes_market_prices)
 
+    def market_months(self) -> Iterator[tuple[Month, Month]]:
+        """Pair each bill's month with each month whose market prices it takes."""
+        for bill in self.bills:
+            for charge in self.plan.version_for(bill.month).tariff.market_charges:
+                for traded in charge.market_months(bill.month, bill.period):
+                    yield bill.month, traded
+
     def worth_of_offers(self, *, is_new_customer: bool) -> int:
         offers = self.plan.offers
         if not (self._run and offers.gives_anything):
@@ -196,12 +203,7 @@ def market_of(months_earlier: int) -> WhatIf:
 def market_range(book: PriceBook, year: PlanYear, situation: Situation) -> YearRange | None:
     """Price the same use and prices over every stored run of the same twelve calendar months."""
     market = book.markets[situation.area]
-    needed = {
-        month
-        for bill in year.bills
-        for charge in year.plan.version_for(bill.month).tariff.market_charges
-        for month in charge.market_months(bill.month, bill.period)
-    }
+    needed = {traded for _billed, traded in year.market_months()}
     totals = [
         sum(_bills(book, year.plan, situation, market_of(shift), year.operation).totals)
         for shift in market.shifts_to_stored(needed)

@@ -1,6 +1,6 @@
 """What a ranking starts from: the customer, their twelve months, and the plans open to them."""
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,8 +14,6 @@ from billing.engine.load import Load
 from billing.engine.periods import Month
 from billing.engine.plans import Plan, Use
 from billing.engine.price_book import PriceBook
-from billing.engine.proration import Circumstances
-from billing.engine.rates import NO_OVERRIDES, Overrides
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from billing.engine.totals import BillMonths
@@ -58,10 +56,6 @@ class Situation:
     @cached_property
     def months(self) -> tuple[Month, ...]:
         return tuple(self.first_month.plus(offset) for offset in range(12))
-
-    @cached_property
-    def billed_months(self) -> Iterable[tuple[Month, Overrides, Circumstances]]:
-        return [(month, NO_OVERRIDES, self.year.circumstances(month)) for month in self.months]
 
     @cached_property
     def bill_months(self) -> BillMonths:

@@ -62,14 +62,14 @@ def _a_slot(kw: Decimal) -> int:
 def with_tasks(day: Day, prices: DayPrices, tasks: Sequence[Task]) -> Day:
     for task in tasks:
         if task.is_in_use:
-            taken = _at_night(day, task.units)
+            taken = _heaters_use(day, task.units)
             day = Day(list(map(sub, day.need, taken)), day.surplus, day.self_used)
             task = task._replace(units=sum(taken))
         day = day.with_use(_placed(task, day.surplus, prices))
     return day
 
 
-def _at_night(day: Day, most: int) -> Slots:
+def _heaters_use(day: Day, most: int) -> Slots:
     """Guess which of the night's use is a heater's: what lies above the day's lowest."""
     lowest = min(day.used)
     above = [max(need - lowest, 0) * (slot in NIGHT_SLOTS) for slot, need in enumerate(day.need)]

@@ -16,13 +16,7 @@ from simulator.usage.equipment.days import Day, Slots, for_each_day, scaled
 from simulator.usage.equipment.own_solar import Known, worked_back
 from simulator.usage.equipment.profiles import Facing, WayOfLife, shapes_of_days, sunshine_of_days
 from simulator.usage.meter.filling import ENOUGH_TO_JUDGE
-from simulator.usage.meter.readings import (
-    GAP,
-    Readings,
-    Resolution,
-    halves_of,
-    to_kwh,
-)
+from simulator.usage.meter.readings import GAP, Readings, Resolution, halves_of, to_kwh
 from simulator.usage.meter.year import MeteredYear
 from simulator.usage.shapes import DayShape
 from simulator.usage.year import ShapedYear
@@ -103,16 +97,7 @@ class Home:
         else:
             days = scaled(shapes_of_days(self.life, self.climate, period), _units(kwh))
         percent = self.usual_night_percent if self.night_percent is None else self.night_percent
-        return self._at_night(days, self.night_shift, percent)
-
-    @staticmethod
-    def _at_night(
-        days: Sequence[Slots], shift: int, percent: Decimal | int | None
-    ) -> Sequence[Slots]:
-        if percent is None and not shift:
-            return days
-        share = daily.night_share(days) if percent is None else Decimal(percent)
-        return daily.with_night_share(days, share + shift)
+        return _with_night(days, percent, self.night_shift)
 
     def _stated(self, bill: int) -> Sequence[Slots]:
         """Return the stated kWh in half hours, keeping whatever a meter says of their times."""
@@ -137,12 +122,11 @@ class Home:
         if self.is_measured:
             return [self._as_measured(bill, year[bill], sunshine[bill]) for bill in _BILLS]
         # A night share from the bills of such a home is a share of what it bought.
-        percent = self.night_percent
         return [
             for_each_day(
                 lambda day, need: Day(need, day.surplus, day.self_used),
                 days,
-                self._at_night([day.need for day in days], 0, percent),
+                _with_night([day.need for day in days], self.night_percent),
             )
             for days in year
         ]
@@ -179,6 +163,16 @@ def sold_in(metered: MeteredYear) -> tuple[Known, ...]:
     # A file of a few days has no better guide than those days.
     enough = min(ENOUGH_TO_JUDGE, max((share for share, _known in found), default=1))
     return tuple(known for share, known in found if share and share >= enough)
+
+
+def _with_night(
+    days: Sequence[Slots], percent: Decimal | int | None, shift: int = 0
+) -> Sequence[Slots]:
+    """Give the night `percent`, or the share that it has, plus `shift` points."""
+    if percent is None and not shift:
+        return days
+    share = daily.night_share(days) if percent is None else Decimal(percent)
+    return daily.with_night_share(days, share + shift)
 
 
 def _units(kwh: Decimal) -> int:

@@ -22,6 +22,7 @@ class Role(StrEnum):
     OTHER_SOURCE = "other-source"  # This is a fuel cell, a car, or a battery's flow both ways.
 
 
+BILLABLE = frozenset({Role.BOUGHT, Role.USED})  # A file needs one of these.
 _LABELS = {
     Role.BOUGHT: Text("Read as power bought"),
     Role.SOLD: Text("Read as power sold"),

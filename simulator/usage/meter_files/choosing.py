@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 
 from billing.engine.text import Text
 from billing.parsing.budget import spend
-from simulator.usage.meter.columns import Column, Role
+from simulator.usage.meter.columns import BILLABLE, Column, Role
 from simulator.usage.meter_files.amounts import is_number, is_reading
 from simulator.usage.meter_files.roles import Meaning, is_net, is_whole_use, meaning_of
 from simulator.usage.meter_files.spellings import tidy
@@ -42,10 +42,10 @@ def choose(table: Worksheet, named: Mapping[int, Meaning]) -> dict[Role, list[in
         # A monitor's other columns of use, such as HP消費電力量, are only parts of the home.
         named = {c: each for c, each in named.items() if each.is_sure or not each.rest}
     filled = {column: meaning for column, meaning in named.items() if _has_figures(table, column)}
-    if not any(meaning.role in (Role.BOUGHT, Role.USED) for meaning in filled.values()):
+    if not any(meaning.role in BILLABLE for meaning in filled.values()):
         # With no figures at all, the cells will be refused by their row, or found to be empty.
-        filled |= {c: each for c, each in named.items() if each.role in (Role.BOUGHT, Role.USED)}
-    roles = [Role.USED, *(role for role in Role if role not in (Role.BOUGHT, Role.USED))]
+        filled |= {c: each for c, each in named.items() if each.role in BILLABLE}
+    roles = [Role.USED, *(role for role in Role if role not in BILLABLE)]
     if any(meaning.role is Role.BOUGHT for meaning in filled.values()):
         roles = [Role.BOUGHT, Role.SOLD, Role.GENERATED, Role.USED]
         filled = {c: each for c, each in filled.items() if each.is_sure and not each.is_vague}

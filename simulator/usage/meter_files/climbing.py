@@ -8,17 +8,17 @@ from statistics import median_low
 from typing import NamedTuple, Self
 
 from billing.engine.load import UNITS_A_KWH
+from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW
 from billing.parsing.budget import spend
 from simulator.usage.meter.readings import GAP
+from simulator.usage.meter_files.spellings import DAY
 
-LOW_VOLTAGE_KW = 50
 _HOME_KW = 3  # Few homes keep this up for a whole interval, and none for a month.
 _SOME_RISES = 8  # Fewer than this follow one another by chance, or with the seasons.
 _A_MORNING = 14  # A shop's use may rise for this many half hours on end.
 _MANY_RISES = 23
 _GLANCE = 200
-_DAY = 24 * 60
-_MONTH = 28 * _DAY
+_MONTH = 28 * DAY
 
 
 class Headed(Enum):
@@ -114,7 +114,7 @@ def _judge_unheaded(climb: _Climb, a_kw: int, headed: Headed, minutes: int) -> V
     is_monthly = minutes >= _MONTH
     rises, top = len(climb.rises), max(climb.known)
     is_high, creeps = top > _HOME_KW * a_kw, climb.starts_above(20)
-    is_impossible = top > LOW_VOLTAGE_KW * a_kw
+    is_impossible = top > LOW_VOLTAGE_LIMIT_KW * a_kw
     if climb.restarts * 10 > rises or climb.slips * 20 > rises:
         # One mistyped figure must not turn a dial into use without a word.
         if climb.falls > 1 or rises < _SOME_RISES // 2 or not is_high:
@@ -125,7 +125,7 @@ def _judge_unheaded(climb: _Climb, a_kw: int, headed: Headed, minutes: int) -> V
     is_long = len(climb.known) > (_SOME_RISES if headed is Headed.USE else 2)
     if creeps and rises and is_impossible and is_long and not is_monthly:
         return Verdict.TOTAL
-    if rises >= (_SOME_RISES if minutes >= _DAY else _A_MORNING) and not climb.is_pattern:
+    if rises >= (_SOME_RISES if minutes >= DAY else _A_MORNING) and not climb.is_pattern:
         if rises >= _MANY_RISES and (is_high or not climb.starts_above(2)):
             return Verdict.TOTAL
         is_total = is_high and (creeps or headed is Headed.NEITHER)

@@ -17,7 +17,7 @@ from billing.parsing.tables import (
     refusal,
     unread_sheets,
 )
-from simulator.usage.meter.columns import Axis, Role
+from simulator.usage.meter.columns import BILLABLE, Axis, Role
 from simulator.usage.meter.readings import Readings, Resolution
 from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.balance import with_bought
@@ -66,7 +66,7 @@ def read_meter_files(files: Sequence[bytes]) -> Readings:
 
 def _as_readings(series: Series) -> Readings:
     flows = {role: units for role, units in series.flows.items() if units}
-    if flows and not series.flows.keys() & {Role.BOUGHT, Role.USED}:
+    if flows and not series.flows.keys() & BILLABLE:
         problem = Text(
             "The file has power sold or generated, but not the power bought. "
             "Give a column headed 買電量 (bought) too, in this file or in another with it."

@@ -8,7 +8,7 @@ records have no such list.
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, chain, pairwise, repeat
+from itertools import accumulate, chain, repeat
 from typing import Any, NamedTuple
 
 from billing.engine.periods import Month
@@ -17,7 +17,7 @@ from billing.parsing.tables import check_extent, heading
 from simulator.usage.meter.columns import Role
 from simulator.usage.meter_files.amounts import UNIT_HEADINGS, is_number
 from simulator.usage.meter_files.roles import is_not_energy, meaning_of, utility_of
-from simulator.usage.meter_files.spellings import DAY, is_stamp, read_clock, read_label
+from simulator.usage.meter_files.spellings import is_stamp, read_clock, read_label, spans_of_a_day
 
 MAX_KEYS = 50
 
@@ -269,8 +269,7 @@ def _with_times(own: _Columns, lists: Sequence[list[Any]], path: _Path) -> _Colu
         count = 48
     if count not in (24, 48):
         return {}
-    edges = [f"{minute // 60}:{minute % 60:02}" for minute in range(0, DAY + 1, DAY // count)]
-    times = [f"{start}-{end}" for start, end in pairwise(edges)]
+    times = spans_of_a_day(count)
     return own | {("time",): list(chain.from_iterable(times[: len(each)] for each in lists))}
 
 

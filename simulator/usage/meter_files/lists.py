@@ -10,7 +10,7 @@ from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing.budget import spend
 from billing.parsing.tables import heading
-from simulator.usage.meter.columns import Role
+from simulator.usage.meter.columns import BILLABLE, Role
 from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.amounts import UNIT_HEADINGS, is_number
 from simulator.usage.meter_files.choosing import account_of, choose, meanings
@@ -24,7 +24,6 @@ from simulator.usage.meter_files.stamps import read_stamps, time_columns
 from simulator.usage.meter_files.worksheet import Worksheet
 
 _METER = re.compile(r"供給地点|お客(?:さま|様)番号|計器|^spin$|meter(?:id|no|number)|supplypoint")
-_BILLABLE = {Role.BOUGHT, Role.USED}
 
 
 def read_list(sheet: Worksheet) -> Series | None:
@@ -33,7 +32,7 @@ def read_list(sheet: Worksheet) -> Series | None:
             try:
                 return read_by_label(table, partial(_read, chosen=chosen, named=named, dates=dates))
             except InputError:
-                if chosen.keys() & _BILLABLE:
+                if chosen.keys() & BILLABLE:
                     raise
                 spend()  # This raises again if it was the budget that ran out.
     return None
@@ -48,7 +47,7 @@ def lacks_dates(sheet: Worksheet) -> Text | None:
     """Say which column would have been read, if the worksheet had dates to go with it."""
     for table, named in _headed_tables(sheet):
         for column, meaning in named.items():
-            if meaning.role in _BILLABLE and any(map(is_number, table.sample(column))):
+            if meaning.role in BILLABLE and any(map(is_number, table.sample(column))):
                 return Text(
                     "No readings were found. There are figures in %(column)s, but no dates beside "
                     "them can be read. Write them like 2026-08-09 13:30.",
@@ -62,7 +61,7 @@ def _headed_tables(sheet: Worksheet) -> Iterator[tuple[Worksheet, dict[int, Mean
         if _may_be_header(cells) and not _is_under_dates(cells, sheet.rows.cells[:index]):
             table = _nearest_header(sheet, index)
             named = meanings(table)
-            ranked = [(m.role not in _BILLABLE, m.doubt, column) for column, m in named.items()]
+            ranked = [(m.role not in BILLABLE, m.doubt, column) for column, m in named.items()]
             if named and not _is_title(table, min(ranked)[-1]):
                 yield table, named
 

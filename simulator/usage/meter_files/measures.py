@@ -7,7 +7,7 @@ from typing import NamedTuple
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.parsing.budget import spend
-from simulator.usage.meter.columns import Role
+from simulator.usage.meter.columns import BILLABLE, Role
 from simulator.usage.meter.readings import Resolution
 from simulator.usage.meter.remarks import Remark
 from simulator.usage.meter_files.amounts import (
@@ -79,12 +79,13 @@ def read_measures(
         measures = _judged(
             stamps, measures, named, may_be_wh=are_whole and bool(flows - {Role.USED})
         )
-    if all(each.is_running for each in measures) and (kept := near_half_hours(stamps)):
+    are_totals = all(each.is_running for each in measures)
+    if are_totals and (kept := near_half_hours(stamps)):
         stamps, rows = kept
         measures = [m._replace(units=[m.units[row] for row in rows]) for m in measures]
     if measures[0].is_running and len(set(stamps.moments)) == 1:
         raise stamps.table.error(0, measures[0].column, _ONE_ROW)
-    if all(each.is_running for each in measures):
+    if are_totals:
         resolution, intervals = ends = ends_of_totals(stamps)
     else:
         resolution, intervals, stamped = to_intervals(stamps)
@@ -124,7 +125,7 @@ def _read_columns(
 
 
 def _read_column(table: Worksheet, stamps: Stamps, column: int, role: Role) -> _Measure:
-    if role not in (Role.BOUGHT, Role.USED):
+    if role not in BILLABLE:
         spend(50 + len(table.rows) * 0.4, memory=len(table.rows) * 60)
     unit = stated_unit(table, [column])
     units, remarks = read_cells(stamps.table, [column], unit, may_be_negated=role is Role.SOLD)

@@ -7,12 +7,11 @@ from typing import NamedTuple, Self
 from billing.engine.text import Text
 from billing.parsing.budget import spend
 from billing.parsing.tables import refusal
-from simulator.usage.meter.columns import Column, Role
+from simulator.usage.meter.columns import BILLABLE, Column, Role
 from simulator.usage.meter.readings import GAP, Resolution
 from simulator.usage.meter.remarks import Remark
 
 _STAMPS = Remark.BARE_TIMES | Remark.END_STAMPS
-_BILLED = (Role.BOUGHT, Role.USED)
 
 
 def pay_for_readings(count: int) -> None:
@@ -106,7 +105,7 @@ def _in_one_unit(parts: Sequence[Series]) -> list[Series]:
     """One logger's files have one unit, so a quiet day follows those that can only be Wh."""
 
     def logger(part: Series) -> frozenset[tuple[int, str]]:
-        return frozenset((each.number, each.word) for each in part.columns if each.role in _BILLED)
+        return frozenset((each.number, each.word) for each in part.columns if each.role in BILLABLE)
 
     in_wh = {logger(part) for part in parts if Remark.WH_ASSUMED in part.remarks}
     return [part.as_wh() if part.may_be_wh and logger(part) in in_wh else part for part in parts]

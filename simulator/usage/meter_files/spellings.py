@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from itertools import pairwise
 from typing import NamedTuple
 
 from billing.engine.errors import InputError
@@ -159,3 +160,9 @@ def _minute(parts: Iterable[str | None]) -> int | None:
     hour, *rest = (int(part or 0) for part in parts)
     minute = hour * 60 + sum(rest)
     return minute if sum(rest) < 60 and minute <= DAY else None
+
+
+def spans_of_a_day(count: int) -> list[str]:
+    """Spell a day's intervals with both ends, as in 0:00-0:30, which leaves no doubt of either."""
+    edges = [f"{minute // 60}:{minute % 60:02}" for minute in range(0, DAY + 1, DAY // count)]
+    return [f"{start}-{end}" for start, end in pairwise(edges)]

@@ -30,6 +30,7 @@ from simulator.usage.meter_files.spellings import (
     is_stamp,
     read_clock,
     read_label,
+    spans_of_a_day,
     split_stamp,
     tidy,
 )
@@ -168,9 +169,9 @@ def _clock_cells(table: Worksheet, column: int) -> list[str]:
     cells = table.column(column)
     if _NUMBERED.search(heading(table.head(column))):
         starts = {
-            spelt: f"{slot // 2}:{slot % 2 * 30:02}-{(slot + 1) // 2}:{(slot + 1) % 2 * 30:02}"
-            for slot in range(48)
-            for spelt in (str(slot + 1), f"{slot + 1:02}")
+            spelt: span
+            for number, span in enumerate(spans_of_a_day(48), start=1)
+            for spelt in (str(number), f"{number:02}")
         }
         return [starts.get(cell, "" if cell.isdecimal() else cell) for cell in cells]
     if _MINUTES.fullmatch(heading(table.head(column + 1))):

@@ -5,11 +5,11 @@ from collections.abc import Collection, Sequence
 from statistics import median_low
 
 from billing.engine.load import UNITS_A_KWH
+from billing.engine.plans import LOW_VOLTAGE_LIMIT_KW
 from billing.parsing.budget import spend
 from simulator.usage.meter.columns import Role
 from simulator.usage.meter.readings import Resolution
 from simulator.usage.meter_files.amounts import UNLIKELY_KW, hours_in
-from simulator.usage.meter_files.climbing import LOW_VOLTAGE_KW
 from simulator.usage.meter_files.roles import Meaning
 from simulator.usage.meter_files.spellings import tidy
 from simulator.usage.meter_files.stamps import Stamps
@@ -54,10 +54,10 @@ def are_wh(
     if max(units) > UNLIKELY_KW * hours_in(resolution) * UNITS_A_KWH:
         return True
     is_monitor = resolution.per_day > 0 and (is_running or flows > {Role.BOUGHT})
-    return is_monitor and usual_kw(units, resolution) >= LOW_VOLTAGE_KW
+    return is_monitor and usual_kw(units, resolution) >= LOW_VOLTAGE_LIMIT_KW
 
 
 def is_large_for_kwh(units: Sequence[int], resolution: Resolution, *, are_whole: bool) -> bool:
     """Whether to say that kWh were assumed. Wh are seldom written with decimals, or by month."""
-    least = _BUSY_KW if are_whole and resolution.per_day else LOW_VOLTAGE_KW
+    least = _BUSY_KW if are_whole and resolution.per_day else LOW_VOLTAGE_LIMIT_KW
     return usual_kw(units, resolution) >= least

@@ -77,19 +77,14 @@ def figures(request: HttpRequest) -> HttpResponse:
 
 @desk_view(GET, "manage_lead", "view_call")
 def all_calls(request: HttpRequest) -> HttpResponse:
-    calls = Call.objects.exclude(revision=0, ended_at=None).select_related(
-        "customer", "rep", "lead"
-    )
-    rep, week, outcome = (
-        _rep_asked(request),
-        _week_asked(request, "week"),
-        request.GET.get("outcome"),
-    )
+    calls = Call.objects.exclude(revision=0, ended_at=None)
+    calls = calls.select_related("customer", "rep", "lead")
+    rep, week = _rep_asked(request), _week_asked(request, "week")
     if rep:
         calls = calls.filter(rep=rep)
     if week:
         calls = calls.filter(**in_weeks("started_at", week))
-    if outcome in Call.Outcome.values:
+    if (outcome := request.GET.get("outcome")) in Call.Outcome.values:
         calls = calls.filter(outcome=outcome).exclude(ended_at=None)
     pages = Paginator(calls.order_by("-started_at", "-pk"), _CALLS_A_PAGE)
     context = {
