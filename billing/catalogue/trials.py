@@ -1,5 +1,6 @@
 """A draft with other prices tried in it, and the price book as it would be once published."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -153,6 +154,14 @@ class Publication:
     """What publishing these drafts would make of their plans."""
 
     def __init__(self, trials: Sequence[Trial]) -> None:
+        """Raise `InputError` if one draft would hide another."""
+        starts = Counter((each.version.plan, each.version.first_month) for each in trials)
+        for (plan, _month), count in starts.items():
+            if count > 1:
+                problem = Text(
+                    "Two drafts of %(plan)s start in the same month. Leave one out.", plan=str(plan)
+                )
+                raise InputError("", problem)
         self._trials = trials
         self._live = store.read_plans({each.version.plan_id for each in trials})
 

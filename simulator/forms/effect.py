@@ -60,17 +60,15 @@ class EffectForm(forms.Form):
         places=1,
     )
 
-    def __init__(self, drafts: Drafts, query: QueryDict) -> None:
-        self.drafts = drafts
-        asked = (pk for pk in drafts.trials if str(pk) == query.get("draft"))
-        self.trial = drafts.trials[next(asked, min(drafts.trials))]
+    def __init__(self, drafts: Drafts, focus: int, query: QueryDict) -> None:
+        self.drafts, self.trial = drafts, drafts.trials[focus]
         self.plan = drafts.as_published.plans[self.trial.version.plan.slug]
         self.usual = usual_contract(self.plan)
         self._others = {plan.slug: plan for plan in self._other_plans()}
         defaults = {"conditions": Conditions.ASSUMED.value, "goal": _REVENUE, "change": "0"}
         defaults |= {"other": next(iter(self._others), ""), "under": "3", "kwh": str(USUAL_KWH)}
         defaults |= {"size": str(self.usual.size)} if self.usual else {}
-        super().__init__(defaults | query.dict() | {"draft": str(self.trial.version.pk)})
+        super().__init__(defaults | query.dict() | {"draft": str(focus)})
 
         prices = self.trial.prices
         for key, price in prices.items():

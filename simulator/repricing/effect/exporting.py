@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from billing.engine.areas import Area
 from billing.engine.errors import InputError
 from billing.engine.text import Text
 from billing.wording import say
@@ -21,6 +22,7 @@ _WHO = {
     "customer__name": "name",
     "customer__do_not_call": "do_not_call",
     "number": "supply_point_number",
+    "area": "area",
     "plan__name": "plan",
 }
 _FIGURES = (
@@ -37,13 +39,19 @@ def effect_rows(study: Study, progress: Progress = lambda *_: None) -> Iterator[
     after = study.after(study.question.tried)
     rivals = Rivals(study.before, after, study.question.conditions)
     headings = (columns.title(columns.COLUMNS[key]) for key in _WHO.values())
-    yield [say(title) for title in (*headings, *_FIGURES, Text("Why not priced"))]
+    year = Text("The bills of %(first)s to %(last)s", first=study.months[0], last=study.months[-1])
+    basis = {
+        Text("Year priced"): say(year),
+        Text("Fuel and market prices"): say(study.question.conditions.label),
+    }
+    yield [say(title) for title in (*headings, *_FIGURES, Text("Why not priced"), *basis)]
     results = study.repriced(after, study.drafts.customers, progress)
     while page := {each.point_id: each for each in islice(results, _POINTS_A_QUERY)}:
         points = SupplyPoint.objects.filter(pk__in=page).order_by("customer_id", "pk")
-        for pk, number, name, refuses, point, plan in list(points.values_list("pk", *_WHO)):
+        for pk, number, name, refuses, point, area, plan in list(points.values_list("pk", *_WHO)):
             who = [number, name, say(Text("Yes")) if refuses else "", grouped_supply_point(point)]
-            yield [*who, plan, *_cells(page[pk], rivals)]
+            place = say(Area(area).label) if area else ""
+            yield [*who, place, plan, *_cells(page[pk], rivals), *basis.values()]
 
 
 def _cells(point: Repriced | Unpriced, rivals: Rivals) -> list[Cell]:

@@ -43,8 +43,9 @@ def price_for_bill(study: Study, tried: Tried, goal: BillGoal) -> SolvedBill:
 
     def total(book: PriceBook, plan: Plan, contract: Contract | None) -> int:
         load = ShapedLoad(Usage(goal.kwh), month, TYPICAL_DAY)
+        held = {plan.requires}  # Every customer of the plan gets any discount for it.
         try:
-            return book.bill(plan, month, plan.contract_for(contract), load).total
+            return book.bill(plan, month, plan.contract_for(contract), load, options=held).total
         except InputError as error:
             problem = Text("%(where)s: %(problem)s", where=plan.title, problem=error.text)
             raise InputError(error.field, problem) from error

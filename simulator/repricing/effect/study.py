@@ -19,6 +19,7 @@ from billing.engine.plans import Plan
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.models import PriceVersion, Revision
+from billing.parsing import typed
 from simulator.comparison.ranking import next_month
 from simulator.models import SupplyPoint
 from simulator.repricing.customer_book import Repriced, Unpriced, reprice
@@ -27,6 +28,7 @@ from simulator.repricing.points import customers_of, read_in_pages
 
 Tried = Mapping[str, Decimal]
 Progress = Callable[[int, int], object]
+NO_LONGER_A_DRAFT = Text("These prices are no longer a draft.")
 
 
 class RevenueGoal(BaseModel, frozen=True):
@@ -71,7 +73,7 @@ class Drafts:
                 problem = Text("%(where)s: %(problem)s", where=str(draft.plan), problem=error.text)
                 raise InputError("", problem) from error
         if not ids or self.trials.keys() != set(ids):
-            raise InputError("", Text("These prices are no longer a draft."))
+            raise InputError("", NO_LONGER_A_DRAFT)
         self.plan_ids = sorted({each.version.plan_id for each in self.trials.values()})
         self.publication = Publication(list(self.trials.values()))
         self.book = price_book()
@@ -88,6 +90,17 @@ class Drafts:
         return starts
 
     @cached_property
+    def first_month(self) -> Month:
+        """By then, every draft has begun to change bills."""
+        months = []
+        for pk, start in self.starts.items():
+            # A correction that postpones prices first changes the bills that had them.
+            old = self.trials[pk].version.corrects
+            due = max(typed.read_month(old.first_month), next_month()) if old else start
+            months.append(min(start, due))
+        return max(months)
+
+    @cached_property
     def as_published(self) -> PriceBook:
         return self.publication.in_book(self.book, {})
 
@@ -99,9 +112,9 @@ class Drafts:
 class Study:
     def __init__(self, question: Question, drafts: Drafts | None = None) -> None:
         self.question, self.drafts = question, drafts or Drafts(question.drafts)
-        self.focus, starts = self.drafts.trials[question.focus], self.drafts.starts
-        self.months = _year_from(max(starts.values()))  # By then, every draft has begun.
-        self.own_months = _year_from(starts[question.focus])
+        self.focus = self.drafts.trials[question.focus]
+        self.months = _year_from(self.drafts.first_month)
+        self.own_months = _year_from(self.drafts.starts[question.focus])
         # Staff see the rivals, even where the public site offers only our own plans.
         whole_market = replace(self.drafts.book, own_only=False)
         replayed = sorted({*self.months, *self.own_months})

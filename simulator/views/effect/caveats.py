@@ -11,8 +11,14 @@ from simulator.repricing.effect.study import Study
 
 
 def caveats(study: Study, after: PriceBook) -> Iterator[Text]:
-    for problem in publishing.problems(study.focus.version):
-        yield Text("It cannot be published yet: %(problem)s", problem=problem)
+    drafts = [trial.version for trial in study.drafts.trials.values()]
+    for draft in drafts:
+        for problem in publishing.problems(draft):
+            named = Text("%(where)s: %(problem)s", where=str(draft.plan), problem=problem)
+            yield Text(
+                "It cannot be published yet: %(problem)s",
+                problem=named if len(drafts) > 1 else problem,
+            )
     yield from _on_months(study, after)
     yield from _on_conditions(study, after)
 
@@ -20,8 +26,17 @@ def caveats(study: Study, after: PriceBook) -> Iterator[Text]:
 def _on_months(study: Study, after: PriceBook) -> Iterator[Text]:
     for pk, trial in study.drafts.trials.items():
         plan = after.plans[trial.version.plan.slug]
-        priced = sum(plan.version_for(month).id == pk for month in study.months)
-        if priced < len(study.months):
+        start = study.drafts.starts[pk]
+        if start > study.months[0]:
+            yield Text(
+                "The correction of %(plan)s postpones its prices to %(month)s. The bills until "
+                "then go back to the earlier prices.",
+                plan=plan.title,
+                month=start,
+            )
+        since = [month for month in study.months if month >= start]
+        priced = sum(plan.version_for(month).id == pk for month in since)
+        if priced < len(since):
             yield Text(
                 "The draft of %(plan)s prices %(count)s of these twelve bills. Later prices "
                 "follow it.",

@@ -19,13 +19,14 @@ from django_htmx.middleware import HtmxDetails
 
 from billing.catalogue import batches, publishing
 from billing.engine.errors import InputError
+from billing.engine.text import Text
 from billing.models import Batch, PriceVersion
 from billing.wording import say
 from simulator.forms.effect import EffectForm
 from simulator.forms.problems import problems_of
 from simulator.repricing.effect import jobs
 from simulator.repricing.effect.exporting import effect_rows
-from simulator.repricing.effect.study import Drafts, Study
+from simulator.repricing.effect.study import NO_LONGER_A_DRAFT, Drafts, Study
 from simulator.views.desk.access import GET, POST
 from simulator.views.desk.jobs import is_for_a_job, table_at_once
 from simulator.views.effect.results import MAY_SEE_CUSTOMERS, Results, stage_of, study_of
@@ -83,15 +84,24 @@ def _subject(request: HttpRequest, kind: str, pk: int) -> Subject | HttpResponse
     else:
         drafts = [record := get_object_or_404(PriceVersion, pk=pk)]
         review_url = reverse("admin:billing_priceversion_review", args=[pk])
-    asked = (draft for draft in drafts if str(draft.pk) == request.GET.get("draft"))
-    focus = next(asked, min(drafts, key=lambda draft: draft.pk, default=None))
-    stamp = _versions().stamp(focus) if focus else ""
     try:
-        form = EffectForm(Drafts([draft.pk for draft in drafts]), request.GET)
+        focus = _in_focus(drafts, request.GET.get("draft"))
+        stamp = _versions().stamp(focus)
+        form = EffectForm(Drafts([draft.pk for draft in drafts]), focus.pk, request.GET)
     except InputError as error:
         messages.error(request, say(error.text))
         return go_to(request, review_url)
     return Subject(kind, record, review_url, form, stamp)
+
+
+def _in_focus(drafts: list[PriceVersion], asked: str | None) -> PriceVersion:
+    """Prices that were typed for one draft must never be put into another."""
+    if not drafts:
+        raise InputError("", NO_LONGER_A_DRAFT)
+    for draft in sorted(drafts, key=lambda draft: draft.pk):
+        if not asked or asked == str(draft.pk):
+            return draft
+    raise InputError("", Text("The draft that you were looking at is no longer in this batch."))
 
 
 @_effect_view(GET)

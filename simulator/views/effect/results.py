@@ -23,6 +23,7 @@ from simulator.views.effect.caveats import caveats
 from simulator.views.effect.named import Named, NamedCustomers
 
 MAY_SEE_CUSTOMERS = ("simulator.view_customer", "simulator.view_supplypoint")
+_NOT_FROM_A_SAMPLE = Text("The sample gives no such price. Wait for the exact figures.")
 
 
 class Solution(NamedTuple):
@@ -108,7 +109,8 @@ class Results:
         if (goal := self.study.question.goal) is None:
             return self._bill_solution
         if why_not := self.answer.solved.why_not:
-            return Solution(why_not, is_found=False)
+            # A sample may have nobody on the draft in which the price is tried.
+            return Solution(_NOT_FROM_A_SAMPLE if self.sampled else why_not, is_found=False)
         price, yen = self.study.focus.prices[goal.price], self._prices[goal.price]
         return Solution(words.revenue_is_solved(price, yen, goal, bool(self.sampled)), True)
 

@@ -10,6 +10,7 @@ from django.contrib.auth.models import Permission, User
 
 from billing.catalogue import batches, publishing
 from billing.engine.periods import Month
+from billing.models import Option
 from billing.roles import Role, group_of
 from simulator.comparison.ranking import next_month
 from simulator.models import Job
@@ -210,6 +211,82 @@ def test_a_batch_adds_up_the_drafts_that_wait(clerk, draft):
     assert [each.tiers.first().price for each in (draft, *others)] == [21, 25, 30]
 
 
+def batch_of(*drafts):
+    batch = batches.gather(drafts)
+    return batch, f"/admin/effect/batch/{batch.pk}/"
+
+
+def test_prices_tried_in_a_draft_that_leaves_the_batch_go_into_no_other(clerk, draft):
+    leaving = revision_of(live_plan("second"))
+    batch, here = batch_of(draft, leaving)
+    asked = {"draft": leaving.pk, "p-tier-120": "25"}
+    page = clerk.get(here, asked)
+    batch.entries.filter(draft=leaving).update(left_out=True)
+
+    assert clerk.get(here, asked, headers=HTMX).headers["HX-Redirect"] == url(batch)
+    assert "no longer in this batch" in press(clerk, page, "save").text
+    assert [each.tiers.first().price for each in (draft, leaving)] == [21, 20]
+
+
+def test_a_batch_says_which_of_its_drafts_cannot_be_published(clerk, draft, plan):
+    clashing = draft_of(live_plan("second"))
+    page = clerk.get(batch_of(draft, clashing)[1]).text
+    assert f"It cannot be published yet: {clashing.plan}: Published prices already" in page
+
+    twins = batch_of(draft, revision_of(plan))[1]
+    assert "start in the same month" in clerk.get(twins, follow=True).text
+
+
+def test_a_live_answer_redraws_what_the_form_says_of_the_drafts(clerk, draft):
+    other = revision_of(live_plan("second"))
+    here = batch_of(draft, other)[1]
+    colleague = client_of(Role.EDITOR)
+    press(colleague, colleague.get(address(draft), {"p-tier-top": "31"}), "save")
+
+    live = clerk.get(here, {"conditions": "fuel-peak"}, headers=HTMX).text
+    assert 'id="stored-tier-top" hx-swap-oob="true">¥31.00 in the draft' in live
+    assert f"?draft={other.pk}&amp;conditions=fuel-peak" in live
+
+
+def test_a_correction_that_postpones_prices_counts_the_bills_that_lose_them(clerk, draft):
+    publishing.publish(draft)
+    later = publishing.correct(draft)
+    later.first_month = str(next_month().plus(7))
+    later.save()
+
+    page = clerk.get(address(later)).text
+    assert "Revenue falls by ¥2,160 a year" in page  # Three homes pay 120 yen less for six months.
+    assert ("postpones its prices" in page, "Later prices follow" in page) == (True, False)
+
+
+def test_postponing_a_plans_only_prices_leaves_its_customers_unpriced(clerk, plan):
+    customer_on(plan, 200)
+    later = publishing.correct(plan.versions.get())
+    later.first_month = str(next_month().plus(3))
+    later.save()
+    assert "No prices are known before" in clerk.get(address(later)).text
+
+
+def test_a_solved_bill_has_the_discount_that_every_customer_gets(clerk, plan):
+    live_plan("rival", "見本電力")
+    plan.requires = Option.objects.get(slug="gas-bundle")
+    plan.save()
+    discount = {"option": "gas-bundle", "yen": "240"}
+    asked = {"solve": "tier-120", "goal": "bill", "other": "rival", "under": "0"}
+
+    page = clerk.get(address(revision_of(plan, discounts=[discount])), asked).text
+    assert "¥22.00/kWh is the most" in page  # 240 yen pays for 2 yen on each of 120 kWh.
+
+
+def test_a_sample_does_not_say_that_no_price_would_do(clerk, draft, sample_of_two):
+    asked = {"solve": "amperes", "change": "-90"}
+    page = clerk.get(address(draft), asked)
+    assert ("Wait for the exact" in page.text, "Even at zero" in page.text) == (True, False)
+    press(clerk, page, "exact")
+    run_jobs()
+    assert "Even at zero" in clerk.get(address(draft), asked).text
+
+
 def test_a_sample_is_labelled_and_a_job_makes_it_exact(clerk, draft, plan, sample_of_two):
     page = clerk.get(address(draft))
     assert "from a sample: 2 of 3 customers" in page.text
@@ -271,6 +348,9 @@ def test_the_export_has_every_point_as_text(with_customers, draft, plan, as_a_jo
     rows = list(csv.DictReader(io.StringIO(response.getvalue().decode("utf-8-sig"))))
     assert [row["Change in bills"] for row in rows] == ["2880", "2880", "2880", ""]
     assert [row["kWh a year"] for row in rows] == ["1800", "3120", "4920", ""]
+    assert rows[3]["Area"] == "Tokyo area"
+    assert rows[3]["Year priced"].startswith(f"The bills of {next_month().plus(1).first_day:%b %Y}")
+    assert rows[3]["Fuel and market prices"] == "Fuel and market prices as they stand"
     assert not rows[0]["Name"].startswith("=")
     assert rows[3]["Why not priced"] == "No usage is recorded for this supply point."
     if as_a_job:
