@@ -35,5 +35,5 @@ def schedule() -> None:
     due += timedelta(days=due <= now)
     nights, day = night.jobs(), due.date().isoformat()
     # A host whose clock is behind must not queue the night that another has just run.
-    if not (nights.filter(status__in=Job.UNFINISHED) | nights.filter(about=day)).exists():
+    if not (nights.unfinished() | nights.filter(about=day)).exists():
         night.start(about=day, at=due)

@@ -86,7 +86,7 @@ def as_stored(text: Text | None) -> list[object]:
 
 
 def _still_on(task_id: Any) -> QuerySet[Job]:
-    return Job.objects.filter(task=task_id, status__in=Job.UNFINISHED)
+    return Job.objects.unfinished().filter(task=task_id)
 
 
 @task(takes_context=True)

@@ -83,9 +83,7 @@ def delete_expired() -> None:
 @transaction.atomic
 def delete_all(reason: Text) -> None:
     """Delete every file, and cancel the jobs that are reading or making one."""
-    finish(
-        Job.objects.filter(lane=Lane.FILES, status__in=Job.UNFINISHED), Job.Status.CANCELLED, reason
-    )
+    finish(Job.objects.unfinished().filter(lane=Lane.FILES), Job.Status.CANCELLED, reason)
     JobFilePart.objects.all().delete()
 
 
@@ -96,7 +94,7 @@ def scratch_of(task_id: object) -> Path:
 
 def delete_abandoned_scratch() -> None:
     if folders := list(scratch_of("").glob("*")):
-        tasks = Job.objects.filter(status__in=Job.UNFINISHED).values_list("task", flat=True)
+        tasks = Job.objects.unfinished().values_list("task", flat=True)
         in_use = set(map(scratch_of, tasks))
         for folder in set(folders) - in_use:
             shutil.rmtree(folder, ignore_errors=True)

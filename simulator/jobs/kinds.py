@@ -55,7 +55,7 @@ class Kind:
         same = json.dumps([self.name, about, owner and owner.pk, arguments], sort_keys=True)
         values = {"kind": self.name, "lane": self.lane, "about": about, "owner": owner}
         with transaction.atomic():
-            started, is_new = Job.objects.filter(status__in=Job.UNFINISHED).get_or_create(
+            started, is_new = Job.objects.unfinished().get_or_create(
                 key=hashlib.sha256(same.encode()).hexdigest(),
                 defaults=values | {"arguments": arguments, "language": language},
             )

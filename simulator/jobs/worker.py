@@ -75,7 +75,7 @@ class JobWorker:
         for each in late:  # This comes before any query, since it may hold the write lock.
             each.process.kill()
         for each in list(self._running):
-            is_wanted = Job.objects.filter(task=each.task, status__in=Job.UNFINISHED).exists()
+            is_wanted = Job.objects.unfinished().filter(task=each.task).exists()
             if each in late or not (is_wanted and each.process.is_alive()):
                 self._end(each, _TIMED_OUT if each in late else attempts.INTERRUPTED)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Self
 
 from django.conf import settings
 from django.db import models, transaction
@@ -24,6 +24,12 @@ def name_of(rep: Any) -> str:
     if re.search(r"[ぁ-ヿ一-鿿]", rep.last_name):
         return f"{rep.last_name} {rep.first_name}".strip()
     return str(rep.get_full_name() or rep.get_username())
+
+
+class _CallQuerySet(models.QuerySet["Call"]):
+    def begun(self) -> Self:
+        """Leave out the calls whose screen was only opened."""
+        return self.exclude(revision=0, ended_at=None)
 
 
 class Call(models.Model):
@@ -72,6 +78,8 @@ class Call(models.Model):
     points_digest = models.CharField(max_length=64, blank=True)
     typed = models.TextField(blank=True)  # It holds the call's fields as a query, even if invalid.
     revision = models.BigIntegerField(default=0)  # It stops a slow request undoing a later one.
+
+    objects = _CallQuerySet.as_manager()
 
     _stored: Mapping[str, object] = {}
 

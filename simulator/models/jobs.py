@@ -1,6 +1,7 @@
 """Work that is done outside a request, its files, and the workers that do it."""
 
 from datetime import datetime
+from typing import Self
 
 from django.conf import settings
 from django.db import models
@@ -11,6 +12,11 @@ from django.utils.translation import pgettext_lazy
 from django_tasks_db.models import DBTaskResult
 
 from billing.engine.text import Text
+
+
+class _JobQuerySet(models.QuerySet["Job"]):
+    def unfinished(self) -> Self:
+        return self.filter(status__in=Job.UNFINISHED)
 
 
 class Job(models.Model):
@@ -51,6 +57,8 @@ class Job(models.Model):
     error = models.CharField(pgettext_lazy("job", "type of error"), max_length=100, blank=True)
     queued_at = models.DateTimeField(pgettext_lazy("job", "queued at"), default=timezone.now)
     finished_at = models.DateTimeField(pgettext_lazy("job", "finished at"), null=True)
+
+    objects = _JobQuerySet.as_manager()
 
     class Meta:
         ordering = ["-pk"]

@@ -26,7 +26,7 @@ MOST_EVENTS = 200
 @desk_view(GET, "view_call", "view_quote")
 def show(request: HttpRequest, pk: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=pk)
-    calls = customer.calls.exclude(revision=0, ended_at=None).select_related("rep")[:MOST_EVENTS]
+    calls = customer.calls.begun().select_related("rep")[:MOST_EVENTS]
     quotes = customer.quotes.defer("frozen")[:MOST_EVENTS]
     events = [{"when": call.started_at, "call": call} for call in calls]
     events += [{"when": quote.created_at, "quote": quote} for quote in quotes]

@@ -77,8 +77,7 @@ def figures(request: HttpRequest) -> HttpResponse:
 
 @desk_view(GET, "manage_lead", "view_call")
 def all_calls(request: HttpRequest) -> HttpResponse:
-    calls = Call.objects.exclude(revision=0, ended_at=None)
-    calls = calls.select_related("customer", "rep", "lead")
+    calls = Call.objects.begun().select_related("customer", "rep", "lead")
     rep, week = _rep_asked(request), _week_asked(request, "week")
     if rep:
         calls = calls.filter(rep=rep)

@@ -43,7 +43,7 @@ def _savings_context(request: HttpRequest) -> dict[str, Any]:
 
 @desk_view(GET, "view_call", "view_quote")
 def home(request: HttpRequest) -> HttpResponse:
-    mine = Call.objects.filter(rep=request.user.pk, ended_at=None, revision__gt=0)
+    mine = Call.objects.begun().filter(rep=request.user.pk, ended_at=None)
     unwritten = calls.explanations_to_send().select_related("customer")
     context = _savings_context(request) | {
         "company": Company.current(),
