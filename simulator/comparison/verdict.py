@@ -246,7 +246,7 @@ def _caveats(comparison: Comparison, saving: int | None) -> list[Text]:
     if best and recommends_best:
         caveats += _caveats_on_best(comparison, best)
     cheapest = min((year.total for year in comparison.contenders), default=None)
-    if any(y.total < (cheapest or 0) for y in comparison.market_linked if y is not current):
+    if any(y.total < (cheapest or 0) for y in comparison.market_alternatives):
         caveats.append(
             Text("A plan that follows the market may cost less or far more. It is listed apart.")
         )

@@ -122,16 +122,12 @@ class PlanLists:
     def further_count(self) -> int:
         return len(self.comparison.contenders) - len(self._first_page)
 
-    @cached_property
-    def _ranks(self) -> dict[PlanYear, int]:
-        return {year: rank for rank, year in enumerate(self.comparison.ranked, start=1)}
-
     def _ranked_rows(self, years: Iterable[PlanYear]) -> list[Row]:
         """The bars of every page are on one scale."""
         differences = {year: self._difference(year) for year in self.comparison.contenders}
         known = [0, *filter(None, differences.values())]
-        scale = min(known), max(known)
-        return [self._row(y, str(self._ranks.get(y, "–")), differences[y], scale) for y in years]
+        scale, ranks = (min(known), max(known)), self.comparison.ranks
+        return [self._row(y, str(ranks.get(y, "–")), differences[y], scale) for y in years]
 
     def further(self, query: QueryDict) -> Listed:
         """The contenders beyond the first page. A search finds those on it too."""
@@ -143,8 +139,8 @@ class PlanLists:
         return listed._replace(is_long=True)
 
     def market(self, query: QueryDict = _FIRST_PAGE) -> Listed:
-        title = Text("Plans that follow the market")
-        return self._listed("market_linked", title, self._market_years, self._market_rows, query)
+        title, years = Text("Plans that follow the market"), self.comparison.market_alternatives
+        return self._listed("market_linked", title, years, self._market_rows, query)
 
     def unranked(self, query: QueryDict = _FIRST_PAGE) -> Listed:
         title = Text("Plans that are not ranked")
@@ -185,13 +181,9 @@ class PlanLists:
         """What only the plans in the fold assume."""
         return [note for note in self._assumed(self.comparison) if note not in self.assumptions]
 
-    @cached_property
-    def _market_years(self) -> list[PlanYear]:
-        return [y for y in self.comparison.market_linked if y is not self.comparison.current]
-
     @property
     def market_count(self) -> int:
-        return len(self._market_years)
+        return len(self.comparison.market_alternatives)
 
     def _market_rows(self, years: Iterable[PlanYear]) -> list[Row]:
         """These state no difference from the customer's plan, because their totals are assumed."""

@@ -39,6 +39,15 @@ class Comparison:
         """The plans that only the unknown market prices keep out of the ranking."""
         return [year for year in self.unranked if year.obstacle is Obstacle.MARKET]
 
+    @cached_property
+    def market_alternatives(self) -> list[PlanYear]:
+        """Those of `market_linked` that the customer is not on already."""
+        return [year for year in self.market_linked if year is not self.current]
+
+    @cached_property
+    def ranks(self) -> dict[PlanYear, int]:
+        return {year: rank for rank, year in enumerate(self.ranked, start=1)}
+
     def range_of(self, year: PlanYear) -> YearRange | None:
         """Return None unless the plan follows the market, and a whole year of that is stored."""
         if not (self.book and year.follows_market):

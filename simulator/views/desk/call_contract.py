@@ -61,18 +61,17 @@ class CallContract:
     @property
     def market_plans(self) -> list[Plan]:
         """The plans outside the ranking that a rep may choose, other than the caller's own."""
-        if (comparison := self.comparison) is None:
+        if self.comparison is None:
             return []
-        return [year.plan for year in comparison.market_linked if year is not comparison.current]
+        return [year.plan for year in self.comparison.market_alternatives]
 
     @property
     def plan_choices(self) -> list[tuple[str, str]]:
         """The slug and label of every plan that may be quoted, on whichever page it is ranked."""
         if (comparison := self.comparison) is None:
             return []
-        ranks = {year: rank for rank, year in enumerate(comparison.ranked, start=1)}
         return [
-            (plan.slug, f"{'★ ' * plan.own}{ranks.get(year, '–')}. {say(plan.title)}")
+            (plan.slug, f"{'★ ' * plan.own}{comparison.ranks.get(year, '–')}. {say(plan.title)}")
             for year in comparison.contenders
             if self.inputs.book.is_on_offer(plan := year.plan)
         ]
