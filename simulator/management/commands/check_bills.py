@@ -15,7 +15,7 @@ from billing.wording import say
 from simulator.customers.spreadsheets import write_table
 from simulator.issued_bills.checking import Check, check_file
 from simulator.issued_bills.results import details_of, table_of
-from simulator.management.commands.export_customers import OWNER_ONLY
+from simulator.management.private_files import private_file
 
 _MOST_BAD_ROWS = 200
 
@@ -78,8 +78,5 @@ def _printable(line: str) -> str:
 
 def _write(check: Check, out: Path) -> None:
     kind = "xlsx" if out.suffix.lower() == ".xlsx" else "csv"
-    try:
-        with open(out, "wb", opener=lambda path, flags: os.open(path, flags, OWNER_ONLY)) as file:
-            write_table(table_of(check), kind, file, marked_if_formula)
-    except OSError as error:
-        raise CommandError(f"{out}: {error.strerror}") from error
+    with private_file(out) as file:
+        write_table(table_of(check), kind, file, marked_if_formula)

@@ -1,4 +1,3 @@
-import os
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -7,9 +6,8 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
 from simulator.customers.exporting import export_csv, export_xlsx
+from simulator.management.private_files import private_file
 from simulator.models import Customer
-
-OWNER_ONLY = 0o600
 
 
 class Command(BaseCommand):
@@ -23,14 +21,9 @@ class Command(BaseCommand):
         if kind not in (".csv", ".xlsx"):
             raise CommandError(_("The file's name must end in .csv or .xlsx."))
         customers = Customer.objects.all()
-        try:
-            with open(
-                file, "wb", opener=lambda path, flags: os.open(path, flags, OWNER_ONLY)
-            ) as out:
-                if kind == ".csv":
-                    out.writelines(export_csv(customers))
-                else:
-                    export_xlsx(customers, out)
-        except OSError as error:
-            raise CommandError(f"{file}: {error.strerror}") from error
+        with private_file(file) as out:
+            if kind == ".csv":
+                out.writelines(export_csv(customers))
+            else:
+                export_xlsx(customers, out)
         self.stdout.write(_("Customers exported: %(count)s.") % {"count": customers.count()})
