@@ -12,6 +12,7 @@ from billing.engine.text import Name
 from billing.models import Site
 from billing.parsing.typed import normalise
 from billing.wording import say
+from simulator.brand import colours
 from simulator.models import Company
 
 _WEB_ADDRESS = re.compile(r"https?://\S+")
@@ -63,6 +64,10 @@ class Brand:
         """A policy that is only an address lives on the operator's main site."""
         policy = self.privacy_policy
         return policy if _WEB_ADDRESS.fullmatch(policy) else policy and reverse("privacy")
+
+    @property
+    def colour(self) -> str:
+        return str(self.site.colour or colours.DEFAULT)
 
     @cached_property
     def logo(self) -> bytes:

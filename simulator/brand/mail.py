@@ -13,7 +13,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
 from billing.engine.text import Text
-from simulator.brand import Brand, colours
+from simulator.brand import Brand
 from simulator.jobs import Attempt, Cancelled, Failed, Lane, NotYet, job
 from simulator.models import Job
 
@@ -46,8 +46,7 @@ def branded_mail(
             *([f"{translation.gettext('Privacy policy')}: {policy}"] if policy else []),
         ]
         body = "\n".join([text, "", "-- ", *signature]) if signature else text
-        colour = brand.site.colour or colours.DEFAULT
-        context = {"brand": brand, "body": body, "colour": colour, "language": language}
+        context = {"brand": brand, "body": body, "language": language}
         html = render_to_string("brand/mail.html", context)
         name, address = parseaddr(settings.DEFAULT_FROM_EMAIL)
         sender = formataddr((name or brand.own_name, address))

@@ -28,6 +28,7 @@ from simulator.jobs.kinds import Lane
 from simulator.models import Job
 
 SECONDS_TO_FINISH = 5  # Once the worker is told to stop, a running job has this long.
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT)
 _PLACES_IN_A_LANE = 2
 _SECONDS_BETWEEN_LOOKS = 1
 _SECONDS_AFTER_AN_ERROR = 5
@@ -52,7 +53,7 @@ class JobWorker:
         self._next_round = 0.0
 
     def run(self) -> None:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT):
+        for number in _STOP_SIGNALS:
             signal.signal(number, self._tell_to_stop)
         while not self._is_told_to_stop and self._parent in (None, os.getppid()):
             try:
@@ -139,7 +140,7 @@ def _could_release(claimed: DBTaskResult) -> bool:
 
 
 def _perform_apart(claimed: Any, worker: int) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT):
+    for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)  # The worker decides when this process ends.
     threading.Thread(target=_end_with, args=(worker,), daemon=True).start()
     try:

@@ -28,7 +28,7 @@ def logo(request: HttpRequest) -> HttpResponse:
 @require_safe
 def style(request: HttpRequest) -> HttpResponse:
     brand = Brand.current()
-    css = render_to_string("brand/style.css", colours.palette(brand.site.colour or colours.DEFAULT))
+    css = render_to_string("brand/style.css", colours.palette(brand.colour))
     return _kept(request, brand, css, "text/css")
 
 

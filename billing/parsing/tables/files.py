@@ -8,7 +8,7 @@ from billing.engine.text import Text
 from billing.parsing.budget import budgeted, spend
 from billing.parsing.tables.delimited import read_delimited
 from billing.parsing.tables.rows import Row, Rows, refusal
-from billing.parsing.tables.workbooks import has_hidden_sheets, read_workbook
+from billing.parsing.tables.workbooks import COMPRESSED_FOLDER, has_hidden_sheets, read_workbook
 
 MAX_BYTES = 20 * 1024 * 1024
 
@@ -145,5 +145,5 @@ def _other_kind(data: bytes) -> Text | None:
             "A picture cannot be read. Download the CSV file instead, or type the figures in."
         )
     if data.startswith(_ARCHIVES):
-        return Text("This is a compressed folder. Unpack it and choose the files inside.")
+        return COMPRESSED_FOLDER
     return None

@@ -16,6 +16,7 @@ from billing.parsing.tables.sheets import Book, SheetReader, StringsReader
 from billing.parsing.tables.stored_values import DAY_ZERO, DAY_ZERO_OF_1904, Format
 
 MAX_SHEETS = 400
+COMPRESSED_FOLDER = Text("This is a compressed folder. Unpack it and choose the files inside.")
 
 _WORKBOOK = "xl/workbook.xml"
 _YES = ("1", "true")
@@ -62,9 +63,7 @@ def _opened(data: bytes) -> Iterator[Package]:
                 raise refusal(
                     Text("This kind of document cannot be read. Save it as .xlsx or CSV.")
                 )
-            raise refusal(
-                Text("This is a compressed folder. Unpack it and choose the files inside.")
-            )
+            raise refusal(COMPRESSED_FOLDER)
         yield package
     except (InputError, MemoryError):
         raise
