@@ -38,7 +38,7 @@ class Brand:
     def own_name(self) -> str:
         """The operator's name for the site. It is empty while the site is plain Denkidai."""
         fallback = self.company.name if self.is_retailer else ""
-        return _in_either(self.site.name, self.site.name_en) or fallback
+        return _in_either_language(self.site.name, self.site.name_en) or fallback
 
     @property
     def name(self) -> str:
@@ -57,7 +57,7 @@ class Brand:
 
     @property
     def privacy_policy(self) -> str:
-        return _in_either(self.site.privacy_policy, self.site.privacy_policy_en)
+        return _in_either_language(self.site.privacy_policy, self.site.privacy_policy_en)
 
     @property
     def privacy_url(self) -> str:
@@ -79,5 +79,5 @@ class Brand:
         return hashlib.sha256(self.logo + self.site.colour.encode()).hexdigest()[:12]
 
 
-def _in_either(japanese: str, english: str) -> str:
+def _in_either_language(japanese: str, english: str) -> str:
     return say(Name(japanese or english, english))

@@ -62,7 +62,7 @@ class Inputs:
         try:
             query = unpacked_query(query)
         except InputError as error:
-            self.problems.append(Problem("", "", say(error.text)))
+            self.problems.append(Problem.general(say(error.text)))
         self.data: dict[str, Any] = {
             name: query.getlist(name) if name in _LISTS else query[name] for name in query
         }
@@ -146,7 +146,7 @@ class Inputs:
         return bool(self.data.get("shown-appliances") or any(rows))
 
     @cached_property
-    def _home(self) -> tuple[ApplianceList, str]:
+    def _appliances_and_preset(self) -> tuple[ApplianceList, str]:
         data, catalogue = self.data, appliance_catalogue(self.book)
         listed = ApplianceList("a", data, catalogue, data.get("preset"))
         start = data.get("started_as", "")
@@ -162,12 +162,12 @@ class Inputs:
     @property
     def appliances(self) -> ApplianceList:
         """The whole home's appliances. When first shown, they are those of such a household."""
-        return self._home[0]
+        return self._appliances_and_preset[0]
 
     @property
     def started_as(self) -> str:
         """The typical home that the list of appliances is, as long as nobody has edited it."""
-        return self._home[1]
+        return self._appliances_and_preset[1]
 
     @cached_property
     def additions(self) -> ApplianceList:

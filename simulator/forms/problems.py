@@ -8,6 +8,11 @@ class Problem(NamedTuple):
     label: str
     message: str
 
+    @classmethod
+    def general(cls, message: str) -> "Problem":
+        """Make one that no field is to blame for."""
+        return cls("", "", message)
+
 
 def problems_of(*checked: forms.BaseForm) -> list[Problem]:
     """What is wrong in these forms, for components/problems.html."""

@@ -142,7 +142,7 @@ def _could_release(claimed: DBTaskResult) -> bool:
 def _perform_apart(claimed: Any, worker: int) -> None:
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)  # The worker decides when this process ends.
-    threading.Thread(target=_end_with, args=(worker,), daemon=True).start()
+    threading.Thread(target=_exit_when_orphaned, args=(worker,), daemon=True).start()
     try:
         # A library's temporary files may name customers, and a killed process would leave them.
         folder = files.scratch_of(claimed.pk)
@@ -154,7 +154,7 @@ def _perform_apart(claimed: Any, worker: int) -> None:
         _log.exception("An attempt could not be recorded.")
 
 
-def _end_with(worker: int) -> None:
+def _exit_when_orphaned(worker: int) -> None:
     while os.getppid() == worker:
         time.sleep(_SECONDS_BETWEEN_LOOKS)
     os._exit(1)

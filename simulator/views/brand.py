@@ -11,7 +11,7 @@ from simulator.brand import Brand, colours
 _A_YEAR = 365 * 24 * 60 * 60
 
 
-def _kept(request: HttpRequest, brand: Brand, content: str | bytes, kind: str) -> HttpResponse:
+def _cacheable(request: HttpRequest, brand: Brand, content: str | bytes, kind: str) -> HttpResponse:
     response = HttpResponse(content, kind)
     patch_cache_control(response, max_age=_A_YEAR if request.GET.get("v") == brand.version else 0)
     return response
@@ -22,14 +22,14 @@ def logo(request: HttpRequest) -> HttpResponse:
     brand = Brand.current()
     if not brand.logo:
         raise Http404
-    return _kept(request, brand, brand.logo, "image/png")
+    return _cacheable(request, brand, brand.logo, "image/png")
 
 
 @require_safe
 def style(request: HttpRequest) -> HttpResponse:
     brand = Brand.current()
     css = render_to_string("brand/style.css", colours.palette(brand.colour))
-    return _kept(request, brand, css, "text/css")
+    return _cacheable(request, brand, css, "text/css")
 
 
 @require_safe

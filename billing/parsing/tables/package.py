@@ -127,7 +127,7 @@ class Package:
         return {
             link["Id"]: (
                 link["Type"].rpartition("/")[2],
-                posixpath.normpath(posixpath.join("/", folder, _plain(link["Target"])))[1:],
+                posixpath.normpath(posixpath.join("/", folder, _part_name(link["Target"])))[1:],
             )
             for _name, link in self.elements(f"{folder}/_rels/{file}.rels", "Relationship")
         }
@@ -155,7 +155,7 @@ class _Elements(PartReader):
             self.found.append((name, attributes))
 
 
-def _plain(target: str) -> str:
+def _part_name(target: str) -> str:
     return unquote(target[:255]).replace("\\", "/").lower()
 
 

@@ -157,7 +157,7 @@ def attach(request: HttpRequest, pk: int) -> HttpResponse:
         try:
             calls.attach(screen.call, customer, from_records=untouched)
         except InputError as error:
-            return _refused(request, screen, [Problem("", "", say(error.text))])
+            return _refused(request, screen, [Problem.general(say(error.text))])
     return go_to(request, reverse("desk:call", args=[pk]))
 
 
@@ -187,7 +187,7 @@ def deliver(request: HttpRequest, pk: int) -> HttpResponse:
         saved, step = screen.quote, request.POST.get("step", "")
         if saved is None or "quote" in screen.stale_parts(request.POST):
             problem = gettext("The inputs have just changed, so nothing was done. Check the quote.")
-            return _refused(request, screen, [Problem("", "", problem)])
+            return _refused(request, screen, [Problem.general(problem)])
         if step == "email":
             if obstacles := screen.obstacles_to_mailing():
                 return _refused(request, screen, obstacles)
@@ -238,7 +238,7 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         calls.discard(screen.call)
     except InputError as error:
-        return _refused(request, screen, [Problem("", "", say(error.text))])
+        return _refused(request, screen, [Problem.general(say(error.text))])
     messages.success(request, gettext("The call is discarded."))
     return go_to(request, reverse("desk:home"))
 

@@ -61,25 +61,25 @@ def import_customers(request: HttpRequest) -> HttpResponse:
     return render(request, "desk/files.html", context | {"jobs": latest_files(request)})
 
 
-def _name(suffix: str) -> str:
+def _export_name(suffix: str) -> str:
     return f"customers-{timezone.localdate()}.{suffix}"
 
 
 def _as_a_job(request: HttpRequest, suffix: str) -> HttpResponse | None:
     if not is_for_a_job(request, Customer.objects.count()):
         return None
-    return redirect("desk:job", jobs.export.start(owner=request.user, name=_name(suffix)).pk)
+    return redirect("desk:job", jobs.export.start(owner=request.user, name=_export_name(suffix)).pk)
 
 
 @desk_view(GET, *jobs.export.permissions)
 def as_csv(request: HttpRequest) -> HttpResponseBase:
     return _as_a_job(request, "csv") or streamed_download(
-        _name("csv"), export_csv(Customer.objects.all()), CSV
+        _export_name("csv"), export_csv(Customer.objects.all()), CSV
     )
 
 
 @desk_view(GET, *jobs.export.permissions)
 def as_xlsx(request: HttpRequest) -> HttpResponseBase:
     return _as_a_job(request, "xlsx") or table_at_once(
-        customer_rows(Customer.objects.all()), _name("xlsx")
+        customer_rows(Customer.objects.all()), _export_name("xlsx")
     )

@@ -32,7 +32,7 @@ _ROWS_A_PAGE = 30
 _ALL = "all"
 
 
-def _chosen(request: HttpRequest, leads: QuerySet[Lead], usual_status: str) -> QuerySet[Lead]:
+def _filtered(request: HttpRequest, leads: QuerySet[Lead], usual_status: str) -> QuerySet[Lead]:
     for name, usual in (("status", usual_status), ("kind", _ALL)):
         if (value := request.GET.get(name, usual)) != _ALL:
             leads = leads.filter(**{name: value.replace("\0", "")})
@@ -42,7 +42,7 @@ def _chosen(request: HttpRequest, leads: QuerySet[Lead], usual_status: str) -> Q
 @desk_view(GET, "view_lead")
 def listing(request: HttpRequest) -> HttpResponse:
     status = request.GET.get("status", Lead.Status.WAITING)
-    leads = _chosen(request, inbox.listed(), Lead.Status.WAITING)
+    leads = _filtered(request, inbox.listed(), Lead.Status.WAITING)
     in_order = leads.order_by("pk" if status == Lead.Status.WAITING else "-pk")
     context = {
         "page": Paginator(in_order, _ROWS_A_PAGE).get_page(request.GET.get("page")),
@@ -55,7 +55,7 @@ def listing(request: HttpRequest) -> HttpResponse:
 
 @desk_view(GET, "view_lead")
 def export(request: HttpRequest, suffix: str) -> HttpResponseBase:
-    leads = _chosen(request, exporting.applications(""), _ALL)
+    leads = _filtered(request, exporting.applications(""), _ALL)
     name = f"applications-{timezone.localdate()}.{suffix}"
     if jobs.is_for_a_job(request, leads.count()):
         status = request.GET.get("status", "")

@@ -24,7 +24,7 @@ from simulator.views.fragments import is_fragment
 _MOST_ROWS_AT_ONCE = 500
 
 
-def _own(request: HttpRequest, pk: int) -> Job:
+def _own_job(request: HttpRequest, pk: int) -> Job:
     """A permission that was taken away since the job began closes it too."""
     job = get_object_or_404(Job, pk=pk, owner=request.user.pk)
     if (kind := attempts.known_kind_of(job)) is None:
@@ -40,7 +40,7 @@ def latest_files(request: HttpRequest) -> list[Job]:
 
 @desk_view(GET + POST)
 def show(request: HttpRequest, pk: int) -> HttpResponse:
-    job = _own(request, pk)
+    job = _own_job(request, pk)
     if request.method == "POST":
         if request.POST.get("step") == "import" and job.kind == jobs.preview.name:
             job = jobs.confirm(job)
@@ -89,7 +89,7 @@ def if_changed(request: HttpRequest, template: str, context: dict[str, Any]) -> 
 
 @desk_view(GET)
 def download(request: HttpRequest, pk: int) -> HttpResponseBase:
-    job = _own(request, pk)
+    job = _own_job(request, pk)
     size = files.size(job, jobs.DOWNLOAD)
     if job.status != Job.Status.DONE or not size:
         return redirect("desk:job", pk)

@@ -189,7 +189,7 @@ class Screen:
             "This call was changed in another tab. Reload the page and check it, before you save "
             "a quote or end the call."
         )
-        return [Problem("", "", problem)] if self.is_behind else []
+        return [Problem.general(problem)] if self.is_behind else []
 
     def register_caller(self) -> None:
         form = self.form
