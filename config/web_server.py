@@ -33,7 +33,7 @@ class Server(BaseApplication):
         return WSGIHandler()
 
 
-def web_server(address: str, workers: int, **hooks: object) -> Server:
+def web_server(address: str, workers: int) -> Server:
     return Server(
         bind=address,
         workers=workers,
@@ -46,5 +46,4 @@ def web_server(address: str, workers: int, **hooks: object) -> Server:
         limit_request_line=8190,  # A comparison's URL holds all its inputs.
         control_socket_disable=True,
         loglevel="error",  # Gunicorn's warnings name clients' addresses.
-        **hooks,
     )
