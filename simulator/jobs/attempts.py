@@ -48,7 +48,7 @@ class Overtaken(Exception):
 class Attempt:
     def __init__(self, job: Job) -> None:
         self.job = job
-        self._row = _job_awaiting(job.task_id)
+        self._row = _unfinished_job_of(job.task_id)
         self._reported_at = time.monotonic()
 
     def hold(self, **fields: Any) -> None:
@@ -85,7 +85,7 @@ def as_stored(text: Text | None) -> list[object]:
     return [text.template, dict(text.values)] if text else []
 
 
-def _job_awaiting(task_id: Any) -> QuerySet[Job]:
+def _unfinished_job_of(task_id: Any) -> QuerySet[Job]:
     return Job.objects.unfinished().filter(task=task_id)
 
 
@@ -93,7 +93,7 @@ def _job_awaiting(task_id: Any) -> QuerySet[Job]:
 def run(context: TaskContext, job_id: int) -> None:
     """No error leaves here, because django-tasks would store its message, which may name anyone."""
     task_id = context.task_result.id
-    job = _job_awaiting(task_id).filter(pk=job_id).first()
+    job = _unfinished_job_of(task_id).filter(pk=job_id).first()
     if job is None:
         return
     try:
@@ -104,16 +104,18 @@ def run(context: TaskContext, job_id: int) -> None:
     except Overtaken:
         pass
     except Cancelled as ending:
-        finish(_job_awaiting(task_id), Job.Status.CANCELLED, ending.text)
+        finish(_unfinished_job_of(task_id), Job.Status.CANCELLED, ending.text)
     except Failed as ending:
-        finish(_job_awaiting(task_id), Job.Status.FAILED, ending.text, _type_of(ending.__cause__))
+        finish(
+            _unfinished_job_of(task_id), Job.Status.FAILED, ending.text, _type_of(ending.__cause__)
+        )
     except NotYet as ending:
         _try_later(task_id, ending.text, _type_of(ending.__cause__))
     except Exception as error:
         _log.exception("Job %s failed: %s", job.pk, job.kind)
         _try_later(task_id, Text("Something went wrong on the server."), _type_of(error))
     else:
-        finish(_job_awaiting(task_id), Job.Status.DONE, outcome)
+        finish(_unfinished_job_of(task_id), Job.Status.DONE, outcome)
 
 
 def _type_of(error: BaseException | None) -> str:
@@ -133,12 +135,12 @@ def finish(jobs: QuerySet[Job], status: str, outcome: Text | None, error: str = 
 
 @transaction.atomic
 def _try_later(task_id: Any, cause: Text, error: str = "", *, counts: bool = True) -> None:
-    job = _job_awaiting(task_id).select_for_update().first()
+    job = _unfinished_job_of(task_id).select_for_update().first()
     if job is None:
         return
     kind = known_kind_of(job)
     if kind is None or (counts and job.attempt >= kind.attempts):
-        finish(_job_awaiting(task_id), Job.Status.FAILED, cause, error)
+        finish(_unfinished_job_of(task_id), Job.Status.FAILED, cause, error)
         return
     wait = min(kind.first_wait * 2 ** min(job.attempt - 1, 20), kind.longest_wait)
     job.attempt, job.said, job.error = job.attempt + counts, as_stored(cause), error

@@ -10,12 +10,11 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import translation
 
 from billing.engine.text import Text
 from simulator.jobs import attempts
-from simulator.models import Job
+from simulator.models.jobs import Job, JobQuerySet
 
 _Work = Callable[..., Text | None]
 
@@ -43,7 +42,7 @@ class Kind:
     def name(self) -> str:
         return f"{self.work.__module__}.{self.work.__name__}"
 
-    def jobs(self) -> QuerySet[Job]:
+    def jobs(self) -> JobQuerySet:
         return Job.objects.filter(kind=self.name).select_related("task")
 
     def start(

@@ -14,7 +14,7 @@ from django_tasks_db.models import DBTaskResult
 from billing.engine.text import Text
 
 
-class _JobQuerySet(models.QuerySet["Job"]):
+class JobQuerySet(models.QuerySet["Job"]):
     def unfinished(self) -> Self:
         return self.filter(status__in=Job.UNFINISHED)
 
@@ -58,7 +58,7 @@ class Job(models.Model):
     queued_at = models.DateTimeField(pgettext_lazy("job", "queued at"), default=timezone.now)
     finished_at = models.DateTimeField(pgettext_lazy("job", "finished at"), null=True)
 
-    objects = _JobQuerySet.as_manager()
+    objects = JobQuerySet.as_manager()
 
     class Meta:
         ordering = ["-pk"]
