@@ -105,7 +105,8 @@ class JobWorker:
             try:
                 self._start(claimed)
             except Exception:
-                self._is_told_to_stop = not _could_release(claimed)
+                if not _could_release(claimed):
+                    self._tell_to_stop()
                 raise
 
     def _start(self, claimed: DBTaskResult) -> None:

@@ -1,5 +1,7 @@
 """The mechanism: retries, recovery, and the night."""
 
+import errno
+import signal
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -13,6 +15,7 @@ from billing.wording import say
 from simulator import nightly
 from simulator.customers.jobs import export
 from simulator.jobs import Attempt, Lane, attempts, leases
+from simulator.jobs.worker import JobWorker
 from simulator.models import Job, SavingsCheck, Upload, Worker
 from simulator.repricing import savings
 from simulator.repricing.jobs import find_savings
@@ -133,3 +136,18 @@ def test_the_night_runs_once_at_three_and_once_after_any_downtime(monkeypatch):
     assert checks_by(2027, 1, 1, 23, 0) == 1
     assert checks_by(2027, 1, 9, 3, 0) == 2
     assert checks_by(2027, 2, 5, 3, 0) == 2  # The first is over thirty days old, and has gone.
+
+
+def test_a_worker_told_to_stop_while_a_job_fails_to_start_still_stops(monkeypatch):
+    worker = JobWorker(lambda: None)
+
+    def cannot_fork(claimed):
+        worker._tell_to_stop(signal.SIGTERM, None)
+        raise OSError(errno.ENOMEM, "Cannot allocate memory")
+
+    monkeypatch.setattr(worker, "_start", cannot_fork)
+    find_savings.start()
+    with pytest.raises(OSError, match="memory"):
+        worker._start_due()
+    assert worker._is_told_to_stop
+    assert Job.objects.get().status == "queued"
