@@ -28,6 +28,7 @@ from simulator.jobs.kinds import Lane
 from simulator.models import Job
 
 SECONDS_TO_FINISH = 5  # Once the worker is told to stop, a running job has this long.
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT)
 _PLACES_IN_A_LANE = 2
 _SECONDS_BETWEEN_LOOKS = 1
 _SECONDS_AFTER_AN_ERROR = 5
@@ -52,7 +53,7 @@ class JobWorker:
         self._next_round = 0.0
 
     def run(self) -> None:
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT):
+        for number in _STOP_SIGNALS:
             signal.signal(number, self._tell_to_stop)
         while not self._is_told_to_stop and self._parent in (None, os.getppid()):
             try:
@@ -75,7 +76,7 @@ class JobWorker:
         for each in late:  # This comes before any query, since it may hold the write lock.
             each.process.kill()
         for each in list(self._running):
-            is_wanted = Job.objects.filter(task=each.task, status__in=Job.UNFINISHED).exists()
+            is_wanted = Job.objects.unfinished().filter(task=each.task).exists()
             if each in late or not (is_wanted and each.process.is_alive()):
                 self._end(each, _TIMED_OUT if each in late else attempts.INTERRUPTED)
 
@@ -104,7 +105,8 @@ class JobWorker:
             try:
                 self._start(claimed)
             except Exception:
-                self._is_told_to_stop = not _could_release(claimed)
+                if not _could_release(claimed):
+                    self._tell_to_stop()
                 raise
 
     def _start(self, claimed: DBTaskResult) -> None:
@@ -139,9 +141,9 @@ def _could_release(claimed: DBTaskResult) -> bool:
 
 
 def _perform_apart(claimed: Any, worker: int) -> None:
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGQUIT):
+    for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)  # The worker decides when this process ends.
-    threading.Thread(target=_end_with, args=(worker,), daemon=True).start()
+    threading.Thread(target=_exit_when_orphaned, args=(worker,), daemon=True).start()
     try:
         # A library's temporary files may name customers, and a killed process would leave them.
         folder = files.scratch_of(claimed.pk)
@@ -153,7 +155,7 @@ def _perform_apart(claimed: Any, worker: int) -> None:
         _log.exception("An attempt could not be recorded.")
 
 
-def _end_with(worker: int) -> None:
+def _exit_when_orphaned(worker: int) -> None:
     while os.getppid() == worker:
         time.sleep(_SECONDS_BETWEEN_LOOKS)
     os._exit(1)
