@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.bills import pdf
+from tests.support.bills import slow_pdf
 from tests.support.heavy_files import TEN_YEARS, TEN_YEARS_KWH, TOO_MUCH, plain
 from tests.support.messages import ROOT
 from tests.support.server import Server, Visitor
@@ -86,7 +86,7 @@ def capped_time(server):
             422,
             "too much",
         ),
-        ("read-bill", lambda: pdf(b"q Q " * 900_000, pages=10), 422, "too complex"),
+        ("read-bill", slow_pdf, 422, "too complex"),
         ("read-bill", lambda: "1\n" * (5 * 2**20), 422, "30,000 characters"),
         ("usage", workbook_bomb, 422, "200 MB"),
         ("usage", lambda: "\n" * (20 * 2**20), 422, ""),

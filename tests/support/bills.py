@@ -58,3 +58,8 @@ def pdf(content=SLIP, *, pages=1, **encryption):
         writer.encrypt(**encryption)
     writer.write(file)
     return file.getvalue()
+
+
+def slow_pdf(strings=800_000):
+    """Ten pages of empty strings. As it is, it needs ten times the limit on a fast processor."""
+    return pdf(b"BT /F 9 Tf " + b"()Tj " * strings + b"ET", pages=10)

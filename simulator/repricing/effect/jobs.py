@@ -86,7 +86,7 @@ def exact_in(found: Job | None) -> Exact | None:
 def start_for(study: Study, owner: Any) -> Job:
     """Whoever tries another price no longer waits for the last one."""
     about = f"draft {study.question.focus}"
-    unfinished = Job.objects.filter(kind=work_out.name, status__in=Job.UNFINISHED)
+    unfinished = work_out.jobs().unfinished()
     others = unfinished.filter(owner=owner, about=about).exclude(arguments__digest=study.digest)
     attempts.finish(others, Job.Status.CANCELLED, _OVERTAKEN)
     under_way = unfinished.filter(arguments__digest=study.digest).first()
