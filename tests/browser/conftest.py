@@ -8,7 +8,7 @@ from functools import partial
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 from tests.support.catalogue import hide_later_plans
 from tests.support.server import DATABASE, Server
@@ -63,6 +63,14 @@ def reload_from_within(page):
         page.evaluate("setTimeout(() => location.reload())")
 
 
+def route_from_now_on(page, *args, **options):
+    """On a busy machine, a request can slip past a route that Playwright has only just set."""
+    Page.route(page, *args, **options)
+    Page.route(page, "**/livez?probe", lambda route: route.fulfill(body="held"))
+    page.evaluate("async () => { while (await (await fetch('/livez?probe')).text() != 'held'); }")
+    page.unroute("**/livez?probe")
+
+
 @pytest.fixture
 def open_page(browser, server):
     """Opens a page in a new browser profile. A script error or CSP violation fails the test."""
@@ -86,6 +94,7 @@ def open_page(browser, server):
         page.on("console", note_violation)
         if options.get("java_script_enabled", True):
             page.reload = partial(reload_from_within, page)
+            page.route = partial(route_from_now_on, page)
         page.goto(path)
         return page
 
