@@ -1,16 +1,20 @@
 """Puts the engine's texts, names, dates and numbers into the active language."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from typing import TypeVar
 
+from django.conf import settings
 from django.utils.functional import lazy
 from django.utils.translation import get_language, gettext, override
 
 from billing.engine.periods import Month
 from billing.engine.text import Name, Text
 
+_Words = TypeVar("_Words")
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -56,6 +60,23 @@ say_lazily = lazy(say, str)
 def _translated(template: str, language: str) -> str:
     with override(language):  # It need not be the active one.
         return gettext(template)
+
+
+def in_each_language(words: Callable[[], _Words]) -> dict[str, _Words]:
+    """Stored words are read in either language, and by later releases that may word them anew."""
+    versions = {}
+    for language, _name in settings.LANGUAGES:
+        with override(language):
+            versions[language] = words()
+    return versions
+
+
+def said_in_each_language(value: object) -> dict[str, str]:
+    return in_each_language(lambda: say(value))
+
+
+def months_from(first: Month, last: Month) -> Text | Month:
+    return first if first == last else Text("%(first)s – %(last)s", first=first, last=last)
 
 
 def month_name(number: int, language: str | None = None) -> str:

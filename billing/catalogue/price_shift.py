@@ -3,7 +3,7 @@
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from billing.engine.charges.basic import in_proportion
+from billing.engine.charges.basic import in_proportion, price_of_10_amperes
 from billing.engine.contract import Unit
 from billing.engine.rounding import round_to_sen
 from billing.models import BatchEntry
@@ -74,8 +74,7 @@ def _fixed_charge(prices: Prices, unit: Unit | None, shift: Shift) -> dict[str, 
 
 def _by_amperes(prices: dict[int, Decimal], amount: Decimal) -> dict[int, Decimal]:
     """Retailers round once, from the new 10 A price: 15 A is 588.09, not 467.63 + 120.47."""
-    largest = max(prices)
-    per_10 = round_to_sen(prices[largest] * 10 / largest)
+    per_10 = price_of_10_amperes(prices)
     if prices == in_proportion(per_10, prices):
         return in_proportion(_plus(per_10, amount), prices)
     return {size: _plus(yen, amount * size / 10) for size, yen in prices.items()}

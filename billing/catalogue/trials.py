@@ -14,6 +14,7 @@ from billing.catalogue.assembly import assemble
 from billing.catalogue.records import VersionRecord
 from billing.catalogue.version_rows import record_of
 from billing.engine.charges.base import Per, PriceRow
+from billing.engine.charges.basic import in_proportion, price_of_10_amperes
 from billing.engine.errors import InputError
 from billing.engine.price_book import PriceBook
 from billing.engine.rounding import round_to_sen
@@ -133,8 +134,8 @@ def _put_in_charge(charge: Any, price: Decimal) -> Sequence[Model]:
 def _by_amperes(rows: Sequence[Any]) -> _Found:
     """The table is one price, because nobody sets the basic charge for one size alone."""
     stored = {row.amperes: row.yen for row in rows}
-    per_10 = round_to_sen(stored[max(stored)] * 10 / max(stored))
-    if all(yen == round_to_sen(per_10 * size / 10) for size, yen in stored.items()):
+    per_10 = price_of_10_amperes(stored)
+    if stored == in_proportion(per_10, stored):
         value, whole, label = per_10, Decimal(10), Text("Basic charge, per 10 A")
         shares = {size: Decimal(size) for size in stored}
     else:

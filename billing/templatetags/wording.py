@@ -26,8 +26,7 @@ def signed_yen(amount: Decimal | int | None) -> str:
 @register.filter
 def fuel_window(bill_month: Month) -> str:
     """The months whose import prices decide a bill month's adjustment."""
-    first, last = averaging_window(bill_month)
-    return wording.say(Text("%(first)s – %(last)s", first=first, last=last))
+    return wording.say(wording.months_from(*averaging_window(bill_month)))
 
 
 @register.filter

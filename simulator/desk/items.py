@@ -9,6 +9,7 @@ from django.utils.text import capfirst
 from billing.engine.areas import Area
 from billing.engine.plans import Use
 from billing.engine.text import Text
+from billing.engine.working import plain
 from billing.prices import offer_words
 from billing.wording import say
 from simulator.desk import movement
@@ -92,7 +93,7 @@ def _price(company: Company, offer: Offer) -> Answer:
         return Answer(said)
     points = Text(
         "Points of at least %(percent)s%% of the basic and energy charges are given apart.",
-        percent=percent.normalize() + 0,
+        percent=plain(percent),
     )
     return Answer(_paragraph([said, points]))
 

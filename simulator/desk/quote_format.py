@@ -12,21 +12,17 @@ plan's `operation` has what the equipment bought and sold on that plan.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from django.conf import settings
-from django.utils import translation
-
 from billing.engine.errors import InputError
 from billing.engine.lines import Bill
 from billing.engine.market import assumes_market_prices
-from billing.engine.text import Text
 from billing.parsing.schema import ContractSize
-from billing.wording import say
+from billing.wording import in_each_language, said_in_each_language
 from simulator.comparison.links import decode_sheet, encode_sheet, query_of
 from simulator.comparison.ranking import PlanYear, price_year
 from simulator.comparison.scenario import Scenario
@@ -59,23 +55,11 @@ def freeze(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
 
 
 def wording(offers: Sequence[Offer], occasion: Occasion) -> dict[str, Any]:
-    return _in_each_language(lambda: document(offers, occasion))
+    return in_each_language(lambda: document(offers, occasion))
 
 
 def in_language(versions: Mapping[str, Any], language: str) -> Any:
     return versions.get(language, versions["ja"])
-
-
-def _labels(text: Text) -> dict[str, str]:
-    return _in_each_language(lambda: say(text))
-
-
-def _in_each_language(words: Callable[[], object]) -> dict[str, Any]:
-    versions = {}
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            versions[language] = words()
-    return versions
 
 
 def _contract(offer: Offer) -> dict[str, Any]:
@@ -83,9 +67,9 @@ def _contract(offer: Offer) -> dict[str, Any]:
     size = situation.contract
     told, scenario = offer.inputs.scenario, quoted_scenarios.as_billed(offer)
     equipped = quoted_scenarios.with_equipment(offer)
-    figures = _in_each_language(lambda: equipment.figures(offer))
+    figures = in_each_language(lambda: equipment.figures(offer))
     return {
-        "label": _labels(offer.label),
+        "label": said_in_each_language(offer.label),
         "is_example": offer.is_example,
         "is_from_readings": isinstance(offer.inputs.stated_year, MeteredYear),
         "inputs": query_of(quoted_scenarios.anonymous(told)),
@@ -134,7 +118,7 @@ def _year(offer: Offer, year: PlanYear, scenario: Scenario) -> dict[str, Any]:
     plan, spread = year.plan, offer.comparison.range_of(year)
     quoted: dict[str, Any] = {
         "plan": plan.slug,
-        "title": _labels(plan.title),
+        "title": said_in_each_language(plan.title),
         "capped": year.has_cap,
         "formulas": [formula_json(formula) for formula in plan.formulas],
         "formulas_assumed": plan.adjustments_assumed,
@@ -198,7 +182,8 @@ def _bill(offer: Offer, year: PlanYear, bill: Bill) -> dict[str, Any]:
         "usage": {"kwh": usage.kwh, "by_band": usage.by_band and dict(usage.by_band)},
         "total": bill.total,
         "lines": [
-            with_keys(line, "code quantity unit unit_price amount") | {"label": _labels(line.label)}
+            with_keys(line, "code quantity unit unit_price amount")
+            | {"label": said_in_each_language(line.label)}
             for line in bill.lines
         ],
     }

@@ -16,10 +16,11 @@ from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
 from billing.models import PriceVersion
 from billing.parsing import typed
+from billing.wording import months_from, said_in_each_language
 from simulator.issued_bills.cases import Case, Part
 from simulator.issued_bills.checking import Check
 from simulator.issued_bills.rates import PER_10_AMPERES, prices_in
-from simulator.issued_bills.results import in_both_languages, listed, months_from
+from simulator.issued_bills.results import listed
 from simulator.issued_bills.trials import Shift, Trials
 from simulator.models import BillEvidence
 
@@ -69,7 +70,7 @@ def verdicts_of(book: PriceBook, check: Check) -> Iterator[Verdict]:
         if matching == len(outcomes):
             version = next(each for each in plan.versions if each.id == key)
             if checked := _what_was_checked(book, plan, version, cases, months):
-                words = in_both_languages(checked)
+                words = said_in_each_language(checked)
         digest = _digest(book, plan, months)
         yield Verdict(key, plan.slug, [*map(str, months)], len(outcomes), matching, digest, words)
 

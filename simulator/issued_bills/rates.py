@@ -7,14 +7,21 @@ from functools import partial
 from typing import Any
 
 from billing.engine.charges.bands import Banded
-from billing.engine.charges.basic import BASIC, BasicByAmperes, BasicBySize, FixedBasic
+from billing.engine.charges.basic import (
+    BASIC,
+    BasicByAmperes,
+    BasicBySize,
+    FixedBasic,
+    in_proportion,
+    price_of_10_amperes,
+)
 from billing.engine.charges.discounts import DiscountKind
 from billing.engine.charges.energy import OTHER_SEASON, SUMMER, Seasonal, Tiered
 from billing.engine.charges.per_month import PerMonth
 from billing.engine.contract import Unit
 from billing.engine.price_book import PriceBook
 from billing.engine.rates import MonthRates
-from billing.engine.rounding import SEN, ZERO, round_to_sen
+from billing.engine.rounding import SEN, ZERO
 from billing.engine.tariff import Tariff
 from billing.engine.text import Text
 from simulator.bill_check.diagnosis import with_tariffs
@@ -190,10 +197,9 @@ def _basic_prices(tariff: Tariff, unit: Unit) -> Iterator[tuple[Rate, Callable[[
             return replace(basic, prices=prices | {size: prices[size] + by})
 
         def at_every_size(by: Decimal) -> BasicByAmperes:
-            moved = {size: round_to_sen((per_10 + by) * size / 10) for size in prices}
-            return replace(basic, prices=moved)
+            return replace(basic, prices=in_proportion(per_10 + by, prices))
 
-        per_10 = round_to_sen(prices[max(prices)] * 10 / max(prices))
+        per_10 = price_of_10_amperes(prices)
         if all(abs(yen - per_10 * size / 10) <= SEN for size, yen in prices.items()):
             yield Rate(PER_10_AMPERES, per_10, Part.BASIC), at_every_size
         for label, (size, yen) in zip(labels, prices.items(), strict=False):

@@ -10,9 +10,10 @@ from django.utils import timezone
 
 from billing.engine.price_book import PriceBook
 from billing.engine.text import Text
+from billing.wording import said_in_each_language
 from simulator.issued_bills.checking import Check
 from simulator.issued_bills.marking import verdicts_of
-from simulator.issued_bills.results import details_of, in_both_languages
+from simulator.issued_bills.results import details_of
 from simulator.models import BillCheck, BillEvidence
 
 _KEPT_FOR = timedelta(days=365)
@@ -21,7 +22,7 @@ _QUOTING = {"value", "name", "slug", "text", "size", "day", "start", "end"}
 
 
 def store(book: PriceBook, check: Check, owner: Any) -> BillCheck:
-    words = in_both_languages
+    words = said_in_each_language
     report = {
         "columns": check.columns,
         "notes": [*map(words, check.notes)],

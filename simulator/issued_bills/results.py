@@ -4,27 +4,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from django.conf import settings
-from django.utils import translation
-
-from billing.engine.periods import Month
 from billing.engine.text import Text
-from billing.wording import Yen, say
+from billing.wording import Yen, months_from, say
 from simulator.customers.spreadsheets import Cell
 from simulator.issued_bills.checking import Check
 from simulator.issued_bills.findings import Finding
 
 _MOST_PLANS, _MOST_ROWS = 5, 10
 _HEADER = "row,sheet,plan,month,contract,kwh,total,recomputed,difference,result,finding,cause"
-
-
-def in_both_languages(text: object) -> dict[str, str]:
-    """Stored words are read in either language, and by later releases that may word them anew."""
-    words = {}
-    for language, _name in settings.LANGUAGES:
-        with translation.override(language):
-            words[language] = say(text)
-    return words
 
 
 def listed(items: Sequence[object], count: int | None = None) -> Text:
@@ -35,10 +22,6 @@ def listed(items: Sequence[object], count: int | None = None) -> Text:
     if more := (count or len(items)) - len(items):
         return Text("%(list)s and %(count)s more", list=text, count=more)
     return text
-
-
-def months_from(first: Month, last: Month) -> Text | Month:
-    return first if first == last else Text("%(first)s – %(last)s", first=first, last=last)
 
 
 def details_of(check: Check, finding: Finding) -> list[Text]:

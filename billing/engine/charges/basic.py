@@ -130,6 +130,12 @@ def in_proportion(per_10_amperes: Decimal, sizes: Iterable[int]) -> dict[int, De
     return {size: round_to_sen(per_10_amperes * size / 10) for size in sizes}
 
 
+def price_of_10_amperes(prices: Mapping[int, Decimal]) -> Decimal:
+    """Work it back from the largest size, whose rounding matters least."""
+    largest = max(prices)
+    return round_to_sen(prices[largest] * 10 / largest)
+
+
 class SizeStep(NamedTuple):
     up_to: int
     yen: Decimal

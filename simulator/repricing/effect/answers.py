@@ -40,7 +40,7 @@ class Answer:
 
 def sample_of(study: Study) -> Sequence[int]:
     """Draw the same customers each time, so that the figures move only with the prices."""
-    everyone, plan = study.drafts.customers, study.plan_in(study.after({}))
+    everyone, plan = study.drafts.customers, study.plan_in(study.drafts.as_published)
     rivals = len(plans_for(study.before, plan.area, plan.use)) if plan.area else 0
     size = max(min(_YEARS_AT_ONCE // max(rivals, 1), _LARGEST_SAMPLE), _SMALLEST_SAMPLE)
     if len(everyone) <= size:

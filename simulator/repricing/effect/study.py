@@ -149,4 +149,4 @@ class Study:
 
 
 def _year_from(first: Month) -> list[Month]:
-    return [first.plus(ahead) for ahead in range(12)]
+    return first.through(first.plus(11))

@@ -7,6 +7,7 @@ from django.utils.translation import get_language
 from billing.catalogue.trials import Price
 from billing.engine.rounding import round_half_up
 from billing.engine.text import Text
+from billing.engine.working import plain
 from billing.prices.price_list import price_in_words
 from billing.wording import Yen
 from simulator.repricing.effect.market import Span
@@ -71,7 +72,7 @@ def revenue_is_solved(price: Price, yen: Decimal, goal: RevenueGoal, on_sample: 
         "%(price)s: %(found)s changes revenue by %(percent)s%%, as nearly as a price in sen can.",
         price=price.label,
         found=found,
-        percent=goal.percent.normalize() + 0,
+        percent=plain(goal.percent),
     )
 
 
